@@ -1,0 +1,284 @@
+//! The one matrix type that dense and sparse input both become.
+
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+use sprs::{CsMatI, SpIndex};
+
+use super::Line;
+use super::vector::vectorised;
+use crate::error::{Error, Result, require_size};
+use crate::real::Real;
+
+type Compressed<T> = CsMatI<T, u32, usize>;
+
+/// Below this many entries a product is over before another thread has woken.
+const PARALLEL_ENTRIES: usize = 200_000;
+const LINES_PER_TASK: usize = 64;
+
+/// An immutable matrix that is cheap to clone and can be read by rows and by columns.
+///
+/// It converts from nalgebra's `DMatrix` and sprs's `CsMat`. Storage is compressed, with 32-bit
+/// indices; a full row or column is multiplied without reading them, at dense speed.
+///
+/// ```
+/// let a = ipalm::Matrix::from_rows(&[[3.0, 0.0], [0.0, 4.0]])?;
+/// assert_eq!(a.times(&[1.0, 1.0]), [3.0, 4.0]);
+/// assert!((4.0..4.1).contains(&a.norm_bound()));
+/// # Ok::<(), ipalm::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Matrix<T>(Arc<Storage<T>>);
+
+#[derive(Debug)]
+struct Storage<T> {
+    by_row: Compressed<T>,
+    by_column: OnceLock<Compressed<T>>,
+}
+
+impl<T: Real> Matrix<T> {
+    /// The most rows or columns that a matrix can have.
+    pub const MAX_DIMENSION: usize = i32::MAX as usize;
+
+    fn wrap(by_row: Compressed<T>) -> Self {
+        Self(Arc::new(Storage { by_row, by_column: OnceLock::new() }))
+    }
+
+    fn check_shape(rows: usize, columns: usize) -> Result<()> {
+        if rows.max(columns) > Self::MAX_DIMENSION {
+            let limit = Self::MAX_DIMENSION;
+            return Err(Error::invalid("a matrix", format!("is past the limit of {limit} rows and columns")));
+        }
+        Ok(())
+    }
+
+    /// From compressed rows: row i has the entries `starts[i]..starts[i + 1]`, by increasing column.
+    pub fn from_compressed_rows(
+        columns: usize,
+        starts: Vec<usize>,
+        indices: Vec<u32>,
+        values: Vec<T>,
+    ) -> Result<Self> {
+        let rows = starts.len().saturating_sub(1);
+        Self::check_shape(rows, columns)?;
+        if starts.first() != Some(&0) {
+            return Err(Error::invalid("a compressed matrix", "must have its first row start at 0"));
+        }
+        Compressed::try_new((rows, columns), starts, indices, values)
+            .map(Self::wrap)
+            .map_err(|(.., fault)| Error::invalid("a compressed matrix", format!("is malformed: {fault}")))
+    }
+
+    /// From (row, column, value) entries in any order. Entries at one place are added.
+    pub fn from_triplets(
+        rows: usize,
+        columns: usize,
+        entries: impl IntoIterator<Item = (usize, usize, T)>,
+    ) -> Result<Self> {
+        Self::check_shape(rows, columns)?;
+        let mut entries: Vec<_> = entries.into_iter().collect();
+        if let Some((i, j, _)) = entries.iter().find(|&&(i, j, _)| i >= rows || j >= columns) {
+            return Err(Error::invalid(
+                format!("entry ({i}, {j})"),
+                format!("is outside a {rows} × {columns} matrix"),
+            ));
+        }
+        entries.sort_by_key(|&(i, j, _)| (i, j));
+        let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
+        Ok(Self::assemble(rows, columns, |row, push| {
+            while let Some(place) = places.next_if(|place| place[0].0 == row) {
+                push(place[0].1, place.iter().map(|entry| entry.2).sum());
+            }
+        }))
+    }
+
+    /// From dense rows of equal length.
+    pub fn from_rows<Row: AsRef<[T]>>(rows: &[Row]) -> Result<Self> {
+        let columns = rows.first().map_or(0, |row| row.as_ref().len());
+        for (i, row) in rows.iter().enumerate() {
+            require_size(&format!("row {i}"), columns, row.as_ref().len())?;
+        }
+        Ok(Self::from_fn(rows.len(), columns, |i, j| rows[i].as_ref()[j]))
+    }
+
+    /// From a function of the row and the column, called row by row.
+    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        Self::assemble(rows, columns, |i, push| (0..columns).for_each(|j| push(j, entry(i, j))))
+    }
+
+    /// The identity matrix.
+    pub fn identity(order: usize) -> Self {
+        Self::assemble(order, order, |i, push| push(i, T::ONE))
+    }
+
+    /// Builds row after row: `fill` pushes a row's entries by increasing column. Zeros are dropped.
+    pub(crate) fn assemble(
+        rows: usize,
+        columns: usize,
+        mut fill: impl FnMut(usize, &mut dyn FnMut(usize, T)),
+    ) -> Self {
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in 0..rows {
+            fill(row, &mut |column, value| {
+                if value != T::ZERO {
+                    indices.push(column as u32);
+                    values.push(value);
+                }
+            });
+            starts.push(indices.len());
+        }
+        Self::wrap(Compressed::new((rows, columns), starts, indices, values))
+    }
+
+    /// The matrices one above the other. Each has `columns` columns or fewer.
+    pub(crate) fn stack(columns: usize, parts: &[Self]) -> Self {
+        if let [only] = parts
+            && only.columns() == columns
+        {
+            return only.clone();
+        }
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for part in parts {
+            starts
+                .extend(part.0.by_row.indptr().raw_storage()[1..].iter().map(|start| start + indices.len()));
+            indices.extend_from_slice(part.0.by_row.indices());
+            values.extend_from_slice(part.0.by_row.data());
+        }
+        Self::wrap(Compressed::new((starts.len() - 1, columns), starts, indices, values))
+    }
+
+    /// The same pattern, with each entry replaced by a function of its row, column and value.
+    pub fn map<U: Real>(&self, entry: impl Fn(usize, usize, T) -> U) -> Matrix<U> {
+        let mut values = Vec::with_capacity(self.nonzeros());
+        for i in 0..self.rows() {
+            values.extend(self.row(i).iter().map(|(j, value)| entry(i, j, value)));
+        }
+        let by_row = &self.0.by_row;
+        let starts = by_row.indptr().raw_storage().to_vec();
+        Matrix::wrap(Compressed::new(by_row.shape(), starts, by_row.indices().to_vec(), values))
+    }
+
+    /// The transpose.
+    pub fn transposed(&self) -> Self {
+        Self::wrap(self.by_column().clone().transpose_into())
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.0.by_row.rows()
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(&self) -> usize {
+        self.0.by_row.cols()
+    }
+
+    /// The number of stored entries.
+    pub fn nonzeros(&self) -> usize {
+        self.values().len()
+    }
+
+    pub(crate) fn values(&self) -> &[T] {
+        self.0.by_row.data()
+    }
+
+    /// Every stored entry as (row, column, value), row by row.
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, T)> {
+        (0..self.rows()).flat_map(|i| self.row(i).iter().map(move |(j, value)| (i, j, value)))
+    }
+
+    /// Row `i`. Like indexing a slice, this panics past the last one.
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> Line<'_, T> {
+        line(&self.0.by_row, i)
+    }
+
+    /// Column `j`. Like indexing a slice, this panics past the last one.
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> Line<'_, T> {
+        line(self.by_column(), j)
+    }
+
+    #[inline]
+    fn by_column(&self) -> &Compressed<T> {
+        self.0.by_column.get_or_init(|| self.0.by_row.to_other_storage())
+    }
+
+    /// Writes Ax to `product`. `x` has an entry for each column and `product` one for each row.
+    pub fn multiply(&self, x: &[T], product: &mut [T]) {
+        dot_lines(&self.0.by_row, x, product);
+    }
+
+    /// Writes Aᵀy to `product`. `y` has an entry for each row and `product` one for each column.
+    pub fn multiply_transposed(&self, y: &[T], product: &mut [T]) {
+        dot_lines(self.by_column(), y, product);
+    }
+
+    /// Ax.
+    pub fn times(&self, x: &[T]) -> Vec<T> {
+        let mut product = vec![T::ZERO; self.rows()];
+        self.multiply(x, &mut product);
+        product
+    }
+
+    /// Aᵀy.
+    pub fn transposed_times(&self, y: &[T]) -> Vec<T> {
+        let mut product = vec![T::ZERO; self.columns()];
+        self.multiply_transposed(y, &mut product);
+        product
+    }
+}
+
+#[inline(always)]
+fn line<T>(storage: &Compressed<T>, index: usize) -> Line<'_, T> {
+    let starts = storage.indptr().into_raw_storage();
+    let entries = starts[index]..starts[index + 1];
+    Line { indices: &storage.indices()[entries.clone()], values: &storage.data()[entries] }
+}
+
+/// Each output is one line's own sum, so threads share nothing and change no bit.
+fn dot_lines<T: Real>(storage: &Compressed<T>, dense: &[T], product: &mut [T]) {
+    let fill = |first: usize, product: &mut [T]| {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (offset, entry) in product.iter_mut().enumerate() {
+                    *entry = line(storage, first + offset).dot(dense);
+                }
+            },
+        );
+    };
+    if storage.data().len() < PARALLEL_ENTRIES || rayon::current_num_threads() == 1 {
+        return fill(0, product);
+    }
+    product
+        .par_chunks_mut(LINES_PER_TASK)
+        .enumerate()
+        .for_each(|(task, part)| fill(task * LINES_PER_TASK, part));
+}
+
+impl<T: Real> From<&Matrix<T>> for Matrix<T> {
+    fn from(matrix: &Matrix<T>) -> Self {
+        matrix.clone()
+    }
+}
+
+impl<T: Real> From<&DMatrix<T>> for Matrix<T> {
+    fn from(dense: &DMatrix<T>) -> Self {
+        Self::from_fn(dense.nrows(), dense.ncols(), |i, j| dense[(i, j)])
+    }
+}
+
+impl<T: Real, Index: SpIndex, Start: SpIndex> From<&CsMatI<T, Index, Start>> for Matrix<T> {
+    fn from(sparse: &CsMatI<T, Index, Start>) -> Self {
+        let by_row = sparse.to_csr();
+        Self::assemble(sparse.rows(), sparse.cols(), |i, push| {
+            if let Some(row) = by_row.outer_view(i) {
+                row.iter().for_each(|(j, &value)| push(j, value));
+            }
+        })
+    }
+}

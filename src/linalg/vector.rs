@@ -1,0 +1,102 @@
+//! Operations on slices. Where two lengths differ, the shorter one counts.
+
+use crate::real::Real;
+
+/// Partial sums kept apart, so that a reduction vectorises without being reordered.
+const LANES: usize = 8;
+
+/// Runs `kernel`, compiled for the widest vector instructions that this processor has.
+#[inline(always)]
+pub(crate) fn vectorised<V>(kernel: impl FnOnce() -> V) -> V {
+    pulp::Arch::new().dispatch(kernel)
+}
+
+/// Σ term(aᵢ, bᵢ), in the crate's fixed order.
+#[inline(always)]
+pub(crate) fn sum_pairs<A: Copy, B: Copy, T: Real>(a: &[A], b: &[B], term: impl Fn(A, B) -> T) -> T {
+    let length = a.len().min(b.len());
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) =
+        (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
+    let mut total = T::ZERO;
+    if !a_chunks.is_empty() {
+        let mut lanes = [T::ZERO; LANES];
+        for (a, b) in a_chunks.iter().zip(b_chunks) {
+            for lane in 0..LANES {
+                lanes[lane] += term(a[lane], b[lane]);
+            }
+        }
+        total =
+            ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+    }
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        total += term(a, b);
+    }
+    total
+}
+
+/// ⟨a, b⟩.
+#[inline]
+pub fn dot<T: Real>(a: &[T], b: &[T]) -> T {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+/// ‖a‖².
+#[inline]
+pub fn norm_squared<T: Real>(a: &[T]) -> T {
+    dot(a, a)
+}
+
+/// ‖a‖, also where the squares would overflow or underflow.
+pub fn norm<T: Real>(a: &[T]) -> T {
+    let squares = norm_squared(a);
+    if squares.is_finite() && squares > T::of(1e-30) {
+        return squares.sqrt();
+    }
+    let largest = largest(a);
+    if largest == T::ZERO || !largest.is_finite() {
+        return largest;
+    }
+    largest * sum_pairs(a, a, |a, _| (a / largest).squared()).sqrt()
+}
+
+/// ‖a‖∞, or NaN if any entry is.
+pub fn largest<T: Real>(a: &[T]) -> T {
+    a.iter().fold(T::ZERO, |largest, &entry| largest.max(entry.abs()))
+}
+
+/// ‖a − b‖².
+#[inline]
+pub fn distance_squared<T: Real>(a: &[T], b: &[T]) -> T {
+    sum_pairs(a, b, |a, b| (a - b).squared())
+}
+
+/// ‖a − b‖.
+pub fn distance<T: Real>(a: &[T], b: &[T]) -> T {
+    norm(&difference(a, b))
+}
+
+/// a − b.
+pub fn difference<T: Real>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().zip(b).map(|(&a, &b)| a - b).collect()
+}
+
+/// target ← target + factor·a.
+#[inline(always)]
+pub fn add_scaled<T: Real>(target: &mut [T], factor: T, a: &[T]) {
+    for (target, &a) in target.iter_mut().zip(a) {
+        *target += factor * a;
+    }
+}
+
+/// target ← factor·target.
+#[inline]
+pub fn scale<T: Real>(target: &mut [T], factor: T) {
+    for target in target {
+        *target *= factor;
+    }
+}
+
+/// The same entries at another precision.
+pub fn cast<T: Real, U: Real>(a: &[T]) -> Vec<U> {
+    a.iter().map(|entry| entry.cast()).collect()
+}

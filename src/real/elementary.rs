@@ -1,0 +1,51 @@
+//! The exponential and the logarithm to the full precision of [`F128`].
+
+use super::{F128, Real};
+
+const HALVINGS: i32 = 6;
+const SERIES_TERMS: usize = 12;
+
+fn ln_2() -> F128 {
+    F128::from_words(std::f64::consts::LN_2, 2.319_046_813_846_299_6e-17)
+}
+
+/// x·2ᵖ, in two steps so that the factor itself cannot overflow.
+fn times_power_of_two(x: F128, power: i32) -> F128 {
+    x * F128::of(2f64.powi(power / 2)) * F128::of(2f64.powi(power - power / 2))
+}
+
+/// eˣ − 1 for |x| ≤ 1/2: a series at x/64, then doubled by (1 + e)² − 1.
+fn small_exp_m1(x: F128) -> F128 {
+    let reduced = times_power_of_two(x, -HALVINGS);
+    let series =
+        (1..=SERIES_TERMS).rev().fold(F128::ZERO, |tail, k| reduced * (F128::ONE + tail) / F128::count(k));
+    (0..HALVINGS).fold(series, |e, _| e * (e + F128::of(2.0)))
+}
+
+pub(super) fn exp(x: F128) -> F128 {
+    let rough = x.to_f64().exp();
+    if !rough.is_normal() {
+        return F128::of(rough);
+    }
+    let power = (x.to_f64() / std::f64::consts::LN_2).round();
+    times_power_of_two(F128::ONE + small_exp_m1(x - ln_2() * F128::of(power)), power as i32)
+}
+
+/// ln(1 + x) for 1 + x between 0.7 and 1.5: one Newton step from the `f64` value.
+fn small_ln_1p(x: F128) -> F128 {
+    let guess = F128::of(x.to_f64().ln_1p());
+    let reached = small_exp_m1(guess);
+    guess + (x - reached) / (F128::ONE + reached)
+}
+
+pub(super) fn ln(x: F128) -> F128 {
+    let power = x.to_f64().log2().round();
+    if !power.is_finite() {
+        return F128::of(power);
+    }
+    small_ln_1p(times_power_of_two(x, -power as i32) - F128::ONE) + ln_2() * F128::of(power)
+}
+
+pub(super) fn ln_1p(x: F128) -> F128 {
+    if x.to_f64().abs() <= 0.3 { small_ln_1p(x) } else { ln(F128::ONE + x) }
+}
