@@ -4,7 +4,9 @@
 #![forbid(unsafe_code)]
 
 mod error;
+pub mod io;
 pub mod linalg;
+pub mod model;
 mod real;
 
 pub use error::{Error, Result};

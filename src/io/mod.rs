@@ -1,0 +1,29 @@
+//! Problem files: LIBSVM, CSV and TSV, MPS and QPS, and SDPA, plain or gzipped.
+//!
+//! ```
+//! use ipalm::io::{Content, Reader};
+//!
+//! let input = Reader::new().read_from::<f64>("sales.csv", "b;price\n3;1,5\n".as_bytes())?;
+//! let Content::Data(data) = input.content else { unreachable!() };
+//! assert_eq!(data.matrix().times(&[2.0]), data.targets());
+//! # Ok::<(), ipalm::io::FileError>(())
+//! ```
+
+mod error;
+mod format;
+mod groups;
+mod libsvm;
+pub mod limits;
+mod lines;
+mod mps;
+mod number;
+mod reader;
+mod sdpa;
+mod source;
+mod table;
+
+pub use error::{FileError, FileErrorKind, Warning};
+pub use format::Format;
+pub use groups::read_groups;
+pub use reader::{Content, Input, Reader};
+pub use table::DecimalMark;

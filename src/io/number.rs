@@ -1,0 +1,40 @@
+//! Numbers in text, read at the precision of the run.
+
+use std::num::IntErrorKind;
+
+use super::error::{Fault, Parsed, quoted};
+use crate::real::Real;
+
+/// A number or an infinity. Fortran's `1D3` and the typographic minus count too.
+pub(super) fn extended<T: Real>(text: &str) -> Parsed<T> {
+    let respelt = || text.replace('−', "-").replace(['D', 'd'], "e").parse::<T>();
+    match text.parse::<T>().or_else(|_| respelt()) {
+        Ok(value) if !value.is_nan() => Ok(value),
+        _ if text.is_empty() => Err(Fault::malformed("a number is missing")),
+        _ => Err(Fault::malformed(format!("{} is not a number", quoted(text)))),
+    }
+}
+
+/// A number that is finite in `T`.
+#[inline]
+pub(super) fn finite<T: Real>(text: &str) -> Parsed<T> {
+    if let &[digit @ b'0'..=b'9'] = text.as_bytes() {
+        return Ok(T::of(f64::from(digit - b'0')));
+    }
+    match extended::<T>(text)? {
+        value if value.is_finite() => Ok(value),
+        _ => Err(Fault::malformed(format!("{} is not a finite number in {}", quoted(text), T::NAME))),
+    }
+}
+
+/// A whole number from 0 to `limit`, which messages call `what`.
+#[inline]
+pub(super) fn whole(what: &str, text: &str, limit: usize) -> Parsed<usize> {
+    match text.parse::<usize>() {
+        Ok(value) if value <= limit => Ok(value),
+        Err(error) if *error.kind() != IntErrorKind::PosOverflow => {
+            Err(Fault::malformed(format!("{what} {} is not a whole number from 0 up", quoted(text))))
+        }
+        _ => Err(Fault::too_large(format!("{what} {}", quoted(text)), limit)),
+    }
+}

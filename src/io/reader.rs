@@ -1,0 +1,113 @@
+//! The one way in to all the formats.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::error::{Fault, FileError, Parsed, Warning, Warnings};
+use super::lines::Lines;
+use super::source::{self, Stream};
+use super::{DecimalMark, Format, libsvm, mps, sdpa, table};
+use crate::model::{Dataset, Program, SemidefiniteProgram};
+use crate::real::Real;
+
+/// How much of the text its format is told from.
+const HEAD_BYTES: usize = 1 << 16;
+
+/// What a problem file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Content<T> {
+    /// Samples, from LIBSVM or CSV, which still need a model.
+    Data(Dataset<T>),
+    /// A program, from MPS or QPS.
+    Program(Box<Program<T>>),
+    /// A semidefinite program, from SDPA.
+    Semidefinite(SemidefiniteProgram<T>),
+}
+
+/// A file that has been read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Input<T> {
+    /// What it holds.
+    pub content: Content<T>,
+    /// The format that it was read in.
+    pub format: Format,
+    /// The places where another reader might have read it differently.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads problem files. Format, packing and encoding are told from the file itself.
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    format: Option<Format>,
+    target: Option<String>,
+    decimal_mark: Option<DecimalMark>,
+    relax: bool,
+}
+
+impl Reader {
+    /// A reader with no setting made.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads in this format, whatever the file looks like.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// The column of a table that holds b, by its name or its number from 1. The first by default.
+    pub fn target(self, column: impl Into<String>) -> Self {
+        Self { target: Some(column.into()), ..self }
+    }
+
+    /// The decimal mark of a table whose numbers do not show it.
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// Whether integer variables are taken as continuous, instead of being refused.
+    pub fn relax(self, relax: bool) -> Self {
+        Self { relax, ..self }
+    }
+
+    /// Reads the file at `path`, or standard input if that is `-`.
+    pub fn read<T: Real>(&self, path: impl AsRef<Path>) -> Result<Input<T>, FileError> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            return self.read_from("standard input", std::io::stdin().lock());
+        }
+        let file = File::open(path).map_err(|error| Fault::from(error).in_file(path.display()))?;
+        self.read_from(&path.to_string_lossy(), file)
+    }
+
+    /// Reads from any source of bytes. `name` appears in errors, and its extension hints at the format.
+    pub fn read_from<T: Real>(&self, name: &str, mut bytes: impl Read) -> Result<Input<T>, FileError> {
+        self.parse(name, Box::new(&mut bytes)).map_err(|fault| fault.in_file(name))
+    }
+
+    fn parse<T: Real>(&self, name: &str, bytes: Stream<'_>) -> Parsed<Input<T>> {
+        let (head, text) = source::peek(source::text(bytes)?, HEAD_BYTES)?;
+        if head.len() < HEAD_BYTES && head.trim_ascii().is_empty() {
+            return Err(Fault::malformed("the file is empty"));
+        }
+        let format = self.format.unwrap_or_else(|| Format::detect(name, &String::from_utf8_lossy(&head)));
+        if self.target.is_some() && format != Format::Csv {
+            return Err(Fault::malformed(format!(
+                "--target names a column of a table, but this is {format}"
+            )));
+        }
+        let (lines, mut warnings) = (Lines::new(text), Warnings::default());
+        let content = match format {
+            Format::Libsvm => Content::Data(libsvm::read(lines)?),
+            Format::Csv => {
+                Content::Data(table::read(lines, self.target.as_deref(), self.decimal_mark, &mut warnings)?)
+            }
+            Format::Mps => Content::Program(Box::new(mps::read(lines, self.relax, &mut warnings)?)),
+            Format::Sdpa => Content::Semidefinite(sdpa::read(lines, self.relax)?),
+        };
+        Ok(Input { content, format, warnings: warnings.0 })
+    }
+}

@@ -1,0 +1,126 @@
+//! SDPA's sparse format.
+
+use std::collections::HashMap;
+
+use super::error::{Fault, Parsed};
+use super::lines::Lines;
+use super::{limits, number};
+use crate::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
+use crate::real::Real;
+
+#[derive(Default)]
+struct Draft<T> {
+    variable_count: Option<usize>,
+    block_count: Option<usize>,
+    cone_entries: usize,
+    blocks: Vec<MatrixBlock<T>>,
+    cost: Vec<T>,
+    /// For (matrix, block, row, column) in the upper triangle: the value, and whether it was given there.
+    seen: HashMap<[usize; 4], (T, bool)>,
+}
+
+pub(super) fn read<T: Real>(mut lines: Lines<'_>, relax: bool) -> Parsed<SemidefiniteProgram<T>> {
+    let mut draft = Draft::default();
+    lines.each(|_, line| {
+        if line.trim() == "*INTEGER" && !relax {
+            return Err(Fault::unsupported(
+                "integer variables are not solved; --relax makes them continuous",
+            ));
+        }
+        let data = line.split(['"', '*', '=']).next().unwrap_or_default();
+        let is_separator = |c: char| c.is_whitespace() || "{}(),".contains(c);
+        let words: Vec<&str> = data.split(is_separator).filter(|word| !word.is_empty()).collect();
+        if words.is_empty() { Ok(()) } else { draft.add(&words) }
+    })?;
+    if draft.variable_count != Some(draft.cost.len()) {
+        return Err(Fault::malformed("the file ends before the block sizes and the costs are complete"));
+    }
+    if draft.seen.is_empty() {
+        return Err(Fault::malformed("the file ends before its first matrix entry"));
+    }
+    Ok(SemidefiniteProgram::new(draft.cost, draft.blocks))
+}
+
+/// The words of a line of the preamble, which may end in a remark, if there are at most `room` of them.
+fn without_remark<'a>(words: &'a [&'a str], room: usize, what: &str) -> Parsed<&'a [&'a str]> {
+    let count = 1 + words[1..].iter().take_while(|word| !word.starts_with(char::is_alphabetic)).count();
+    if count > room {
+        return Err(Fault::malformed(format!("the line has {count} numbers, where {what} needs {room}")));
+    }
+    Ok(&words[..count])
+}
+
+fn count(what: &str, words: &[&str]) -> Parsed<Option<usize>> {
+    match number::whole(what, without_remark(words, 1, what)?[0], limits::DIMENSION)? {
+        0 => Err(Fault::malformed(format!("{what} is 0"))),
+        count => Ok(Some(count)),
+    }
+}
+
+/// A position that the file counts from 1, counted from 0.
+fn position(what: &str, text: &str, count: usize) -> Parsed<usize> {
+    match number::whole(what, text, limits::DIMENSION)? {
+        value if (1..=count).contains(&value) => Ok(value - 1),
+        value => Err(Fault::malformed(format!("{what} {value} is not between 1 and {count}"))),
+    }
+}
+
+impl<T: Real> Draft<T> {
+    fn add(&mut self, words: &[&str]) -> Parsed<()> {
+        match (self.variable_count, self.block_count) {
+            (None, _) => self.variable_count = count("the number of variables", words)?,
+            (_, None) => self.block_count = count("the number of blocks", words)?,
+            (_, Some(blocks)) if self.blocks.len() < blocks => {
+                for size in without_remark(words, blocks - self.blocks.len(), "the list of block sizes")? {
+                    self.add_block(size)?;
+                }
+            }
+            (Some(variables), _) if self.cost.len() < variables => {
+                for cost in without_remark(words, variables - self.cost.len(), "the list of costs")? {
+                    self.cost.push(number::finite(cost)?);
+                }
+            }
+            _ => self.add_entry(words)?,
+        }
+        Ok(())
+    }
+
+    fn add_block(&mut self, size: &str) -> Parsed<()> {
+        let diagonal = size.starts_with('-');
+        let order = number::whole("block size", &size[usize::from(diagonal)..], limits::CONE_ENTRIES)?;
+        if order == 0 {
+            return Err(Fault::malformed("a block has size 0"));
+        }
+        self.cone_entries += if diagonal { order } else { order.saturating_mul(order + 1) / 2 };
+        if self.cone_entries > limits::CONE_ENTRIES {
+            return Err(Fault::too_large("the number of entries in the blocks", limits::CONE_ENTRIES));
+        }
+        self.blocks.push(MatrixBlock { order, diagonal, entries: Vec::new() });
+        Ok(())
+    }
+
+    fn add_entry(&mut self, words: &[&str]) -> Parsed<()> {
+        let &[matrix, block, row, column, value] = words else {
+            let found = words.len();
+            return Err(Fault::malformed(format!(
+                "an entry is `matrix block row column value`, not {found} fields"
+            )));
+        };
+        let matrix = if matrix == "0" { 0 } else { position("matrix", matrix, self.cost.len())? + 1 };
+        let block_index = position("block", block, self.blocks.len())?;
+        let block = &mut self.blocks[block_index];
+        let (i, j) = (position("row", row, block.order)?, position("column", column, block.order)?);
+        if block.diagonal && i != j {
+            return Err(Fault::malformed("the entry is off the diagonal of a diagonal block"));
+        }
+        let (row, column, value) = (i.min(j), i.max(j), number::finite(value)?);
+        match self.seen.insert([matrix, block_index, row, column], (value, i <= j)) {
+            None => block.entries.push(MatrixEntry { matrix, row, column, value }),
+            Some(earlier) if earlier == (value, i > j) => {}
+            Some(_) => {
+                return Err(Fault::malformed("the entry is given twice, or differs from its mirror image"));
+            }
+        }
+        Ok(())
+    }
+}

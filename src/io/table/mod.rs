@@ -1,0 +1,111 @@
+//! CSV and TSV, as spreadsheets and scripts save them.
+
+mod cell;
+mod layout;
+mod records;
+
+pub use cell::DecimalMark;
+use cell::Numbers;
+use layout::Layout;
+use records::{Record, Records};
+
+use super::error::{Fault, Parsed, Warnings, quoted};
+use super::limits;
+use super::lines::Lines;
+use crate::linalg::Matrix;
+use crate::model::Dataset;
+use crate::real::Real;
+
+/// How many rows the separator and the header are told from.
+const SAMPLE_ROWS: usize = 64;
+
+pub(super) fn read<T: Real>(
+    lines: Lines<'_>,
+    target: Option<&str>,
+    mark: Option<DecimalMark>,
+    warnings: &mut Warnings,
+) -> Parsed<Dataset<T>> {
+    let mut records = Records::new(lines)?;
+    let (mut sample, mut record) = (Vec::new(), Record::default());
+    while sample.len() < SAMPLE_ROWS && records.next(&mut record)? {
+        sample.push(record.clone());
+    }
+    let layout = Layout::find(&sample, target, warnings)?;
+    let mut table = Table {
+        layout: &layout,
+        numbers: Numbers::new(mark),
+        targets: Vec::new(),
+        starts: vec![0],
+        indices: Vec::new(),
+        values: Vec::new(),
+    };
+    for record in &sample[layout.first_row..] {
+        table.add(record).map_err(|fault| fault.at(record.line))?;
+    }
+    while records.next(&mut record)? {
+        table.add(&record).map_err(|fault| fault.at(record.line))?;
+    }
+    table.finish(records.separator(), warnings)
+}
+
+/// Where a cell's number was stored.
+#[derive(Clone, Copy)]
+enum Place {
+    Target(usize),
+    Value(usize),
+}
+
+struct Table<'a, T> {
+    layout: &'a Layout,
+    numbers: Numbers<T, Place>,
+    targets: Vec<T>,
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<T>,
+}
+
+impl<T: Real> Table<'_, T> {
+    fn add(&mut self, record: &Record) -> Parsed<()> {
+        if record.is_comment() {
+            return Ok(());
+        }
+        if self.targets.len() == limits::DIMENSION {
+            return Err(Fault::too_large("the number of rows", limits::DIMENSION));
+        }
+        let layout = self.layout;
+        if let Some(stray) = record.filled().find(|&(position, _)| !layout.expects(position)) {
+            let (column, text) = (stray.0 + 1, quoted(stray.1));
+            return Err(Fault::malformed(format!("{text} stands in column {column}, outside the table")));
+        }
+        let mut read = |position: usize, place| {
+            let number = self.numbers.read(record.cell(position), record.line, place);
+            number.map_err(|fault| fault.within(layout.describe(position)))
+        };
+        self.targets.push(read(layout.target, Place::Target(self.targets.len()))?);
+        for (index, &position) in layout.features.iter().enumerate() {
+            let value = read(position, Place::Value(self.values.len()))?;
+            if value != T::ZERO {
+                self.indices.push(index as u32);
+                self.values.push(value);
+            }
+        }
+        self.starts.push(self.values.len());
+        Ok(())
+    }
+
+    fn finish(mut self, separator: u8, warnings: &mut Warnings) -> Parsed<Dataset<T>> {
+        for (place, value) in self.numbers.corrections(separator, warnings)? {
+            match place {
+                Place::Target(row) => self.targets[row] = value,
+                Place::Value(entry) => self.values[entry] = value,
+            }
+        }
+        let columns = self.layout.features.len();
+        let matrix = Matrix::from_compressed_rows(columns, self.starts, self.indices, self.values)?;
+        let data = Dataset::new(matrix, self.targets)?;
+        Ok(match self.layout.feature_names() {
+            Some(names) => data.with_column_names(names)?,
+            None => data,
+        })
+    }
+}

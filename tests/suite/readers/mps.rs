@@ -1,0 +1,146 @@
+use ipalm::io::{FileErrorKind, Reader};
+use ipalm::model::{Program, Sense};
+
+use super::{assert_refused, dense, program, read};
+
+const INFINITY: f64 = f64::INFINITY;
+
+/// A program in p and q with one row of type `kind`. `rest` starts on line 8.
+fn text(kind: &str, rest: &str) -> String {
+    format!("NAME\nROWS\n N gain\n {kind} cap\nCOLUMNS\n p gain 2 cap 3\n q cap -1\n{rest}\nENDATA\n")
+}
+
+/// The program, and how many warnings came with it.
+fn parse(text: &str) -> (Program<f64>, usize) {
+    let input = read(&Reader::new().relax(true), "a.mps", text);
+    (program(input.clone()), input.warnings.len())
+}
+
+#[test]
+fn ranges_widen_each_type_of_row_its_own_way() {
+    for (kind, range, expected) in [
+        ("L", "", (-INFINITY, 10.0)),
+        ("G", "", (10.0, INFINITY)),
+        ("E", "", (10.0, 10.0)),
+        ("L", " cap -4", (6.0, 10.0)),
+        ("G", " set cap -4", (10.0, 14.0)),
+        ("E", " cap 4", (10.0, 14.0)),
+        ("e", " cap -4", (6.0, 10.0)),
+        ("L", " cap 1e30", (-INFINITY, 10.0)),
+    ] {
+        let (program, _) = parse(&text(kind, &format!("RHS\n cap 10\nRANGES\n{range}")));
+        assert_eq!((program.row_lower[0], program.row_upper[0]), expected, "{kind} {range}");
+    }
+}
+
+#[test]
+fn every_type_of_bound_is_read() {
+    for (lines, expected, warnings) in [
+        ("", (0.0, INFINITY), 0),
+        (" UP b p 4", (0.0, 4.0), 0),
+        (" UP p 0", (0.0, 0.0), 0),
+        (" UP b p -4", (-INFINITY, -4.0), 1),
+        (" UP b p -4\n LO b p -9", (-9.0, -4.0), 0),
+        (" LO b p -1e20\n UP b p Infinity", (-INFINITY, INFINITY), 0),
+        (" FX b p 2", (2.0, 2.0), 0),
+        (" FR p", (-INFINITY, INFINITY), 0),
+        (" FR b p 0", (-INFINITY, INFINITY), 0),
+        (" MI b p", (-INFINITY, INFINITY), 0),
+        (" LO b p 1\n PL b p", (1.0, INFINITY), 0),
+        (" BV b p", (0.0, 1.0), 0),
+        (" LI b p 2\n UI b p 5", (2.0, 5.0), 0),
+        (" LO b p 2\n SC b p 5", (0.0, 5.0), 0),
+        (" UP b p 4\n UP b p 5", (0.0, 5.0), 1),
+        (" UP b p 4\n UP other p 5", (0.0, 4.0), 1),
+    ] {
+        let (program, warned) = parse(&text("L", &format!("BOUNDS\n{lines}")));
+        assert_eq!(((program.lower[0], program.upper[0]), warned), (expected, warnings), "{lines}");
+    }
+}
+
+#[test]
+fn the_objective_has_a_sense_a_constant_and_one_row() {
+    for head in ["OBJSENSE\n  MAX\n", "OBJSENSE MAXIMIZE\n", "objsense\nmax\n"] {
+        assert_eq!(parse(&format!("{head}{}", text("L", ""))).0.sense, Sense::Maximize);
+    }
+    let (program, warnings) = parse(&text("L", "RHS\nRHS gain 7"));
+    assert_eq!((program.sense, program.constant, warnings), (Sense::Minimize, -7.0, 1));
+    let (program, warnings) = parse(&text("N", ""));
+    assert_eq!((program.cost, program.matrix.rows(), warnings), (vec![2.0, 0.0], 0, 1));
+    assert_eq!(parse(&format!("OBJNAME\n cap\n{}", text("N", ""))).0.cost, [3.0, -1.0]);
+    assert_eq!(parse(&format!("*SENSE:Maximize\n{}", text("L", ""))).1, 1);
+}
+
+#[test]
+fn quadratic_sections_follow_their_conventions() {
+    for (section, warnings) in [
+        ("QUADOBJ\n p p 4\n q p 1", 0),
+        ("QSECTION gain\n p p 4 q 1", 0),
+        ("QMATRIX\n p p 4\n p q 1\n q p 1", 0),
+        ("QMATRIX\n p p 4\n p q 2", 1),
+    ] {
+        let (program, warned) = parse(&text("L", section));
+        assert_eq!(dense(&program.quadratic.unwrap()), [[4.0, 1.0], [1.0, 0.0]], "{section}");
+        assert_eq!(warned, warnings);
+    }
+    let (program, _) = parse(&text("L", "QCMATRIX cap\n p p 4\n p q 1\n q p 1"));
+    assert_eq!(program.quadratic_rows[0].entries, [(0, 0, 8.0), (0, 1, 2.0), (1, 0, 2.0)]);
+}
+
+#[test]
+fn fixed_format_keeps_spaces_in_names() {
+    let (program, _) = parse(
+        "NAME          A BLEND
+ROWS
+ N  NET COST
+ G  MIX 1
+COLUMNS
+    RYE 2     NET COST           1.5   MIX 1               2.
+    OATS      MIX 1               1.   $ a remark
+RHS
+              MIX 1               8.
+BOUNDS
+ UP SET 1     RYE 2               3.
+ENDATA",
+    );
+    assert_eq!(
+        (program.column_names, program.row_names),
+        (vec!["RYE 2".into(), "OATS".into()], vec!["MIX 1".into()])
+    );
+    assert_eq!(
+        (program.cost, program.row_lower, program.upper),
+        (vec![1.5, 0.0], vec![8.0], vec![3.0, INFINITY])
+    );
+    assert_eq!(dense(&program.matrix), [[2.0, 1.0]]);
+}
+
+#[test]
+fn integer_variables_need_relax() {
+    let marked = text("L", " m 'MARKER' 'INTORG'\n k cap 1\n m 'MARKER' 'INTEND'\n z cap 1");
+    assert_eq!(assert_refused("a.mps", &marked, Some(9), "--relax").kind, FileErrorKind::Unsupported);
+    assert_eq!(parse(&marked).0.upper, [INFINITY, INFINITY, 1.0, INFINITY]);
+    for bound in ["BV b p", "UI b p 3", "LI b p 1", "SC b p 3"] {
+        assert_refused("a.mps", text("L", &format!("BOUNDS\n {bound}")), Some(9), "integer");
+    }
+}
+
+#[test]
+fn a_bad_line_is_refused_with_its_cause() {
+    for (rest, line, cause) in [
+        (" z phantom 1", 8, "no row named `phantom`"),
+        (" p cap 1", 8, "two entries"),
+        (" z cap one", 8, "`one` is not a number"),
+        (" z cap", 8, "column row value"),
+        ("RHS\n s cap 1\n s cap 2", 10, "two values"),
+        ("BOUNDS\n UP b z 1", 9, "no column named `z`"),
+        ("BOUNDS\n XX b p 1", 9, "not a type of bound"),
+        ("QUADOBJ\n p q 1\n q p 1", 10, "one triangle"),
+        ("SOS", 8, "not supported"),
+        ("BOUNDZ", 8, "neither a section"),
+    ] {
+        assert_refused("a.mps", text("L", rest), Some(line), cause);
+    }
+    assert_refused("a.mps", text("X", ""), Some(4), "N, E, L or G");
+    assert_refused("a.mps", text("L", "").replace("ENDATA", ""), None, "ENDATA");
+    assert_refused("a.mps", text("L", "") + "QUADOBJ\n p p 1\nENDATA\n", Some(10), "after ENDATA");
+}

@@ -1,0 +1,155 @@
+//! Whatever is written is read back, and whatever is damaged is read or refused without a panic.
+
+use ipalm::io::{Format, Reader};
+use ipalm::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
+use ipalm::{F128, Real};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use super::{dense, gzip, program, read, samples, semidefinite};
+
+type Rows = Vec<Vec<f64>>;
+
+fn rows(entry: impl Strategy<Value = f64> + Clone) -> impl Strategy<Value = Rows> {
+    (2..6usize).prop_flat_map(move |width| vec(vec(entry.clone(), width), 2..7))
+}
+
+fn any_entry() -> impl Strategy<Value = f64> + Clone {
+    prop_oneof![Just(0.0), -9.0..9.0, proptest::num::f64::NORMAL]
+}
+
+/// Short enough for a field of fixed format.
+fn short_entry() -> impl Strategy<Value = f64> + Clone {
+    prop_oneof![Just(0), -9999..9999].prop_map(|eighths| f64::from(eighths) / 8.0)
+}
+
+fn libsvm(rows: &Rows, base: usize) -> String {
+    let line = |row: &Vec<f64>| {
+        let pairs = row[1..].iter().enumerate().rev().map(|(j, value)| format!(" {}:{value:e}", j + base));
+        format!("{:e}{}\n", row[0], pairs.collect::<String>())
+    };
+    rows.iter().map(line).collect()
+}
+
+fn table(rows: &Rows, separator: &str, header: bool) -> String {
+    let names = (0..rows[0].len()).map(|j| format!("\"name{separator}{j}\"")).collect::<Vec<_>>();
+    let mark = if separator == ";" { "," } else { "." };
+    let line =
+        |row: &Vec<f64>| row.iter().map(|value| format!("{value:?}").replace('.', mark)).collect::<Vec<_>>();
+    let lines = header.then_some(names).into_iter().chain(rows.iter().map(line));
+    lines.map(|cells| cells.join(separator) + "\r\n").collect()
+}
+
+/// The first row is the cost and the first column the right-hand side. `gap` stands inside the names.
+fn mps(rows: &Rows, gap: &str) -> String {
+    let field =
+        |set: &str, i: usize, value: f64| format!("    {set:8}  {:8}  {value:12}\n", format!("R{gap}{i}"));
+    let mut text = "NAME\nROWS\n".to_owned();
+    text.extend((0..rows.len()).map(|i| format!(" {}  R{gap}{i}\n", if i == 0 { 'N' } else { 'E' })));
+    text += "COLUMNS\n";
+    for j in 1..rows[0].len() {
+        text.extend(rows.iter().enumerate().map(|(i, row)| field(&format!("C{gap}{j}"), i, row[j])));
+    }
+    text += "RHS\n";
+    text.extend(rows.iter().enumerate().map(|(i, row)| field("", i, row[0])));
+    text + &format!(
+        "BOUNDS\n UP B         {:8}  5\nQUADOBJ\n    {0:8}  {0:8}  2\nENDATA\n",
+        format!("C{gap}1")
+    )
+}
+
+fn sdpa(rows: &Rows) -> (SemidefiniteProgram<f64>, String) {
+    let cost = rows[0].clone();
+    let sizes: Vec<String> = (1..rows.len()).map(|b| format!("{}{}", ["-", ""][b % 2], b + 1)).collect();
+    let costs: Vec<String> = cost.iter().map(|cost| format!("{cost:e}")).collect();
+    let mut text =
+        format!("{}\n{}\n{}\n{{{}}}\n", cost.len(), sizes.len(), sizes.join(" "), costs.join(", "));
+    let mut blocks = Vec::new();
+    for (b, values) in rows.iter().enumerate().skip(1) {
+        let mut block = MatrixBlock { order: b + 1, diagonal: b % 2 == 0, entries: Vec::new() };
+        for (matrix, &value) in values.iter().enumerate() {
+            let row = matrix % block.order;
+            let column = if block.diagonal { row } else { b };
+            block.entries.push(MatrixEntry { matrix, row, column, value });
+            text += &format!("{matrix} {b} {} {} {value:e}\n", row + 1, column + 1);
+        }
+        blocks.push(block);
+    }
+    (SemidefiniteProgram::new(cost, blocks), text)
+}
+
+fn survives<T: Real>(format: Option<Format>, bytes: &[u8]) -> bool {
+    let reader = format.map_or(Reader::new(), |format| Reader::new().format(format));
+    reader.read_from::<T>("damaged", bytes).err().is_none_or(|error| !error.cause.is_empty())
+}
+
+const SPLINTERS: [&str; 16] = [
+    "",
+    " ",
+    "\n",
+    "\r",
+    "\"",
+    ",",
+    ";",
+    ":",
+    "-",
+    "é",
+    "\u{feff}",
+    "1e999",
+    "nan",
+    "99999999999999999999",
+    "0",
+    "RHS",
+];
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn libsvm_is_read_back(rows in rows(any_entry()), base in 0..2usize) {
+        prop_assert_eq!(samples(read(&Reader::new(), "data", gzip(libsvm(&rows, base)))), rows);
+    }
+
+    #[test]
+    fn tables_are_read_back(rows in rows(any_entry()), separator in select(&[",", ";", "\t", " "][..]), header: bool) {
+        prop_assert_eq!(samples(read(&Reader::new(), "data", table(&rows, separator, header))), rows);
+    }
+
+    #[test]
+    fn mps_is_read_back(rows in rows(short_entry()), gap in select(&["", " "][..])) {
+        let program = program(read(&Reader::new(), "data", mps(&rows, gap)));
+        let mut found = vec![[vec![-program.constant], program.cost].concat()];
+        found.extend(dense(&program.matrix).into_iter().zip(program.row_upper).map(|(row, side)| [vec![side], row].concat()));
+        prop_assert_eq!(found, rows);
+    }
+
+    #[test]
+    fn sdpa_is_read_back(rows in rows(any_entry())) {
+        let (program, text) = sdpa(&rows);
+        prop_assert_eq!(semidefinite(read(&Reader::new(), "data", text)), program);
+    }
+
+    #[test]
+    fn damage_never_panics(
+        rows in rows(short_entry()),
+        edits in vec((any::<Index>(), 0..6usize, select(&SPLINTERS[..])), 1..5),
+    ) {
+        let files = [
+            (Format::Libsvm, libsvm(&rows, 1).into_bytes()),
+            (Format::Libsvm, gzip(libsvm(&rows, 1))),
+            (Format::Csv, table(&rows, ";", true).into()),
+            (Format::Mps, mps(&rows, "").into()),
+            (Format::Mps, mps(&rows, " ").into()),
+            (Format::Sdpa, sdpa(&rows).1.into()),
+        ];
+        for (format, mut bytes) in files {
+            for (place, length, splinter) in &edits {
+                let start = place.index(bytes.len() + 1);
+                bytes.splice(start..(start + length).min(bytes.len()), splinter.bytes());
+            }
+            prop_assert!(survives::<F128>(Some(format), &bytes) && survives::<f32>(None, &bytes));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+use ipalm::io::Reader;
+use ipalm::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
+
+use super::{assert_refused, read, semidefinite};
+
+const PREAMBLE: &str = "2\n2\n2 -3\n1.5 -4\n";
+
+#[test]
+fn every_way_of_writing_gives_the_same_program() {
+    let entry = |matrix, row, column, value| vec![MatrixEntry { matrix, row, column, value }];
+    let blocks = vec![
+        MatrixBlock { order: 2, diagonal: false, entries: entry(0, 0, 1, 5.0) },
+        MatrixBlock { order: 3, diagonal: true, entries: entry(2, 2, 2, -1.0) },
+    ];
+    let expected = SemidefiniteProgram::new(vec![1.5, -4.0], blocks);
+    for text in [
+        "2\n2\n2 -3\n1.5 -4\n0 1 1 2 5\n2 2 3 3 -1\n",
+        "\"title\"\n* note\n 2 = mDIM\n2 blocks\n(2, -3) = sizes\n{+1.5,\n-4.0}\n\n0 1 2 1 5\n2,2,3,3,-1",
+        "2\n2\n2 -3\n1.5 -4\n0 1 1 2 5\n0 1 2 1 5\n2 2 3 3 -1 * note\n",
+    ] {
+        assert_eq!(semidefinite(read(&Reader::new(), "a.dat-s", text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_bad_entry_is_refused_with_its_cause() {
+    for (entry, cause) in [
+        ("3 1 1 1 1", "matrix 3 is not between 1 and 2"),
+        ("1 3 1 1 1", "block 3"),
+        ("1 1 0 1 1", "row 0"),
+        ("1 1 1 3 1", "column 3"),
+        ("1 2 1 2 1", "off the diagonal"),
+        ("0 1 1 2 5", "twice"),
+        ("0 1 2 1 6", "mirror"),
+        ("1 1 1 1", "4 fields"),
+        ("*INTEGER", "integer"),
+    ] {
+        assert_refused("a.dat-s", format!("{PREAMBLE}0 1 1 2 5\n{entry}\n"), Some(6), cause);
+    }
+}
+
+#[test]
+fn a_bad_preamble_is_refused() {
+    assert_refused("a.dat-s", "2\n1\n2\n1\n0 1 1 1 1\n", Some(5), "costs");
+    assert_refused("a.dat-s", "2\n1\n2\n", None, "ends before");
+    assert_refused("a.dat-s", PREAMBLE, None, "ends before");
+    assert_refused("a.dat-s", "1\n1\n0\n", Some(3), "size 0");
+    assert_refused("a.dat-s", "1\n1\n900000\n", Some(3), "limit");
+    assert_refused("a.dat-s", "90000000000\n", Some(1), "limit");
+}

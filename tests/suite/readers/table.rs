@@ -1,0 +1,91 @@
+use ipalm::io::{Content, DecimalMark, Reader};
+
+use super::{assert_refused, read, samples};
+
+const EXPECTED: [[f64; 3]; 2] = [[1250.0, 0.5, -2.0], [7.0, 0.0, 3.25]];
+
+#[test]
+fn every_way_of_saving_gives_the_same_samples() {
+    for text in [
+        "y,a,b\n1250,0.5,-2\n7,0,3.25\n",
+        "1250,0.5,-2\n7,0,3.25",
+        "y\ta\tb\n1250\t0,5\t-2\n7\t0\t3,25\n",
+        "y;a;b\n1.250;0,5;-2\n7;0;3,25\n",
+        "y;a;b\n1\u{a0}250,00;0,5;−2\n7;0;3,25\n",
+        "y;a;b\n1250;0.5;-2\n7;0;3.25\n",
+        "sep=|\ny|a|b\n1250|0.5|-2\n7|0|3.25\n",
+        "y,a,b\n\"1,250\",0.5,-2\n7,0,3.25\n",
+        "\"y, in \"\"kg\"\"\",\"a\nb\",c\n\"1250\", \"0.5\", -2\n7 ,0,3.25\n",
+        "Harvest 2031,,\nPlots:,2,\n,,\ny,a,b\n1250,0.5,-2\n,,\n\n7,0,3.25\n,,\n",
+        "Harvest\n1250,0.5,-2\n7,0,3.25\n",
+        ",y,a,b,\n,1250,0.5,-2,\n,7,0,3.25,\n",
+        ",y,a,b\n0,1250,0.5,-2\n1,7,0,3.25\n",
+        "\"\",\"y\",\"a\",\"b\"\n\"north\",1250,0.5,-2\n\"south\",7,0,3.25\n",
+        "# y a b\n  1.25e3  0.5  -2\n  7       0    3.25\n",
+    ] {
+        assert_eq!(samples(read(&Reader::new(), "a.csv", text)), EXPECTED, "{text}");
+    }
+}
+
+#[test]
+fn the_target_is_found_by_name_in_any_case_or_by_number() {
+    let latin = b"a,Gr\xf6\xdfe,b\n0.5,1250,-2\n0,7,3.25\n";
+    for target in ["Größe", "GRÖßE", " größe ", "2"] {
+        let input = read(&Reader::new().target(target), "a.csv", latin);
+        let Content::Data(data) = &input.content else { panic!() };
+        assert_eq!(data.column_names().unwrap(), ["a", "b"]);
+        assert_eq!(samples(input), EXPECTED);
+    }
+    let refusal = |target, text: &str| {
+        Reader::new().target(target).read_from::<f64>("a.csv", text.as_bytes()).unwrap_err().cause
+    };
+    assert!(refusal("z", "y,a\n1,2\n").contains("the header has `y`, `a`"));
+    assert!(refusal("y", "1,2\n").contains("no header"));
+    assert!(refusal("Ab", "ab,AB\n1,2\n").contains("several"));
+}
+
+#[test]
+fn a_header_with_numbers_needs_the_target_named() {
+    let text = "y,2030,2031\n1250,0.5,-2\n7,0,3.25\n";
+    assert_refused("a.csv", text, Some(1), "--target");
+    assert_eq!(samples(read(&Reader::new().target("y"), "a.csv", text)), EXPECTED);
+}
+
+#[test]
+fn a_mark_that_could_mean_two_things_is_not_guessed() {
+    let text = "y\ta\n1\t2,500\n";
+    assert_refused("a.csv", text, Some(2), "--decimal");
+    assert_refused("a.csv", "y;a\n1;2.500\n", Some(2), "--decimal");
+    assert_refused("a.csv", "y;a\n0,5;1\n1;2.5\n", Some(3), "decimal mark");
+    for (mark, value) in [(DecimalMark::Point, 2500.0), (DecimalMark::Comma, 2.5)] {
+        assert_eq!(samples(read(&Reader::new().decimal_mark(mark), "a.csv", text)), [[1.0, value]]);
+    }
+    assert_eq!(read(&Reader::new(), "a.csv", "y;a\n1;2,500\n").warnings.len(), 1);
+}
+
+#[test]
+fn no_damaged_row_is_skipped_or_filled_in() {
+    for (row, cause) in [
+        ("1,,3", "column `a`: a number is missing"),
+        ("1,2", "column `b`: a number is missing"),
+        ("1,NA,3", "`NA` is not a number"),
+        ("#N/A,2,3", "`#N/A` is not a number"),
+        ("Total,2,3", "`Total` is not a number"),
+        ("1,2,3,4", "outside the table"),
+        ("1,2%,3", "`2%`"),
+        ("1,\"2,3", "never closed"),
+    ] {
+        assert_refused("a.csv", format!("y,a,b\n\n4,5,6\n{row}\n4,5,6\n"), Some(4), cause);
+    }
+    for first in ["1,,3", "NA,NA,NA", "1,x,3", "1,2", "x,2,3", "x,2,", "7,,", ",7,"] {
+        for header in ["", "y,a,b"] {
+            let text = format!("{header}\n{first}\n4,5,6\n4,5,6\n");
+            let result = Reader::new().read_from::<f64>("a.csv", text.as_bytes());
+            let could_be_a_title = header.is_empty() && ["x,2,", "7,,", ",7,"].contains(&first);
+            match result {
+                Ok(input) => assert!(could_be_a_title && input.warnings.len() == 1, "{text}"),
+                Err(error) => assert_eq!(error.line, Some(2), "{text}{error}"),
+            }
+        }
+    }
+}
