@@ -42,8 +42,7 @@ pub struct Input<T> {
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     format: Option<Format>,
-    target: Option<String>,
-    decimal_mark: Option<DecimalMark>,
+    table: table::Settings,
     relax: bool,
 }
 
@@ -59,13 +58,21 @@ impl Reader {
     }
 
     /// The column of a table that holds b, by its name or its number from 1. The first by default.
-    pub fn target(self, column: impl Into<String>) -> Self {
-        Self { target: Some(column.into()), ..self }
+    pub fn target(mut self, column: impl Into<String>) -> Self {
+        self.table.target = Some(column.into());
+        self
+    }
+
+    /// Leaves out one more column of a table, such as names or remarks, given as for [`target`](Self::target).
+    pub fn ignore(mut self, column: impl Into<String>) -> Self {
+        self.table.ignored.push(column.into());
+        self
     }
 
     /// The decimal mark of a table whose numbers do not show it.
-    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
-        Self { decimal_mark: Some(mark), ..self }
+    pub fn decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.table.decimal_mark = Some(mark);
+        self
     }
 
     /// Whether integer variables are taken as continuous, instead of being refused.
@@ -94,17 +101,15 @@ impl Reader {
             return Err(Fault::malformed("the file is empty"));
         }
         let format = self.format.unwrap_or_else(|| Format::detect(name, &String::from_utf8_lossy(&head)));
-        if self.target.is_some() && format != Format::Csv {
+        if (self.table.target.is_some() || !self.table.ignored.is_empty()) && format != Format::Csv {
             return Err(Fault::malformed(format!(
-                "--target names a column of a table, but this is {format}"
+                "--target and --ignore are for tables, but this is {format}"
             )));
         }
         let (lines, mut warnings) = (Lines::new(text), Warnings::default());
         let content = match format {
             Format::Libsvm => Content::Data(libsvm::read(lines)?),
-            Format::Csv => {
-                Content::Data(table::read(lines, self.target.as_deref(), self.decimal_mark, &mut warnings)?)
-            }
+            Format::Csv => Content::Data(table::read(lines, &self.table, &mut warnings)?),
             Format::Mps => Content::Program(Box::new(mps::read(lines, self.relax, &mut warnings)?)),
             Format::Sdpa => Content::Semidefinite(sdpa::read(lines, self.relax)?),
         };

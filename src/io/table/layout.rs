@@ -1,7 +1,9 @@
 //! Where in a sheet the table stands: its title, its header, its columns and its target.
 
-use super::cell;
+use std::collections::BTreeSet;
+
 use super::records::Record;
+use super::{Settings, cell};
 use crate::io::error::{Fault, Parsed, Warnings, quoted};
 
 pub(super) struct Layout {
@@ -11,8 +13,8 @@ pub(super) struct Layout {
     pub(super) target: usize,
     /// The positions of A's columns, in order.
     pub(super) features: Vec<usize>,
-    /// The position of the row labels that pandas and R write under an empty name.
-    row_labels: Option<usize>,
+    /// The positions of ignored columns, and of the row labels that pandas and R write under an empty name.
+    skipped: Vec<usize>,
     header: Option<Record>,
 }
 
@@ -67,48 +69,45 @@ fn find_start(sample: &[Record], target: Option<&str>) -> Parsed<(Option<usize>,
 }
 
 impl Layout {
-    pub(super) fn find(sample: &[Record], target: Option<&str>, warnings: &mut Warnings) -> Parsed<Self> {
-        let (header_row, first_row) = find_start(sample, target)?;
-        let skipped = (0..first_row).find(|&row| Some(row) != header_row && !sample[row].is_comment());
-        if let Some(row) = skipped {
+    pub(super) fn find(sample: &[Record], settings: &Settings, warnings: &mut Warnings) -> Parsed<Self> {
+        let (header_row, first_row) = find_start(sample, settings.target.as_deref())?;
+        let title = (0..first_row).find(|&row| Some(row) != header_row && !sample[row].is_comment());
+        if let Some(row) = title {
             warnings.add(sample[row].line, "text above the table is skipped");
         }
-        let header = header_row.map(|row| &sample[row]);
-        let first = &sample[first_row];
+        let (header, first) = (header_row.map(|row| &sample[row]), &sample[first_row]);
+        let all = positions(header, &sample[first_row..]);
+        let find =
+            |flag, wanted: &String| find_column(header, &all, wanted).map_err(|fault| fault.within(flag));
+        let target = settings.target.as_ref().map(|wanted| find("--target", wanted)).transpose()?;
+        let mut skipped: Vec<usize> =
+            settings.ignored.iter().map(|wanted| find("--ignore", wanted)).collect::<Parsed<_>>()?;
         if header.is_none() {
-            check_headless(first, warnings)?;
+            check_headless(first, &skipped, warnings)?;
         }
-
-        // The first row fixes the columns too, so that a stray cell further down is blamed on its own line.
-        let mut positions: Vec<usize> =
-            header.into_iter().chain([first]).flat_map(Record::filled).map(|cell| cell.0).collect();
-        positions.sort_unstable();
-        positions.dedup();
-        if header.is_none() {
-            positions = widest_agreed(&sample[first_row..], positions);
-        }
-        let unnamed = |&position: &usize| header.is_some_and(|header| header.cell(position).is_empty());
-        let row_labels = positions.first().copied().filter(unnamed);
-        if row_labels.is_some() {
-            positions.remove(0);
+        if header.is_some_and(|header| header.cell(all[0]).is_empty()) && target != Some(all[0]) {
+            skipped.push(all[0]);
             warnings
                 .add(first.line, "the first column has no name, so it is taken as row labels and skipped");
         }
-        if positions.len() < 2 {
+
+        let mut features = all;
+        features.retain(|position| !skipped.contains(position));
+        let target = target.or(features.first().copied());
+        features.retain(|&position| Some(position) != target);
+        let (Some(target), false) = (target, features.is_empty()) else {
             let cause =
                 "a table needs a column for b and at least one for A; if this is no table, give --format";
             return Err(Fault::malformed(cause).at(first.line));
-        }
-        let target =
-            positions.remove(target.map_or(Ok(0), |target| find_target(header, &positions, target))?);
-        Ok(Self { first_row, target, features: positions, row_labels, header: header.cloned() })
+        };
+        Ok(Self { first_row, target, features, skipped, header: header.cloned() })
     }
 
     /// Whether a cell at this position may be filled.
     pub(super) fn expects(&self, position: usize) -> bool {
-        position == self.target
-            || Some(position) == self.row_labels
-            || self.features.binary_search(&position).is_ok()
+        self.features.binary_search(&position).is_ok()
+            || position == self.target
+            || self.skipped.contains(&position)
     }
 
     pub(super) fn describe(&self, position: usize) -> String {
@@ -124,18 +123,20 @@ impl Layout {
     }
 }
 
-/// Without a header, a hole in the first row shows only against the rows below it.
-fn widest_agreed(rows: &[Record], first: Vec<usize>) -> Vec<usize> {
-    let width = usual_width(rows).unwrap_or_default();
-    match rows.iter().find(|row| row.filled().count() == width) {
-        Some(row) if width > first.len() => row.filled().map(|cell| cell.0).collect(),
-        _ => first,
-    }
+/// The positions of the columns. The top of the table fixes them, so that a stray cell is blamed on its own line.
+fn positions(header: Option<&Record>, rows: &[Record]) -> Vec<usize> {
+    // Without a header, a hole in the first row shows only against the rows below it.
+    let width = usual_width(rows);
+    let model = header.or_else(|| rows.iter().find(|row| Some(row.filled().count()) == width));
+    let filled: BTreeSet<usize> =
+        model.into_iter().chain(rows.first()).flat_map(Record::filled).map(|cell| cell.0).collect();
+    filled.into_iter().collect()
 }
 
 /// A first row of words and numbers is a header or a damaged sample, and skipping it would hide which.
-fn check_headless(first: &Record, warnings: &mut Warnings) -> Parsed<()> {
-    if let Some((_, word)) = first.filled().find(|(_, text)| !cell::is_value(text)) {
+fn check_headless(first: &Record, skipped: &[usize], warnings: &mut Warnings) -> Parsed<()> {
+    if let Some((_, word)) = first.filled().find(|(at, text)| !cell::is_value(text) && !skipped.contains(at))
+    {
         let word = quoted(word);
         let cause =
             format!("{word} is not a number; if this row is the header, name b's column with --target");
@@ -147,18 +148,19 @@ fn check_headless(first: &Record, warnings: &mut Warnings) -> Parsed<()> {
     Ok(())
 }
 
-/// Which of `positions` holds the target.
-fn find_target(header: Option<&Record>, positions: &[usize], target: &str) -> Parsed<usize> {
+/// The position of the column with this name, or this number from 1.
+fn find_column(header: Option<&Record>, positions: &[usize], wanted: &str) -> Parsed<usize> {
     let names: Vec<&str> = header.iter().flat_map(|row| positions.iter().map(|&at| name(row, at))).collect();
     for matches in [|a, b| a == b, same_name] as [fn(&str, &str) -> bool; 2] {
-        match (0..names.len()).filter(|&index| matches(names[index], target)).collect::<Vec<_>>()[..] {
+        match (0..names.len()).filter(|&index| matches(names[index], wanted)).collect::<Vec<_>>()[..] {
             [] => {}
-            [only] => return Ok(only),
-            _ => return Err(Fault::malformed(format!("several columns are named {}", quoted(target)))),
+            [only] => return Ok(positions[only]),
+            _ => return Err(Fault::malformed(format!("several columns are named {}", quoted(wanted)))),
         }
     }
-    if let Some(number) = target.parse().ok().filter(|number| (1..=positions.len()).contains(number)) {
-        return Ok(number - 1);
+    if let Some(number) = wanted.parse::<usize>().ok().filter(|number| (1..=positions.len()).contains(number))
+    {
+        return Ok(positions[number - 1]);
     }
     let known = match names.iter().take(12).map(|name| quoted(name)).collect::<Vec<_>>().join(", ") {
         _ if names.is_empty() => {
@@ -166,5 +168,5 @@ fn find_target(header: Option<&Record>, positions: &[usize], target: &str) -> Pa
         }
         list => format!("the header has {list}{}", if names.len() > 12 { ", …" } else { "" }),
     };
-    Err(Fault::malformed(format!("--target {} is not a column: {known}", quoted(target))))
+    Err(Fault::malformed(format!("{} is not a column: {known}", quoted(wanted))))
 }

@@ -19,10 +19,17 @@ use crate::real::Real;
 /// How many rows the separator and the header are told from.
 const SAMPLE_ROWS: usize = 64;
 
+/// What the user has said about the table.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub(super) target: Option<String>,
+    pub(super) ignored: Vec<String>,
+    pub(super) decimal_mark: Option<DecimalMark>,
+}
+
 pub(super) fn read<T: Real>(
     lines: Lines<'_>,
-    target: Option<&str>,
-    mark: Option<DecimalMark>,
+    settings: &Settings,
     warnings: &mut Warnings,
 ) -> Parsed<Dataset<T>> {
     let mut records = Records::new(lines)?;
@@ -30,10 +37,10 @@ pub(super) fn read<T: Real>(
     while sample.len() < SAMPLE_ROWS && records.next(&mut record)? {
         sample.push(record.clone());
     }
-    let layout = Layout::find(&sample, target, warnings)?;
+    let layout = Layout::find(&sample, settings, warnings)?;
     let mut table = Table {
         layout: &layout,
-        numbers: Numbers::new(mark),
+        numbers: Numbers::new(settings.decimal_mark),
         targets: Vec::new(),
         starts: vec![0],
         indices: Vec::new(),

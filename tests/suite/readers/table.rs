@@ -89,3 +89,10 @@ fn no_damaged_row_is_skipped_or_filled_in() {
         }
     }
 }
+
+#[test]
+fn columns_of_text_can_be_left_out() {
+    let text = "id,y,a,b,note\nfirst,1250,0.5,-2,\nsecond,7,0,3.25,late\n";
+    assert_refused("a.csv", text, Some(2), "column `id`");
+    assert_eq!(samples(read(&Reader::new().ignore("ID").ignore("5"), "a.csv", text)), EXPECTED);
+}
