@@ -4,11 +4,17 @@
 #![forbid(unsafe_code)]
 
 mod error;
+pub mod function;
+pub mod inner;
 pub mod io;
 pub mod linalg;
 pub mod model;
+pub mod outer;
+mod problem;
 mod real;
 
 pub use error::{Error, Result};
 pub use linalg::Matrix;
+pub use outer::{Schedule, Solution, Solver, Status, Step};
+pub use problem::{Problem, ProblemBuilder, Subproblem};
 pub use real::{F128, Real};

@@ -148,6 +148,16 @@ impl<T: Real> Matrix<T> {
         Self::wrap(Compressed::new((starts.len() - 1, columns), starts, indices, values))
     }
 
+    /// A copy of some of the rows.
+    pub(crate) fn slice(&self, rows: std::ops::Range<usize>) -> Self {
+        if rows.len() == self.rows() {
+            return self.clone();
+        }
+        Self::assemble(rows.len(), self.columns(), |i, push| {
+            self.row(rows.start + i).iter().for_each(|(j, value)| push(j, value))
+        })
+    }
+
     /// The same pattern, with each entry replaced by a function of its row, column and value.
     pub fn map<U: Real>(&self, entry: impl Fn(usize, usize, T) -> U) -> Matrix<U> {
         let mut values = Vec::with_capacity(self.nonzeros());
@@ -194,6 +204,11 @@ impl<T: Real> Matrix<T> {
     #[inline(always)]
     pub fn row(&self, i: usize) -> Line<'_, T> {
         line(&self.0.by_row, i)
+    }
+
+    /// The entry (j, j).
+    pub(crate) fn diagonal(&self, j: usize) -> T {
+        self.row(j).within(j..j + 1).values.first().copied().unwrap_or(T::ZERO)
     }
 
     /// Column `j`. Like indexing a slice, this panics past the last one.

@@ -4,11 +4,16 @@
 //! processor changes a result.
 
 pub(crate) mod eigen;
+mod least_squares;
 mod line;
 mod matrix;
 mod norm;
 pub(crate) mod random;
+mod sparse_factor;
 pub mod vector;
 
+pub(crate) use least_squares::shortest_solution;
 pub use line::Line;
 pub use matrix::Matrix;
+pub use random::Random;
+pub(crate) use sparse_factor::{SparseFactor, is_semidefinite};

@@ -1,0 +1,61 @@
+//! The trait for a nonlinear p.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use crate::real::Real;
+
+/// A differentiable map whose every output is a convex function of x (Section 5.3).
+pub trait ConvexMap<T: Real>: Debug + Send + Sync {
+    /// The number of variables.
+    fn inputs(&self) -> usize;
+
+    /// The number of outputs.
+    fn outputs(&self) -> usize;
+
+    /// Writes p(x) to `image`.
+    fn evaluate(&self, x: &[T], image: &mut [T]);
+
+    /// Adds ∇p(x)·weights, the weighted sum of the outputs' gradients, to `gradient`.
+    fn add_gradient(&self, x: &[T], weights: &[T], gradient: &mut [T]);
+
+    /// Lemma 10's constants, valid on the ball with this centre and radius.
+    fn bounds(&self, center: &[T], radius: T) -> MapBounds<T>;
+}
+
+/// Upper bounds on a map over a ball.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MapBounds<T> {
+    /// On ‖p(x)‖: M_p.
+    pub size: T,
+    /// On ‖∇p(x)‖: M_∇p.
+    pub slope: T,
+    /// On the Lipschitz constant of ∇p: L_∇p.
+    pub curvature: T,
+}
+
+impl<T> MapBounds<T> {
+    /// From M_p, M_∇p and L_∇p.
+    pub fn new(size: T, slope: T, curvature: T) -> Self {
+        Self { size, slope, curvature }
+    }
+}
+
+impl<T: Real, M: ConvexMap<T> + ?Sized> ConvexMap<T> for Arc<M> {
+    fn inputs(&self) -> usize {
+        M::inputs(self)
+    }
+    fn outputs(&self) -> usize {
+        M::outputs(self)
+    }
+    fn evaluate(&self, x: &[T], image: &mut [T]) {
+        M::evaluate(self, x, image);
+    }
+    fn add_gradient(&self, x: &[T], weights: &[T], gradient: &mut [T]) {
+        M::add_gradient(self, x, weights, gradient);
+    }
+    fn bounds(&self, center: &[T], radius: T) -> MapBounds<T> {
+        M::bounds(self, center, radius)
+    }
+}

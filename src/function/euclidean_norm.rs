@@ -1,0 +1,45 @@
+use super::ball::{project_on_ball, projection_derivative};
+use super::proximable::support_function;
+use super::{Class, Derivative, Proximable};
+use crate::error::{Result, non_negative};
+use crate::linalg::vector;
+use crate::real::Real;
+
+/// weight·‖u‖₂.
+#[derive(Clone, Debug)]
+pub struct EuclideanNorm<T> {
+    weight: T,
+}
+
+impl<T: Real> EuclideanNorm<T> {
+    /// Fails unless the weight is finite and not negative.
+    pub fn new(weight: T) -> Result<Self> {
+        Ok(Self { weight: non_negative("the norm's weight", weight)? })
+    }
+}
+
+/// Shortens `x` by `amount`, down to zero.
+pub(super) fn shrink<T: Real>(x: &mut [T], amount: T) {
+    let length = vector::norm(x);
+    if length <= amount { x.fill(T::ZERO) } else { vector::scale(x, (length - amount) / length) }
+}
+
+impl<T: Real> Proximable<T> for EuclideanNorm<T> {
+    support_function!();
+
+    fn value(&self, x: &[T]) -> T {
+        self.weight * vector::norm(x)
+    }
+
+    fn project_dual(&self, y: &mut [T]) {
+        project_on_ball(y, self.weight);
+    }
+
+    fn class(&self, _dimension: usize) -> Class<T> {
+        Class::Lipschitz(self.weight)
+    }
+
+    fn conjugate_prox_derivative(&self, y: &[T], _step: T) -> Option<Derivative> {
+        Some(projection_derivative(y, self.weight))
+    }
+}

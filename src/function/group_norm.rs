@@ -1,0 +1,75 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::ball::project_on_ball;
+use super::euclidean_norm::shrink;
+use super::{Class, L1, Product, Proximable, Shape};
+use crate::error::{Result, non_negative};
+use crate::linalg::vector;
+use crate::real::Real;
+
+/// Constructors for the group and sparse-group norms, which are [`Product`]s of one norm for each group.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct GroupNorm;
+
+impl GroupNorm {
+    /// weight·Σ_G ‖x_G‖₂. Entry j is in the group `labels[j]`; a group need not be contiguous.
+    pub fn plain<T: Real>(weight: T, labels: &[usize]) -> Result<Product<T>> {
+        Self::sparse(T::ZERO, weight, labels)
+    }
+
+    /// l1·‖x‖₁ + weight·Σ_G ‖x_G‖₂.
+    pub fn sparse<T: Real>(l1: T, weight: T, labels: &[usize]) -> Result<Product<T>> {
+        let weight = non_negative("the group weight", weight)?;
+        let norm: Arc<dyn Proximable<T>> = Arc::new(OneGroup { l1: L1::new(l1)?, l1_weight: l1, weight });
+        let mut groups = BTreeMap::<usize, Vec<usize>>::new();
+        labels.iter().enumerate().for_each(|(j, &label)| groups.entry(label).or_default().push(j));
+        Ok(Product::from_parts(groups.into_values().map(|members| (members, norm.clone())).collect()))
+    }
+}
+
+#[derive(Debug)]
+struct OneGroup<T> {
+    l1: L1<T>,
+    l1_weight: T,
+    weight: T,
+}
+
+impl<T: Real> Proximable<T> for OneGroup<T> {
+    fn value(&self, x: &[T]) -> T {
+        self.l1.value(x) + self.weight * vector::norm(x)
+    }
+
+    fn prox(&self, x: &mut [T], step: T) {
+        self.l1.prox(x, step);
+        shrink(x, step * self.weight);
+    }
+
+    fn conjugate(&self, _y: &[T]) -> T {
+        T::ZERO
+    }
+
+    fn conjugate_prox(&self, y: &mut [T], _step: T) {
+        self.project_dual(y);
+    }
+
+    /// The domain is a box plus a ball.
+    fn project_dual(&self, y: &mut [T]) {
+        let mut excess = y.to_vec();
+        self.l1.prox(&mut excess, T::ONE);
+        if vector::norm(&excess) > self.weight {
+            project_on_ball(&mut excess, self.weight);
+            self.l1.project_dual(y);
+            vector::add_scaled(y, T::ONE, &excess);
+        }
+    }
+
+    fn class(&self, dimension: usize) -> Class<T> {
+        Class::Lipschitz(self.l1_weight * T::count(dimension).sqrt() + self.weight)
+    }
+
+    fn shape(&self, dimension: usize) -> Shape<T> {
+        if self.weight == T::ZERO { self.l1.shape(dimension) } else { Shape::Joint }
+    }
+}

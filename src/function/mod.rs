@@ -1,0 +1,69 @@
+//! What the parts of a problem, f(x) + g(x) + h₁(p₁(x)) + h₂(p₂(x)), can be.
+//!
+//! | Part | Trait | Built in |
+//! |---|---|---|
+//! | f | [`Smooth`] | [`LeastSquares`], [`Huber`], [`Logistic`], [`Quadratic`] (also linear) |
+//! | g | [`Proximable`] | [`L1`], [`ElasticNet`], [`GroupNorm`], [`Interval`], [`Simplex`], [`Ball`] |
+//! | h₁ | [`Proximable`], Lipschitz | [`AbsoluteDeviation`], [`Hinge`], [`Quantile`], [`EuclideanNorm`], [`InfinityNorm`], [`Max`], [`PositivePartNorm`] |
+//! | K | [`Proximable`], an indicator | [`Interval`], [`Ball`], [`SecondOrderCone`], [`SemidefiniteCone`], [`Product`] |
+//! | p | a matrix, or [`ConvexMap`] | [`QuadraticMap`] |
+//!
+//! [`Shifted`] moves any [`Proximable`] by a vector, which gives p a constant term.
+
+mod absolute_deviation;
+mod ball;
+mod convex_map;
+mod elastic_net;
+mod euclidean_norm;
+mod group_norm;
+mod hinge;
+mod huber;
+mod infinity_norm;
+mod interval;
+mod l1;
+mod least_squares;
+mod logistic;
+mod max;
+mod piece;
+mod positive_part_norm;
+mod product;
+mod proximable;
+mod quadratic;
+mod quadratic_map;
+mod quantile;
+mod row_loss;
+mod second_order_cone;
+mod semidefinite_cone;
+mod shifted;
+mod simplex;
+mod smooth;
+
+pub use absolute_deviation::AbsoluteDeviation;
+pub use ball::Ball;
+pub use convex_map::{ConvexMap, MapBounds};
+pub use elastic_net::ElasticNet;
+pub use euclidean_norm::EuclideanNorm;
+pub use group_norm::GroupNorm;
+pub use hinge::Hinge;
+pub use huber::Huber;
+pub use infinity_norm::InfinityNorm;
+pub use interval::Interval;
+pub use l1::L1;
+pub use least_squares::LeastSquares;
+pub use logistic::Logistic;
+pub use max::Max;
+pub(crate) use piece::Piece;
+pub use positive_part_norm::PositivePartNorm;
+pub use product::Product;
+pub use proximable::{Class, Proximable};
+pub(crate) use proximable::{Derivative, Shape};
+pub use quadratic::Quadratic;
+pub use quadratic_map::QuadraticMap;
+pub use quantile::Quantile;
+pub(crate) use row_loss::RowLoss;
+pub use second_order_cone::SecondOrderCone;
+pub use semidefinite_cone::SemidefiniteCone;
+pub use shifted::Shifted;
+pub use simplex::Simplex;
+pub(crate) use smooth::Form;
+pub use smooth::Smooth;

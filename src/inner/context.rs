@@ -1,0 +1,43 @@
+//! What an inner solver keeps from one subproblem to the next.
+
+use std::any::Any;
+
+use crate::linalg::Random;
+use crate::linalg::random::seeded;
+use crate::problem::Problem;
+use crate::real::Real;
+
+/// The random stream of a solve, and what its solver has worked out about the problem.
+#[derive(Debug)]
+pub struct Context {
+    random: Random,
+    memory: Option<Box<dyn Any>>,
+}
+
+impl Context {
+    /// A fresh context. The same seed gives the same iterates.
+    pub fn new(seed: u64) -> Self {
+        Self { random: seeded(seed), memory: None }
+    }
+
+    /// The generator that all of a solver's draws have to come from.
+    pub fn random(&mut self) -> &mut Random {
+        &mut self.random
+    }
+
+    /// The value that `prepare` made when this problem was first seen, and the generator.
+    pub(crate) fn prepared<T: Real, V: 'static>(
+        &mut self,
+        problem: &Problem<T>,
+        prepare: impl FnOnce() -> V,
+    ) -> (&mut V, &mut Random) {
+        let known = self.memory.as_ref().and_then(|memory| memory.downcast_ref::<(Problem<T>, V)>());
+        if !known.is_some_and(|(owner, _)| owner.is(problem)) {
+            self.memory = None;
+        }
+        let memory = self.memory.get_or_insert_with(|| Box::new((problem.clone(), prepare())));
+        let (_, value) =
+            memory.downcast_mut::<(Problem<T>, V)>().expect("memory of another type was just dropped");
+        (value, &mut self.random)
+    }
+}

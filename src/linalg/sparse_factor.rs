@@ -1,0 +1,130 @@
+//! A sparse LDLᵀ factorisation whose pattern is analysed once and whose values change.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::cholesky::{
+    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use faer::{Conj, MatMut, Par, Side};
+
+use super::Matrix;
+use crate::real::Real;
+
+/// The factor of a symmetric matrix that needs no pivoting: definite, or quasi-definite.
+pub(crate) struct SparseFactor {
+    upper: SymbolicSparseColMat<u32>,
+    symbolic: SymbolicCholesky<u32>,
+    factor: Vec<f64>,
+    scratch: Option<MemBuffer>,
+}
+
+impl SparseFactor {
+    /// Orders the upper triangle whose column j has the increasing rows `rows[starts[j]..starts[j + 1]]`.
+    pub(crate) fn analyse(starts: Vec<u32>, rows: Vec<u32>) -> Option<Self> {
+        let order = starts.len() - 1;
+        let upper = SymbolicSparseColMat::new_checked(order, order, starts, None, rows);
+        let symbolic = factorize_symbolic_cholesky(
+            upper.as_ref(),
+            Side::Upper,
+            SymmetricOrdering::Amd,
+            Default::default(),
+        );
+        Some(Self { upper, symbolic: symbolic.ok()?, factor: Vec::new(), scratch: None })
+    }
+
+    /// The entries that the factor will have. Nothing of that size is allocated before `factorise`.
+    pub(crate) fn entries(&self) -> usize {
+        self.symbolic.len_val()
+    }
+
+    /// Factorises the matrix with these values. A pivot that lacks its sign in `signs` gets `repair` as its size.
+    pub(crate) fn factorise(&mut self, values: &[f64], signs: Option<&[i8]>, repair: f64) -> bool {
+        self.factor.resize(self.symbolic.len_val(), 0.0);
+        let scratch = self.scratch.get_or_insert_with(|| {
+            let factorising =
+                self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+            MemBuffer::new(factorising.or(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)))
+        });
+        let regularisation = LdltRegularization {
+            dynamic_regularization_signs: signs,
+            dynamic_regularization_delta: repair,
+            dynamic_regularization_epsilon: f64::MIN_POSITIVE,
+        };
+        let matrix = SparseColMatRef::new(self.upper.as_ref(), values);
+        let stack = MemStack::new(scratch);
+        self.symbolic
+            .factorize_numeric_ldlt(
+                &mut self.factor,
+                matrix,
+                Side::Upper,
+                regularisation,
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .is_ok()
+    }
+
+    /// Solves with the last factorisation, in place.
+    pub(crate) fn solve(&mut self, side: &mut [f64]) {
+        let Some(scratch) = &mut self.scratch else { return };
+        let order = side.len();
+        let side = MatMut::from_column_major_slice_mut(side, order, 1);
+        LdltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(
+            Conj::No,
+            side,
+            Par::Seq,
+            MemStack::new(scratch),
+        );
+    }
+
+    /// Whether the matrix with these values is positive definite.
+    fn is_definite(&self, values: &[f64]) -> bool {
+        let mut factor = vec![0.0; self.entries()];
+        let mut scratch =
+            MemBuffer::new(self.symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+        let (matrix, stack) =
+            (SparseColMatRef::new(self.upper.as_ref(), values), MemStack::new(&mut scratch));
+        self.symbolic
+            .factorize_numeric_llt(
+                &mut factor,
+                matrix,
+                Side::Upper,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .is_ok()
+    }
+}
+
+/// With a unit diagonal, an eigenvalue this far below zero is put down to the digits that files print.
+const PRINTED_SLACK: f64 = 1e-7;
+
+/// Whether a symmetric matrix is positive semidefinite, up to the rounding of its entries.
+pub(crate) fn is_semidefinite<T: Real>(symmetric: &Matrix<T>) -> bool {
+    let order = symmetric.rows();
+    let roots: Vec<f64> = (0..order).map(|j| symmetric.diagonal(j).to_f64().sqrt()).collect();
+    let unit = symmetric.map(|i, j, entry| entry.to_f64() / roots[i] / roots[j]);
+    if !unit.values().iter().all(|entry| entry.is_finite()) {
+        return false;
+    }
+    let widest =
+        (0..order).map(|j| unit.row(j).values.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max);
+    // A dominant diagonal settles it without a factor.
+    if widest <= 2.0 {
+        return true;
+    }
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for j in 0..order {
+        let above = unit.row(j).within(0..j);
+        rows.extend(above.indices.iter().copied().chain([j as u32]));
+        values.extend(
+            above.values.iter().copied().chain([1.0 + widest * PRINTED_SLACK.max(4.0 * T::EPSILON.to_f64())]),
+        );
+        starts.push(rows.len() as u32);
+    }
+    SparseFactor::analyse(starts, rows).is_some_and(|factor| factor.is_definite(&values))
+}

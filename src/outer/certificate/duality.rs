@@ -1,0 +1,175 @@
+//! The certificate for regression models: the objective against the value of a feasible dual point.
+
+use super::Yardstick;
+use crate::function::{Class, Piece};
+use crate::linalg::vector;
+use crate::outer::reformulation::Pair;
+use crate::problem::{BlockSum, Joint, Terms};
+use crate::real::Real;
+
+/// Conjugate gradient steps for making the slopes of unpenalised variables vanish, beyond two for each.
+const REPAIR_ITERATIONS: usize = 4;
+const MOST_REPAIR_ITERATIONS: usize = 200;
+
+/// A feasible dual point and its value.
+pub(super) struct Bound<T> {
+    pub(super) value: T,
+    /// A bound on the rounding in `value`.
+    rounding: T,
+    pub(super) multipliers: Vec<T>,
+}
+
+/// What the certificate needs to know of a point.
+#[derive(Clone, Copy)]
+pub(super) struct Primal<T> {
+    /// ‖Ax − b‖/‖b‖, for equality constraints.
+    relative_infeasibility: T,
+    /// |⟨λ, Ax − b⟩|: to first order, how far being infeasible can have lowered the objective.
+    borrowed: T,
+    /// An objective this small is zero to rounding.
+    negligible: T,
+}
+
+/// Whether shrinking a dual point towards zero makes it feasible, but for the unpenalised variables.
+pub(super) fn applies<T: Real>(terms: &Terms<T>) -> bool {
+    let admits_zero = |sum: &BlockSum<T>| {
+        let mut zero = vec![T::ZERO; sum.pieces.len()];
+        sum.project_dual(&mut zero);
+        vector::largest(&zero) == T::ZERO
+    };
+    let surrounds_zero =
+        |piece: &Piece<T>| *piece == Piece::FREE || (piece.low < T::ZERO && piece.high > T::ZERO);
+    let is_norm = |joint: &Joint<T>| matches!(joint.class(), Class::Lipschitz(_)) && !joint.is_monotone();
+    terms.is_transparent()
+        && terms.quadratic.is_none()
+        && vector::largest(&terms.linear) == T::ZERO
+        && terms.outer.pieces[terms.loss_rows..].iter().all(Piece::is_equality)
+        && terms.regularizer.pieces.iter().all(surrounds_zero)
+        && terms.regularizer.joints.iter().all(is_norm)
+        && admits_zero(&terms.regularizer)
+        && admits_zero(&terms.outer)
+}
+
+impl<T: Real> Bound<T> {
+    /// The bound from the dual point zero.
+    pub(super) fn trivial(terms: &Terms<T>) -> Self {
+        let (slopes, of_g) = (vec![T::ZERO; terms.matrix.rows()], vec![T::ZERO; terms.linear.len()]);
+        Self::at(terms, slopes, &of_g, T::ZERO)
+    }
+
+    fn at(terms: &Terms<T>, mut slopes: Vec<T>, of_g: &[T], rounding: T) -> Self {
+        let multipliers = slopes.split_off(terms.fit.len());
+        let of_f = vector::sum_pairs(&terms.fit, &slopes, |loss, slope| loss.conjugate(slope));
+        let parts =
+            [terms.constant, -of_f, -terms.outer.conjugate(&multipliers), -terms.regularizer_conjugate(of_g)];
+        let cancelled: T = parts.iter().map(|part| part.abs()).sum();
+        Self { value: parts.into_iter().sum(), rounding: rounding + T::EPSILON * cancelled, multipliers }
+    }
+}
+
+impl<T: Real> Primal<T> {
+    pub(super) fn error(&self, objective: T, bound: &Bound<T>) -> T {
+        if objective.abs().max(bound.value.abs()) <= self.negligible {
+            return self.relative_infeasibility;
+        }
+        let gap = (objective - bound.value).abs().max(self.borrowed)
+            + bound.rounding
+            + T::EPSILON * objective.abs();
+        (gap / objective.abs().min(bound.value.abs())).max(self.relative_infeasibility)
+    }
+}
+
+impl<T: Real> Yardstick<'_, T> {
+    /// Σⱼ‖aⱼ‖·|xⱼ|, which bounds the norm of the terms that cancel in Ax.
+    fn spread(&self, x: &[T]) -> T {
+        vector::sum_pairs(&self.column_norms, x, |norm, x| norm * x.abs())
+    }
+
+    pub(super) fn primal(&self, pair: &Pair<T>, violation: &[T]) -> Primal<T> {
+        let (infeasibility, spread) = (vector::norm(violation), self.spread(&pair.x));
+        // Where b = 0 nothing but Ax itself gives the residual a scale.
+        let reference = if self.origin_infeasibility > T::ZERO { self.origin_infeasibility } else { spread };
+        // Capped, so that a huge x cannot pass its objective off as rounding.
+        let at_origin = self.origin_objective.abs();
+        let cancelled =
+            (self.terms.outer.lipschitz(0..self.terms.loss_rows) * spread).min(T::of(16.0) * at_origin);
+        Primal {
+            relative_infeasibility: if infeasibility == T::ZERO {
+                T::ZERO
+            } else {
+                infeasibility / reference
+            },
+            borrowed: vector::dot(&pair.multipliers, violation).abs(),
+            negligible: T::of(2.0) * T::EPSILON * (at_origin + cancelled),
+        }
+    }
+
+    /// −Aᵀy, and how far rounding can have moved each entry.
+    fn slope_of_g(&self, slopes: &[T]) -> (Vec<T>, Vec<T>) {
+        let mut of_g = self.terms.matrix.transposed_times(slopes);
+        vector::scale(&mut of_g, -T::ONE);
+        let size = T::EPSILON * vector::norm(slopes);
+        (of_g, self.column_norms.iter().map(|&norm| size * norm).collect())
+    }
+
+    /// Makes the rows' slopes dual feasible and evaluates them. `x` only sizes the rounding.
+    pub(super) fn bound(&self, x: &[T], mut slopes: Vec<T>) -> Option<Bound<T>> {
+        let terms = self.terms;
+        let in_joint = terms.regularizer.in_joint();
+        let is_free = |j: usize| {
+            terms.regularizer.pieces[j] == Piece::FREE && !in_joint[j] && terms.ridge[j] == T::ZERO
+        };
+        let free: Vec<(usize, T)> = (0..x.len()).filter(|&j| is_free(j)).map(|j| (j, T::ZERO)).collect();
+        if !free.is_empty() {
+            self.repair(&mut slopes, &free, (REPAIR_ITERATIONS + 2 * free.len()).min(MOST_REPAIR_ITERATIONS));
+        }
+        let (mut of_g, noise) = self.slope_of_g(&slopes);
+        let mut shrink = T::ONE;
+        for (j, piece) in terms
+            .regularizer
+            .pieces
+            .iter()
+            .enumerate()
+            .filter(|&(j, _)| !in_joint[j] && terms.ridge[j] == T::ZERO)
+        {
+            let allowed = noise[j] + if of_g[j] > T::ZERO { piece.high } else { -piece.low };
+            if of_g[j].abs() > allowed {
+                shrink = shrink.min(if is_free(j) { T::ZERO } else { allowed / of_g[j].abs() });
+            }
+        }
+        for joint in terms.regularizer.joints.iter().filter(|joint| terms.ridge[joint.places[0]] == T::ZERO) {
+            shrink = largest_feasible_share(
+                joint,
+                &joint.gather(&of_g),
+                vector::norm(&joint.gather(&noise)),
+                shrink,
+            );
+        }
+        vector::scale(&mut slopes, shrink);
+        vector::scale(&mut of_g, shrink);
+        let feasible = terms.nearest_regularizer_slope(&of_g);
+        // What was forgiven as rounding is charged at the size of x.
+        let forgiven: T = (0..x.len()).map(|j| ((of_g[j] - feasible[j]) * x[j]).abs()).sum();
+        Some(Bound::at(terms, slopes, &feasible, forgiven)).filter(|bound| bound.value.is_finite())
+    }
+}
+
+/// The largest share of `slope`, up to `most`, that is in the domain of the block's conjugate.
+fn largest_feasible_share<T: Real>(joint: &Joint<T>, slope: &[T], noise: T, most: T) -> T {
+    let is_feasible = |share: T| {
+        let scaled: Vec<T> = slope.iter().map(|&slope| share * slope).collect();
+        let mut nearest = scaled.clone();
+        joint.project_dual(&mut nearest);
+        vector::distance(&scaled, &nearest) <= noise + T::of(4.0) * T::EPSILON * vector::norm(&scaled)
+    };
+    if is_feasible(most) {
+        return most;
+    }
+    let (mut inside, mut outside) = (T::ZERO, most);
+    // What is lost is 1 − share, so that is what needs a few digits.
+    while outside - inside > (T::ONE - outside) * T::of(0.01) + T::EPSILON {
+        let middle = (inside + outside).half();
+        if is_feasible(middle) { inside = middle } else { outside = middle }
+    }
+    inside
+}

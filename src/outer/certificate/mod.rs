@@ -1,0 +1,238 @@
+//! Every status but a limit is decided here, on the user's own problem and in the user's units.
+//!
+//! The judge takes candidate points from anywhere and trusts none of them.
+
+mod duality;
+mod polish;
+mod rays;
+mod residuals;
+
+use super::drive::Limits;
+use super::reformulation::Pair;
+use super::{KktResiduals, Status};
+use crate::linalg::vector;
+use crate::problem::{Problem, Scaling, Terms};
+use crate::real::Real;
+use duality::Bound;
+
+pub(super) enum Finding<T> {
+    Optimal,
+    Infeasible(Vec<T>),
+    /// A direction along which the objective falls without end, from any feasible point that there is.
+    Descent(Vec<T>),
+}
+
+impl<T> Finding<T> {
+    pub(super) fn status(&self) -> Status {
+        match self {
+            Self::Optimal => Status::Optimal,
+            Self::Infeasible(_) => Status::Infeasible,
+            Self::Descent(_) => Status::Unbounded,
+        }
+    }
+}
+
+/// The problem, with the sizes that its residuals are measured against.
+struct Yardstick<'a, T> {
+    terms: &'a Terms<T>,
+    units: &'a Scaling<T>,
+    column_norms: Vec<T>,
+    /// The infeasibility at 0, which is ‖b‖ for Ax = b, and the objective at the nearest point of g's domain.
+    origin_infeasibility: T,
+    origin_objective: T,
+}
+
+/// A point, and what is known of it whatever the lower bound.
+#[derive(Clone)]
+pub(super) struct Candidate<T> {
+    pub(super) pair: Pair<T>,
+    pub(super) kkt: Option<KktResiduals<T>>,
+    pub(super) objective: T,
+    pub(super) infeasibility: T,
+    image: Vec<T>,
+    merit: Merit<T>,
+}
+
+#[derive(Clone, Copy)]
+enum Merit<T> {
+    /// To be held against the best lower bound.
+    Gap(duality::Primal<T>),
+    /// Complete with its own multipliers.
+    Residuals(residuals::Residuals<T>),
+}
+
+pub(super) struct Seen<T> {
+    pub(super) objective: T,
+    pub(super) infeasibility: T,
+}
+
+/// Keeps the best point and the best lower bound apart, since a small β favours one and a large β the other.
+pub(super) struct Judge<'a, T> {
+    yardstick: Yardstick<'a, T>,
+    tolerance: T,
+    best: Candidate<T>,
+    /// Only where feasible dual points can be had. Otherwise each candidate is judged by its residuals.
+    bound: Option<Bound<T>>,
+    previous: Pair<T>,
+    /// The passes after which the next polish is due, if the point may be polished at all.
+    polish_due: Option<f64>,
+}
+
+impl<'a, T: Real> Judge<'a, T> {
+    pub(super) fn new(
+        problem: &'a Problem<T>,
+        units: &'a Scaling<T>,
+        tolerance: T,
+        start: &Pair<T>,
+        polishes: bool,
+    ) -> Self {
+        let terms = problem.terms();
+        let mut origin = vec![T::ZERO; problem.variables()];
+        let origin_infeasibility = problem.infeasibility(&origin);
+        problem.project(&mut origin);
+        let yardstick = Yardstick {
+            terms,
+            units,
+            column_norms: (0..origin.len()).map(|j| vector::norm(terms.matrix.column(j).values)).collect(),
+            origin_infeasibility,
+            origin_objective: problem.objective(&origin),
+        };
+        let mut start = start.clone();
+        problem.project(&mut start.x);
+        let bound = duality::applies(terms).then(|| Bound::trivial(terms));
+        let best = yardstick.candidate(start.clone(), None, bound.is_some(), tolerance);
+        Self { yardstick, tolerance, best, bound, previous: start, polish_due: polishes.then_some(0.0) }
+    }
+
+    /// Weighs a step's point with its multipliers, and with any that the inner solver kept for itself.
+    pub(super) fn consider(
+        &mut self,
+        pair: &Pair<T>,
+        own_multipliers: Option<Vec<T>>,
+        kkt: Option<KktResiduals<T>>,
+        passes: f64,
+        limits: &Limits,
+    ) -> (Seen<T>, Option<Finding<T>>) {
+        let mut latest = self.weigh(pair.clone(), kkt);
+        let seen = Seen { objective: latest.objective, infeasibility: latest.infeasibility };
+        if let Some(multipliers) = own_multipliers.filter(|_| kkt.is_none()) {
+            latest = self.weigh(Pair { x: pair.x.clone(), multipliers }, None);
+        }
+        if self.error() > self.tolerance && limits.reached().is_none() {
+            self.polish(&latest, passes);
+        }
+        let finding = if self.error() <= self.tolerance { Some(Finding::Optimal) } else { self.ray(&latest) };
+        self.previous = latest.pair;
+        (seen, finding)
+    }
+
+    fn weigh(&mut self, pair: Pair<T>, kkt: Option<KktResiduals<T>>) -> Candidate<T> {
+        let candidate = self.yardstick.candidate(pair, kkt, self.bound.is_some(), self.tolerance);
+        self.raise_bound(
+            &candidate,
+            self.yardstick.terms.row_slopes(&candidate.image, &candidate.pair.multipliers),
+        );
+        let is_first_of_algorithm_3 = kkt.is_some() && self.best.kkt.is_none();
+        if is_first_of_algorithm_3 || self.rank(&candidate) <= self.rank(&self.best) {
+            self.best = candidate.clone();
+        }
+        candidate
+    }
+
+    fn raise_bound(&mut self, near: &Candidate<T>, slopes: Vec<T>) {
+        if let Some(best) = &mut self.bound
+            && let Some(bound) = self.yardstick.bound(&near.pair.x, slopes)
+            && bound.value > best.value
+        {
+            *best = bound;
+        }
+    }
+
+    /// Tries the exact solution on the support that the iterate suggests, for a fraction of the work done so far.
+    fn polish(&mut self, latest: &Candidate<T>, passes: f64) {
+        if !self.polish_due.is_some_and(|due| passes >= due) || self.bound.is_none() {
+            return;
+        }
+        self.polish_due = Some(1.3 * passes + 20.0);
+        let iterations = 30 + (passes / 8.0).min(1000.0) as usize;
+        self.raise_bound(latest, self.yardstick.polished_slopes(latest, iterations));
+        if let Some(x) = self.yardstick.polished_point(latest, iterations) {
+            self.weigh(Pair { x, multipliers: latest.pair.multipliers.clone() }, None);
+        }
+    }
+
+    fn ray(&self, latest: &Candidate<T>) -> Option<Finding<T>> {
+        let (pair, yardstick) = (&latest.pair, &self.yardstick);
+        let is_feasible = self.best.infeasibility == T::ZERO;
+        let dual_step = vector::difference(&pair.multipliers, &self.previous.multipliers);
+        let farkas = [dual_step, pair.multipliers.clone()].into_iter().filter(|_| !is_feasible);
+        let infeasible =
+            farkas.into_iter().find_map(|ray| yardstick.farkas_ray(ray, latest)).map(Finding::Infeasible);
+        let primal_step = || vector::difference(&pair.x, &self.previous.x);
+        infeasible.or_else(|| {
+            self.bound.is_none().then(|| yardstick.descent_ray(primal_step())).flatten().map(Finding::Descent)
+        })
+    }
+
+    fn error_of(&self, candidate: &Candidate<T>) -> T {
+        let error = match (candidate.merit, &self.bound) {
+            (Merit::Gap(primal), Some(bound)) => primal.error(candidate.objective, bound),
+            (Merit::Residuals(residuals), _) => residuals.error(),
+            (Merit::Gap(_), None) => T::INFINITY,
+        };
+        if error.is_nan() || !candidate.objective.is_finite() { T::INFINITY } else { error }
+    }
+
+    /// Less is better. Among points with no usable certificate yet, the objective decides.
+    fn rank(&self, candidate: &Candidate<T>) -> (T, T, T) {
+        (self.error_of(candidate), candidate.infeasibility, candidate.objective)
+    }
+
+    /// The smallest tolerance that the best point passes.
+    pub(super) fn error(&self) -> T {
+        self.error_of(&self.best)
+    }
+
+    pub(super) fn lower_bound(&self) -> Option<T> {
+        match self.best.merit {
+            Merit::Gap(_) => self.bound.as_ref().map(|bound| bound.value),
+            Merit::Residuals(residuals) => {
+                (residuals.dual <= self.tolerance).then_some(residuals.dual_objective)
+            }
+        }
+    }
+
+    /// Where another inner solver should take over.
+    pub(super) fn restart_point(&self) -> Pair<T> {
+        self.best.pair.clone()
+    }
+
+    /// The best point, and the multipliers that certify it. Algorithm 3's stay with their residuals.
+    pub(super) fn into_best(self) -> (Candidate<T>, Vec<T>) {
+        let multipliers = match self.bound {
+            Some(bound) if self.best.kkt.is_none() => bound.multipliers,
+            _ => self.best.pair.multipliers.clone(),
+        };
+        (self.best, multipliers)
+    }
+}
+
+impl<T: Real> Yardstick<'_, T> {
+    fn candidate(
+        &self,
+        mut pair: Pair<T>,
+        kkt: Option<KktResiduals<T>>,
+        has_bound: bool,
+        tolerance: T,
+    ) -> Candidate<T> {
+        self.terms.outer.project_dual(&mut pair.multipliers);
+        let image = self.terms.image(&pair.x);
+        let (objective, violation) = (self.terms.objective(&pair.x, &image), self.terms.violation(&image));
+        let merit = if has_bound {
+            Merit::Gap(self.primal(&pair, &violation))
+        } else {
+            Merit::Residuals(self.residuals(&pair, &image, &violation, objective, tolerance))
+        };
+        Candidate { pair, kkt, objective, infeasibility: vector::norm(&violation), image, merit }
+    }
+}

@@ -1,0 +1,144 @@
+//! The certificates behind `infeasible` and `unbounded`.
+//!
+//! In floating point a ray leaves a residual, and then rules out solutions only up to some size. It is accepted
+//! if that size is `REACH` times the problem's natural unit.
+
+use super::residuals::cancelled;
+use super::{Candidate, Yardstick};
+use crate::function::{Class, Piece};
+use crate::linalg::vector;
+use crate::problem::BlockSum;
+use crate::real::Real;
+
+const REACH: f64 = 1e9;
+
+/// Scales to a largest entry of 1, unless the vector is zero or not finite.
+fn normalised<T: Real>(mut ray: Vec<T>) -> Option<Vec<T>> {
+    let size = vector::largest(&ray);
+    ray.iter_mut().for_each(|entry| *entry /= size);
+    (size > T::ZERO && size.is_finite()).then_some(ray)
+}
+
+/// What is left of a residual once the rounding of the terms that cancelled in it is taken off.
+fn beyond_rounding<T: Real>(residual: T, cancelled: T) -> T {
+    (residual.abs() - T::of(8.0) * T::EPSILON * cancelled).max(T::ZERO)
+}
+
+/// How fast the function grows along `direction` far out, and the part of the direction that leaves its domain.
+fn recession<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> Option<(T, Vec<T>)> {
+    let mut blocked = direction.to_vec();
+    sum.domain().project_dual(&mut blocked);
+    let slope_of = |piece: Piece<T>, along: T| {
+        let slope = if along > T::ZERO { piece.high } else { piece.low };
+        if slope.is_finite() { slope * along } else { T::ZERO }
+    };
+    let mut growth = vector::sum_pairs(&sum.pieces, direction, slope_of);
+    for joint in &sum.joints {
+        match joint.class() {
+            Class::Lipschitz(constant) => {
+                // The slope far out is the point of the conjugate's domain that lies farthest in this direction.
+                let block = joint.gather(direction);
+                let (mut steepest, size) = (block.clone(), vector::norm(&block));
+                if size > T::ZERO {
+                    vector::scale(&mut steepest, constant / (size * T::EPSILON.sqrt()));
+                    joint.project_dual(&mut steepest);
+                    growth += vector::dot(&steepest, &block) + constant * size * T::EPSILON.sqrt();
+                }
+            }
+            Class::Indicator => (),
+            _ => return None,
+        }
+    }
+    Some((growth, blocked))
+}
+
+impl<T: Real> Yardstick<'_, T> {
+    /// Checks that ⟨y, p(x)⟩ stays above the support function of K at y, all over the domain of g.
+    pub(super) fn farkas_ray(&self, mut ray: Vec<T>, near: &Candidate<T>) -> Option<Vec<T>> {
+        let (terms, x) = (self.terms, &near.pair.x);
+        let (set, domain) = (terms.outer.domain(), terms.regularizer.domain());
+        if domain.joints.iter().any(|joint| joint.class() != Class::Indicator) {
+            return None;
+        }
+        set.project_dual(&mut ray);
+        let ray = normalised(ray)?;
+        let slopes: Vec<T> =
+            std::iter::repeat_n(T::ZERO, terms.fit.len()).chain(ray.iter().copied()).collect();
+        let mut wanted = vec![T::ZERO; x.len()];
+        terms.pull_back(x, &slopes, &mut wanted);
+        vector::scale(&mut wanted, -T::ONE);
+        let mut bounded = wanted.clone();
+        domain.project_dual(&mut bounded);
+
+        // A nonlinear block is convex with weights that are not negative, so it lies above its tangent at x.
+        let tangent = if terms.curved.is_empty() {
+            T::ZERO
+        } else {
+            vector::dot(&slopes, &near.image) + vector::dot(&wanted, x)
+        };
+        let margin = tangent - set.conjugate(&ray) - domain.conjugate(&bounded);
+        if margin.is_nan() || margin <= T::ZERO {
+            return None;
+        }
+        let sides = |sum: &BlockSum<T>, y: &[T]| {
+            let joints: T = sum.joints.iter().map(|joint| joint.conjugate(joint.gather(y)).abs()).sum();
+            vector::sum_pairs(&sum.pieces, y, |piece, y| (y * piece.touching(y)).abs()) + joints
+        };
+        let mut doubt =
+            T::of(256.0) * T::EPSILON * (tangent.abs() + sides(&set, &ray) + sides(&domain, &bounded));
+        for j in 0..x.len() {
+            let (size, unit) = (cancelled(terms.matrix.column(j), &slopes), self.units.columns[j]);
+            doubt += beyond_rounding(wanted[j] - bounded[j], size) * T::of(REACH) * unit;
+            doubt += T::of(64.0) * T::EPSILON * size * (unit + x[j].abs());
+        }
+        (margin > doubt).then_some(ray)
+    }
+
+    /// Checks that the direction keeps every feasible point feasible, and lowers the objective at a steady rate.
+    pub(super) fn descent_ray(&self, mut ray: Vec<T>) -> Option<Vec<T>> {
+        let (terms, units) = (self.terms, self.units);
+        if !terms.is_transparent() {
+            return None;
+        }
+        let (_, blocked) = recession(&terms.regularizer, &ray)?;
+        ray.iter_mut().zip(blocked).zip(&terms.ridge).for_each(|((along, blocked), &ridge)| {
+            *along = if ridge > T::ZERO { T::ZERO } else { *along - blocked }
+        });
+        let ray = normalised(ray)?;
+        let image = terms.matrix.times(&ray);
+        let (fit_image, own_image) = image.split_at(terms.fit.len());
+        let ((of_g, _), (of_h, blocked)) =
+            (recession(&terms.regularizer, &ray)?, recession(&terms.outer, own_image)?);
+        let mut margin = -(vector::dot(&terms.linear, &ray) + of_g + of_h);
+        if margin.is_nan() || margin <= T::ZERO {
+            return None;
+        }
+
+        let (reach, row_terms) = (T::of(REACH), |i: usize| cancelled(terms.matrix.row(i), &ray));
+        let costs = vector::sum_pairs(&terms.linear, &ray, |cost, along| (cost * along).abs());
+        let mut doubt = T::of(256.0) * T::EPSILON * (costs + of_g.abs() + of_h.abs());
+        for (i, (loss, &along)) in terms.fit.iter().zip(fit_image).enumerate() {
+            let slope = if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 };
+            if slope.is_finite() {
+                margin -= slope * along;
+            } else {
+                doubt += beyond_rounding(along, row_terms(i)) * reach / units.objective.sqrt();
+            }
+        }
+        let mut sizes: Vec<T> = (terms.fit.len()..image.len()).map(row_terms).collect();
+        terms.outer.each_joint(&mut sizes, |_, block| block.fill(vector::norm(block)));
+        for (i, (&blocked, size)) in blocked.iter().zip(sizes).enumerate() {
+            doubt += (beyond_rounding(blocked, size) * reach + T::of(64.0) * T::EPSILON * size)
+                * units.rows[i]
+                / units.objective;
+        }
+        if let Some(quadratic) = &terms.quadratic {
+            let bend = |j: usize| {
+                beyond_rounding(quadratic.row(j).dot(&ray), cancelled(quadratic.row(j), &ray))
+                    * units.columns[j]
+            };
+            doubt += (0..ray.len()).map(bend).sum::<T>() * reach;
+        }
+        (margin > doubt).then_some(ray)
+    }
+}

@@ -1,0 +1,20 @@
+//! Algorithm 1: the outer loop, the schedules that steer it, and the certificates that end it.
+
+mod adaptive;
+mod budget;
+mod certificate;
+mod drive;
+mod geometric;
+mod kkt;
+mod reformulation;
+mod run;
+mod schedule;
+mod solution;
+mod solver;
+mod step;
+
+pub use kkt::KktResiduals;
+pub use schedule::Schedule;
+pub use solution::{Solution, Status};
+pub use solver::Solver;
+pub use step::Step;

@@ -1,0 +1,244 @@
+//! Putting a problem together, and refusing one that breaks Assumption 1.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::{BlockSum, Curved, Problem, Terms};
+use crate::error::{Error, Result, non_negative, require_finite, require_size};
+use crate::function::{Class, ConvexMap, Form, Proximable, Smooth};
+use crate::linalg::{Matrix, vector};
+use crate::real::Real;
+
+/// Collects the terms of a [`Problem`]. Every check waits for [`build`](Self::build).
+#[derive(Debug)]
+#[must_use]
+pub struct ProblemBuilder<T> {
+    variables: usize,
+    smooth: Vec<Arc<dyn Smooth<T>>>,
+    regularizers: Vec<(Range<usize>, Arc<dyn Proximable<T>>)>,
+    ridge: T,
+    losses: Vec<Composition<T>>,
+    constraints: Vec<Composition<T>>,
+}
+
+#[derive(Debug)]
+struct Composition<T> {
+    map: Map<T>,
+    function: Arc<dyn Proximable<T>>,
+}
+
+#[derive(Debug)]
+enum Map<T> {
+    Linear(Matrix<T>),
+    Nonlinear(Arc<dyn ConvexMap<T>>),
+}
+
+impl<T: Real> ProblemBuilder<T> {
+    pub(super) fn new(variables: usize) -> Self {
+        Self {
+            variables,
+            smooth: vec![],
+            regularizers: vec![],
+            ridge: T::ZERO,
+            losses: vec![],
+            constraints: vec![],
+        }
+    }
+
+    /// Adds a term to f.
+    pub fn smooth(mut self, function: impl Smooth<T> + 'static) -> Self {
+        self.smooth.push(Arc::new(function));
+        self
+    }
+
+    /// Sets g, on all the variables.
+    pub fn regularizer(self, function: impl Proximable<T> + 'static) -> Self {
+        let all = 0..self.variables;
+        self.regularizer_on(all, function)
+    }
+
+    /// Sets g on a block of the variables. Blocks may not overlap.
+    pub fn regularizer_on(mut self, block: Range<usize>, function: impl Proximable<T> + 'static) -> Self {
+        self.regularizers.push((block, Arc::new(function)));
+        self
+    }
+
+    /// Adds (weight/2)‖x‖² to g, which makes it strongly convex.
+    pub fn ridge(mut self, weight: T) -> Self {
+        self.ridge += weight;
+        self
+    }
+
+    /// Adds function(Ax) to h₁. The function has to be Lipschitz.
+    pub fn loss(mut self, matrix: impl Into<Matrix<T>>, function: impl Proximable<T> + 'static) -> Self {
+        self.losses.push(Composition { map: Map::Linear(matrix.into()), function: Arc::new(function) });
+        self
+    }
+
+    /// Adds function(p(x)) to h₁. The function has to be Lipschitz and monotone.
+    pub fn nonlinear_loss(
+        mut self,
+        map: impl ConvexMap<T> + 'static,
+        function: impl Proximable<T> + 'static,
+    ) -> Self {
+        self.losses.push(Composition { map: Map::Nonlinear(Arc::new(map)), function: Arc::new(function) });
+        self
+    }
+
+    /// Adds the constraint Ax ∈ set.
+    pub fn constraint(mut self, matrix: impl Into<Matrix<T>>, set: impl Proximable<T> + 'static) -> Self {
+        self.constraints.push(Composition { map: Map::Linear(matrix.into()), function: Arc::new(set) });
+        self
+    }
+
+    /// Adds the constraint p(x) ∈ set. The set has to be monotone, as `Interval::at_most` is.
+    pub fn nonlinear_constraint(
+        mut self,
+        map: impl ConvexMap<T> + 'static,
+        set: impl Proximable<T> + 'static,
+    ) -> Self {
+        self.constraints.push(Composition { map: Map::Nonlinear(Arc::new(map)), function: Arc::new(set) });
+        self
+    }
+
+    /// Checks the sizes, that the data is finite, and that the terms meet Assumption 1(a) to (c).
+    pub fn build(self) -> Result<Problem<T>> {
+        let n = self.variables;
+        if !(1..=Matrix::<T>::MAX_DIMENSION).contains(&n) {
+            let limit = Matrix::<T>::MAX_DIMENSION;
+            return Err(Error::invalid(
+                "the number of variables",
+                format!("must be from 1 to the limit of {limit}"),
+            ));
+        }
+        let mut terms = Terms {
+            matrix: Matrix::identity(0),
+            fit: Vec::new(),
+            quadratic: None,
+            linear: vec![T::ZERO; n],
+            constant: T::ZERO,
+            opaque: Vec::new(),
+            regularizer: BlockSum::zero(n),
+            ridge: vec![non_negative("the ridge weight", self.ridge)?; n],
+            outer: BlockSum::zero(0),
+            loss_rows: 0,
+            curved: Vec::new(),
+            norms: OnceLock::new(),
+        };
+        let mut matrices = Vec::new();
+        add_smooth(&mut terms, &mut matrices, self.smooth)?;
+        add_regularizers(&mut terms, self.regularizers)?;
+        for (k, loss) in self.losses.into_iter().enumerate() {
+            matrices.push(add_composition(&mut terms, loss, &format!("loss {}", k + 1), false)?);
+        }
+        terms.loss_rows = terms.outer.pieces.len();
+        for (k, constraint) in self.constraints.into_iter().enumerate() {
+            matrices.push(add_composition(&mut terms, constraint, &format!("constraint {}", k + 1), true)?);
+        }
+        terms.matrix = Matrix::stack(n, &matrices);
+
+        require_finite("the matrix", terms.matrix.values())?;
+        require_finite("the linear term", &terms.linear)?;
+        require_finite("the constant term", &[terms.constant])?;
+        if !terms.outer.pieces.iter().chain(&terms.regularizer.pieces).all(|piece| piece.left.is_finite()) {
+            return Err(Error::invalid(
+                "each target",
+                "must be finite, and each interval must hold a finite point",
+            ));
+        }
+        Ok(Problem::from_terms(terms))
+    }
+}
+
+fn add_smooth<T: Real>(
+    terms: &mut Terms<T>,
+    matrices: &mut Vec<Matrix<T>>,
+    functions: Vec<Arc<dyn Smooth<T>>>,
+) -> Result<()> {
+    let n = terms.linear.len();
+    let mut hessian = Vec::new();
+    for function in functions {
+        require_size("the argument of a smooth term", n, function.dimension())?;
+        match function.form() {
+            Form::Opaque => terms.opaque.push(function.clone()),
+            Form::Rows(matrix, losses) => {
+                matrices.push(matrix.clone());
+                terms.fit.extend_from_slice(losses);
+            }
+            Form::Quadratic(matrix, linear, constant) => {
+                hessian.extend(matrix.triplets());
+                vector::add_scaled(&mut terms.linear, T::ONE, linear);
+                terms.constant += constant;
+            }
+        }
+    }
+    if !hessian.is_empty() {
+        terms.quadratic = Some(Matrix::from_triplets(n, n, hessian)?);
+    }
+    Ok(())
+}
+
+fn add_regularizers<T: Real>(
+    terms: &mut Terms<T>,
+    blocks: Vec<(Range<usize>, Arc<dyn Proximable<T>>)>,
+) -> Result<()> {
+    let mut taken = vec![false; terms.linear.len()];
+    for (block, function) in blocks {
+        let name = format!("the regularizer on {block:?}");
+        match taken.get_mut(block.clone()) {
+            Some(flags) if !flags.contains(&true) => flags.fill(true),
+            Some(_) => {
+                return Err(Error::invalid(
+                    name,
+                    "overlaps another; add one of them as a loss or a constraint",
+                ));
+            }
+            None => return Err(Error::invalid(name, "is outside the variables")),
+        }
+        require_size(&name, block.len(), function.dimension().unwrap_or(block.len()))?;
+        terms.regularizer.insert(block.collect(), function, &mut |j, ridge| terms.ridge[j] += ridge);
+    }
+    Ok(())
+}
+
+/// Appends the block to h and returns its rows of the stacked matrix.
+fn add_composition<T: Real>(
+    terms: &mut Terms<T>,
+    block: Composition<T>,
+    name: &str,
+    is_set: bool,
+) -> Result<Matrix<T>> {
+    let first = terms.outer.pieces.len();
+    let matrix = match block.map {
+        Map::Linear(matrix) => matrix,
+        Map::Nonlinear(_) if !block.function.is_monotone() => {
+            return Err(Error::Hypothesis(format!(
+                "{name} is not convex, which breaks Assumption 1: a nonlinear map needs a monotone loss or an upper \
+                 bound, and cannot be under an equality or a lower bound"
+            )));
+        }
+        Map::Nonlinear(map) => {
+            let empty = Matrix::assemble(map.outputs(), map.inputs(), |_, _| ());
+            let start = terms.fit.len() + first;
+            terms.curved.push(Curved { rows: start..start + map.outputs(), map });
+            empty
+        }
+    };
+    let rows = matrix.rows();
+    require_size(&format!("each row of {name}"), terms.linear.len(), matrix.columns())?;
+    require_size(&format!("the function of {name}"), rows, block.function.dimension().unwrap_or(rows))?;
+    match (block.function.class(rows), is_set) {
+        (Class::Indicator, true) => (),
+        (Class::Lipschitz(constant), false) if constant.is_finite() => (),
+        _ if rows == 0 => (),
+        (_, true) => {
+            return Err(Error::Hypothesis(format!("{name} is not a set; add a finite function as a loss")));
+        }
+        (_, false) => {
+            return Err(Error::Hypothesis(format!("{name} is not Lipschitz, which breaks Assumption 1(a)")));
+        }
+    }
+    terms.outer.pieces.resize(first + rows, crate::function::Piece::FREE);
+    terms.outer.insert((first..first + rows).collect(), block.function, &mut |_, _| ());
+    Ok(matrix)
+}

@@ -1,0 +1,37 @@
+//! The gradient of a subproblem's smooth part, with work space that is allocated once.
+
+use super::Subproblem;
+use crate::real::Real;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Gradient<T> {
+    /// The value of each row, f's included.
+    pub(crate) image: Vec<T>,
+    /// The derivative of φ with respect to each row.
+    pub(crate) slopes: Vec<T>,
+    /// ∇φ.
+    pub(crate) gradient: Vec<T>,
+}
+
+impl<T: Real> Gradient<T> {
+    /// Work space for this subproblem, not yet evaluated anywhere.
+    pub(crate) fn blank(subproblem: &Subproblem<T>) -> Self {
+        let matrix = &subproblem.problem().terms().matrix;
+        let rows = vec![T::ZERO; matrix.rows()];
+        Self { image: rows.clone(), slopes: rows, gradient: vec![T::ZERO; matrix.columns()] }
+    }
+
+    pub(crate) fn at(subproblem: &Subproblem<T>, x: &[T]) -> Self {
+        let mut found = Self::blank(subproblem);
+        found.move_to(subproblem, x);
+        found
+    }
+
+    pub(crate) fn move_to(&mut self, subproblem: &Subproblem<T>, x: &[T]) {
+        let terms = subproblem.problem().terms();
+        terms.write_image(x, &mut self.image);
+        subproblem.write_slopes(&self.image, &mut self.slopes);
+        terms.pull_back(x, &self.slopes, &mut self.gradient);
+        terms.add_rowless_gradient(x, &mut self.gradient);
+    }
+}

@@ -1,0 +1,292 @@
+//! The problem, the subproblem H_s that each outer step minimises, and changes of units.
+
+mod block_sum;
+mod builder;
+mod gradient;
+mod lift;
+mod scaling;
+mod smoothness;
+mod subproblem;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use block_sum::{BlockSum, Joint};
+pub use builder::ProblemBuilder;
+pub(crate) use gradient::Gradient;
+pub(crate) use lift::Lift;
+pub(crate) use scaling::Scaling;
+pub use subproblem::Subproblem;
+
+use crate::function::{ConvexMap, RowLoss, Smooth};
+use crate::linalg::{Matrix, vector};
+use crate::real::Real;
+
+/// Minimise f(x) + g(x) + h₁(p₁(x)) subject to p₂(x) ∈ K. Cheap to clone.
+///
+/// The multipliers are those of the losses h₁, in the order that they were added, and then those of
+/// the constraints. Their sign is the paper's: the Lagrangian is f + g + ⟨λ, p(x)⟩ − h*(λ).
+///
+/// ```
+/// use ipalm::function::{Interval, L1};
+/// use ipalm::{Matrix, Problem};
+///
+/// let a = Matrix::from_rows(&[[1.0, 2.0]])?;
+/// let problem = Problem::builder(2).regularizer(L1::new(1.0)?).constraint(&a, Interval::equal_to([2.0])).build()?;
+/// assert_eq!(problem.objective(&[0.0, 1.0]), 1.0);
+/// assert_eq!(problem.infeasibility(&[0.0, 0.0]), 2.0);
+/// # Ok::<(), ipalm::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Problem<T>(Arc<Terms<T>>);
+
+/// A problem's terms, in the form that the kernels read.
+#[derive(Clone, Debug)]
+pub(crate) struct Terms<T> {
+    /// The rows of f, then those of p₁, then those of p₂. A nonlinear p's rows are empty.
+    pub(crate) matrix: Matrix<T>,
+    /// The loss of each of f's rows.
+    pub(crate) fit: Vec<RowLoss<T>>,
+    pub(crate) quadratic: Option<Matrix<T>>,
+    pub(crate) linear: Vec<T>,
+    pub(crate) constant: T,
+    /// The terms of f that are known only by value and gradient.
+    pub(crate) opaque: Vec<Arc<dyn Smooth<T>>>,
+    /// g, less its ridge.
+    pub(crate) regularizer: BlockSum<T>,
+    /// g includes ½Σ ridgeⱼ·xⱼ². It is constant over a joint block.
+    pub(crate) ridge: Vec<T>,
+    /// h, over the rows after f's.
+    pub(crate) outer: BlockSum<T>,
+    /// d₁: how many of h's rows belong to h₁.
+    pub(crate) loss_rows: usize,
+    pub(crate) curved: Vec<Curved<T>>,
+    norms: OnceLock<smoothness::Norms<T>>,
+}
+
+/// A nonlinear block of p.
+#[derive(Clone, Debug)]
+pub(crate) struct Curved<T> {
+    /// Its rows of the stacked matrix.
+    pub(crate) rows: Range<usize>,
+    pub(crate) map: Arc<dyn ConvexMap<T>>,
+}
+
+impl<T: Real> Problem<T> {
+    /// Starts a problem in this many variables, with every term zero.
+    pub fn builder(variables: usize) -> ProblemBuilder<T> {
+        ProblemBuilder::new(variables)
+    }
+
+    pub(crate) fn from_terms(terms: Terms<T>) -> Self {
+        Self(Arc::new(Terms { norms: OnceLock::new(), ..terms }))
+    }
+
+    #[inline]
+    pub(crate) fn terms(&self) -> &Terms<T> {
+        &self.0
+    }
+
+    /// The problem of finding a feasible point.
+    pub(crate) fn without_objective(&self) -> Self {
+        let terms = self.terms();
+        let (n, dropped) = (self.variables(), terms.fit.len());
+        let moved = |curved: &Curved<T>| Curved {
+            rows: curved.rows.start - dropped..curved.rows.end - dropped,
+            ..curved.clone()
+        };
+        Self::from_terms(Terms {
+            matrix: terms.matrix.slice(dropped..terms.matrix.rows()),
+            fit: Vec::new(),
+            quadratic: None,
+            linear: vec![T::ZERO; n],
+            constant: T::ZERO,
+            opaque: Vec::new(),
+            regularizer: terms.regularizer.domain(),
+            ridge: vec![T::ZERO; n],
+            outer: terms.outer.domain(),
+            curved: terms.curved.iter().map(moved).collect(),
+            ..terms.clone()
+        })
+    }
+
+    /// Whether the two are clones of one problem.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// n, the number of variables.
+    pub fn variables(&self) -> usize {
+        self.0.linear.len()
+    }
+
+    /// d, the number of multipliers.
+    pub fn multipliers(&self) -> usize {
+        self.0.outer.pieces.len()
+    }
+
+    /// d₁, the number of multipliers that belong to h₁. They come first.
+    pub fn loss_rows(&self) -> usize {
+        self.0.loss_rows
+    }
+
+    /// L_h₁, the Lipschitz constant of all the losses together.
+    pub fn loss_lipschitz(&self) -> T {
+        self.0.outer.lipschitz(0..self.0.loss_rows)
+    }
+
+    /// μ_g, the strong convexity of g.
+    pub fn strong_convexity(&self) -> T {
+        let mut moduli = self.0.ridge.clone();
+        for joint in &self.0.regularizer.joints {
+            joint.places.iter().for_each(|&j| moduli[j] += joint.strong_convexity());
+        }
+        moduli.into_iter().reduce(T::min).unwrap_or(T::ZERO)
+    }
+
+    /// A bound on ‖x‖ over the domain of g, if that is bounded.
+    pub fn domain_radius(&self) -> Option<T> {
+        self.0.regularizer.radius()
+    }
+
+    /// Whether all of h is an equality constraint, so that Remarks 4 and 5 apply.
+    pub fn has_only_equalities(&self) -> bool {
+        self.0.outer.pieces.iter().all(|piece| piece.is_equality())
+    }
+
+    /// Whether p is linear.
+    pub fn is_linear(&self) -> bool {
+        self.0.curved.is_empty()
+    }
+
+    /// F(x) = f(x) + g(x) + h₁(p₁(x)), for x in the domain of g.
+    pub fn objective(&self, x: &[T]) -> T {
+        self.0.objective(x, &self.0.image(x))
+    }
+
+    /// The distance from p₂(x) to K.
+    pub fn infeasibility(&self, x: &[T]) -> T {
+        vector::norm(&self.0.violation(&self.0.image(x)))
+    }
+
+    /// p(x).
+    pub fn image(&self, x: &[T]) -> Vec<T> {
+        self.0.image(x).split_off(self.0.fit.len())
+    }
+
+    /// Moves `x` to the nearest point in the domain of g.
+    pub fn project(&self, x: &mut [T]) {
+        self.0.regularizer.project(x);
+    }
+}
+
+impl<T: Real> Terms<T> {
+    /// The value of every row, f's included.
+    pub(crate) fn image(&self, x: &[T]) -> Vec<T> {
+        let mut image = vec![T::ZERO; self.matrix.rows()];
+        self.write_image(x, &mut image);
+        image
+    }
+
+    pub(crate) fn write_image(&self, x: &[T], image: &mut [T]) {
+        self.matrix.multiply(x, image);
+        self.curved.iter().for_each(|curved| curved.map.evaluate(x, &mut image[curved.rows.clone()]));
+    }
+
+    /// Writes the sum of the rows' gradients at `x`, each weighted by its slope.
+    pub(crate) fn pull_back(&self, x: &[T], slopes: &[T], gradient: &mut [T]) {
+        self.matrix.multiply_transposed(slopes, gradient);
+        self.curved
+            .iter()
+            .for_each(|curved| curved.map.add_gradient(x, &slopes[curved.rows.clone()], gradient));
+    }
+
+    /// Adds the gradient of the terms of f that have no rows: linear, quadratic and opaque.
+    pub(crate) fn add_rowless_gradient(&self, x: &[T], gradient: &mut [T]) {
+        vector::add_scaled(gradient, T::ONE, &self.linear);
+        if let Some(quadratic) = &self.quadratic {
+            gradient.iter_mut().enumerate().for_each(|(j, entry)| *entry += quadratic.row(j).dot(x));
+        }
+        self.opaque.iter().for_each(|term| term.add_gradient(x, gradient));
+    }
+
+    /// −∇f(x) − ∇p(x)λ: the subgradient that g needs at `x` for the Lagrangian to be stationary.
+    pub(crate) fn stationary_slope(&self, x: &[T], image: &[T], multiplier: &[T]) -> Vec<T> {
+        let mut slope = vec![T::ZERO; x.len()];
+        self.pull_back(x, &self.row_slopes(image, multiplier), &mut slope);
+        self.add_rowless_gradient(x, &mut slope);
+        vector::scale(&mut slope, -T::ONE);
+        slope
+    }
+
+    /// f's slopes at its rows' values, followed by the multiplier.
+    pub(crate) fn row_slopes(&self, image: &[T], multiplier: &[T]) -> Vec<T> {
+        self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).chain(multiplier.iter().copied()).collect()
+    }
+
+    /// The nearest point to `slope` where the conjugate of g is finite.
+    pub(crate) fn nearest_regularizer_slope(&self, slope: &[T]) -> Vec<T> {
+        let mut nearest = slope.to_vec();
+        self.regularizer.project_dual(&mut nearest);
+        (0..slope.len()).filter(|&j| self.ridge[j] > T::ZERO).for_each(|j| nearest[j] = slope[j]);
+        nearest
+    }
+
+    /// g*(slope), at a point of its domain.
+    pub(crate) fn regularizer_conjugate(&self, slope: &[T]) -> T {
+        if self.ridge.iter().all(|&ridge| ridge == T::ZERO) {
+            return self.regularizer.conjugate(slope);
+        }
+        // With a ridge the supremum is attained at a proximal point, where the slope splits between the two terms.
+        let steps: Vec<T> =
+            self.ridge.iter().map(|&ridge| if ridge > T::ZERO { ridge.recip() } else { T::ONE }).collect();
+        let mut best: Vec<T> = slope.iter().zip(&steps).map(|(&slope, &step)| slope * step).collect();
+        self.regularizer.prox(&mut best, &steps);
+        let mut share: Vec<T> = (0..slope.len()).map(|j| slope[j] - self.ridge[j] * best[j]).collect();
+        self.regularizer.project_dual(&mut share);
+        let of_ridge = (0..slope.len())
+            .filter(|&j| self.ridge[j] > T::ZERO)
+            .map(|j| (slope[j] - share[j]).squared().half() * steps[j]);
+        self.regularizer.conjugate(&share) + of_ridge.sum::<T>()
+    }
+
+    /// f(x).
+    pub(crate) fn smooth_value(&self, x: &[T], image: &[T]) -> T {
+        let rows = vector::sum_pairs(&self.fit, image, |loss, u| loss.value(u));
+        let quadratic =
+            self.quadratic.as_ref().map_or(T::ZERO, |quadratic| vector::dot(&quadratic.times(x), x).half());
+        let opaque: T = self.opaque.iter().map(|term| term.value(x)).sum();
+        rows + quadratic + opaque + vector::dot(&self.linear, x) + self.constant
+    }
+
+    /// g(x).
+    pub(crate) fn regularizer_value(&self, x: &[T]) -> T {
+        self.regularizer.value(x) + vector::sum_pairs(&self.ridge, x, |ridge, x| ridge * x * x).half()
+    }
+
+    pub(crate) fn objective(&self, x: &[T], image: &[T]) -> T {
+        self.smooth_value(x, image) + self.regularizer_value(x) + self.outer.value(&image[self.fit.len()..])
+    }
+
+    /// p(x) less its projection on the domain of h.
+    pub(crate) fn violation(&self, image: &[T]) -> Vec<T> {
+        let mut nearest = image[self.fit.len()..].to_vec();
+        self.outer.project(&mut nearest);
+        vector::difference(&image[self.fit.len()..], &nearest)
+    }
+
+    /// Whether everything is piecewise linear or quadratic in single entries and rows.
+    pub(crate) fn is_piecewise_quadratic(&self) -> bool {
+        self.is_separable() && self.fit.iter().all(|loss| matches!(loss, RowLoss::Huber { .. }))
+    }
+
+    /// Whether g and h split into single entries, p is linear and f has no opaque term.
+    pub(crate) fn is_separable(&self) -> bool {
+        self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()
+    }
+
+    /// Whether f and p are given by matrices alone.
+    pub(crate) fn is_transparent(&self) -> bool {
+        self.opaque.is_empty() && self.curved.is_empty()
+    }
+}

@@ -1,0 +1,109 @@
+//! The Lipschitz constant of ∇φ, on which every K_s rests.
+
+use std::ops::Range;
+
+use super::{Problem, Subproblem, Terms};
+use crate::linalg::{Matrix, vector};
+use crate::real::Real;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Norms<T> {
+    /// L, for the terms of f that have matrices.
+    smooth: T,
+    /// ‖A‖.
+    outer: T,
+}
+
+impl<T: Real> Terms<T> {
+    fn norms_by(&self, bound: impl Fn(&Matrix<T>, Range<usize>) -> T) -> Norms<T> {
+        let steepest = self.fit.iter().fold(T::ZERO, |steepest, loss| steepest.max(loss.smoothness()));
+        let quadratic = self.quadratic.as_ref().map_or(T::ZERO, |matrix| bound(matrix, 0..matrix.rows()));
+        Norms {
+            smooth: steepest * bound(&self.matrix, 0..self.fit.len()).squared() + quadratic,
+            outer: bound(&self.matrix, self.fit.len()..self.matrix.rows()),
+        }
+    }
+
+    fn norms(&self) -> Norms<T> {
+        *self.norms.get_or_init(|| self.norms_by(Matrix::norm_bound_of))
+    }
+
+    fn opaque_smoothness(&self) -> Option<T> {
+        self.opaque.iter().map(|term| term.smoothness()).sum()
+    }
+}
+
+impl<T: Real> Problem<T> {
+    /// An upper bound on ‖A‖, for the linear blocks of p stacked.
+    pub fn norm_bound(&self) -> T {
+        self.terms().norms().outer
+    }
+
+    /// L, a Lipschitz constant of ∇f, or `None` if f is not Lipschitz-smooth.
+    pub fn smoothness(&self) -> Option<T> {
+        Some(self.terms().opaque_smoothness()? + self.terms().norms().smooth)
+    }
+
+    /// Whether [`smoothness`](Self::smoothness) has a value, without computing it.
+    pub(crate) fn is_lipschitz_smooth(&self) -> bool {
+        self.terms().opaque_smoothness().is_some()
+    }
+}
+
+impl<T: Real> Subproblem<T> {
+    /// L_s, a Lipschitz constant of ∇φ: L + ‖A‖²/β, or Lemma 10's for a nonlinear p. Infinite if f has no L.
+    ///
+    /// On an unbounded domain Lemma 10's constants are taken over a ball that holds the minimiser, and
+    /// all that a descent or accelerated method visits on its way there from the centre.
+    pub fn smoothness(&self) -> T {
+        self.smoothness_from(self.problem().terms().norms())
+    }
+
+    /// At least [`smoothness`](Self::smoothness), from one pass over the data.
+    pub(crate) fn quick_smoothness(&self) -> T {
+        self.smoothness_from(self.problem().terms().norms_by(Matrix::quick_norm_bound_of))
+    }
+
+    fn smoothness_from(&self, norms: Norms<T>) -> T {
+        let opaque = self.problem().terms().opaque_smoothness().unwrap_or(T::INFINITY);
+        opaque + norms.smooth + norms.outer.squared() / self.beta() + self.nonlinear_smoothness()
+    }
+
+    /// Σ L_∇p·max‖Λ‖ + M_∇p²/β over the nonlinear blocks, with Lemma 14's bound on Λ.
+    pub(crate) fn nonlinear_smoothness(&self) -> T {
+        let terms = self.problem().terms();
+        if terms.curved.is_empty() {
+            return T::ZERO;
+        }
+        let (center, radius) = self.confinement();
+        let from_origin = terms.violation(&vec![T::ZERO; terms.matrix.rows()]);
+        let of_block = |curved: &super::Curved<T>| {
+            let rows = curved.rows.start - terms.fit.len()..curved.rows.end - terms.fit.len();
+            let bounds = curved.map.bounds(&center, radius);
+            let largest_multiplier = if rows.start < terms.loss_rows {
+                terms.outer.lipschitz(rows)
+            } else {
+                (vector::norm(&from_origin[rows.clone()]) + bounds.size) / self.beta()
+                    + vector::norm(&self.center_multiplier()[rows])
+            };
+            bounds.curvature * largest_multiplier + bounds.slope.squared() / self.beta()
+        };
+        terms.curved.iter().map(of_block).sum()
+    }
+
+    /// The centre and radius of a ball that the inner solver stays in.
+    ///
+    /// By strong convexity a point is within R = √(2·gap/μ) of the minimiser. Accelerated iterates stay within
+    /// the start's R of it, and a trial step from one of them within twice that.
+    pub(crate) fn confinement(&self) -> (Vec<T>, T) {
+        if let Some(radius) = self.problem().domain_radius() {
+            return (vec![T::ZERO; self.center().len()], radius);
+        }
+        let reach = |x: &[T]| (T::of(2.0) * self.gap(x) / self.strong_convexity()).sqrt();
+        let mut center = self.center().to_vec();
+        self.problem().project(&mut center);
+        let from_center = reach(&center);
+        let from_start = self.other_start.as_deref().map_or(from_center, reach).max(from_center);
+        (center, from_center + T::of(2.0) * from_start)
+    }
+}
