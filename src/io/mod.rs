@@ -1,4 +1,4 @@
-//! Problem files: LIBSVM, CSV and TSV, MPS and QPS, and SDPA, plain or gzipped.
+//! Problem files: LIBSVM, CSV and TSV, MPS and QPS, and SDPA, plain or gzipped. Also solutions and traces.
 //!
 //! ```
 //! use ipalm::io::{Content, Reader};
@@ -9,9 +9,11 @@
 //! # Ok::<(), ipalm::io::FileError>(())
 //! ```
 
+mod atomic;
 mod error;
 mod format;
 mod groups;
+mod json;
 mod libsvm;
 pub mod limits;
 mod lines;
@@ -19,11 +21,16 @@ mod mps;
 mod number;
 mod reader;
 mod sdpa;
+mod solution;
 mod source;
 mod table;
+mod trace;
 
+pub use atomic::AtomicFile;
 pub use error::{FileError, FileErrorKind, Warning};
 pub use format::Format;
 pub use groups::read_groups;
 pub use reader::{Content, Input, Reader};
+pub use solution::{SolutionRecord, read_warm_start};
 pub use table::DecimalMark;
+pub use trace::TraceRecord;

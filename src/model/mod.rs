@@ -1,9 +1,32 @@
-//! Named problems, as plain data that becomes a problem for the solver.
+//! Named problems: regression models on a [`Dataset`], [`Program`]s and [`SemidefiniteProgram`]s.
+//!
+//! Each becomes a [`Model`], which holds the solver's problem and answers in the user's own terms.
+//!
+//! ```
+//! use ipalm::model::{Dataset, Kind, Regression};
+//! use ipalm::{Matrix, Solver, Status};
+//!
+//! let data = Dataset::<f64>::new(Matrix::from_rows(&[[1.0], [1.0], [1.0]])?, vec![1.0, 2.0, 90.0])?;
+//! let solution = Regression::new(Kind::Lad).l1(0.01).build(&data)?.solve(&Solver::new())?.solution;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.x[0] - 2.0).abs() < 1e-3, "the median, whatever the outlier");
+//! # Ok::<(), ipalm::Error>(())
+//! ```
 
+mod answer;
+mod basis_pursuit;
 mod dataset;
+mod fused_lasso;
+mod lad;
 mod program;
+mod regression;
 mod semidefinite;
+mod sparse_group_lasso;
+mod sqrt_lasso;
+mod svm;
 
+pub use answer::{Answer, Model};
 pub use dataset::Dataset;
 pub use program::{Program, QuadraticRow, Sense};
+pub use regression::{Groups, Kind, Regression};
 pub use semidefinite::{MatrixBlock, MatrixEntry, SemidefiniteProgram};

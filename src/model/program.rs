@@ -1,6 +1,14 @@
 //! Linear, quadratic and quadratically constrained programs.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::mem::replace;
+
+use super::Model;
+use crate::error::{Error, Result, require_size};
+use crate::function::{Interval, Quadratic, QuadraticMap};
 use crate::linalg::Matrix;
+use crate::problem::Problem;
 use crate::real::Real;
 
 /// Whether an objective is to be made small or large.
@@ -25,6 +33,17 @@ pub struct QuadraticRow<T> {
 /// Optimise ½xᵀQx + cᵀx + constant subject to `row_lower` ≤ Ax ≤ `row_upper` and `lower` ≤ x ≤ `upper`.
 ///
 /// A missing side is an infinity. Rows may have quadratic terms too.
+///
+/// ```
+/// use ipalm::model::{Program, Sense};
+/// use ipalm::{Matrix, Solver};
+///
+/// let mut program = Program::new(vec![3.0, 2.0], Matrix::from_rows(&[[1.0, 1.0]])?, vec![-f64::INFINITY], vec![4.0]);
+/// (program.sense, program.lower) = (Sense::Maximize, vec![0.0, 0.0]);
+/// let solution = program.model()?.solve(&Solver::new())?.solution;
+/// assert!((solution.objective - 12.0).abs() < 1e-4);
+/// # Ok::<(), ipalm::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Program<T> {
@@ -36,6 +55,8 @@ pub struct Program<T> {
     pub constant: T,
     /// Q, with both triangles.
     pub quadratic: Option<Matrix<T>>,
+    /// The weight of a term (l2/2)‖x‖² that counts against the objective, in either sense.
+    pub l2: T,
     /// A.
     pub matrix: Matrix<T>,
     /// The least value of each row.
@@ -61,6 +82,7 @@ impl<T: Real> Program<T> {
             sense: Sense::Minimize,
             constant: T::ZERO,
             quadratic: None,
+            l2: T::ZERO,
             matrix: matrix.into(),
             row_lower,
             row_upper,
@@ -71,5 +93,186 @@ impl<T: Real> Program<T> {
             row_names: Vec::new(),
             cost,
         }
+    }
+
+    /// The model, with one multiplier for each row. Fails unless the program is convex.
+    ///
+    /// A multiplier is positive at its row's upper side and negative at the lower one. Where a lower side or
+    /// bound exceeds its upper one, the upper one becomes a row after the others, so that a ray can show it.
+    pub fn model(&self) -> Result<Model<T>> {
+        self.check_sizes()?;
+        let mut program = Cow::Borrowed(self);
+        let crosses = |lower: &[T], upper: &[T]| lower.iter().zip(upper).any(|(lower, upper)| lower > upper);
+        if crosses(&self.lower, &self.upper) || crosses(&self.row_lower, &self.row_upper) {
+            program.to_mut().part_crossed_sides();
+        }
+        program.convex_model()
+    }
+
+    fn check_sizes(&self) -> Result<()> {
+        let (rows, columns) = (self.matrix.rows(), self.cost.len());
+        let or_none = |names: &[String], count| if names.is_empty() { count } else { names.len() };
+        require_size("each row of the matrix", columns, self.matrix.columns())?;
+        require_size("the list of lower bounds", columns, self.lower.len())?;
+        require_size("the list of upper bounds", columns, self.upper.len())?;
+        require_size("the list of column names", columns, or_none(&self.column_names, columns))?;
+        require_size("the list of lower sides", rows, self.row_lower.len())?;
+        require_size("the list of upper sides", rows, self.row_upper.len())?;
+        require_size("the list of row names", rows, or_none(&self.row_names, rows))?;
+        match self.quadratic_rows.iter().find(|term| term.row >= rows) {
+            Some(term) => {
+                Err(Error::invalid(format!("quadratic row {}", term.row), "is not a row of the matrix"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn part_crossed_sides(&mut self) {
+        let (rows, columns) = (self.matrix.rows(), self.cost.len());
+        let crossed_rows: Vec<usize> = (0..rows).filter(|&i| self.row_lower[i] > self.row_upper[i]).collect();
+        let crossed_columns: Vec<usize> = (0..columns).filter(|&j| self.lower[j] > self.upper[j]).collect();
+        let of_rows = Matrix::assemble(crossed_rows.len(), columns, |k, push| {
+            self.matrix.row(crossed_rows[k]).iter().for_each(|(j, value)| push(j, value));
+        });
+        let of_columns =
+            Matrix::assemble(crossed_columns.len(), columns, |k, push| push(crossed_columns[k], T::ONE));
+        self.matrix = Matrix::stack(columns, &[self.matrix.clone(), of_rows, of_columns]);
+        let copy = |term: &QuadraticRow<T>| {
+            Some(QuadraticRow {
+                row: rows + crossed_rows.binary_search(&term.row).ok()?,
+                entries: term.entries.clone(),
+            })
+        };
+        self.quadratic_rows.extend(self.quadratic_rows.iter().filter_map(copy).collect::<Vec<_>>());
+
+        let mut moved = Vec::new();
+        for i in crossed_rows {
+            moved.push((replace(&mut self.row_upper[i], T::INFINITY), label(&self.row_names, i)));
+        }
+        for j in crossed_columns {
+            moved.push((replace(&mut self.upper[j], T::INFINITY), label(&self.column_names, j)));
+        }
+        let has_names = self.row_names.len() == rows;
+        for (upper, name) in moved {
+            self.row_lower.push(-T::INFINITY);
+            self.row_upper.push(upper);
+            self.row_names.extend(has_names.then(|| format!("upper bound of {name}")));
+        }
+    }
+
+    fn convex_model(&self) -> Result<Model<T>> {
+        let mut terms = BTreeMap::<usize, Vec<_>>::new();
+        for term in
+            self.quadratic_rows.iter().filter(|term| term.entries.iter().any(|entry| entry.2 != T::ZERO))
+        {
+            terms.entry(term.row).or_default().extend(&term.entries);
+        }
+        let linear: Vec<usize> = (0..self.matrix.rows()).filter(|row| !terms.contains_key(row)).collect();
+        let matrix = Matrix::assemble(linear.len(), self.cost.len(), |k, push| {
+            self.matrix.row(linear[k]).iter().for_each(|(j, value)| push(j, value));
+        });
+        let sides = |sides: &[T]| linear.iter().map(|&row| sides[row]).collect::<Vec<T>>();
+        let mut builder = Problem::builder(self.cost.len())
+            .smooth(self.objective()?)
+            .regularizer(interval(
+                "variable",
+                &self.column_names,
+                self.lower.clone(),
+                self.upper.clone(),
+                |j| j,
+            )?)
+            .ridge(self.l2)
+            .constraint(
+                matrix,
+                interval("row", &self.row_names, sides(&self.row_lower), sides(&self.row_upper), |k| {
+                    linear[k]
+                })?,
+            );
+
+        let mut row_places: Vec<(usize, T)> = linear.iter().map(|&row| (row, T::ONE)).collect();
+        let (mut outputs, mut limits) = (Vec::new(), Vec::new());
+        for (row, entries) in terms {
+            let (sign, output, limit) = self.bounded_above(row, entries)?;
+            row_places.push((row, sign));
+            outputs.push(output);
+            limits.push(limit);
+        }
+        if !outputs.is_empty() {
+            builder = builder.nonlinear_constraint(QuadraticMap::new(outputs)?, Interval::at_most(limits));
+        }
+        let mut model = Model::from(builder.build()?);
+        (model.sense, model.row_places) = (self.sense, row_places);
+        (model.column_names, model.row_names) = (self.column_names.clone(), self.row_names.clone());
+        Ok(model)
+    }
+
+    /// The function to be minimised.
+    fn objective(&self) -> Result<Quadratic<T>> {
+        let (sign, refusal) = match self.sense {
+            Sense::Minimize => (T::ONE, "the objective is not convex: Q has a negative eigenvalue"),
+            Sense::Maximize => {
+                (-T::ONE, "the program is not convex: it is maximised, and Q has a positive eigenvalue")
+            }
+        };
+        let cost: Vec<T> = self.cost.iter().map(|&cost| sign * cost).collect();
+        let function = match &self.quadratic {
+            Some(quadratic) => convex(quadratic.map(|_, _, value| sign * value), cost, refusal)?,
+            None => Quadratic::linear(cost),
+        };
+        Ok(function.plus(sign * self.constant))
+    }
+
+    /// A quadratic row as `function ≤ limit`, and the sign that it was multiplied by for that.
+    fn bounded_above(&self, row: usize, mut entries: Vec<(usize, usize, T)>) -> Result<(T, Quadratic<T>, T)> {
+        let refusal =
+            |reason| format!("the quadratic row {} is not convex: {reason}", label(&self.row_names, row));
+        let (lower, upper) = (self.row_lower[row], self.row_upper[row]);
+        let (sign, limit, reason) = match (lower == -T::INFINITY, upper == T::INFINITY) {
+            (true, _) => (T::ONE, upper, "it is bounded above, and its matrix has a negative eigenvalue"),
+            (_, true) => (-T::ONE, -lower, "it is bounded below, and its matrix has a positive eigenvalue"),
+            _ => return Err(Error::Hypothesis(refusal("it is an equality, or bounded on both sides"))),
+        };
+        if limit == T::INFINITY {
+            // A row with no side constrains nothing, whatever its curvature.
+            entries.clear();
+        }
+        let columns = self.cost.len();
+        let hessian = Matrix::from_triplets(
+            columns,
+            columns,
+            entries.into_iter().map(|(i, j, value)| (i, j, sign * value)),
+        )?;
+        let mut linear = vec![T::ZERO; columns];
+        self.matrix.row(row).add_to(&mut linear, sign);
+        Ok((sign, convex(hessian, linear, &refusal(reason))?, limit))
+    }
+}
+
+/// The name at this position, or else the position.
+fn label(names: &[String], position: usize) -> String {
+    names.get(position).map_or_else(|| position.to_string(), |name| name.escape_debug().to_string())
+}
+
+fn convex<T: Real>(hessian: Matrix<T>, linear: Vec<T>, refusal: &str) -> Result<Quadratic<T>> {
+    Quadratic::new(hessian, linear).map_err(|error| match error {
+        Error::Hypothesis(_) => Error::Hypothesis(refusal.into()),
+        other => other,
+    })
+}
+
+/// [`Interval::new`], with an error in the user's own names.
+fn interval<T: Real>(
+    what: &str,
+    names: &[String],
+    lower: Vec<T>,
+    upper: Vec<T>,
+    place: impl Fn(usize) -> usize,
+) -> Result<Interval<T>> {
+    match (0..lower.len()).find(|&k| !(lower[k] < T::INFINITY && upper[k] > -T::INFINITY)) {
+        Some(k) => {
+            let range = format!("has no finite value in its range [{}, {}]", lower[k], upper[k]);
+            Err(Error::invalid(format!("{what} {}", label(names, place(k))), range))
+        }
+        None => Interval::new(lower, upper),
     }
 }

@@ -1,5 +1,12 @@
 //! Semidefinite programs in SDPA's primal form.
 
+use super::Model;
+use crate::error::{Error, Result};
+use crate::function::{Interval, Quadratic, SemidefiniteCone, Shifted};
+use crate::linalg::Matrix;
+use crate::problem::{Problem, ProblemBuilder};
+use crate::real::Real;
+
 /// One entry of a symmetric matrix Fₖ. It stands for its mirror image too.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MatrixEntry<T> {
@@ -30,13 +37,60 @@ pub struct MatrixBlock<T> {
 pub struct SemidefiniteProgram<T> {
     /// c.
     pub cost: Vec<T>,
+    /// The weight of a term (l2/2)‖x‖² in the objective.
+    pub l2: T,
     /// The blocks of the matrices.
     pub blocks: Vec<MatrixBlock<T>>,
 }
 
-impl<T> SemidefiniteProgram<T> {
+impl<T: Real> SemidefiniteProgram<T> {
     /// The program with this cost and these blocks.
     pub fn new(cost: Vec<T>, blocks: Vec<MatrixBlock<T>>) -> Self {
-        Self { cost, blocks }
+        Self { cost, l2: T::ZERO, blocks }
+    }
+
+    /// The model. Its multipliers are minus the dual matrix, block after block: the diagonal of a diagonal
+    /// block, and any other packed as by [`SemidefiniteCone`].
+    pub fn model(&self) -> Result<Model<T>> {
+        let objective =
+            Problem::builder(self.cost.len()).smooth(Quadratic::linear(self.cost.clone())).ridge(self.l2);
+        let constrained = self
+            .blocks
+            .iter()
+            .try_fold(objective, |builder, block| block.constrain(builder, self.cost.len()));
+        constrained?.build().map(Model::from)
+    }
+}
+
+impl<T: Real> MatrixBlock<T> {
+    fn constrain(&self, builder: ProblemBuilder<T>, variables: usize) -> Result<ProblemBuilder<T>> {
+        let (cone, is_linear) = (SemidefiniteCone::new(self.order), self.diagonal || self.order == 1);
+        let rows = if is_linear { self.order } else { cone.packed_len() };
+        if rows > Matrix::<T>::MAX_DIMENSION {
+            return Err(Error::invalid(
+                format!("a block of order {}", self.order),
+                "is past the limit on rows",
+            ));
+        }
+        let (mut constant, mut entries) = (vec![T::ZERO; rows], Vec::new());
+        for &MatrixEntry { matrix, row, column, value } in &self.entries {
+            if row.max(column) >= self.order || (is_linear && row != column) || matrix > variables {
+                return Err(Error::invalid(
+                    format!("entry ({row}, {column}) of matrix {matrix}"),
+                    "has no place in its block",
+                ));
+            }
+            let (place, factor) = if is_linear { (row, T::ONE) } else { cone.place(row, column) };
+            match matrix.checked_sub(1) {
+                Some(variable) => entries.push((place, variable, factor * value)),
+                None => constant[place] += factor * value,
+            }
+        }
+        let matrix = Matrix::from_triplets(rows, variables, entries)?;
+        Ok(if is_linear {
+            builder.constraint(matrix, Interval::at_least(constant))
+        } else {
+            builder.constraint(matrix, Shifted::new(cone, constant)?)
+        })
     }
 }

@@ -1,1 +1,66 @@
-fn main() {}
+//! The `ipalm` program: a thin shell around the library.
+
+#![forbid(unsafe_code)]
+
+mod input;
+mod precision;
+mod progress;
+mod settings;
+mod solve;
+mod summary;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Whether a command succeeded, or else what was wrong with its usage or its input.
+type Outcome<V = bool> = Result<V, Box<dyn std::error::Error>>;
+
+const AFTER_HELP: &str = "\
+Examples:
+  ipalm solve samples.svm --model lad --l1 0.1
+  ipalm solve plan.mps.gz --json
+  ipalm verify
+
+Exit codes: 0 solved, or every claim holds; 1 any other outcome; 2 bad usage or bad input.";
+
+/// An inexact proximal augmented Lagrangian solver whose convergence theory runs as tests.
+#[derive(Parser)]
+#[command(name = "ipalm", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(Box<solve::Solve>),
+    /// Print a shell's completion script.
+    #[command(after_help = "Example:\n  source <(ipalm completions bash)")]
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ipalm", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))?;
+    Ok(true)
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Solve(command) => command.run(),
+        Command::Completions { shell } => completions(shell),
+    };
+    match outcome {
+        Ok(succeeded) => ExitCode::from(u8::from(!succeeded)),
+        Err(error) => {
+            terminal::note("error", error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The flags that say how a file is read, and which model it stands for.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ipalm::Real;
+use ipalm::io::{Content, DecimalMark, Format, Reader, read_groups};
+use ipalm::model::{Groups, Kind, Model, Regression};
+
+use crate::precision::{Decimal, with};
+use crate::{Outcome, terminal};
+
+/// A flag's parser that lists its `names` in the help and in completions.
+fn named<V>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = V>
+where
+    V: std::str::FromStr<Err = ipalm::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model")]
+pub struct InputFlags {
+    /// The model to fit to a LIBSVM or CSV file
+    #[arg(long, value_parser = named::<Kind>(Kind::ALL.iter().map(|kind| kind.name())))]
+    pub model: Option<Kind>,
+    /// The weight of ‖x‖₁ [default: 0.01]
+    #[arg(long, value_name = "W")]
+    l1: Option<Decimal>,
+    /// Add (W/2)‖x‖² to the objective [default: 0]
+    #[arg(long, value_name = "W")]
+    l2: Option<Decimal>,
+    /// The weight of the differences in fused-lasso [default: 0.01]
+    #[arg(long, value_name = "W")]
+    tv: Option<Decimal>,
+    /// The weight of the group norms in sparse-group-lasso [default: 0.01]
+    #[arg(long, value_name = "W")]
+    group: Option<Decimal>,
+    /// The groups of sparse-group-lasso: their size, or a file with a label for each column
+    #[arg(long, value_name = "SIZE|FILE", required_if_eq("model", "sparse-group-lasso"))]
+    groups: Option<PathBuf>,
+    /// Scale each non-empty row of A to norm 1; b stays
+    #[arg(long)]
+    normalize_rows: bool,
+
+    /// The file's format, if its content and its name mislead
+    #[arg(long, help_heading = "File", value_parser = named::<Format>(["libsvm", "csv", "tsv", "mps", "qps", "sdpa"]))]
+    format: Option<Format>,
+    /// The CSV column that holds b, by name or by number from 1 [default: the first]
+    #[arg(long, help_heading = "File", value_name = "NAME")]
+    target: Option<String>,
+    /// A CSV column to leave out; may be repeated
+    #[arg(long, help_heading = "File", value_name = "NAME")]
+    ignore: Vec<String>,
+    /// A CSV file's decimal mark, where its numbers do not show it
+    #[arg(long, help_heading = "File", value_name = "MARK", value_parser = named::<DecimalMark>(["point", "comma"]))]
+    decimal: Option<DecimalMark>,
+    /// Take integer variables as continuous
+    #[arg(long, help_heading = "File")]
+    relax: bool,
+}
+
+impl InputFlags {
+    /// Reads the file and prints its warnings.
+    pub fn read<T: Real>(&self, file: &Path) -> Outcome<Content<T>> {
+        let mut reader = self.ignore.iter().fold(Reader::new().relax(self.relax), Reader::ignore);
+        reader = with(reader, self.format, Reader::format);
+        reader = with(reader, self.target.as_ref(), Reader::target);
+        let input = with(reader, self.decimal, Reader::decimal_mark).read(file)?;
+        for warning in &input.warnings {
+            terminal::note("warning", format_args!("{}, {warning}", file.display()));
+        }
+        Ok(input.content)
+    }
+
+    /// The model that the flags make of a file's content.
+    pub fn model<T: Real>(&self, file: &Path, content: Content<T>) -> Outcome<Model<T>> {
+        self.warn_of_idle_flags();
+        let l2 = self.l2.map_or(T::ZERO, Decimal::get);
+        let model = match (content, self.model) {
+            (Content::Data(data), Some(kind)) => self.regression(kind)?.build(&if self.normalize_rows {
+                data.with_normalized_rows()
+            } else {
+                data
+            }),
+            (Content::Program(mut program), None) => {
+                program.l2 = l2;
+                program.model()
+            }
+            (Content::Semidefinite(mut program), None) => {
+                program.l2 = l2;
+                program.model()
+            }
+            (_, Some(_)) => {
+                return Err(format!("{} holds a whole program, so it takes no --model", file.display()).into());
+            }
+            (_, None) => {
+                let names: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();
+                return Err(format!(
+                    "{} holds data, so it needs a --model: {}",
+                    file.display(),
+                    names.join(", ")
+                )
+                .into());
+            }
+        };
+        Ok(model.map_err(|error| format!("{}: {error}", file.display()))?)
+    }
+
+    /// This kind of model, with the weights and groups of the flags.
+    pub fn regression<T: Real>(&self, kind: Kind) -> Outcome<Regression<T>> {
+        let groups = self.groups.as_ref().map(|given| match given.to_string_lossy().parse() {
+            Ok(size) => Ok(Groups::Size(size)),
+            Err(_) => read_groups(given).map(Groups::Labels),
+        });
+        let mut regression = with(Regression::new(kind), groups.transpose()?, Regression::groups);
+        regression = with(regression, self.l1.map(Decimal::get), Regression::l1);
+        regression = with(regression, self.l2.map(Decimal::get), Regression::l2);
+        regression = with(regression, self.tv.map(Decimal::get), Regression::tv);
+        Ok(with(regression, self.group.map(Decimal::get), Regression::group))
+    }
+
+    fn warn_of_idle_flags(&self) {
+        let has_groups = self.model == Some(Kind::SparseGroupLasso);
+        for (flag, given, used) in [
+            ("--l1", self.l1.is_some(), self.model.is_some_and(|kind| kind != Kind::BasisPursuit)),
+            ("--tv", self.tv.is_some(), self.model == Some(Kind::FusedLasso)),
+            ("--group", self.group.is_some(), has_groups),
+            ("--groups", self.groups.is_some(), has_groups),
+            ("--normalize-rows", self.normalize_rows, self.model.is_some()),
+        ] {
+            if given && !used {
+                terminal::note("warning", format_args!("{flag} has no effect on this model"));
+            }
+        }
+    }
+}

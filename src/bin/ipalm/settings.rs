@@ -1,0 +1,86 @@
+//! The flags that set the solver.
+
+use std::time::Duration;
+
+use clap::builder::PossibleValuesParser;
+use ipalm::{Real, Schedule, Solver, inner};
+
+use crate::precision::{Decimal, with};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ScheduleName {
+    /// Rescale the problem, and let β follow the measured progress
+    Adaptive,
+    /// Algorithm 2 to the letter: no rescaling and no early stop
+    Paper,
+    /// Algorithm 2, with inner solves ended by their duality gap (Section 6.1)
+    EarlyStop,
+}
+
+/// A time limit. One too long to count is no limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
+    Ok(Duration::try_from_secs_f64(seconds.ok_or("it is not a number of seconds")?).unwrap_or(Duration::MAX))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverFlags {
+    /// The relative tolerance behind `optimal` [default: 1e-3 in f32, 1e-6 in f64, 1e-15 in f128]
+    #[arg(long, value_name = "T")]
+    tol: Option<Decimal>,
+    /// Stop after this many seconds, with the best point so far
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Stop after this many outer iterations
+    #[arg(long, value_name = "N")]
+    max_outer: Option<usize>,
+    /// The inner solver
+    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto"].iter().chain(inner::NAMES)))]
+    inner: String,
+    /// How β and the inner accuracy are chosen
+    #[arg(long, default_value = "adaptive")]
+    schedule: ScheduleName,
+    /// The first β; only a hint to the adaptive schedule [default: 1]
+    #[arg(long)]
+    beta0: Option<Decimal>,
+    /// The factor by which β falls, between 1/2 and 1 [default: 0.8]
+    #[arg(long)]
+    rho: Option<Decimal>,
+    /// The factor by which ε falls, below rho [default: rho², or rho³ with --kkt]
+    #[arg(long)]
+    eta: Option<Decimal>,
+    /// The inner iterations of the first step [default: one period]
+    #[arg(long)]
+    m0: Option<u64>,
+    /// Run Algorithm 3, and report the KKT residuals
+    #[arg(long)]
+    kkt: bool,
+    /// The seed of the randomised inner solvers
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl SolverFlags {
+    pub fn tolerance<T: Real>(&self) -> T {
+        self.tol.map_or_else(Solver::default_tolerance, Decimal::get)
+    }
+
+    /// The solver, with the time that has been `spent` already taken off its limit.
+    pub fn solver<T: Real>(&self, spent: Duration) -> Solver<T> {
+        let schedule = match self.schedule {
+            ScheduleName::Adaptive => Schedule::Adaptive,
+            ScheduleName::Paper => Schedule::Paper,
+            ScheduleName::EarlyStop => Schedule::EarlyStop,
+        };
+        let mut solver =
+            Solver::new().tolerance(self.tolerance()).schedule(schedule).kkt(self.kkt).seed(self.seed);
+        solver = with(solver, self.time_limit.map(|limit| limit.saturating_sub(spent)), Solver::time_limit);
+        solver = with(solver, self.max_outer, Solver::max_outer);
+        solver = with(solver, inner::by_name(&self.inner), Solver::inner);
+        solver = with(solver, self.beta0.map(Decimal::get), Solver::beta0);
+        solver = with(solver, self.rho.map(Decimal::get), Solver::rho);
+        solver = with(solver, self.eta.map(Decimal::get), Solver::eta);
+        with(solver, self.m0, Solver::m0)
+    }
+}

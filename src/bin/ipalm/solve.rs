@@ -1,0 +1,124 @@
+//! `ipalm solve`.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use ipalm::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
+use ipalm::{F128, Real, Status};
+
+use crate::input::InputFlags;
+use crate::precision::Float;
+use crate::progress::{Progress, interrupt_flag};
+use crate::settings::SolverFlags;
+use crate::{Outcome, summary, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  ipalm solve samples.svm --model svm --l1 0.001
+  ipalm solve sales.csv --model lad --target revenue --output fit.json
+  ipalm solve plan.mps.gz --tol 1e-8 --time-limit 60 --json
+  ipalm solve samples.svm --model basis-pursuit --schedule paper --max-outer 20 --trace run.jsonl";
+
+/// Solve a LIBSVM, CSV, MPS, QPS or SDPA file.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true, args_override_self = true)]
+pub struct Solve {
+    /// The file, plain or gzipped; `-` reads standard input
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    solver: SolverFlags,
+    /// The precision at which input is read, the problem solved and output written
+    #[arg(long, default_value = "f64")]
+    float: Float,
+    /// The number of threads, which changes no result [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Start from a solution that --output wrote
+    #[arg(long, value_name = "FILE")]
+    warm_start: Option<PathBuf>,
+
+    /// Print one JSON object instead of the table
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Write the solution as JSON
+    #[arg(long, help_heading = "Output", value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write a line of JSON for each outer iteration
+    #[arg(long, help_heading = "Output", value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Put x and the multipliers in each line of the trace
+    #[arg(long, help_heading = "Output", requires = "trace")]
+    trace_iterates: bool,
+}
+
+impl Solve {
+    pub fn run(&self) -> Outcome {
+        self.check_outputs()?;
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        }
+        match self.float {
+            Float::F32 => self.run_in::<f32>(),
+            Float::F64 => self.run_in::<f64>(),
+            Float::F128 => self.run_in::<F128>(),
+        }
+    }
+
+    /// A long solve must not end at a path that cannot be written, or at one that is in use.
+    fn check_outputs(&self) -> Outcome<()> {
+        let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
+        let mut taken = vec![place(&self.file)?];
+        for path in [&self.output, &self.trace].into_iter().flatten() {
+            AtomicFile::check(path)?;
+            if taken.contains(&place(path)?) {
+                return Err(format!("{} would overwrite the input or another output", path.display()).into());
+            }
+            taken.push(place(path)?);
+        }
+        Ok(())
+    }
+
+    fn run_in<T: Real>(&self) -> Outcome {
+        let content = self.input.read::<T>(&self.file)?;
+        let began = Instant::now();
+        let model = self.input.model(&self.file, content)?;
+        let mut solver = self.solver.solver(began.elapsed());
+        if let Some(path) = &self.warm_start {
+            solver = read_warm_start(path, &model, solver)?;
+        }
+        let solver = solver.interrupt(interrupt_flag()?);
+
+        let mut trace = self.trace.as_ref().map(AtomicFile::create).transpose()?;
+        let mut traced = Ok(());
+        let progress = Progress::new(self.solver.tolerance::<T>().to_f64())?;
+        let solution = solver.solve_observed(model.problem(), |step| {
+            progress.show(step, model.objective(step.objective));
+            if let (Some(trace), Ok(())) = (&mut trace, &traced) {
+                traced = trace.write_json(&TraceRecord::new(&model, step, self.trace_iterates));
+            }
+            ControlFlow::Continue(())
+        });
+        drop(progress);
+        let mut answer = model.answer(solution?);
+        answer.solution.seconds = began.elapsed().as_secs_f64();
+
+        // Each result is given its chance before any failure is reported, so that a full disk loses no other.
+        let record = SolutionRecord::new(&model, &answer);
+        let stored = self.output.as_ref().map_or(Ok(()), |path| {
+            let mut file = AtomicFile::create(path)?;
+            file.write_json(&record)?;
+            file.commit()
+        });
+        let traced = traced.and_then(|()| trace.map_or(Ok(()), AtomicFile::commit));
+        if self.json {
+            terminal::print_json(&record)
+        } else {
+            terminal::print(&summary::table(&model, &answer))
+        }?;
+        stored.and(traced)?;
+        Ok(answer.solution.status == Status::Optimal)
+    }
+}

@@ -1,0 +1,58 @@
+//! An answer as a short table for people.
+
+use ipalm::Real;
+use ipalm::model::{Answer, Model, Sense};
+
+/// Up to this many non-zero entries of x are listed.
+const LISTED: usize = 10;
+
+/// A number with most of the digits of its precision.
+fn precise<T: Real>(value: T) -> String {
+    let (digits, size) = (if T::NAME == "f32" { 6 } else { 10 }, value.to_f64().abs());
+    match T::NAME {
+        _ if size == 0.0 => "0".into(),
+        "f128" => format!("{value:.29e}"),
+        _ if (1e-4..1e5).contains(&size) => {
+            format!("{value:.*}", (digits - 1 - size.log10().floor() as i32) as usize)
+        }
+        _ => format!("{value:.*e}", digits as usize - 1),
+    }
+}
+
+fn rough<T: Real>(value: T) -> String {
+    if value == T::ZERO { "0".into() } else { format!("{:.1e}", value.to_f64()) }
+}
+
+pub fn table<T: Real>(model: &Model<T>, answer: &Answer<T>) -> String {
+    let solution = &answer.solution;
+    let mut rows = Vec::new();
+    let mut row = |name: &str, value: String| rows.push(format!("{name:<17} {value}\n"));
+    row("status", solution.status.to_string());
+    if solution.ray.is_some() {
+        row("certificate", "a ray, which --json and --output give".into());
+    } else {
+        row("objective", precise(solution.objective));
+        let bound = if model.sense() == Sense::Maximize { "upper bound" } else { "lower bound" };
+        row(bound, solution.lower_bound.map_or_else(|| "none yet".into(), precise));
+        row("relative error", rough(solution.error));
+    }
+    row("infeasibility", rough(solution.infeasibility));
+    if let Some(kkt) = solution.kkt {
+        let residuals = [kkt.stationarity, kkt.loss, kkt.constraint].map(rough);
+        row("KKT residuals", format!("x {}, λ₁ {}, λ₂ {}", residuals[0], residuals[1], residuals[2]));
+    }
+    row("inner solver", solution.inner_solvers.join(", then "));
+    row("iterations", format!("{} outer, {} inner", solution.outer_iterations, solution.inner_iterations));
+    row("seconds", format!("{:.3}", solution.seconds));
+    if solution.ray.is_none() {
+        let support: Vec<usize> = (0..solution.x.len()).filter(|&j| solution.x[j] != T::ZERO).collect();
+        let hint = if support.len() > LISTED { "; --json and --output list them" } else { "" };
+        row("non-zeros in x", format!("{} of {}{hint}", support.len(), solution.x.len()));
+        for &j in support.iter().filter(|_| support.len() <= LISTED) {
+            let name = model.column_names().get(j).map_or_else(|| format!("column {}", j + 1), Clone::clone);
+            row(&format!("  {}", name.replace(char::is_control, " ")), precise(solution.x[j]));
+        }
+        answer.intercept.inspect(|&intercept| row("intercept", precise(intercept)));
+    }
+    rows.concat()
+}

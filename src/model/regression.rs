@@ -1,0 +1,141 @@
+//! The models that are fitted to a data set, and their weights.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Dataset, Model, basis_pursuit, fused_lasso, lad, sparse_group_lasso, sqrt_lasso, svm};
+use crate::error::{Error, Result, non_negative};
+use crate::real::Real;
+
+/// Which model is fitted. A is the data's matrix, with m rows aᵢ, and b its targets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Least absolute deviation: ‖Ax − b‖₁ + l1·‖x‖₁.
+    Lad,
+    /// ‖x‖₁ subject to Ax = b.
+    BasisPursuit,
+    /// ½‖Ax − b‖² + l1·‖x‖₁ + tv·Σ|xᵢ − xᵢ₊₁|.
+    FusedLasso,
+    /// l1·‖x‖₁ + (1/m)·Σ max(0, 1 − bᵢ(⟨aᵢ, x⟩ − ω)), with ω free. Of the two labels the larger is +1.
+    Svm,
+    /// ‖Ax − b‖₂ + l1·‖x‖₁.
+    SqrtLasso,
+    /// ½‖Ax − b‖² + l1·‖x‖₁ + group·Σ_G ‖x_G‖₂.
+    SparseGroupLasso,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: &[Self] = &[
+        Self::Lad,
+        Self::BasisPursuit,
+        Self::FusedLasso,
+        Self::Svm,
+        Self::SqrtLasso,
+        Self::SparseGroupLasso,
+    ];
+
+    /// The name that `--model` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lad => "lad",
+            Self::BasisPursuit => "basis-pursuit",
+            Self::FusedLasso => "fused-lasso",
+            Self::Svm => "svm",
+            Self::SqrtLasso => "sqrt-lasso",
+            Self::SparseGroupLasso => "sparse-group-lasso",
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.name())
+    }
+}
+
+impl FromStr for Kind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|kind| kind.name() == name).ok_or_else(|| {
+            let names: Vec<&str> = Self::ALL.iter().map(|kind| kind.name()).collect();
+            Error::invalid("the model", format!("must be one of {}", names.join(", ")))
+        })
+    }
+}
+
+/// How the columns fall into groups.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Groups {
+    /// Runs of this many columns. The last may be shorter.
+    Size(usize),
+    /// A label for each column.
+    Labels(Vec<usize>),
+}
+
+/// A kind of model with its weights. A weight that the kind does not have is ignored.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Regression<T> {
+    kind: Kind,
+    pub(super) l1: T,
+    pub(super) l2: T,
+    pub(super) tv: T,
+    pub(super) group: T,
+    pub(super) groups: Option<Groups>,
+}
+
+impl<T: Real> Regression<T> {
+    /// The model with the paper's weights: 0.01 for `l1`, `tv` and `group`, and 0 for `l2`.
+    pub fn new(kind: Kind) -> Self {
+        let weight = T::count(100).recip();
+        Self { kind, l1: weight, l2: T::ZERO, tv: weight, group: weight, groups: None }
+    }
+
+    /// Sets the weight of ‖x‖₁.
+    pub fn l1(self, l1: T) -> Self {
+        Self { l1, ..self }
+    }
+
+    /// Adds (weight/2)‖x‖² to any kind. An intercept stays free.
+    pub fn l2(self, l2: T) -> Self {
+        Self { l2, ..self }
+    }
+
+    /// Sets the weight of the fused lasso's differences.
+    pub fn tv(self, tv: T) -> Self {
+        Self { tv, ..self }
+    }
+
+    /// Sets the weight of the sparse group lasso's group norms.
+    pub fn group(self, group: T) -> Self {
+        Self { group, ..self }
+    }
+
+    /// Sets the sparse group lasso's groups, which it cannot do without.
+    pub fn groups(self, groups: Groups) -> Self {
+        Self { groups: Some(groups), ..self }
+    }
+
+    /// The model on this data. Fails on a weight that is negative or not finite, or on data that does not fit.
+    pub fn build(&self, data: &Dataset<T>) -> Result<Model<T>> {
+        for (name, weight) in [("l1", self.l1), ("l2", self.l2), ("tv", self.tv), ("group", self.group)] {
+            non_negative(&format!("the {name} weight"), weight)?;
+        }
+        let problem = match self.kind {
+            Kind::Lad => lad::problem(data, self),
+            Kind::BasisPursuit => basis_pursuit::problem(data, self),
+            Kind::FusedLasso => fused_lasso::problem(data, self),
+            Kind::Svm => svm::problem(data, self),
+            Kind::SqrtLasso => sqrt_lasso::problem(data, self),
+            Kind::SparseGroupLasso => sparse_group_lasso::problem(data, self),
+        };
+        let mut model = Model::from(problem?);
+        model.has_intercept = self.kind == Kind::Svm;
+        model.column_names = data.column_names().unwrap_or_default().to_vec();
+        Ok(model)
+    }
+}

@@ -1,0 +1,28 @@
+//! The sparse group lasso: f is the square and g the two norms, so there is no h.
+
+use super::{Dataset, Groups, Regression};
+use crate::error::{Error, Result, require_size};
+use crate::function::{GroupNorm, LeastSquares};
+use crate::problem::Problem;
+use crate::real::Real;
+
+pub(super) fn problem<T: Real>(data: &Dataset<T>, weights: &Regression<T>) -> Result<Problem<T>> {
+    let columns = data.matrix().columns();
+    let labels = match &weights.groups {
+        None => {
+            return Err(Error::invalid(
+                "sparse-group-lasso",
+                "needs groups: a size, or a label for each column",
+            ));
+        }
+        Some(Groups::Size(0)) => return Err(Error::invalid("the size of the groups", "must be at least 1")),
+        Some(Groups::Size(size)) => (0..columns).map(|j| j / size).collect(),
+        Some(Groups::Labels(labels)) => labels.clone(),
+    };
+    require_size("the list of group labels", columns, labels.len())?;
+    Problem::builder(columns)
+        .smooth(LeastSquares::new(data.matrix(), data.targets())?)
+        .regularizer(GroupNorm::sparse(weights.l1, weights.group, &labels)?)
+        .ridge(weights.l2)
+        .build()
+}
