@@ -15,6 +15,6 @@ mod real;
 
 pub use error::{Error, Result};
 pub use linalg::Matrix;
-pub use outer::{Schedule, Solution, Solver, Status, Step};
+pub use outer::{Schedule, Solution, Solver, Status, Step, proximal_point};
 pub use problem::{Problem, ProblemBuilder, Subproblem};
 pub use real::{F128, Real};

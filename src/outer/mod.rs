@@ -6,6 +6,7 @@ mod certificate;
 mod drive;
 mod geometric;
 mod kkt;
+pub mod proximal_point;
 mod reformulation;
 mod run;
 mod schedule;
