@@ -2,7 +2,7 @@
 //!
 //! | Part | Trait | Built in |
 //! |---|---|---|
-//! | f | [`Smooth`] | [`LeastSquares`], [`Huber`], [`Logistic`], [`Quadratic`] (also linear) |
+//! | f | [`Smooth`] | [`LeastSquares`], [`Huber`], [`Logistic`], [`Quadratic`] (also linear); smooth relative to a [`Kernel`]: [`Quartic`], [`RelativeEntropy`] |
 //! | g | [`Proximable`] | [`L1`], [`ElasticNet`], [`GroupNorm`], [`Interval`], [`Simplex`], [`Ball`] |
 //! | h₁ | [`Proximable`], Lipschitz | [`AbsoluteDeviation`], [`Hinge`], [`Quantile`], [`EuclideanNorm`], [`InfinityNorm`], [`Max`], [`PositivePartNorm`] |
 //! | K | [`Proximable`], an indicator | [`Interval`], [`Ball`], [`SecondOrderCone`], [`SemidefiniteCone`], [`Product`] |
@@ -20,6 +20,7 @@ mod hinge;
 mod huber;
 mod infinity_norm;
 mod interval;
+mod kernel;
 mod l1;
 mod least_squares;
 mod logistic;
@@ -31,6 +32,8 @@ mod proximable;
 mod quadratic;
 mod quadratic_map;
 mod quantile;
+mod quartic;
+mod relative_entropy;
 mod row_loss;
 mod second_order_cone;
 mod semidefinite_cone;
@@ -48,6 +51,7 @@ pub use hinge::Hinge;
 pub use huber::Huber;
 pub use infinity_norm::InfinityNorm;
 pub use interval::Interval;
+pub use kernel::{Kernel, RelativeSmoothness};
 pub use l1::L1;
 pub use least_squares::LeastSquares;
 pub use logistic::Logistic;
@@ -60,6 +64,8 @@ pub(crate) use proximable::{Derivative, Shape};
 pub use quadratic::Quadratic;
 pub use quadratic_map::QuadraticMap;
 pub use quantile::Quantile;
+pub use quartic::Quartic;
+pub use relative_entropy::RelativeEntropy;
 pub(crate) use row_loss::RowLoss;
 pub use second_order_cone::SecondOrderCone;
 pub use semidefinite_cone::SemidefiniteCone;

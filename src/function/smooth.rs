@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::RowLoss;
+use super::{RelativeSmoothness, RowLoss};
 use crate::linalg::Matrix;
 use crate::real::Real;
 
@@ -20,6 +20,11 @@ pub trait Smooth<T: Real>: Debug + Send + Sync {
 
     /// A Lipschitz constant L of the gradient (Assumption 3), or `None` if there is none.
     fn smoothness(&self) -> Option<T>;
+
+    /// The kernel and constants that the Bregman solver needs where the gradient is not Lipschitz.
+    fn relative_smoothness(&self) -> Option<RelativeSmoothness<T>> {
+        None
+    }
 
     /// The structure that the randomised and Newton solvers read.
     #[doc(hidden)]
@@ -51,6 +56,9 @@ impl<T: Real, F: Smooth<T> + ?Sized> Smooth<T> for Arc<F> {
     }
     fn smoothness(&self) -> Option<T> {
         F::smoothness(self)
+    }
+    fn relative_smoothness(&self) -> Option<RelativeSmoothness<T>> {
+        F::relative_smoothness(self)
     }
     fn form(&self) -> Form<'_, T> {
         F::form(self)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Apg, InnerSolver};
+use super::{Apg, Bregman, InnerSolver, Katyusha};
 use crate::problem::Problem;
 use crate::real::Real;
 
@@ -24,6 +24,8 @@ macro_rules! solvers {
 
 solvers! {
     "apg" => Apg::default(),
+    "katyusha" => Katyusha::default(),
+    "bregman" => Bregman::default(),
 }
 
 /// The solvers to try, the most promising first.

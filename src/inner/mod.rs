@@ -1,16 +1,20 @@
 //! The solvers for the subproblems. Any that converges linearly fits (Assumption 2).
 
 mod apg;
+mod bregman;
 mod choice;
 mod context;
+mod katyusha;
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use apg::Apg;
+pub use bregman::Bregman;
 pub(crate) use choice::choose;
 pub use choice::{NAMES, by_name};
 pub use context::Context;
+pub use katyusha::Katyusha;
 
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Subproblem};

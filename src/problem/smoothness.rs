@@ -64,6 +64,13 @@ impl<T: Real> Subproblem<T> {
         self.smoothness_from(self.problem().terms().norms_by(Matrix::quick_norm_bound_of))
     }
 
+    /// [`smoothness`](Self::smoothness), with the terms of f that have no Lipschitz gradient left out.
+    pub(crate) fn lipschitz_part(&self) -> T {
+        let (terms, norms) = (self.problem().terms(), self.problem().terms().norms());
+        let opaque: T = terms.opaque.iter().filter_map(|term| term.smoothness()).sum();
+        opaque + norms.smooth + norms.outer.squared() / self.beta() + self.nonlinear_smoothness()
+    }
+
     fn smoothness_from(&self, norms: Norms<T>) -> T {
         let opaque = self.problem().terms().opaque_smoothness().unwrap_or(T::INFINITY);
         opaque + norms.smooth + norms.outer.squared() / self.beta() + self.nonlinear_smoothness()

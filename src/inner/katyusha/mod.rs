@@ -1,0 +1,271 @@
+//! Loopless Katyusha with importance sampling and mini-batches (Section 4.3).
+
+mod parameters;
+mod sampling;
+
+use std::cell::OnceCell;
+
+use parameters::Parameters;
+use rand::RngExt;
+use sampling::{Component, Components, Sampler};
+
+use super::{Context, InnerRun, InnerSolver, require_lipschitz_smooth};
+use crate::error::{Error, Result};
+use crate::linalg::Random;
+use crate::linalg::vector::{self, vectorised};
+use crate::problem::{Problem, Subproblem};
+use crate::real::Real;
+
+/// By default a batch holds this many entries for each variable, so that its cost hides the step's O(n).
+const BATCH_ENTRIES_PER_VARIABLE: usize = 8;
+
+/// L-Katyusha (Qian, Qu and Richtárik), an accelerated variance-reduced method for problems with many rows.
+///
+/// A step draws τ of the m components of φ with replacement, each in proportion to its smoothness L_j, and
+/// costs their entries plus O(n). A component is a row of f, a row of h, or a block of h that does not
+/// split. Terms of f that have no rows are differentiated exactly. With probability τ/m a step moves the
+/// snapshot, which costs one gradient.
+///
+/// ```
+/// use ipalm::function::AbsoluteDeviation;
+/// use ipalm::inner::Katyusha;
+/// use ipalm::{Matrix, Problem, Solver};
+///
+/// let ones = Matrix::from_rows(&[[1.0]; 5])?;
+/// let median = Problem::builder(1).loss(&ones, AbsoluteDeviation::new([1.0, 2.0, 4.0, 8.0, 90.0])).build()?;
+/// let solution = Solver::<f64>::new().inner(Katyusha::default().batch(2)).solve(&median)?;
+/// assert!((solution.x[0] - 4.0).abs() < 1e-3);
+/// # Ok::<(), ipalm::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Katyusha {
+    batch: Option<usize>,
+}
+
+impl Katyusha {
+    /// Sets τ, which is cut to m. Up to √m the number of steps falls in proportion.
+    #[must_use]
+    pub fn batch(self, size: usize) -> Self {
+        Self { batch: Some(size) }
+    }
+
+    /// τ on this problem. By default it is at most √m, and grows with the rows' sparsity but not their number.
+    pub fn batch_size<T: Real>(&self, problem: &Problem<T>) -> usize {
+        let components = Components::count(problem).max(1);
+        let entries = problem.terms().matrix.nonzeros().div_ceil(components).max(1);
+        let balanced = (BATCH_ENTRIES_PER_VARIABLE * problem.variables()).div_ceil(entries);
+        self.batch.unwrap_or(balanced.min(components.isqrt())).clamp(1, components)
+    }
+
+    fn parameters<T: Real>(&self, subproblem: &Subproblem<T>, components: &Components) -> Parameters {
+        let batch = self.batch_size(subproblem.problem()) as f64;
+        let modulus = subproblem.strong_convexity();
+        Parameters::fastest(
+            (subproblem.smoothness() / modulus).to_f64(),
+            components.total_smoothness() / modulus.to_f64() / batch,
+            batch / Components::count(subproblem.problem()).max(1) as f64,
+        )
+    }
+}
+
+impl<T: Real> InnerSolver<T> for Katyusha {
+    fn name(&self) -> &str {
+        "katyusha"
+    }
+
+    fn check(&self, problem: &Problem<T>) -> Result<()> {
+        if self.batch == Some(0) {
+            return Err(Error::invalid("the batch size", "must be at least 1"));
+        }
+        if !problem.is_linear() {
+            return Err(Error::unfit(
+                "katyusha",
+                "p is nonlinear, so it has no rows to sample; apg takes it",
+            ));
+        }
+        require_lipschitz_smooth("katyusha", problem)
+    }
+
+    fn period(&self, subproblem: &Subproblem<T>) -> u64 {
+        self.parameters(subproblem, &Components::of(subproblem)).period
+    }
+
+    fn start<'a>(
+        &'a self,
+        subproblem: &'a Subproblem<T>,
+        x: &[T],
+        context: &'a mut Context,
+    ) -> Box<dyn InnerRun<T> + 'a> {
+        let components = Components::of(subproblem);
+        let rows = vec![T::ZERO; subproblem.problem().terms().matrix.rows()];
+        let mut run = KatyushaRun {
+            subproblem,
+            random: context.random(),
+            parameters: self.parameters(subproblem, &components),
+            batch: self.batch_size(subproblem.problem()),
+            sampler: components.sampler(),
+            start: x.to_vec(),
+            start_value: OnceCell::new(),
+            x: x.to_vec(),
+            leader: x.to_vec(),
+            snapshot: Snapshot { x: x.to_vec(), image: rows.clone(), slopes: rows, gradient: x.to_vec() },
+            probe: x.to_vec(),
+            estimate: x.to_vec(),
+            next: x.to_vec(),
+            steps: x.to_vec(),
+            block: Vec::new(),
+        };
+        run.snapshot.move_to(subproblem, x);
+        Box::new(run)
+    }
+
+    fn is_randomised(&self) -> bool {
+        true
+    }
+
+    fn epoch(&self, problem: &Problem<T>) -> u64 {
+        // The batches and the snapshots cost the same.
+        Components::count(problem).div_ceil(2 * self.batch_size(problem)).max(1) as u64
+    }
+}
+
+/// The point that the sampled gradients are measured from.
+struct Snapshot<T> {
+    x: Vec<T>,
+    image: Vec<T>,
+    slopes: Vec<T>,
+    /// The gradient of the terms that have rows.
+    gradient: Vec<T>,
+}
+
+impl<T: Real> Snapshot<T> {
+    fn move_to(&mut self, subproblem: &Subproblem<T>, x: &[T]) {
+        let matrix = &subproblem.problem().terms().matrix;
+        self.x.copy_from_slice(x);
+        matrix.multiply(x, &mut self.image);
+        subproblem.write_slopes(&self.image, &mut self.slopes);
+        matrix.multiply_transposed(&self.slopes, &mut self.gradient);
+    }
+}
+
+struct KatyushaRun<'a, T> {
+    subproblem: &'a Subproblem<T>,
+    random: &'a mut Random,
+    parameters: Parameters,
+    batch: usize,
+    /// `None` if no component has any curvature.
+    sampler: Option<Sampler>,
+    start: Vec<T>,
+    start_value: OnceCell<T>,
+    x: Vec<T>,
+    /// The point that takes the long steps.
+    leader: Vec<T>,
+    snapshot: Snapshot<T>,
+    probe: Vec<T>,
+    estimate: Vec<T>,
+    next: Vec<T>,
+    steps: Vec<T>,
+    block: Vec<T>,
+}
+
+impl<T: Real> KatyushaRun<'_, T> {
+    #[inline(always)]
+    fn step(&mut self) {
+        let (momentum, pull) = (T::of(self.parameters.momentum), T::of(self.parameters.pull));
+        let others = self.leader.iter().zip(&self.snapshot.x);
+        for ((probe, &x), (&leader, &snapshot)) in self.probe.iter_mut().zip(&self.x).zip(others) {
+            *probe = x + (momentum * (leader - x) + pull * (snapshot - x));
+        }
+        self.estimate_gradient();
+        let curvature = T::of(self.parameters.curvature) * self.subproblem.strong_convexity();
+        self.subproblem.write_prox_step(
+            &self.leader,
+            &self.estimate,
+            curvature,
+            &mut self.steps,
+            &mut self.next,
+        );
+        if self.random.random::<f64>() < self.parameters.snapshot_probability {
+            self.snapshot.move_to(self.subproblem, &self.x);
+        }
+        for ((x, &probe), (&next, &leader)) in
+            self.x.iter_mut().zip(&self.probe).zip(self.next.iter().zip(&self.leader))
+        {
+            *x = probe + momentum * (next - leader);
+        }
+        std::mem::swap(&mut self.leader, &mut self.next);
+    }
+
+    /// An unbiased estimate of ∇φ at the probe: each draw's change since the snapshot counts 1/(τ·p_j) times.
+    #[inline(always)]
+    fn estimate_gradient(&mut self) {
+        let terms = self.subproblem.problem().terms();
+        self.estimate.copy_from_slice(&self.snapshot.gradient);
+        terms.add_rowless_gradient(&self.probe, &mut self.estimate);
+        let Some(sampler) = &self.sampler else { return };
+        let (first, multiplier) = (terms.fit.len(), self.subproblem.center_multiplier());
+        let (penalty, share) = (self.subproblem.beta().recip(), (self.batch as f64).recip());
+        for _ in 0..self.batch {
+            let (component, odds) = sampler.draw(self.random);
+            let mut add = |row: usize, slope: T| {
+                let change = slope - self.snapshot.slopes[row];
+                if change != T::ZERO {
+                    terms.matrix.row(row).add_to(&mut self.estimate, change * T::of(odds * share));
+                }
+            };
+            let image = |row: usize| terms.matrix.row(row).dot(&self.probe);
+            match component {
+                Component::Fit(row) => add(row as usize, terms.fit[row as usize].slope(image(row as usize))),
+                Component::Piece(i) => {
+                    let i = i as usize;
+                    add(
+                        first + i,
+                        terms.outer.pieces[i].multiplier(image(first + i), multiplier[i], penalty),
+                    );
+                }
+                Component::Joint(index) => {
+                    let joint = &terms.outer.joints[index as usize];
+                    self.block.clear();
+                    self.block
+                        .extend(joint.places.iter().map(|&i| multiplier[i] + image(first + i) * penalty));
+                    joint.conjugate_prox(&mut self.block, penalty);
+                    joint.places.iter().zip(&self.block).for_each(|(&i, &slope)| add(first + i, slope));
+                }
+            }
+        }
+    }
+}
+
+impl<T: Real> InnerRun<T> for KatyushaRun<'_, T> {
+    fn advance(&mut self, iterations: u64) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for _ in 0..iterations {
+                    self.step();
+                }
+            },
+        );
+    }
+
+    /// The best of the iterate, the snapshot and the start. The rate bounds a mean of the first two's gaps,
+    /// and the start keeps the gap from growing within the first period.
+    fn point(&self) -> Vec<T> {
+        let valued = |x: &[T]| {
+            let mut x = x.to_vec();
+            self.subproblem.problem().project(&mut x);
+            (self.subproblem.value(&x), x)
+        };
+        let start_value = *self.start_value.get_or_init(|| self.subproblem.value(&self.start));
+        let mut best = valued(&self.x);
+        for (value, x) in [valued(&self.snapshot.x), (start_value, self.start.clone())] {
+            // Near the minimiser the values agree to rounding while the iterate still gains.
+            let rounding =
+                T::of(8.0) * T::EPSILON * (value.abs() + vector::dot(&self.snapshot.gradient, &x).abs());
+            if value + rounding < best.0 {
+                best = (value, x);
+            }
+        }
+        best.1
+    }
+}
