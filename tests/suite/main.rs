@@ -1,8 +1,13 @@
 //! The integration tests, in one binary so that they link once.
 
 mod bregman;
+#[cfg(feature = "cli")]
+mod command;
+mod fixtures;
 mod katyusha;
+mod models;
 mod norm;
 mod proximal_point;
 mod readers;
 mod real;
+mod snapshots;

@@ -92,7 +92,9 @@ impl InputFlags {
                 program.model()
             }
             (_, Some(_)) => {
-                return Err(format!("{} holds a whole program, so it takes no --model", file.display()).into());
+                return Err(
+                    format!("{} holds a whole program, so it takes no --model", file.display()).into()
+                );
             }
             (_, None) => {
                 let names: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();

@@ -1,0 +1,118 @@
+//! Printed digits against exact rational optima, found in integers by trying every vertex.
+
+use serde_json::Value;
+
+use super::{Folder, number};
+
+const COLUMNS: usize = 4;
+/// Numbers are compared as whole multiples of 10⁻³⁰.
+const PLACES: i32 = 30;
+
+/// (b, a).
+type Row = (i128, [i128; COLUMNS]);
+
+const ROWS: [Row; 7] = [
+    (5, [7, -2, 3, 1]),
+    (-4, [3, 11, -5, 2]),
+    (9, [-1, 4, 13, -6]),
+    (2, [5, 1, -2, 9]),
+    (-7, [-8, 3, 1, 4]),
+    (3, [2, -9, 4, 7]),
+    (6, [6, 5, 8, -3]),
+];
+
+fn determinant(rows: &[Vec<i128>]) -> i128 {
+    let Some((first, rest)) = rows.split_first() else { return 1 };
+    let minor = |j: usize| rest.iter().map(|row| [&row[..j], &row[j + 1..]].concat()).collect::<Vec<_>>();
+    first.iter().enumerate().map(|(j, entry)| [1, -1][j % 2] * entry * determinant(&minor(j))).sum()
+}
+
+/// The least ‖x‖₁ + ‖Ax − b‖₁, or ‖x‖₁ where Ax = b is `required`: its numerator, x's, and their denominator.
+fn optimum(rows: &[Row], required: bool) -> (i128, Vec<i128>, i128) {
+    let axes = (0..COLUMNS).map(|j| (0, std::array::from_fn(|k| i128::from(j == k))));
+    let planes: Vec<Row> = rows.iter().copied().chain(axes).collect();
+    let vertex = |chosen: u32| {
+        let system = |replaced: usize| {
+            let kept = planes.iter().enumerate().filter(|(i, _)| chosen >> i & 1 == 1);
+            kept.map(|(_, (b, a))| (0..COLUMNS).map(|j| if j == replaced { *b } else { a[j] }).collect())
+                .collect::<Vec<_>>()
+        };
+        let divisor = determinant(&system(COLUMNS));
+        let x: Vec<i128> = (0..COLUMNS).map(|j| determinant(&system(j)) * divisor.signum()).collect();
+        let miss =
+            |(b, a): &Row| (a.iter().zip(&x).map(|(a, x)| a * x).sum::<i128>() - b * divisor.abs()).abs();
+        let is_feasible = divisor != 0 && !(required && rows.iter().any(|row| miss(row) != 0));
+        is_feasible.then(|| (planes.iter().map(miss).sum::<i128>(), x.clone(), divisor.abs()))
+    };
+    let vertices =
+        (0..1u32 << planes.len()).filter(|chosen| chosen.count_ones() == COLUMNS as u32).filter_map(vertex);
+    vertices.min_by(|a, b| (a.0 * b.2).cmp(&(b.0 * a.2))).unwrap()
+}
+
+fn fixed_point(printed: &Value) -> i128 {
+    let text = printed.to_string();
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+    let (digits, shift) = (
+        mantissa.replace('.', "").parse::<i128>().unwrap(),
+        PLACES + exponent.parse::<i32>().unwrap() - decimals,
+    );
+    match 10i128.checked_pow(shift.unsigned_abs()) {
+        Some(factor) if shift >= 0 => digits * factor,
+        divisor => divisor.map_or(0, |divisor| digits / divisor),
+    }
+}
+
+fn folder_with(rows: &[Row]) -> Folder {
+    let folder = Folder::new();
+    folder.write(
+        "exact.csv",
+        &rows.iter().map(|(b, [p, q, r, s])| format!("{b},{p},{q},{r},{s}\n")).collect::<String>(),
+    );
+    folder
+}
+
+fn assert_digits(flags: &str, rows: &[Row], required: bool) {
+    let answer = folder_with(rows).solve(&format!("exact.csv {flags} --float f128 --tol 1e-24"), "optimal");
+    let (objective, x, divisor) = optimum(rows, required);
+    let exact = |numerator: i128| numerator * 10i128.pow(PLACES as u32) / divisor;
+    assert_ne!(
+        exact(objective) * divisor,
+        objective * 10i128.pow(PLACES as u32),
+        "the optimum has a short decimal"
+    );
+    let allowed = exact(objective) / 10i128.pow(24);
+    assert!((fixed_point(&answer["objective"]) - exact(objective)).abs() <= allowed, "{answer}");
+    // The tolerance is on the objective, whose slope around this vertex is above 1/100.
+    assert!(
+        (0..COLUMNS).all(|j| (fixed_point(&answer["x"][j]) - exact(x[j])).abs() <= 100 * allowed),
+        "{answer}"
+    );
+}
+
+#[test]
+fn lad_to_24_digits() {
+    assert_digits("--model lad --l1 1", &ROWS, false);
+}
+
+#[test]
+fn basis_pursuit_to_24_digits() {
+    assert_digits("--model basis-pursuit", &ROWS[..2], true);
+}
+
+#[test]
+fn a_tolerance_beyond_the_precision_ends_at_the_best_point() {
+    for (model, rows, required) in [("lad --l1 1", &ROWS[..], false), ("basis-pursuit", &ROWS[..2], true)] {
+        let (objective, _, divisor) = optimum(rows, required);
+        for (float, tolerance, reached) in
+            [("f32", 1e-12, 1e-4), ("f64", 1e-24, 1e-11), ("f128", 1e-40, 1e-15)]
+        {
+            let flags = format!("exact.csv --model {model} --float {float} --tol {tolerance:e}");
+            let answer = folder_with(rows).solve(&flags, "precision_limit");
+            assert!(
+                (number(&answer["objective"]) * divisor as f64 / objective as f64 - 1.0).abs() < reached,
+                "{answer}"
+            );
+        }
+    }
+}
