@@ -1,23 +1,33 @@
 //! The solvers for the subproblems. Any that converges linearly fits (Assumption 2).
 
+mod active_set;
 mod apg;
+mod approx;
 mod bregman;
 mod choice;
 mod context;
+mod interior;
 mod katyusha;
+mod newton;
+mod safeguard;
+mod system;
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
+pub use active_set::ActiveSet;
 pub use apg::Apg;
+pub use approx::Approx;
 pub use bregman::Bregman;
 pub(crate) use choice::choose;
 pub use choice::{NAMES, by_name};
 pub use context::Context;
+pub use interior::Interior;
 pub use katyusha::Katyusha;
+pub use newton::Newton;
 
 use crate::error::{Error, Result};
-use crate::problem::{Problem, Subproblem};
+use crate::problem::{Gradient, Problem, Subproblem};
 use crate::real::Real;
 
 /// The paper's 𝒜: a method that halves the gap of a subproblem every [`period`](Self::period) iterations.
@@ -84,6 +94,12 @@ pub trait InnerRun<T> {
     fn has_stalled(&self) -> bool {
         false
     }
+
+    /// The gradient at the current iterate, if it is at hand, which saves the driver a pass.
+    #[doc(hidden)]
+    fn gradient(&self) -> Option<&Gradient<T>> {
+        None
+    }
 }
 
 /// What a subproblem costs an inner solver as β falls, from which the adaptive schedule steers β.
@@ -92,6 +108,8 @@ pub trait InnerRun<T> {
 pub enum Family {
     /// Cheap iterations, more of them as β falls.
     FirstOrder,
+    /// Iterations that are each a short first-order solve.
+    ActiveSet,
     /// A few costly iterations from a good start. It works best with g moved into h.
     Newton,
     /// A few dozen costly iterations, whatever β and the start.

@@ -54,6 +54,13 @@ impl<'a, T: Real> Line<'a, T> {
         }
     }
 
+    /// The first `count` entries, and the rest.
+    #[inline(always)]
+    pub(crate) fn split_at(&self, count: usize) -> (Self, Self) {
+        let (indices, values) = (self.indices.split_at(count), self.values.split_at(count));
+        (Self { indices: indices.0, values: values.0 }, Self { indices: indices.1, values: values.1 })
+    }
+
     /// The entries at positions in `range`.
     pub(crate) fn within(&self, range: std::ops::Range<usize>) -> Self {
         let place = |position: usize| self.indices.partition_point(|&index| (index as usize) < position);

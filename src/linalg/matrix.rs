@@ -169,6 +169,14 @@ impl<T: Real> Matrix<T> {
         Matrix::wrap(Compressed::new(by_row.shape(), starts, by_row.indices().to_vec(), values))
     }
 
+    /// The matrix in `f64`, shared and not copied if it already is.
+    pub(crate) fn to_f64(&self) -> Matrix<f64> {
+        (self as &dyn std::any::Any)
+            .downcast_ref()
+            .cloned()
+            .unwrap_or_else(|| self.map(|_, _, entry| entry.to_f64()))
+    }
+
     /// The transpose.
     pub fn transposed(&self) -> Self {
         Self::wrap(self.by_column().clone().transpose_into())

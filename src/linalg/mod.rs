@@ -16,4 +16,4 @@ pub(crate) use least_squares::shortest_solution;
 pub use line::Line;
 pub use matrix::Matrix;
 pub use random::Random;
-pub(crate) use sparse_factor::{SparseFactor, is_semidefinite};
+pub(crate) use sparse_factor::{DENSE_SPEED, SparseFactor, is_semidefinite};

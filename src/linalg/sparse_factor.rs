@@ -3,13 +3,16 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::Matrix;
 use crate::real::Real;
+
+/// How much cheaper a multiply-add is in a dense product than in a scattered one, which takes about a nanosecond.
+pub(crate) const DENSE_SPEED: f64 = 12.0;
 
 /// The factor of a symmetric matrix that needs no pivoting: definite, or quasi-definite.
 pub(crate) struct SparseFactor {
@@ -38,8 +41,26 @@ impl SparseFactor {
         self.symbolic.len_val()
     }
 
-    /// Factorises the matrix with these values. A pivot that lacks its sign in `signs` gets `repair` as its size.
-    pub(crate) fn factorise(&mut self, values: &[f64], signs: Option<&[i8]>, repair: f64) -> bool {
+    /// What a factorisation and a few solves cost, in scattered multiply-adds.
+    pub(crate) fn cost(&self) -> f64 {
+        let products: f64 = match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(factor) => {
+                factor.col_ptr().windows(2).map(|column| 0.5 * f64::from(column[1] - column[0]).powi(2)).sum()
+            }
+            SymbolicCholeskyRaw::Supernodal(factor) => {
+                let of_supernode = |k: usize| {
+                    let width = f64::from(factor.supernode_end()[k] - factor.supernode_begin()[k]);
+                    let height = factor.supernode(k).pattern().len() as f64 + 0.6 * width;
+                    300.0 + height * height * (0.3 + 0.5 * width / DENSE_SPEED)
+                };
+                (0..factor.n_supernodes()).map(of_supernode).sum()
+            }
+        };
+        products + 10.0 * self.entries() as f64
+    }
+
+    /// Factorises the matrix with these values. A pivot below `least`, counted with its sign, gets the size `repair`.
+    pub(crate) fn factorise(&mut self, values: &[f64], signs: &[i8], least: f64, repair: f64) -> bool {
         self.factor.resize(self.symbolic.len_val(), 0.0);
         let scratch = self.scratch.get_or_insert_with(|| {
             let factorising =
@@ -47,9 +68,9 @@ impl SparseFactor {
             MemBuffer::new(factorising.or(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)))
         });
         let regularisation = LdltRegularization {
-            dynamic_regularization_signs: signs,
+            dynamic_regularization_signs: Some(signs),
             dynamic_regularization_delta: repair,
-            dynamic_regularization_epsilon: f64::MIN_POSITIVE,
+            dynamic_regularization_epsilon: least,
         };
         let matrix = SparseColMatRef::new(self.upper.as_ref(), values);
         let stack = MemStack::new(scratch);

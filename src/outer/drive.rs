@@ -66,7 +66,8 @@ pub(super) fn drive<T: Real>(
         own_multiplier: None,
         limit: None,
     };
-    let mut next_look = 1;
+    // An interior path says nothing of the minimiser until it ends.
+    let mut next_look = if solver.family() == Family::Interior { u64::MAX } else { 1 };
     loop {
         let count = epoch.min(budget - end.iterations);
         run.advance(count);
@@ -77,7 +78,10 @@ pub(super) fn drive<T: Real>(
         let is_over = end.iterations == budget || end.limit.is_some();
         if is_over || (rule.stops_early() && (end.epochs >= next_look || end.has_stalled)) {
             end.point = run.point();
-            end.at_point.move_to(subproblem, &end.point);
+            match run.gradient() {
+                Some(known) => end.at_point.copy_from(known),
+                None => end.at_point.move_to(subproblem, &end.point),
+            }
             end.gap = subproblem.gap_given(&end.point, &end.at_point.gradient);
             if is_over || end.gap.is_nan() || rule.is_done(&end.progress(subproblem)) {
                 end.own_multiplier = run.multiplier();

@@ -46,6 +46,10 @@ fn first_epsilon<T: Real>(end: &Progress<T>) -> T {
 }
 
 impl<T: Real> Rule<T> for Geometric<T> {
+    fn first_primal_weight(&self) -> T {
+        T::ONE
+    }
+
     fn beta(&self) -> T {
         self.beta
     }

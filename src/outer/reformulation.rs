@@ -28,11 +28,17 @@ impl<T: Real> Reformulation<T> {
     }
 
     pub(super) fn new(problem: &Problem<T>, scaling: Scaling<T>, lifts: bool) -> Self {
+        let stiffness = T::of(1.0);
         if !problem.terms().is_transparent() {
-            return Self { lift: lifts.then(|| Lift::of(problem)), ..Self::unchanged(problem) };
+            return Self { lift: lifts.then(|| Lift::of(problem, T::ONE)), ..Self::unchanged(problem) };
         }
         let rescaled = scaling.apply(problem);
-        Self { original: problem.clone(), scaling, lift: lifts.then(|| Lift::of(&rescaled)), rescaled }
+        Self {
+            original: problem.clone(),
+            scaling,
+            lift: lifts.then(|| Lift::of(&rescaled, stiffness)),
+            rescaled,
+        }
     }
 
     pub(super) fn problem(&self) -> &Problem<T> {
@@ -66,7 +72,7 @@ impl<T: Real> Reformulation<T> {
     pub(super) fn leave(&self, point: &[T], multiplier: &[T], previous: &[T], beta: T) -> Pair<T> {
         let (point, multiplier) = match &self.lift {
             Some(lift) => {
-                (Lift::settle(&self.rescaled, point, &lift.split(previous).1, beta), lift.split(multiplier).0)
+                (lift.settle(&self.rescaled, point, &lift.split(previous).1, beta), lift.split(multiplier).0)
             }
             None => (point.to_vec(), multiplier.to_vec()),
         };

@@ -91,7 +91,7 @@ impl<T: Real> Run<'_, T> {
                 None => Box::new(Adaptive::new(solver.family(), settings.beta0, plan.tolerance)),
             };
             let lifts = solver.family() == Family::Newton && !settings.kkt;
-            let mut scaling = units.clone();
+            let mut scaling = units.with_primal_weight(rule.first_primal_weight());
             loop {
                 let form = if rescales {
                     Reformulation::new(problem, scaling.clone(), lifts)

@@ -37,6 +37,9 @@ pub(super) enum Next<T> {
 }
 
 pub(super) trait Rule<T> {
+    /// How much heavier than in the natural units the proximal term should start.
+    fn first_primal_weight(&self) -> T;
+
     /// β for the coming step.
     fn beta(&self) -> T;
 

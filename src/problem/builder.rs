@@ -1,7 +1,7 @@
 //! Putting a problem together, and refusing one that breaks Assumption 1.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::{BlockSum, Curved, Problem, Terms};
 use crate::error::{Error, Result, non_negative, require_finite, require_size};
@@ -123,7 +123,7 @@ impl<T: Real> ProblemBuilder<T> {
             outer: BlockSum::zero(0),
             loss_rows: 0,
             curved: Vec::new(),
-            norms: OnceLock::new(),
+            norms: Default::default(),
         };
         let mut matrices = Vec::new();
         add_smooth(&mut terms, &mut matrices, self.smooth)?;

@@ -3,8 +3,8 @@
 use super::Subproblem;
 use crate::real::Real;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Gradient<T> {
+#[derive(Debug)]
+pub struct Gradient<T> {
     /// The value of each row, f's included.
     pub(crate) image: Vec<T>,
     /// The derivative of φ with respect to each row.
@@ -25,6 +25,12 @@ impl<T: Real> Gradient<T> {
         let mut found = Self::blank(subproblem);
         found.move_to(subproblem, x);
         found
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.image.copy_from_slice(&other.image);
+        self.slopes.copy_from_slice(&other.slopes);
+        self.gradient.copy_from_slice(&other.gradient);
     }
 
     pub(crate) fn move_to(&mut self, subproblem: &Subproblem<T>, x: &[T]) {

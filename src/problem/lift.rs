@@ -12,10 +12,12 @@ pub(crate) struct Lift<T> {
     /// The variable of each new row. The Lipschitz ones go before h's own rows, the others after.
     before: Vec<usize>,
     after: Vec<usize>,
+    stiffness: T,
 }
 
 impl<T: Real> Lift<T> {
-    pub(crate) fn of(original: &Problem<T>) -> Self {
+    /// A larger `stiffness`, the entry in the new rows, smooths g less at the same β.
+    pub(crate) fn of(original: &Problem<T>, stiffness: T) -> Self {
         let terms = original.terms();
         let (n, fit_rows, own_rows) = (original.variables(), terms.fit.len(), original.multipliers());
         let mut lipschitz: Vec<Option<bool>> = terms
@@ -31,22 +33,24 @@ impl<T: Real> Lift<T> {
                 .for_each(|&j| lipschitz[j] = Some(matches!(joint.class(), Class::Lipschitz(_))));
         }
         let select = |wanted: bool| (0..n).filter(|&j| lipschitz[j] == Some(wanted)).collect::<Vec<usize>>();
-        let mut lift = Self { problem: original.clone(), before: select(true), after: select(false) };
+        let mut lift =
+            Self { problem: original.clone(), before: select(true), after: select(false), stiffness };
         let shift = lift.before.len();
         if shift + lift.after.len() == 0 {
             return lift;
         }
 
+        let regularizer = terms.regularizer.scaled(&vec![stiffness.recip(); n], T::ONE);
         let mut row_of = vec![0; n];
         lift.new_rows(own_rows).for_each(|(row, j)| row_of[j] = row);
         let mut outer = BlockSum::zero(shift + own_rows + lift.after.len());
         outer.pieces[shift..shift + own_rows].copy_from_slice(&terms.outer.pieces);
-        lift.new_rows(own_rows).for_each(|(row, j)| outer.pieces[row] = terms.regularizer.pieces[j]);
+        lift.new_rows(own_rows).for_each(|(row, j)| outer.pieces[row] = regularizer.pieces[j]);
         outer.joints.extend(terms.outer.joints.iter().map(|joint| joint.moved(|row| row + shift)));
-        outer.joints.extend(terms.regularizer.joints.iter().map(|joint| joint.moved(|j| row_of[j])));
+        outer.joints.extend(regularizer.joints.iter().map(|joint| joint.moved(|j| row_of[j])));
 
         let selection =
-            |columns: &[usize]| Matrix::assemble(columns.len(), n, |i, push| push(columns[i], T::ONE));
+            |columns: &[usize]| Matrix::assemble(columns.len(), n, |i, push| push(columns[i], stiffness));
         let (fit, own) = (terms.matrix.slice(0..fit_rows), terms.matrix.slice(fit_rows..fit_rows + own_rows));
         let moved = |curved: &Curved<T>| Curved {
             rows: curved.rows.start + shift..curved.rows.end + shift,
@@ -76,7 +80,7 @@ impl<T: Real> Lift<T> {
 
     /// The lifted multiplier, from the original's and a subgradient of g.
     pub(crate) fn join(&self, multiplier: &[T], subgradient: &[T]) -> Vec<T> {
-        let of_g = |&j: &usize| subgradient[j];
+        let of_g = |&j: &usize| subgradient[j] / self.stiffness;
         self.before
             .iter()
             .map(of_g)
@@ -89,14 +93,15 @@ impl<T: Real> Lift<T> {
     pub(crate) fn split(&self, lifted: &[T]) -> (Vec<T>, Vec<T>) {
         let own = &lifted[self.before.len()..lifted.len() - self.after.len()];
         let mut subgradient = vec![T::ZERO; self.problem.variables()];
-        self.new_rows(own.len()).for_each(|(row, j)| subgradient[j] = lifted[row]);
+        self.new_rows(own.len()).for_each(|(row, j)| subgradient[j] = lifted[row] * self.stiffness);
         (own.to_vec(), subgradient)
     }
 
     /// The point in the domain of g that the smoothed g touches at `x`. It has g's exact zeros and bounds.
-    pub(crate) fn settle(original: &Problem<T>, x: &[T], subgradient: &[T], beta: T) -> Vec<T> {
-        let mut settled: Vec<T> = x.iter().zip(subgradient).map(|(&x, &slope)| x + beta * slope).collect();
-        original.terms().regularizer.prox(&mut settled, &vec![beta; x.len()]);
+    pub(crate) fn settle(&self, original: &Problem<T>, x: &[T], subgradient: &[T], beta: T) -> Vec<T> {
+        let step = beta / self.stiffness.squared();
+        let mut settled: Vec<T> = x.iter().zip(subgradient).map(|(&x, &slope)| x + step * slope).collect();
+        original.terms().regularizer.prox(&mut settled, &vec![step; x.len()]);
         settled
     }
 }

@@ -9,7 +9,7 @@ mod smoothness;
 mod subproblem;
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) use block_sum::{BlockSum, Joint};
 pub use builder::ProblemBuilder;
@@ -61,7 +61,7 @@ pub(crate) struct Terms<T> {
     /// d₁: how many of h's rows belong to h₁.
     pub(crate) loss_rows: usize,
     pub(crate) curved: Vec<Curved<T>>,
-    norms: OnceLock<smoothness::Norms<T>>,
+    norms: smoothness::KnownNorms<T>,
 }
 
 /// A nonlinear block of p.
@@ -79,7 +79,7 @@ impl<T: Real> Problem<T> {
     }
 
     pub(crate) fn from_terms(terms: Terms<T>) -> Self {
-        Self(Arc::new(Terms { norms: OnceLock::new(), ..terms }))
+        Self(Arc::new(Terms { norms: Default::default(), ..terms }))
     }
 
     #[inline]
@@ -275,9 +275,9 @@ impl<T: Real> Terms<T> {
         vector::difference(&image[self.fit.len()..], &nearest)
     }
 
-    /// Whether everything is piecewise linear or quadratic in single entries and rows.
-    pub(crate) fn is_piecewise_quadratic(&self) -> bool {
-        self.is_separable() && self.fit.iter().all(|loss| matches!(loss, RowLoss::Huber { .. }))
+    /// Whether each of f's rows is piecewise quadratic.
+    pub(crate) fn is_huber_only(&self) -> bool {
+        self.fit.iter().all(|loss| matches!(loss, RowLoss::Huber { .. }))
     }
 
     /// Whether g and h split into single entries, p is linear and f has no opaque term.

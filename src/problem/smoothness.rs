@@ -1,13 +1,21 @@
 //! The Lipschitz constant of ∇φ, on which every K_s rests.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Problem, Subproblem, Terms};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
+/// Each is computed when it is first asked for.
+#[derive(Clone, Debug, Default)]
+pub(super) struct KnownNorms<T> {
+    tight: OnceLock<Norms<T>>,
+    quick: OnceLock<Norms<T>>,
+}
+
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Norms<T> {
+struct Norms<T> {
     /// L, for the terms of f that have matrices.
     smooth: T,
     /// ‖A‖.
@@ -25,7 +33,7 @@ impl<T: Real> Terms<T> {
     }
 
     fn norms(&self) -> Norms<T> {
-        *self.norms.get_or_init(|| self.norms_by(Matrix::norm_bound_of))
+        *self.norms.tight.get_or_init(|| self.norms_by(Matrix::norm_bound_of))
     }
 
     fn opaque_smoothness(&self) -> Option<T> {
@@ -61,7 +69,8 @@ impl<T: Real> Subproblem<T> {
 
     /// At least [`smoothness`](Self::smoothness), from one pass over the data.
     pub(crate) fn quick_smoothness(&self) -> T {
-        self.smoothness_from(self.problem().terms().norms_by(Matrix::quick_norm_bound_of))
+        let terms = self.problem().terms();
+        self.smoothness_from(*terms.norms.quick.get_or_init(|| terms.norms_by(Matrix::quick_norm_bound_of)))
     }
 
     /// [`smoothness`](Self::smoothness), with the terms of f that have no Lipschitz gradient left out.

@@ -83,6 +83,17 @@ impl<T: Real> Subproblem<T> {
         terms.smooth_value(x, &image) + self.envelope(&image[terms.fit.len()..])
     }
 
+    /// Whether H at a proposed point is no larger than at the present one, beyond rounding. Each comes with its image.
+    pub(crate) fn is_no_worse(&self, proposed: (&[T], &[T]), present: (&[T], &[T])) -> bool {
+        let terms = self.problem.terms();
+        let parts = |(x, image): (&[T], &[T])| {
+            [terms.smooth_value(x, image), self.envelope(&image[terms.fit.len()..]), self.simple_value(x)]
+        };
+        let (proposed, present) = (parts(proposed), parts(present));
+        let rounding = T::of(16.0) * T::EPSILON * present.iter().map(|part| part.abs()).sum();
+        proposed.into_iter().sum::<T>() <= present.into_iter().sum::<T>() + rounding
+    }
+
     /// P(x).
     pub fn simple_value(&self, x: &[T]) -> T {
         self.problem.terms().regularizer_value(x)

@@ -1,0 +1,137 @@
+//! APPROX on the variables that matter, for wide problems in which most stay at a kink of g.
+
+use super::approx::{Blocks, Sweep, require_cheap_partials};
+use super::safeguard::{self, Shortcut};
+use super::{Context, Family, InnerRun, InnerSolver};
+use crate::error::Result;
+use crate::linalg::{Random, vector};
+use crate::problem::{Gradient, Problem, Subproblem};
+use crate::real::Real;
+
+/// APPROX on a working set, with APG behind it so that K_s = 2·K_apg is true.
+///
+/// An iteration takes one whole gradient, picks the blocks that are off their kinks and those that most
+/// want to leave one, and runs APPROX on them alone. It fits the problems that [`Approx`](super::Approx) does.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct ActiveSet;
+
+impl<T: Real> InnerSolver<T> for ActiveSet {
+    fn name(&self) -> &str {
+        "active-set"
+    }
+
+    fn check(&self, problem: &Problem<T>) -> Result<()> {
+        require_cheap_partials("active-set", problem)
+    }
+
+    fn period(&self, subproblem: &Subproblem<T>) -> u64 {
+        safeguard::period(subproblem)
+    }
+
+    fn start<'a>(
+        &'a self,
+        subproblem: &'a Subproblem<T>,
+        x: &[T],
+        context: &'a mut Context,
+    ) -> Box<dyn InnerRun<T> + 'a> {
+        let (blocks, random) = context.prepared(subproblem.problem(), || Blocks::of(subproblem.problem(), 1));
+        safeguard::start(
+            subproblem,
+            Rounds {
+                subproblem,
+                blocks,
+                random,
+                x: x.to_vec(),
+                at_x: Gradient::at(subproblem, x),
+                rounds: 0,
+            },
+        )
+    }
+
+    fn is_randomised(&self) -> bool {
+        true
+    }
+
+    fn family(&self) -> Family {
+        Family::ActiveSet
+    }
+}
+
+struct Rounds<'a, T> {
+    subproblem: &'a Subproblem<T>,
+    blocks: &'a Blocks<T>,
+    random: &'a mut Random,
+    x: Vec<T>,
+    at_x: Gradient<T>,
+    rounds: u32,
+}
+
+impl<T: Real> Rounds<'_, T> {
+    fn working_set(&self) -> Vec<usize> {
+        let terms = self.subproblem.problem().terms();
+        let wanted = self.subproblem.prox_step(&self.x, &self.at_x.gradient, T::ZERO);
+        let (mut working, mut waiting) = (Vec::new(), Vec::new());
+        for block in 0..self.blocks.len() {
+            let members = self.blocks.members(block);
+            let rests = |&j: &usize| {
+                self.x[j] == terms.regularizer.pieces[j].left
+                    || self.x[j] == terms.regularizer.pieces[j].right
+            };
+            let pull: T = members.iter().map(|&j| (wanted[j] - self.x[j]).squared()).sum();
+            if !members.iter().all(rests) {
+                working.push(block);
+            } else if pull > T::ZERO {
+                waiting.push((pull.to_f64(), block));
+            }
+        }
+        let room = (1.0 * working.len() as f64) as usize + 200;
+        if waiting.len() > room {
+            waiting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        }
+        working.extend(waiting.iter().take(room).map(|&(_, block)| block));
+        working.sort_unstable();
+        working
+    }
+}
+
+impl<T: Real> Shortcut<T> for Rounds<'_, T> {
+    fn step(&mut self) -> bool {
+        let working = self.working_set();
+        if working.is_empty() {
+            return false;
+        }
+        let terms = self.subproblem.problem().terms();
+        let cost = |&block: &usize| {
+            self.blocks.members(block).iter().map(|&j| terms.matrix.column(j).len() + 10).sum::<usize>()
+        };
+        let whole = terms.matrix.nonzeros() + 10 * (terms.matrix.rows() + terms.matrix.columns());
+        let affordable = 4.0 * whole as f64 / working.iter().map(cost).sum::<usize>() as f64;
+        let epochs = (affordable.clamp(10.0, 200.0) * 1.5f64.powi(self.rounds.min(8) as i32)) as u64;
+        self.rounds += 1;
+
+        let iterations = epochs * working.len() as u64;
+        let mut sweep = Sweep::new(self.subproblem, self.blocks, working, &self.x, &self.at_x.image);
+        sweep.accelerate(iterations, self.random);
+        let accelerated = sweep.point();
+        let image = terms.image(&accelerated);
+        if self.subproblem.is_no_worse((&accelerated, &image), (&self.x, &self.at_x.image)) {
+            sweep.restart(&accelerated, &image);
+        } else {
+            sweep.restart(&self.x, &self.at_x.image);
+        }
+        // APPROX's point is a mean, with no exact zeros. A plain pass restores them.
+        sweep.descend();
+        let previous = std::mem::replace(&mut self.x, sweep.point());
+        self.at_x.move_to(self.subproblem, &self.x);
+        vector::distance(&previous, &self.x) > T::EPSILON * vector::norm(&self.x)
+    }
+
+    fn point(&self) -> Vec<T> {
+        self.x.clone()
+    }
+
+    fn gradient(&self) -> Option<&Gradient<T>> {
+        Some(&self.at_x)
+    }
+}

@@ -1,0 +1,95 @@
+//! One variable or row on the central path.
+//!
+//! A piece relates a position and a slope. One of the two is bounded: the position for an interval, the slope
+//! for a kink. The other equals `center + push at the upper bound − push at the lower`, and each push is
+//! complementary to its bound's slack. So one type serves variables and rows, intervals and kinks.
+
+use crate::function::Piece;
+
+/// A complementary pair.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pair {
+    pub(super) slack: f64,
+    pub(super) push: f64,
+}
+
+/// One finite bound of a coordinate.
+#[derive(Clone, Copy)]
+pub(super) struct Bound {
+    pub(super) coordinate: u32,
+    /// Whether it bounds a position, so that its slack is a primal quantity and its push a dual one.
+    pub(super) on_position: bool,
+    /// 1 for an upper bound and −1 for a lower.
+    pub(super) side: f64,
+    pub(super) at: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Coordinate {
+    /// Whether the bounded quantity is the one in the linear system: a variable's position, or a row's slope.
+    pub(super) is_direct: bool,
+    pub(super) bounds_position: bool,
+    pub(super) center: f64,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+}
+
+impl Coordinate {
+    pub(super) fn variable(piece: Piece<f64>) -> Self {
+        let is_kink = piece.is_equality() || (piece.steepest().is_finite() && piece.low < piece.high);
+        Self { is_direct: !is_kink, ..Self::new(piece, is_kink) }
+    }
+
+    pub(super) fn row(piece: Piece<f64>) -> Self {
+        let is_kink = piece.left == piece.right && piece.low < piece.high;
+        Self { is_direct: is_kink, ..Self::new(piece, is_kink) }
+    }
+
+    fn new(piece: Piece<f64>, is_kink: bool) -> Self {
+        let (center, (lower, upper)) =
+            if is_kink { (piece.left, (piece.low, piece.high)) } else { (0.0, piece.domain()) };
+        Self { is_direct: true, bounds_position: !is_kink, center, lower, upper }
+    }
+
+    pub(super) fn bounds(&self, index: usize) -> impl Iterator<Item = Bound> {
+        let finite = [(-1.0, self.lower), (1.0, self.upper)].into_iter().filter(|(_, at)| at.is_finite());
+        finite.map(move |(side, at)| Bound {
+            coordinate: index as u32,
+            on_position: self.bounds_position,
+            side,
+            at,
+        })
+    }
+}
+
+impl Bound {
+    /// By how much the slack is short of the true distance from `bounded` to the bound.
+    #[inline]
+    pub(super) fn shortfall(&self, bounded: f64, pair: Pair) -> f64 {
+        self.side * (self.at - bounded) - pair.slack
+    }
+}
+
+impl Pair {
+    /// The primal and the dual member.
+    #[inline]
+    pub(super) fn by_space(self, bound: &Bound) -> [f64; 2] {
+        if bound.on_position { [self.slack, self.push] } else { [self.push, self.slack] }
+    }
+
+    #[inline]
+    pub(super) fn from_spaces([primal, dual]: [f64; 2], bound: &Bound) -> Self {
+        if bound.on_position {
+            Self { slack: primal, push: dual }
+        } else {
+            Self { slack: dual, push: primal }
+        }
+    }
+
+    /// The pair after a primal and a dual step along `change`.
+    #[inline]
+    pub(super) fn moved(self, change: Self, steps: [f64; 2], bound: &Bound) -> Self {
+        let steps = Self::from_spaces(steps, bound);
+        Self { slack: self.slack + steps.slack * change.slack, push: self.push + steps.push * change.push }
+    }
+}

@@ -1,0 +1,131 @@
+//! Newton steps on a subproblem whose g is at most a ridge.
+
+use super::hessian::Hessian;
+use super::line_search::Line;
+use crate::inner::safeguard::Shortcut;
+use crate::linalg::vector;
+use crate::problem::{Gradient, Subproblem};
+use crate::real::Real;
+
+/// Full steps in a row that fail to halve the gradient, after which only rounding is left.
+const PATIENCE: u32 = 3;
+
+pub(super) struct Descent<'a, T> {
+    subproblem: Subproblem<T>,
+    hessian: &'a mut Hessian,
+    x: Vec<T>,
+    at_x: Gradient<T>,
+    /// ∇H, which adds the ridge and the proximal term to ∇φ.
+    whole_gradient: Vec<T>,
+    least_residual: T,
+    idle_steps: u32,
+    direction_image: Vec<T>,
+    trial_image: Vec<T>,
+    trial_slopes: Vec<T>,
+}
+
+impl<'a, T: Real> Descent<'a, T> {
+    pub(super) fn new(subproblem: Subproblem<T>, hessian: &'a mut Hessian, x: &[T]) -> Self {
+        let at_x = Gradient::at(&subproblem, x);
+        let rows = at_x.image.clone();
+        let mut descent = Self {
+            subproblem,
+            hessian,
+            x: x.to_vec(),
+            at_x,
+            whole_gradient: x.to_vec(),
+            least_residual: T::INFINITY,
+            idle_steps: 0,
+            direction_image: rows.clone(),
+            trial_image: rows.clone(),
+            trial_slopes: rows,
+        };
+        descent.complete_gradient();
+        descent
+    }
+
+    /// Goes on from the same point, on another subproblem of the same problem.
+    pub(super) fn retarget(&mut self, subproblem: Subproblem<T>) {
+        self.at_x.move_to(&subproblem, &self.x);
+        (self.subproblem, self.least_residual, self.idle_steps) = (subproblem, T::INFINITY, 0);
+        self.complete_gradient();
+    }
+
+    pub(super) fn next_multiplier(&self) -> &[T] {
+        &self.at_x.slopes[self.subproblem.problem().terms().fit.len()..]
+    }
+
+    /// ‖∇H‖.
+    pub(super) fn residual(&self) -> T {
+        vector::norm(&self.whole_gradient)
+    }
+
+    fn complete_gradient(&mut self) {
+        let (ridge, center, beta) =
+            (&self.subproblem.problem().terms().ridge, self.subproblem.center(), self.subproblem.beta());
+        for (j, entry) in self.whole_gradient.iter_mut().enumerate() {
+            *entry = self.at_x.gradient[j] + ridge[j] * self.x[j] + beta * (self.x[j] - center[j]);
+        }
+    }
+
+    /// Brings the gradient up to date after a step. Most rows keep their slope, and cost nothing.
+    fn follow(&mut self, step: T, direction: &[T]) {
+        let terms = self.subproblem.problem().terms();
+        vector::add_scaled(&mut self.x, step, direction);
+        if !terms.is_transparent() || terms.quadratic.is_some() {
+            return self.at_x.move_to(&self.subproblem, &self.x);
+        }
+        vector::add_scaled(&mut self.at_x.image, step, &self.direction_image);
+        self.subproblem.write_slopes(&self.at_x.image, &mut self.trial_slopes);
+        std::mem::swap(&mut self.at_x.slopes, &mut self.trial_slopes);
+        let changes = || {
+            self.at_x.slopes.iter().zip(&self.trial_slopes).enumerate().filter(|(_, (new, old))| new != old)
+        };
+        if 4 * changes().count() > self.trial_slopes.len() {
+            terms.pull_back(&self.x, &self.at_x.slopes, &mut self.at_x.gradient);
+            return terms.add_rowless_gradient(&self.x, &mut self.at_x.gradient);
+        }
+        changes()
+            .for_each(|(i, (&new, &old))| terms.matrix.row(i).add_to(&mut self.at_x.gradient, new - old));
+    }
+}
+
+impl<T: Real> Shortcut<T> for Descent<'_, T> {
+    fn step(&mut self) -> bool {
+        let residual = self.residual();
+        if residual == T::ZERO || !residual.is_finite() {
+            return false;
+        }
+        let direction = self.hessian.direction(&self.subproblem, &self.x, &self.at_x, &self.whole_gradient);
+        let first_slope = vector::dot(&direction, &self.whole_gradient);
+        if first_slope.is_nan() || first_slope >= T::ZERO {
+            return false;
+        }
+        self.subproblem.problem().terms().matrix.multiply(&direction, &mut self.direction_image);
+        let line = Line {
+            subproblem: &self.subproblem,
+            x: &self.x,
+            at_x: &self.at_x,
+            direction: &direction,
+            direction_image: &self.direction_image,
+            first_slope,
+        };
+        let step = line.minimise(&mut self.trial_image, &mut self.trial_slopes);
+        self.follow(step, &direction);
+        self.complete_gradient();
+
+        self.least_residual = self.least_residual.min(residual);
+        let is_tiny = step * vector::norm(&direction) <= T::of(64.0) * T::EPSILON * vector::norm(&self.x);
+        self.idle_steps =
+            if is_tiny && self.residual() > self.least_residual.half() { self.idle_steps + 1 } else { 0 };
+        step > T::ZERO && self.idle_steps < PATIENCE
+    }
+
+    fn point(&self) -> Vec<T> {
+        self.x.clone()
+    }
+
+    fn gradient(&self) -> Option<&Gradient<T>> {
+        Some(&self.at_x)
+    }
+}

@@ -1,0 +1,124 @@
+//! A dense Gram matrix and its Cholesky factor.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, Mat, Par};
+
+use crate::linalg::DENSE_SPEED;
+use crate::linalg::vector::{self, vectorised};
+
+/// Lines are gathered this many at a time for a dense product.
+const PANEL: usize = 128;
+
+/// The lower triangle of Σ weight·vvᵀ over sparse vectors v.
+pub(super) struct Gram {
+    pub(super) lower: Mat<f64>,
+    panel: Mat<f64>,
+    weighted: Mat<f64>,
+    waiting: usize,
+}
+
+impl Gram {
+    pub(super) fn new(order: usize) -> Self {
+        Self { lower: Mat::zeros(order, order), panel: Mat::new(), weighted: Mat::new(), waiting: 0 }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.lower.fill(0.0);
+    }
+
+    /// Adds one term, at increasing indices. It shows in `lower` after [`flush`](Self::flush).
+    #[inline]
+    pub(super) fn add(&mut self, indices: &[u32], values: &[f64], weight: f64) {
+        let order = self.lower.nrows();
+        if order < 12 || DENSE_SPEED * (indices.len() as f64).powi(2) < (order as f64).powi(2) {
+            for (k, (&j, &value)) in indices.iter().zip(values).enumerate() {
+                let (column, factor) = (self.lower.col_as_slice_mut(j as usize), weight * value);
+                indices[k..]
+                    .iter()
+                    .zip(&values[k..])
+                    .for_each(|(&i, &other)| column[i as usize] += factor * other);
+            }
+            return;
+        }
+        if self.panel.ncols() == 0 {
+            (self.panel, self.weighted) = (Mat::zeros(order, PANEL), Mat::zeros(order, PANEL));
+        }
+        let (plain, weighted) =
+            (self.panel.col_as_slice_mut(self.waiting), self.weighted.col_as_slice_mut(self.waiting));
+        plain.fill(0.0);
+        weighted.fill(0.0);
+        indices
+            .iter()
+            .zip(values)
+            .for_each(|(&j, &value)| (plain[j as usize], weighted[j as usize]) = (value, weight * value));
+        self.waiting += 1;
+        if self.waiting == PANEL {
+            self.flush();
+        }
+    }
+
+    pub(super) fn flush(&mut self) {
+        if self.waiting > 0 {
+            let (left, right) =
+                (self.weighted.subcols(0, self.waiting), self.panel.subcols(0, self.waiting).transpose());
+            let whole = BlockStructure::Rectangular;
+            matmul(
+                &mut self.lower,
+                BlockStructure::TriangularLower,
+                Accum::Add,
+                left,
+                whole,
+                right,
+                whole,
+                1.0,
+                Par::Seq,
+            );
+            self.waiting = 0;
+        }
+    }
+}
+
+pub(in crate::inner) struct DenseFactor {
+    factor: Mat<f64>,
+    scratch: MemBuffer,
+}
+
+impl DenseFactor {
+    pub(in crate::inner) fn new(order: usize) -> Self {
+        let scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default()));
+        Self { factor: Mat::zeros(order, order), scratch }
+    }
+
+    /// Factorises `lower` plus a diagonal. Where rounding makes that indefinite, the diagonal is raised until it is not.
+    pub(in crate::inner) fn factorise(&mut self, lower: &Mat<f64>, diagonal: &[f64]) -> bool {
+        [1e-15, 1e-12, 1e-9, 1e-5].into_iter().any(|boost| {
+            for (j, &entry) in diagonal.iter().enumerate() {
+                self.factor.col_as_slice_mut(j)[j..].copy_from_slice(&lower.col_as_slice(j)[j..]);
+                self.factor[(j, j)] = (lower[(j, j)].abs() + entry) * (1.0 + boost);
+            }
+            let stack = MemStack::new(&mut self.scratch);
+            cholesky_in_place(self.factor.as_mut(), Default::default(), Par::Seq, stack, Default::default())
+                .is_ok()
+        })
+    }
+
+    pub(in crate::inner) fn solve(&self, side: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for j in 0..side.len() {
+                    let column = self.factor.col_as_slice(j);
+                    side[j] /= column[j];
+                    let solved = side[j];
+                    vector::add_scaled(&mut side[j + 1..], -solved, &column[j + 1..]);
+                }
+                for j in (0..side.len()).rev() {
+                    let column = self.factor.col_as_slice(j);
+                    side[j] = (side[j] - vector::dot(&side[j + 1..], &column[j + 1..])) / column[j];
+                }
+            },
+        );
+    }
+}

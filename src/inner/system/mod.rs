@@ -1,0 +1,198 @@
+//! The linear system behind a Newton or interior-point step, always in `f64`:
+//!
+//! ```text
+//! [ Q + C   Mᵀ   ] [dx]   [r]
+//! [ M     −W⁻¹   ] [dy] = [s]
+//! ```
+//!
+//! with diagonal C > 0 and W ≥ 0. A row whose weight is zero drops out. At a higher precision the step is
+//! then inexact by a factor near 1e-16, which the next step corrects.
+
+mod by_columns;
+mod by_rows;
+mod dense;
+mod sparse;
+
+use by_columns::ByColumns;
+use by_rows::ByRows;
+pub(super) use dense::DenseFactor;
+use sparse::Augmented;
+
+use crate::linalg::{DENSE_SPEED, Matrix, vector};
+use crate::problem::Terms;
+use crate::real::Real;
+
+/// No factor has more entries than this, which is 200 MB.
+pub(super) const MOST_ENTRIES: usize = 25_000_000;
+
+/// M and Q, at the precision of the factors.
+pub(super) struct Matrices {
+    pub(super) rows: Matrix<f64>,
+    pub(super) quadratic: Option<Matrix<f64>>,
+}
+
+impl Matrices {
+    pub(super) fn of<T: Real>(terms: &Terms<T>) -> Self {
+        Self { rows: terms.matrix.to_f64(), quadratic: terms.quadratic.as_ref().map(Matrix::to_f64) }
+    }
+}
+
+pub(super) struct System {
+    pub(super) matrices: Matrices,
+    method: Method,
+    diagonal: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+enum Method {
+    Columns(ByColumns),
+    Rows(ByRows),
+    Sparse(Augmented),
+}
+
+/// What a factorisation would cost in each way, or infinity where it does not apply or fit.
+#[derive(Clone, Copy)]
+pub(super) struct Costs {
+    pub(super) columns: f64,
+    pub(super) rows: f64,
+    /// Whether the pattern is thin enough for a sparse ordering to be worth computing.
+    pub(super) may_be_sparse: bool,
+}
+
+impl Costs {
+    pub(super) fn of<T: Real>(terms: &Terms<T>) -> Self {
+        let matrix = &terms.matrix;
+        let squares = |lengths: &mut dyn Iterator<Item = usize>| {
+            lengths.map(|length| 0.5 * (length as f64).powi(2)).sum::<f64>()
+        };
+        let row_products = squares(&mut (0..matrix.rows()).map(|i| matrix.row(i).len()));
+        let column_products = squares(&mut (0..matrix.columns()).map(|j| matrix.column(j).len()));
+        let dense = |order: usize, lines: usize, products: f64| {
+            let size = order as f64;
+            let gram = products.min(0.5 * size * size * lines as f64 / DENSE_SPEED);
+            if size * size > 0.5 * MOST_ENTRIES as f64 {
+                f64::INFINITY
+            } else {
+                gram + size * size * (1.0 + size / (6.0 * DENSE_SPEED))
+            }
+        };
+        let coupling_rows = (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 1).count();
+        let is_diagonal =
+            terms.quadratic.as_ref().is_none_or(|quadratic| quadratic.triplets().all(|(i, j, _)| i == j));
+        Self {
+            columns: dense(matrix.columns(), matrix.rows(), row_products),
+            rows: if is_diagonal {
+                dense(coupling_rows, matrix.columns(), column_products)
+            } else {
+                f64::INFINITY
+            },
+            may_be_sparse: matrix.nonzeros() <= 200_000
+                || row_products.min(column_products) <= 2.0 * MOST_ENTRIES as f64,
+        }
+    }
+}
+
+impl System {
+    /// Picks the cheapest factorisation, or `None` if none fits in memory.
+    ///
+    /// Eliminating the rows is ruled out with `keeps_rows`: under a huge weight it would lose C to rounding.
+    pub(super) fn plan<T: Real>(terms: &Terms<T>, keeps_rows: bool) -> Option<Self> {
+        let costs = Costs::of(terms);
+        let by_columns = if keeps_rows { f64::INFINITY } else { costs.columns };
+        let matrices = Matrices::of(terms);
+        let cheapest = by_columns.min(costs.rows);
+        // An ordering costs some hundreds for each entry, and is then used for a few dozen factorisations.
+        let is_cheap = cheapest
+            <= 30.0 * (matrices.rows.nonzeros() + matrices.rows.rows() + matrices.rows.columns()) as f64;
+        let sparse = (costs.may_be_sparse && (keeps_rows || !is_cheap))
+            .then(|| Augmented::analyse(&matrices))
+            .flatten();
+        let method = match sparse {
+            Some(sparse)
+                if sparse.cost() < cheapest || (keeps_rows && sparse.cost() < 4.0 * cheapest + 1e6) =>
+            {
+                Method::Sparse(sparse)
+            }
+            _ if costs.rows < by_columns => Method::Rows(ByRows::new(&matrices)),
+            _ if costs.columns.is_finite() => Method::Columns(ByColumns::new(&matrices)),
+            _ => return None,
+        };
+        Some(Self { matrices, method, diagonal: Vec::new(), weights: Vec::new() })
+    }
+
+    /// Factorises for this C and W. Returns whether that worked.
+    pub(super) fn factorise(&mut self, diagonal: &[f64], weights: &[f64]) -> bool {
+        if self.diagonal == diagonal && self.weights == weights {
+            return true;
+        }
+        let worked = match &mut self.method {
+            Method::Columns(method) => method.factorise(&self.matrices, diagonal, weights),
+            Method::Rows(method) => method.factorise(&self.matrices, diagonal, weights),
+            Method::Sparse(method) => method.factorise(diagonal, weights),
+        };
+        diagonal[..if worked { diagonal.len() } else { 0 }].clone_into(&mut self.diagonal);
+        weights.clone_into(&mut self.weights);
+        worked
+    }
+
+    /// Replaces r by dx, for s = 0.
+    pub(super) fn solve_reduced(&mut self, side: &mut [f64]) {
+        match &mut self.method {
+            Method::Columns(method) => method.solve_reduced(side),
+            _ => self.solve_once(side, &mut vec![0.0; self.weights.len()]),
+        }
+    }
+
+    fn solve_once(&mut self, top: &mut [f64], bottom: &mut [f64]) {
+        match &mut self.method {
+            Method::Columns(method) => method.solve(&self.matrices, &self.weights, top, bottom),
+            Method::Rows(method) => method.solve(&self.matrices, &self.weights, top, bottom),
+            Method::Sparse(method) => method.solve(top, bottom),
+        }
+    }
+
+    /// (dx, dy) for positive weights, refined while that gains and the residual is above `accuracy` of the sides.
+    pub(super) fn solve(&mut self, top: &[f64], bottom: &[f64], accuracy: f64) -> (Vec<f64>, Vec<f64>) {
+        const MOST_REFINEMENTS: usize = 6;
+        let mut best = (top.to_vec(), bottom.to_vec());
+        self.solve_once(&mut best.0, &mut best.1);
+        let size =
+            |pair: &(Vec<f64>, Vec<f64>)| Real::max(vector::largest(&pair.0), vector::largest(&pair.1));
+        let mut residual = self.residual(top, bottom, &best);
+        for _ in 0..MOST_REFINEMENTS {
+            let before = size(&residual);
+            if before <= accuracy {
+                break;
+            }
+            let mut refined = residual;
+            self.solve_once(&mut refined.0, &mut refined.1);
+            vector::add_scaled(&mut refined.0, 1.0, &best.0);
+            vector::add_scaled(&mut refined.1, 1.0, &best.1);
+            residual = self.residual(top, bottom, &refined);
+            if size(&residual) < before {
+                best = refined;
+            }
+            if size(&residual).is_nan() || size(&residual) > 0.5 * before {
+                break;
+            }
+        }
+        best
+    }
+
+    fn residual(&self, top: &[f64], bottom: &[f64], (dx, dy): &(Vec<f64>, Vec<f64>)) -> (Vec<f64>, Vec<f64>) {
+        let (mut of_top, mut of_bottom) =
+            (self.matrices.rows.transposed_times(dy), self.matrices.rows.times(dx));
+        if let Some(quadratic) = &self.matrices.quadratic {
+            vector::add_scaled(&mut of_top, 1.0, &quadratic.times(dx));
+        }
+        of_top
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, entry)| *entry = top[j] - *entry - self.diagonal[j] * dx[j]);
+        of_bottom
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, entry)| *entry = bottom[i] - *entry + dy[i] / self.weights[i]);
+        (of_top, of_bottom)
+    }
+}

@@ -1,0 +1,76 @@
+//! The whole quasi-definite system, in a sparse LDLᵀ factorisation.
+
+use super::by_rows::DROPPED;
+use super::{MOST_ENTRIES, Matrices};
+use crate::linalg::SparseFactor;
+
+pub(super) struct Augmented {
+    factor: SparseFactor,
+    /// The upper triangle by columns, each of which ends with its diagonal entry.
+    values: Vec<f64>,
+    diagonal_places: Vec<usize>,
+    quadratic_diagonal: Vec<f64>,
+    signs: Vec<i8>,
+    joined: Vec<f64>,
+}
+
+impl Augmented {
+    /// `None` if the factor would not fit.
+    pub(super) fn analyse(matrices: &Matrices) -> Option<Self> {
+        let (columns, rows) = (matrices.rows.columns(), matrices.rows.rows());
+        if matrices.rows.nonzeros()
+            + matrices.quadratic.as_ref().map_or(0, |quadratic| quadratic.nonzeros())
+            + rows
+            + columns
+            > MOST_ENTRIES
+        {
+            return None;
+        }
+        let (mut starts, mut indices, mut values, mut diagonal_places) =
+            (vec![0], Vec::new(), Vec::new(), Vec::new());
+        for k in 0..columns + rows {
+            let above = match k.checked_sub(columns) {
+                Some(i) => Some(matrices.rows.row(i)),
+                None => matrices.quadratic.as_ref().map(|quadratic| quadratic.row(k).within(0..k)),
+            };
+            if let Some(above) = above {
+                indices.extend_from_slice(above.indices);
+                values.extend_from_slice(above.values);
+            }
+            diagonal_places.push(values.len());
+            indices.push(k as u32);
+            values.push(0.0);
+            starts.push(indices.len() as u32);
+        }
+        let factor =
+            SparseFactor::analyse(starts, indices).filter(|factor| factor.entries() <= MOST_ENTRIES)?;
+        let quadratic_diagonal = (0..columns)
+            .map(|j| matrices.quadratic.as_ref().map_or(0.0, |quadratic| quadratic.diagonal(j)))
+            .collect();
+        let signs = (0..columns + rows).map(|k| if k < columns { 1 } else { -1 }).collect();
+        Some(Self { factor, values, diagonal_places, quadratic_diagonal, signs, joined: Vec::new() })
+    }
+
+    pub(super) fn cost(&self) -> f64 {
+        self.factor.cost()
+    }
+
+    pub(super) fn factorise(&mut self, diagonal: &[f64], weights: &[f64]) -> bool {
+        let top = diagonal.iter().zip(&self.quadratic_diagonal).map(|(added, own)| added + own);
+        let bottom = weights.iter().map(|weight| -weight.recip().min(DROPPED));
+        // Eliminating through pivots p multiplies rounding by 1/p², so they are kept above a floor and refinement makes up for it.
+        let floor = 1e-9;
+        for ((&place, entry), &sign) in self.diagonal_places.iter().zip(top.chain(bottom)).zip(&self.signs) {
+            self.values[place] = f64::from(sign) * entry.abs().max(floor);
+        }
+        self.factor.factorise(&self.values, &self.signs, 0.5 * floor, 1e-6)
+    }
+
+    pub(super) fn solve(&mut self, top: &mut [f64], bottom: &mut [f64]) {
+        self.joined.clear();
+        self.joined.extend(top.iter().chain(bottom.iter()));
+        self.factor.solve(&mut self.joined);
+        top.copy_from_slice(&self.joined[..top.len()]);
+        bottom.copy_from_slice(&self.joined[top.len()..]);
+    }
+}
