@@ -1,4 +1,4 @@
-//! Named problems: regression models on a [`Dataset`], [`Program`]s and [`SemidefiniteProgram`]s.
+//! Named problems: regression models on a [`Dataset`], [`Program`]s, [`ConeProgram`]s and [`SemidefiniteProgram`]s.
 //!
 //! Each becomes a [`Model`], which holds the solver's problem and answers in the user's own terms.
 //!
@@ -15,6 +15,7 @@
 
 mod answer;
 mod basis_pursuit;
+mod cone;
 mod dataset;
 mod fused_lasso;
 mod lad;
@@ -26,6 +27,7 @@ mod sqrt_lasso;
 mod svm;
 
 pub use answer::{Answer, Model};
+pub use cone::{Cone, ConeProgram};
 pub use dataset::Dataset;
 pub use program::{Program, QuadraticRow, Sense};
 pub use regression::{Groups, Kind, Regression};

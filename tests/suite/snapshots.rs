@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow;
 
+use ipalm::function::{AbsoluteDeviation, Interval};
 use ipalm::io::{Content, Reader};
 use ipalm::model::{Groups, Kind, Model, Regression};
-use ipalm::{F128, Real, Schedule, Solver, inner};
+use ipalm::proximal_point::{AffineOperator, ProximalPoint};
+use ipalm::{F128, Matrix, Real, Schedule, Solver, inner};
 
 use crate::fixtures;
 
@@ -68,9 +70,15 @@ fn record<T: Real>(name: &str, model: &Model<T>, solver: Solver<T>) {
             .filter(|x| *x.1 != T::ZERO)
             .map(|(j, x)| format!("x[{j}] = {x:.digits$e}\n")),
     );
-    insta::with_settings!({ snapshot_path => fixtures::path("snapshots"), prepend_module_to_snapshot => false, omit_expression => true }, {
-        insta::assert_snapshot!(format!("{name}-{}", T::NAME), text);
-    });
+    assert_stored(&format!("{name}-{}", T::NAME), &text);
+}
+
+fn assert_stored(name: &str, text: &str) {
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(fixtures::path("snapshots"));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| insta::assert_snapshot!(name, text));
 }
 
 fn each_model<T: Real>() {
@@ -107,8 +115,6 @@ fn inner_solvers() {
 
 #[test]
 fn algorithms() {
-    use ipalm::function::{AbsoluteDeviation, Interval};
-
     let lad = regression::<f64>(Kind::Lad, 0.0);
     record("algorithm-3", &lad, paper().kkt(true));
     record("algorithm-2-early-stop", &lad, paper().schedule(Schedule::EarlyStop));
@@ -128,4 +134,20 @@ fn adaptive_schedule() {
         &regression::<f64>(Kind::BasisPursuit, 0.0),
         Solver::new().inner(inner::Apg::default()),
     );
+}
+
+#[test]
+fn proximal_point() {
+    let matrix = Matrix::from_rows(&[[1.0, 2.0, 0.0], [-2.0, 0.0, 1.0], [0.0, -1.0, 0.0]]).unwrap();
+    let operator = AffineOperator::new(matrix, vec![1.0, -2.0, 3.0]).unwrap();
+    let method = ProximalPoint::<f64>::new().steps(1.0, 1.0).accuracies(1.0, 0.5).max_iterations(10);
+    for (name, method) in [("algorithm-4-f64", method.clone()), ("algorithm-5-f64", method.stochastic(1))] {
+        let mut text = "  k   accuracy  point\n".to_owned();
+        let outcome = method.solve_observed(&operator, &[0.0; 3], &mut |at| {
+            text += &format!("{:3} {:10.3e}  {:.10?}\n", at.index, at.accuracy, at.point);
+            ControlFlow::Continue(())
+        });
+        outcome.unwrap();
+        assert_stored(name, &text);
+    }
 }

@@ -1,6 +1,8 @@
 //! The program, run as a user runs it.
 
 mod exact;
+#[cfg(unix)]
+mod manual;
 mod outputs;
 mod trace;
 mod usage;
