@@ -1,58 +1,17 @@
 //! A program, as it takes shape section by section.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::Section;
 use super::bounds::{BoundType, Bounds, side};
+use super::names::Names;
 use super::quadratic::Terms;
+use super::row::Row;
 use crate::io::error::{Fault, Parsed, Warnings, quoted};
-use crate::io::{limits, number};
+use crate::io::number;
 use crate::linalg::Matrix;
 use crate::model::{Program, QuadraticRow, Sense};
 use crate::real::Real;
-
-/// Names in the order of their first appearance.
-#[derive(Default)]
-struct Names<'a> {
-    list: Vec<&'a str>,
-    positions: HashMap<&'a str, usize>,
-}
-
-impl<'a> Names<'a> {
-    fn find(&self, what: &str, name: &str) -> Parsed<usize> {
-        let unknown = || Fault::malformed(format!("there is no {what} named {}", quoted(name)));
-        self.positions.get(name).copied().ok_or_else(unknown)
-    }
-
-    fn find_or_add(&mut self, name: &'a str) -> Parsed<usize> {
-        if self.list.len() == limits::DIMENSION {
-            return Err(Fault::too_large("the number of rows or columns", limits::DIMENSION));
-        }
-        Ok(*self.positions.entry(name).or_insert_with(|| {
-            self.list.push(name);
-            self.list.len() - 1
-        }))
-    }
-}
-
-struct Row<T> {
-    /// N, E, L or G.
-    kind: u8,
-    right_side: Option<T>,
-    range: Option<T>,
-}
-
-impl<T: Real> Row<T> {
-    fn interval(&self) -> (T, T) {
-        let side = self.right_side.unwrap_or(T::ZERO);
-        match (self.kind, self.range.filter(|_| side.is_finite())) {
-            (b'L', range) => (range.map_or(-T::INFINITY, |range| side - range.abs()), side),
-            (b'G', range) => (side, range.map_or(T::INFINITY, |range| side + range.abs())),
-            (_, Some(range)) => (side + range.min(T::ZERO), side + range.max(T::ZERO)),
-            (_, None) => (side, side),
-        }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Draft<'a, T> {

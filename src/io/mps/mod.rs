@@ -3,7 +3,9 @@
 mod bounds;
 mod draft;
 mod fields;
+mod names;
 mod quadratic;
+mod row;
 
 use draft::Draft;
 use fields::Spacing;
