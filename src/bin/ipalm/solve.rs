@@ -72,8 +72,11 @@ impl Solve {
         let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
         let mut taken = vec![place(&self.file)?];
         for path in [&self.output, &self.trace].into_iter().flatten() {
+            if path == Path::new("-") {
+                return Err("`-` is not an output file; --json prints to standard output".into());
+            }
             AtomicFile::check(path)?;
-            if taken.contains(&place(path)?) {
+            if taken.contains(&place(path)?) && (path.is_file() || !path.exists()) {
                 return Err(format!("{} would overwrite the input or another output", path.display()).into());
             }
             taken.push(place(path)?);

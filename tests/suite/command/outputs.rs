@@ -65,6 +65,7 @@ fn a_path_that_cannot_be_written_is_refused_before_the_solve() {
     for (flags, cause) in [
         ("--output no/such/out.json", "folder does not exist"),
         ("--trace .", "cannot be written"),
+        ("--output -", "--json"),
         ("--output ./regression.svm", "overwrite the input"),
         ("--output same --trace same", "another output"),
     ] {
