@@ -3,7 +3,9 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+pub mod baseline;
 mod error;
+pub mod experiment;
 pub mod function;
 pub mod inner;
 pub mod io;
@@ -12,6 +14,7 @@ pub mod model;
 pub mod outer;
 mod problem;
 mod real;
+pub mod report;
 
 pub use error::{Error, Result};
 pub use linalg::Matrix;

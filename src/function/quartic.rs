@@ -26,11 +26,12 @@ impl<T: Real> Quartic<T> {
                 format!("must have from 1 to {MOST_COLUMNS} columns"),
             ));
         }
-        // Both Hessians lie between their function's ‖·‖² and three times that.
-        let three = T::of(3.0);
-        let upper = three * matrix.norm_bound().squared().squared();
+        // With G = BᵀB and unit x and v, the two curvatures are (xᵀGx)(vᵀGv) + 2(xᵀGv)² and 1 + 2(xᵀv)², and
+        // xᵀGv is within (most − least)/2 of (xᵀv)(most + least)/2.
+        let (least, most) = (T::of(least_squared_singular_value(&matrix)), matrix.norm_bound().squared());
+        let upper = most * (most + most - least);
         require_finite("the fourth power of the quartic's norm", &[upper])?;
-        let lower = T::of(least_squared_singular_value(&matrix)).squared() / three;
+        let lower = (least.squared() / T::of(3.0)).max(T::of(2.0) * least.squared() - most.squared());
         Ok(Self { matrix, relative: RelativeSmoothness::new(Kernel::Quartic, lower, upper)? })
     }
 }

@@ -1,8 +1,10 @@
 //! The integration tests, in one binary so that they link once.
 
+mod baselines;
 mod bregman;
 #[cfg(feature = "cli")]
 mod command;
+mod complexity;
 mod fixtures;
 mod katyusha;
 mod models;

@@ -41,7 +41,7 @@ pub struct InputFlags {
     groups: Option<PathBuf>,
     /// Scale each non-empty row of A to norm 1; b stays
     #[arg(long)]
-    normalize_rows: bool,
+    pub normalize_rows: bool,
 
     /// The file's format, if its content and its name mislead
     #[arg(long, help_heading = "File", value_parser = named::<Format>(["libsvm", "csv", "tsv", "mps", "qps", "sdpa"]))]
@@ -61,6 +61,12 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
+    /// Whether any flag that shapes the model was given.
+    pub fn is_given(&self) -> bool {
+        let has_weight = [self.l1, self.l2, self.tv, self.group].iter().any(Option::is_some);
+        has_weight || self.model.is_some() || self.groups.is_some() || self.normalize_rows
+    }
+
     /// Reads the file and prints its warnings.
     pub fn read<T: Real>(&self, file: &Path) -> Outcome<Content<T>> {
         let mut reader = self.ignore.iter().fold(Reader::new().relax(self.relax), Reader::ignore);

@@ -2,9 +2,12 @@
 
 #![forbid(unsafe_code)]
 
+mod compare;
+mod complexity;
 mod input;
 mod precision;
 mod progress;
+mod reporting;
 mod settings;
 mod solve;
 mod summary;
@@ -36,6 +39,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(Box<solve::Solve>),
+    Complexity(complexity::Complexity),
+    Compare(Box<compare::Compare>),
     /// Print a shell's completion script.
     #[command(after_help = "Example:\n  source <(ipalm completions bash)")]
     Completions {
@@ -54,6 +59,8 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(command) => command.run(),
+        Command::Complexity(command) => command.run(),
+        Command::Compare(command) => command.run(),
         Command::Completions { shell } => completions(shell),
     };
     match outcome {

@@ -10,7 +10,7 @@ use ipalm::{Real, Step};
 use crate::Outcome;
 
 const LENGTH: u64 = 1000;
-const TICK: Duration = Duration::from_millis(200);
+pub const TICK: Duration = Duration::from_millis(200);
 /// Some supervisors send one signal twice, which is not a person asking again.
 const INSISTING_AFTER: Duration = Duration::from_millis(500);
 /// What shells report for a process that Ctrl-C ended.

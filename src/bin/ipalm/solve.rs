@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use ipalm::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
+use ipalm::report::SolveLog;
 use ipalm::{F128, Real, Status};
 
 use crate::input::InputFlags;
 use crate::precision::Float;
 use crate::progress::{Progress, interrupt_flag};
+use crate::reporting::{ReportFlag, file_name};
 use crate::settings::SolverFlags;
 use crate::{Outcome, summary, terminal};
 
@@ -52,11 +54,13 @@ pub struct Solve {
     /// Put x and the multipliers in each line of the trace
     #[arg(long, help_heading = "Output", requires = "trace")]
     trace_iterates: bool,
+    #[command(flatten)]
+    report: ReportFlag,
 }
 
 impl Solve {
     pub fn run(&self) -> Outcome {
-        self.check_outputs()?;
+        check_outputs(Some(&self.file), [&self.output, &self.trace, &self.report.path])?;
         if let Some(threads) = self.threads {
             rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
         }
@@ -65,23 +69,6 @@ impl Solve {
             Float::F64 => self.run_in::<f64>(),
             Float::F128 => self.run_in::<F128>(),
         }
-    }
-
-    /// A long solve must not end at a path that cannot be written, or at one that is in use.
-    fn check_outputs(&self) -> Outcome<()> {
-        let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
-        let mut taken = vec![place(&self.file)?];
-        for path in [&self.output, &self.trace].into_iter().flatten() {
-            if path == Path::new("-") {
-                return Err("`-` is not an output file; --json prints to standard output".into());
-            }
-            AtomicFile::check(path)?;
-            if taken.contains(&place(path)?) && (path.is_file() || !path.exists()) {
-                return Err(format!("{} would overwrite the input or another output", path.display()).into());
-            }
-            taken.push(place(path)?);
-        }
-        Ok(())
     }
 
     fn run_in<T: Real>(&self) -> Outcome {
@@ -96,9 +83,11 @@ impl Solve {
 
         let mut trace = self.trace.as_ref().map(AtomicFile::create).transpose()?;
         let mut traced = Ok(());
+        let mut log = SolveLog::default();
         let progress = Progress::new(self.solver.tolerance::<T>().to_f64())?;
         let solution = solver.solve_observed(model.problem(), |step| {
             progress.show(step, model.objective(step.objective));
+            log.record(step);
             if let (Some(trace), Ok(())) = (&mut trace, &traced) {
                 traced = trace.write_json(&TraceRecord::new(&model, step, self.trace_iterates));
             }
@@ -116,12 +105,34 @@ impl Solve {
             file.commit()
         });
         let traced = traced.and_then(|()| trace.map_or(Ok(()), AtomicFile::commit));
+        let reported = self.report.write(|| {
+            log.report(&file_name(&self.file), &model, &answer, self.solver.tolerance())
+                .seed(self.solver.seed)
+        });
         if self.json {
             terminal::print_json(&record)
         } else {
             terminal::print(&summary::table(&model, &answer))
         }?;
         stored.and(traced)?;
+        reported?;
         Ok(answer.solution.status == Status::Optimal)
     }
+}
+
+/// A long run must not end at a path that cannot be written, or at one that is in use.
+pub fn check_outputs<const N: usize>(input: Option<&Path>, outputs: [&Option<PathBuf>; N]) -> Outcome<()> {
+    let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
+    let mut taken = Vec::from_iter(input.map(place).transpose()?);
+    for path in outputs.into_iter().flatten() {
+        if path == Path::new("-") {
+            return Err("`-` is not an output file; --json prints to standard output".into());
+        }
+        AtomicFile::check(path)?;
+        if taken.contains(&place(path)?) && (path.is_file() || !path.exists()) {
+            return Err(format!("{} would overwrite the input or another output", path.display()).into());
+        }
+        taken.push(place(path)?);
+    }
+    Ok(())
 }

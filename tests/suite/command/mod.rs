@@ -1,6 +1,7 @@
 //! The program, run as a user runs it.
 
 mod exact;
+mod experiments;
 #[cfg(unix)]
 mod manual;
 mod outputs;

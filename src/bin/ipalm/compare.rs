@@ -1,0 +1,99 @@
+//! `ipalm compare`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use ipalm::experiment::compare;
+use ipalm::io::Content;
+use ipalm::model::Kind;
+use ipalm::{Problem, report};
+
+use crate::input::InputFlags;
+use crate::reporting::{ReportFlag, file_name, job_counter, write_text};
+use crate::{Outcome, settings, solve, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  ipalm compare --report compare.html
+  ipalm compare samples.svm --model svm --l1 0.0001 --normalize-rows --time-limit 5
+  ipalm compare samples.svm --model basis-pursuit --plant 50 --csv samples.csv";
+
+const GENERATED_LIMIT: Duration = Duration::from_millis(750);
+const FILE_LIMIT: Duration = Duration::from_secs(3);
+
+/// Race IPALM with each inner solver against ASGARD-DL and SMART-CD.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true, args_override_self = true)]
+pub struct Compare {
+    /// The file [default: the paper's four experiments, on generated data]
+    file: Option<PathBuf>,
+    /// The seconds for each run; a method's trials take as long again [default: 3, or 0.75 without a file]
+    #[arg(long, value_name = "S", value_parser = settings::seconds)]
+    time_limit: Option<Duration>,
+    /// Replace b by Ax, for a seeded x with K non-zeros; an svm takes its signs
+    #[arg(long, value_name = "K", requires = "file")]
+    plant: Option<usize>,
+    /// The seed of the generated data, the planted x and the randomised methods
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// Print one JSON object instead of the tables
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Write every sample of every run
+    #[arg(long, help_heading = "Output", value_name = "FILE")]
+    csv: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportFlag,
+}
+
+impl Compare {
+    pub fn run(&self) -> Outcome {
+        solve::check_outputs(self.file.as_deref(), [&self.csv, &self.report.path])?;
+        let (problems, limit) = match &self.file {
+            Some(file) => (vec![self.problem(file)?], FILE_LIMIT),
+            None if self.input.is_given() => {
+                return Err("the flags of a model need a FILE to apply to".into());
+            }
+            None => (compare::section_seven(self.seed)?, GENERATED_LIMIT),
+        };
+        let settings = compare::Compare::new().seed(self.seed).time_limit(self.time_limit.unwrap_or(limit));
+        let races = settings.run(&problems, &job_counter()?)?;
+
+        let report = report::compare(&races).seed(self.seed);
+        let stored = self.csv.as_ref().map_or(Ok(()), |path| write_text(path, &report::compare_csv(&races)));
+        let printed = if self.json {
+            terminal::print_json(&serde_json::json!({ "version": 1, "seed": self.seed, "races": races }))
+        } else {
+            terminal::print(&report.to_string())
+        };
+        self.report.write(|| report).and(stored).and(printed)?;
+        Ok(true)
+    }
+
+    fn problem(&self, file: &Path) -> Outcome<(String, Problem<f64>)> {
+        let content = match (self.input.read(file)?, self.plant) {
+            (content, None) => content,
+            (Content::Data(data), Some(nonzeros)) => {
+                let data = if self.input.normalize_rows { data.with_normalized_rows() } else { data };
+                let planted = compare::plant(&data, nonzeros, self.seed)?;
+                Content::Data(if self.input.model == Some(Kind::Svm) {
+                    compare::labelled(&planted, 0.0, self.seed)?
+                } else {
+                    planted
+                })
+            }
+            _ => {
+                return Err(
+                    format!("{} holds a whole program, so it has no b to plant", file.display()).into()
+                );
+            }
+        };
+        let model = self.input.model(file, content)?;
+        let name =
+            self.input.model.map_or_else(|| file_name(file), |kind| format!("{kind} on {}", file_name(file)));
+        Ok((name, model.problem().clone()))
+    }
+}

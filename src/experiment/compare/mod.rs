@@ -1,0 +1,282 @@
+//! IPALM with each inner solver against ASGARD-DL and SMART-CD, as in the paper's Section 7.
+//!
+//! ```
+//! use std::time::Duration;
+//! use ipalm::experiment::{Planted, compare::Compare};
+//!
+//! let problems = [("a small LAD".to_owned(), Planted::lad(0, 0.0)?.problem().clone())];
+//! let races = Compare::new().time_limit(Duration::from_millis(20)).run(&problems, &|_, _, _| ())?;
+//! assert!(races[0].entrants.iter().any(|entrant| entrant.method == "smart-cd"));
+//! # Ok::<(), ipalm::Error>(())
+//! ```
+
+mod data;
+mod method;
+
+use std::time::Duration;
+
+pub use data::{labelled, plant, section_seven};
+use method::{Method, Track};
+use serde::Serialize;
+
+use super::Progress;
+use crate::error::{Error, Result};
+use crate::outer::{Solver, Status};
+use crate::problem::{Problem, Scaling};
+use crate::real::Real;
+
+/// The values of β₀ that each method tries, as in the paper.
+pub const BETA0_TRIALS: [f64; 5] = [1e-2, 1e-1, 1.0, 10.0, 100.0];
+/// The errors to which times are tabulated.
+pub const ACCURACIES: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-6];
+/// A trial lasts this share of a run.
+const TRIAL_SHARE: u32 = 5;
+const REFERENCE_TOLERANCE: f64 = 1e-9;
+/// The reference solve may take this many runs' time, and at least this long.
+const REFERENCE_RUNS: u32 = 10;
+const REFERENCE_TIME: Duration = Duration::from_secs(10);
+
+/// The optimal value that errors are measured from. It comes from a solve that no entrant sees.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reference {
+    /// The objective of the certified point.
+    pub objective: f64,
+    /// The value of the dual point that certifies it.
+    pub lower_bound: Option<f64>,
+    /// The smallest error that the certificate can judge: ten times its own, and at least 10⁻⁸.
+    pub resolution: f64,
+    /// What the objective and the infeasibility are relative to: |F*| and the infeasibility at x = 0, or else 1.
+    #[serde(skip)]
+    units: (f64, f64),
+}
+
+impl Reference {
+    fn of(problem: &Problem<f64>, limit: Duration) -> Result<Self> {
+        let solution = Solver::new().tolerance(REFERENCE_TOLERANCE).time_limit(limit).solve(problem)?;
+        if matches!(solution.status, Status::Infeasible | Status::Unbounded) {
+            return Err(Error::Hypothesis(format!(
+                "the problem is {}, so there is no optimum to race to",
+                solution.status
+            )));
+        }
+        let resolution = 10.0 * Real::max(solution.error, REFERENCE_TOLERANCE);
+        if resolution.is_nan() || resolution > ACCURACIES[0] {
+            return Err(Error::invalid(
+                "the time limit",
+                "is too short to certify a reference optimum to 1e-3",
+            ));
+        }
+        let mut origin = vec![0.0; problem.variables()];
+        problem.project(&mut origin);
+        let rounding = 1e3 * f64::EPSILON * problem.objective(&origin).abs();
+        let unit = |size: f64, zero: f64| if size > zero { size } else { 1.0 };
+        let units = (unit(solution.objective.abs(), rounding), unit(problem.infeasibility(&origin), 0.0));
+        Ok(Self { objective: solution.objective, lower_bound: solution.lower_bound, resolution, units })
+    }
+
+    fn judge(&self, seconds: f64, passes: Option<f64>, objective: f64, infeasibility: f64) -> Sample {
+        let objective_error = (objective - self.objective).abs() / self.units.0;
+        Sample { seconds, passes, objective_error, infeasibility: infeasibility / self.units.1 }
+    }
+}
+
+/// A run at the end of one of its outer steps.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sample {
+    /// The time since it began.
+    pub seconds: f64,
+    /// The work in gradients, or `None` for a solver whose iterations are not passes over the data.
+    pub passes: Option<f64>,
+    /// |F(x) − F*|/|F*|.
+    pub objective_error: f64,
+    /// The infeasibility over that at x = 0, which for basis pursuit is ‖Ax − b‖/‖b‖.
+    pub infeasibility: f64,
+}
+
+impl Sample {
+    /// The larger of the two errors.
+    pub fn error(&self) -> f64 {
+        Real::max(self.objective_error, self.infeasibility)
+    }
+}
+
+/// One method's run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Entrant {
+    /// `asgard-dl`, `smart-cd`, `ipalm-` and an inner solver's name, or `ipalm-default`.
+    pub method: String,
+    /// The β₀ of its best trial. A run under the adaptive schedule has no trials.
+    pub beta0: Option<f64>,
+    /// Its progress.
+    pub samples: Vec<Sample>,
+    /// Its place among all the methods, fitting or not.
+    #[serde(skip)]
+    pub(crate) lane: usize,
+}
+
+impl Entrant {
+    /// The first sample within this error.
+    pub fn reaching(&self, error: f64) -> Option<&Sample> {
+        self.samples.iter().find(|sample| sample.error() <= error)
+    }
+
+    /// The least error that it reached.
+    pub fn best_error(&self) -> f64 {
+        self.samples.iter().map(Sample::error).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Less is better: the error down to `goal`, and then the time to get there.
+    fn standing(&self, goal: f64) -> (f64, f64) {
+        self.reaching(goal).map_or((self.best_error(), f64::INFINITY), |sample| (goal, sample.seconds))
+    }
+}
+
+/// All the methods on one problem.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Race {
+    /// The problem's name.
+    pub name: String,
+    /// The seconds that each run had.
+    pub time_limit: f64,
+    /// Whether the problem has constraints.
+    pub is_constrained: bool,
+    /// The optimum.
+    pub reference: Reference,
+    /// The methods that fit.
+    pub entrants: Vec<Entrant>,
+    /// Why each of the others does not.
+    pub refusals: Vec<String>,
+}
+
+impl Race {
+    /// The finest of the [`ACCURACIES`] that the reference can judge.
+    pub fn goal(&self) -> f64 {
+        ACCURACIES
+            .into_iter()
+            .filter(|&accuracy| accuracy >= self.reference.resolution)
+            .fold(ACCURACIES[0], f64::min)
+    }
+
+    /// Of the entrants that `counts`, the first to reach the [`goal`](Self::goal), or else the one that came nearest.
+    pub fn winner(&self, counts: impl Fn(&Entrant) -> bool) -> Option<&Entrant> {
+        best(
+            self.entrants.iter().filter(|entrant| counts(entrant) && !entrant.samples.is_empty()),
+            self.goal(),
+        )
+    }
+}
+
+fn best<E: std::borrow::Borrow<Entrant>>(entrants: impl Iterator<Item = E>, goal: f64) -> Option<E> {
+    let standing = |entrant: &E| entrant.borrow().standing(goal);
+    entrants.reduce(|best, other| if standing(&other) < standing(&best) { other } else { best })
+}
+
+/// The problem with its objective multiplied so that the losses' steepest slope is 1, and the factor.
+///
+/// No relative error changes. But the five β₀ suit multipliers of about 1, and with an SVM's mean of m hinges
+/// every method would need one near m. Where f has rows, those set the scale.
+fn with_unit_slopes(problem: &Problem<f64>) -> (f64, Problem<f64>) {
+    let terms = problem.terms();
+    let weight = terms.outer.pieces[..terms.loss_rows]
+        .iter()
+        .map(|piece| piece.steepest())
+        .fold(0.0, f64::max)
+        .recip();
+    if !(weight.is_normal() && terms.fit.is_empty() && terms.is_transparent()) {
+        return (1.0, problem.clone());
+    }
+    (weight, Scaling { objective: weight, ..Scaling::identity(problem) }.apply(problem))
+}
+
+/// The settings of a comparison. Runs go one at a time, on one thread.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Compare {
+    seed: u64,
+    time_limit: Duration,
+}
+
+impl Default for Compare {
+    fn default() -> Self {
+        Self { seed: 0, time_limit: Duration::from_secs(1) }
+    }
+}
+
+impl Compare {
+    /// A second for each run, and seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Seeds the randomised methods.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the time for each run. A method's five trials take as long again.
+    pub fn time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit, ..self }
+    }
+
+    /// Races on each named problem. Fails on one whose optimum cannot be certified.
+    pub fn run(&self, problems: &[(String, Problem<f64>)], progress: Progress) -> Result<Vec<Race>> {
+        if self.time_limit.is_zero() || self.time_limit > Duration::from_secs(1_000_000) {
+            return Err(Error::invalid("the time limit", "must be above 0 and at most 1e6 seconds"));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+        let pool =
+            pool.map_err(|error| Error::invalid("a thread for the race", format!("did not start: {error}")))?;
+        let (mut races, mut done) = (Vec::new(), 0);
+        for (name, problem) in problems {
+            let mut finished = |job: &str| {
+                done += 1;
+                progress(done, problems.len() * (Method::all().len() + 1), &format!("{name}: {job}"));
+            };
+            let (weight, problem) = &with_unit_slopes(problem);
+            let reference = Reference::of(problem, (self.time_limit * REFERENCE_RUNS).max(REFERENCE_TIME))?;
+            // Computed once and kept, so that whoever runs first does not pay for it.
+            problem.norm_bound();
+            finished("reference");
+            let mut race = Race {
+                name: name.clone(),
+                time_limit: self.time_limit.as_secs_f64(),
+                is_constrained: problem.multipliers() > problem.loss_rows(),
+                reference: Reference {
+                    objective: reference.objective / weight,
+                    lower_bound: reference.lower_bound.map(|bound| bound / weight),
+                    ..reference
+                },
+                entrants: Vec::new(),
+                refusals: Vec::new(),
+            };
+            let (track, goal) = (Track { problem, reference, seed: self.seed }, race.goal());
+            for (lane, method) in Method::all().into_iter().enumerate() {
+                match pool.install(|| self.enter(method, lane, &track, goal)) {
+                    Ok(entrant) => race.entrants.push(entrant),
+                    Err(refusal) => race.refusals.push(refusal.to_string()),
+                }
+                finished(&method.name());
+            }
+            races.push(race);
+        }
+        Ok(races)
+    }
+
+    fn enter(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
+        let run = |beta0, limit| {
+            Ok(Entrant { method: method.name(), beta0, samples: method.run(track, beta0, limit)?, lane })
+        };
+        if let Method::Adaptive(_) = method {
+            return run(None, self.time_limit);
+        }
+        // The largest β₀ goes first and so wins a tie, in which no trial finished a step: its steps are the shortest.
+        let trials =
+            BETA0_TRIALS.into_iter().rev().map(|beta0| run(Some(beta0), self.time_limit / TRIAL_SHARE));
+        let chosen = best(trials.collect::<Result<Vec<_>>>()?.into_iter(), goal);
+        run(chosen.and_then(|trial| trial.beta0), self.time_limit)
+    }
+}

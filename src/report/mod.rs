@@ -1,0 +1,26 @@
+//! Results as self-contained HTML pages with SVG plots, and as plain tables.
+//!
+//! ```
+//! use ipalm::experiment::complexity::Complexity;
+//!
+//! let findings = Complexity::new().only(["apg-strongly-convex"]).run(&|_, _, _| ())?;
+//! let report = ipalm::report::complexity(&findings);
+//! assert!(report.html().contains("<svg"));
+//! assert!(report.to_string().contains("attained"));
+//! # Ok::<(), ipalm::Error>(())
+//! ```
+
+mod axis;
+mod compare;
+mod complexity;
+mod page;
+mod plot;
+mod solve;
+mod studies;
+mod table;
+
+pub use compare::{compare, compare_csv};
+pub use complexity::complexity;
+pub use page::Report;
+pub use plot::Plot;
+pub use solve::SolveLog;

@@ -1,0 +1,179 @@
+//! The HTML page that holds a report's text, tables and plots.
+
+use std::fmt;
+
+use super::Plot;
+use super::table::Table;
+
+#[derive(Clone, Debug)]
+enum Part {
+    Heading(String),
+    Subheading(String),
+    /// A sentence that is a result, and so is in the plain text too.
+    Finding(String),
+    Paragraph(String),
+    Table(Table),
+    /// A long table, closed until the reader opens it.
+    Folded(String, Table),
+    Plots(Vec<Plot>),
+}
+
+/// One self-contained HTML page, with no script and no link to anything outside it.
+///
+/// It displays as its headings, findings and tables, in plain text.
+#[derive(Clone, Debug)]
+pub struct Report {
+    title: String,
+    command: Option<String>,
+    seed: Option<u64>,
+    parts: Vec<Part>,
+}
+
+impl Report {
+    pub(crate) fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), command: None, seed: None, parts: Vec::new() }
+    }
+
+    /// Records the command that made the report, quoted so that a shell runs it again.
+    #[must_use]
+    pub fn command(mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let quoted: Vec<_> = words.into_iter().map(|word| shell_quoted(word.as_ref())).collect();
+        self.command = Some(quoted.join(" "));
+        self
+    }
+
+    /// Records the seed that made the report.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    pub(crate) fn heading(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Heading(text.into()));
+    }
+
+    pub(crate) fn subheading(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Subheading(text.into()));
+    }
+
+    pub(crate) fn finding(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Finding(text.into()));
+    }
+
+    pub(crate) fn paragraph(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Paragraph(text.into()));
+    }
+
+    pub(crate) fn table(&mut self, table: Table) {
+        self.parts.push(Part::Table(table));
+    }
+
+    pub(crate) fn folded_table(&mut self, summary: impl Into<String>, table: Table) {
+        self.parts.push(Part::Folded(summary.into(), table));
+    }
+
+    pub(crate) fn add_plots(&mut self, plots: impl IntoIterator<Item = Plot>) {
+        self.parts.push(Part::Plots(plots.into_iter().collect()));
+    }
+
+    /// Every plot on the page, in order.
+    pub fn plots(&self) -> impl Iterator<Item = &Plot> {
+        self.parts.iter().flat_map(|part| if let Part::Plots(plots) = part { &plots[..] } else { &[] })
+    }
+
+    /// The page.
+    pub fn html(&self) -> String {
+        let mut origin = vec![format!("ipalm {}", env!("CARGO_PKG_VERSION"))];
+        origin.extend(self.seed.map(|seed| format!("seed {seed}")));
+        origin.extend(self.command.as_ref().map(|command| format!("<code>{}</code>", escape(command))));
+        format!(
+            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
+             <p class=\"origin\">{origin}</p>\n{body}</body>\n</html>\n",
+            title = escape(&self.title),
+            style = include_str!("style.css"),
+            origin = origin.join(" · "),
+            body = self.parts.iter().map(Part::html).collect::<String>(),
+        )
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut gap = "";
+        self.parts.iter().try_for_each(|part| match part {
+            Part::Heading(text) => writeln!(out, "{}{text}", std::mem::replace(&mut gap, "\n")),
+            Part::Finding(text) => writeln!(out, "{text}"),
+            Part::Table(table) => write!(out, "{table}"),
+            _ => Ok(()),
+        })
+    }
+}
+
+impl Part {
+    fn html(&self) -> String {
+        match self {
+            Self::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
+            Self::Subheading(text) => format!("<h3>{}</h3>\n", escape(text)),
+            Self::Finding(text) => format!("<p><strong>{}</strong></p>\n", escape(text)),
+            Self::Paragraph(text) => format!("<p>{}</p>\n", escape(text)),
+            Self::Table(table) => table.html(),
+            Self::Folded(summary, table) => {
+                format!("<details><summary>{}</summary>\n{}</details>\n", escape(summary), table.html())
+            }
+            Self::Plots(plots) => {
+                let figure = |plot: &Plot| {
+                    format!(
+                        "<figure role=\"img\" aria-label=\"{}\">{}</figure>\n",
+                        escape(plot.title()),
+                        plot.svg()
+                    )
+                };
+                format!("<div class=\"plots\">\n{}</div>\n", plots.iter().map(figure).collect::<String>())
+            }
+        }
+    }
+}
+
+pub(super) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn shell_quoted(word: &str) -> String {
+    let is_plain = |sign: char| sign.is_alphanumeric() || "-_./=:,+@".contains(sign);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::axis::Scale;
+    use super::super::table::{Cell, Mark};
+    use super::*;
+
+    #[test]
+    fn text_stays_text_wherever_it_is_put() {
+        let name = "\"><script>a&b";
+        let mut table = Table::new([name, name]);
+        table.push(vec![Cell::from(name).strong(true), Cell::marked(name, Mark::Bad)]);
+        let plot = Plot::new(name, (name, Scale::Log), (name, Scale::Linear)).measured(name, [(1.0, 2.0)]);
+        let mut report = Report::new(name).command(["ipalm", name]);
+        report.heading(name);
+        report.paragraph(name);
+        report.folded_table(name, table);
+        report.add_plots([plot]);
+        let html = report.html();
+        assert!(!html.contains("<script"));
+        assert_eq!(html.matches("&quot;&gt;&lt;script&gt;a&amp;b").count(), 15);
+    }
+
+    #[test]
+    fn the_command_is_quoted_for_a_shell() {
+        let report = Report::new("").command(["ipalm", "--tol=1e-3", "it's a file", ""]);
+        assert_eq!(report.command.unwrap(), r"ipalm --tol=1e-3 'it'\''s a file' ''");
+    }
+}

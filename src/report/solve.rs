@@ -1,0 +1,200 @@
+//! The report of `solve`.
+
+use super::axis::Scale::{Linear, Log};
+use super::table::{Cell, Mark, Table};
+use super::{Plot, Report};
+use crate::model::{Answer, Model, Sense};
+use crate::outer::{Status, Step};
+use crate::real::Real;
+
+/// A longer run keeps every second step, then every fourth, and so on.
+const MOST_STEPS: usize = 512;
+const MOST_ENTRIES: usize = 100;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    index: usize,
+    beta: f64,
+    epsilon: f64,
+    period: u64,
+    budget: u64,
+    inner_iterations: u64,
+    objective: f64,
+    infeasibility: f64,
+    error: f64,
+    seconds: f64,
+}
+
+/// Collects a solve's steps for a report, in bounded memory.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use ipalm::{Solver, experiment::Planted, model::Model, report::SolveLog};
+///
+/// let model = Model::from(Planted::lad(0, 0.0)?.problem().clone());
+/// let mut log = SolveLog::default();
+/// let solution = Solver::new().solve_observed(model.problem(), |step| {
+///     log.record(step);
+///     ControlFlow::Continue(())
+/// })?;
+/// assert!(log.report("a small LAD", &model, &model.answer(solution), 1e-6).html().contains("optimal"));
+/// # Ok::<(), ipalm::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SolveLog {
+    entries: Vec<Entry>,
+    /// How often the entries have been halved.
+    thinnings: u32,
+}
+
+impl SolveLog {
+    /// Takes in the next step.
+    pub fn record<T: Real>(&mut self, step: &Step<T>) {
+        if self.entries.len() >= MOST_STEPS {
+            self.thinnings += 1;
+            self.entries.retain(|entry| entry.index.is_multiple_of(1 << self.thinnings));
+        }
+        // The latest step is always there, until another follows it.
+        self.entries.pop_if(|last| !last.index.is_multiple_of(1 << self.thinnings));
+        self.entries.push(Entry {
+            index: step.index,
+            beta: step.subproblem.beta().to_f64(),
+            epsilon: step.epsilon.to_f64(),
+            period: step.period,
+            budget: step.budget,
+            inner_iterations: step.inner_iterations,
+            objective: step.objective.to_f64(),
+            infeasibility: step.infeasibility.to_f64(),
+            error: step.error.to_f64(),
+            seconds: step.seconds,
+        });
+    }
+
+    /// The answer, and the run that led to it as plots and as a table.
+    pub fn report<T: Real>(&self, name: &str, model: &Model<T>, answer: &Answer<T>, tolerance: T) -> Report {
+        let mut report = Report::new(format!("Solving {name}"));
+        report.table(summary(model, answer));
+        if self.entries.is_empty() {
+            report.paragraph("The solve ended before its first outer step did, so there is nothing to plot.");
+        } else {
+            report.heading("The run");
+            report.paragraph(
+                "The certified error is the smallest tolerance that the best certificate so far would pass. Each outer \
+                 step minimises a subproblem with penalty parameter β to within ε. The period is the number of inner \
+                 iterations that is sure to halve its gap, and the budget is the most that the step may take.",
+            );
+            report.add_plots(self.plots(tolerance.to_f64()));
+            let which = if self.thinnings == 0 {
+                "Each outer step".into()
+            } else {
+                format!("One outer step in {}", 1u64 << self.thinnings)
+            };
+            report.folded_table(format!("{which}, as numbers"), self.steps(model));
+        }
+        if answer.solution.ray.is_none() {
+            add_entries(&mut report, model, &answer.solution.x);
+        }
+        report
+    }
+
+    fn plots(&self, tolerance: f64) -> [Plot; 4] {
+        let curve = |across: fn(&Entry) -> f64, up: fn(&Entry) -> f64| {
+            self.entries.iter().map(move |at| (across(at), up(at)))
+        };
+        let progress = |title: &str, label, across: fn(&Entry) -> f64| {
+            let mut plot = Plot::new(title, label, ("error", Log))
+                .measured("certified error", curve(across, |at| at.error));
+            if self.entries.iter().any(|at| at.infeasibility > 0.0) {
+                plot = plot.measured("infeasibility", curve(across, |at| at.infeasibility));
+            }
+            let ends = self.entries.first().into_iter().chain(self.entries.last());
+            plot.predicted("tolerance", ends.map(|at| (across(at), tolerance)))
+        };
+        let (steps, index) = (("outer step", Linear), |at: &Entry| at.index as f64);
+        [
+            progress("Error by step", steps, index),
+            progress("Error by time", ("seconds", Linear), |at| at.seconds),
+            Plot::new("The schedule", steps, ("value", Log))
+                .measured("penalty parameter β", curve(index, |at| at.beta))
+                .measured("inner accuracy ε", curve(index, |at| at.epsilon)),
+            Plot::new("Work in each step", steps, ("inner iterations", Log))
+                .measured("taken", curve(index, |at| at.inner_iterations as f64))
+                .measured("period", curve(index, |at| at.period as f64))
+                .predicted("budget", curve(index, |at| at.budget as f64)),
+        ]
+    }
+
+    fn steps<T: Real>(&self, model: &Model<T>) -> Table {
+        let mut table = Table::new([
+            "step",
+            "β",
+            "ε",
+            "period",
+            "budget",
+            "taken",
+            "objective",
+            "infeasibility",
+            "certified error",
+            "seconds",
+        ]);
+        for at in &self.entries {
+            let mut row = vec![Cell::figure(at.index), Cell::number(at.beta), Cell::number(at.epsilon)];
+            row.extend([at.period, at.budget, at.inner_iterations].map(Cell::figure));
+            row.push(precise(model.objective(T::of(at.objective))));
+            row.extend([at.infeasibility, at.error, at.seconds].map(Cell::number));
+            table.push(row);
+        }
+        table
+    }
+}
+
+fn precise<T: Real>(value: T) -> Cell {
+    Cell::figure(format!("{:.*e}", if T::NAME == "f32" { 5 } else { 9 }, value.to_f64()))
+}
+
+fn summary<T: Real>(model: &Model<T>, answer: &Answer<T>) -> Table {
+    let solution = &answer.solution;
+    let mut table = Table::new(["result", "value"]);
+    let mut row = |name: &str, value: Cell| table.push(vec![name.into(), value]);
+    let mark = match solution.status {
+        Status::Optimal => Mark::Good,
+        Status::Infeasible | Status::Unbounded => Mark::Bad,
+        _ => Mark::Unsure,
+    };
+    row("status", Cell::marked(solution.status, mark));
+    if solution.ray.is_none() {
+        row("objective", precise(solution.objective));
+        let bound = if model.sense() == Sense::Maximize { "upper bound" } else { "lower bound" };
+        row(bound, solution.lower_bound.map_or(Cell::figure("none"), precise));
+        row("certified error", Cell::number(solution.error.to_f64()));
+    }
+    row("infeasibility", Cell::number(solution.infeasibility.to_f64()));
+    answer.intercept.inspect(|&intercept| row("intercept", precise(intercept)));
+    row("precision", Cell::figure(T::NAME));
+    row("inner solver", Cell::figure(solution.inner_solvers.join(", then ")));
+    row("outer steps", Cell::figure(solution.outer_iterations));
+    row("inner iterations", Cell::figure(solution.inner_iterations));
+    row("seconds", Cell::number(solution.seconds));
+    table
+}
+
+fn add_entries<T: Real>(report: &mut Report, model: &Model<T>, x: &[T]) {
+    let mut support: Vec<usize> = (0..x.len()).filter(|&j| x[j] != T::ZERO).collect();
+    support.sort_by(|&a, &b| x[b].to_f64().abs().total_cmp(&x[a].to_f64().abs()));
+    let mut table = Table::new(["column", "value"]);
+    for &j in support.iter().take(MOST_ENTRIES) {
+        table.push(vec![
+            model.column_names().get(j).map_or_else(|| (j + 1).to_string(), Clone::clone).into(),
+            precise(x[j]),
+        ]);
+    }
+    let listed = if support.len() > MOST_ENTRIES {
+        format!("the {MOST_ENTRIES} largest")
+    } else {
+        "largest first".into()
+    };
+    report.folded_table(
+        format!("The solution: {} of {} entries are not zero; {listed}", support.len(), x.len()),
+        table,
+    );
+}

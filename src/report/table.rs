@@ -1,0 +1,136 @@
+//! A table that prints as text and as HTML.
+
+use std::fmt::{self, Display};
+
+use super::page::escape;
+
+/// How an outcome is marked. A sign goes with each colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mark {
+    Good,
+    Unsure,
+    Bad,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell {
+    text: String,
+    numeric: bool,
+    strong: bool,
+    mark: Option<Mark>,
+    /// The share of a small bar that is filled.
+    bar: Option<f64>,
+}
+
+impl Cell {
+    /// Text that is aligned as a number is.
+    pub(crate) fn figure(text: impl Display) -> Self {
+        Self { text: text.to_string(), numeric: true, ..Self::default() }
+    }
+
+    /// A number to three significant digits; a dash if there is none.
+    pub(crate) fn number(value: impl Into<Option<f64>>) -> Self {
+        Self::figure(value.into().map_or("–".into(), rounded))
+    }
+
+    pub(crate) fn marked(text: impl Display, mark: Mark) -> Self {
+        Self { text: text.to_string(), mark: Some(mark), ..Self::default() }
+    }
+
+    pub(crate) fn strong(self, strong: bool) -> Self {
+        Self { strong, ..self }
+    }
+
+    pub(crate) fn with_bar(self, share: Option<f64>) -> Self {
+        Self { bar: share.filter(|share| !share.is_nan()), ..self }
+    }
+
+    fn html(&self) -> String {
+        let (class, sign) = match self.mark {
+            Some(Mark::Good) => (" class=\"good\"", "✓ "),
+            Some(Mark::Unsure) => (" class=\"unsure\"", "? "),
+            Some(Mark::Bad) => (" class=\"bad\"", "✗ "),
+            None if self.numeric => (" class=\"number\"", ""),
+            None => ("", ""),
+        };
+        let text = escape(&self.text);
+        let text = if self.strong { format!("<strong>{text}</strong>") } else { text };
+        let bar = self.bar.map_or(String::new(), |share| {
+            format!(
+                "<span class=\"bar\"><i style=\"width:{:.0}%\"></i></span>",
+                100.0 * share.clamp(0.0, 1.0)
+            )
+        });
+        format!("<td{class}>{sign}{text}{bar}</td>")
+    }
+}
+
+impl<Text: Into<String>> From<Text> for Cell {
+    fn from(text: Text) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+}
+
+/// `value` to three significant digits.
+pub(crate) fn rounded(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if (1e-3..1e5).contains(&size) => {
+            let decimals = (2.0 - (size * 1.0005).log10().floor()).max(0.0) as usize;
+            format!("{value:.decimals$}")
+        }
+        _ => format!("{value:.2e}"),
+    }
+}
+
+/// Rows under a header. It displays as aligned plain text.
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    pub(crate) fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, row: Vec<Cell>) {
+        debug_assert_eq!(row.len(), self.header.len());
+        self.rows.push(row);
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column].numeric)
+    }
+
+    pub(super) fn html(&self) -> String {
+        let mut html = String::from("<div class=\"scroll\"><table>\n<thead><tr>");
+        for (column, name) in self.header.iter().enumerate() {
+            let class = if self.is_numeric(column) { " class=\"number\"" } else { "" };
+            html += &format!("<th{class}>{}</th>", escape(name));
+        }
+        html += "</tr></thead>\n<tbody>\n";
+        for row in &self.rows {
+            html += &format!("<tr>{}</tr>\n", row.iter().map(Cell::html).collect::<String>());
+        }
+        html + "</tbody></table></div>\n"
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let body = self.rows.iter().map(|row| row.iter().map(|cell| &cell.text).collect());
+        let lines: Vec<Vec<&String>> = std::iter::once(self.header.iter().collect()).chain(body).collect();
+        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+        let layout: Vec<_> =
+            (0..self.header.len()).map(|column| (width(column), self.is_numeric(column))).collect();
+        for line in &lines {
+            let padded = line.iter().zip(&layout).map(|(text, &(width, numeric))| {
+                if numeric { format!("{text:>width$}") } else { format!("{text:<width$}") }
+            });
+            writeln!(formatter, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
