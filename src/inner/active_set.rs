@@ -105,22 +105,26 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
         let cost = |&block: &usize| {
             self.blocks.members(block).iter().map(|&j| terms.matrix.column(j).len() + 10).sum::<usize>()
         };
+        let heaviest = working.iter().map(cost).max().unwrap_or(1) as f64;
+        let tickets =
+            |block: &usize| ((heaviest.min(1000.0) / cost(block) as f64).powf(0.33).round() as usize).max(1);
+        let lottery: Vec<(usize, usize)> = working.iter().map(|block| (*block, tickets(block))).collect();
+        let all_tickets: usize = lottery.iter().map(|(_, tickets)| tickets).sum();
+        let epoch_cost: usize = lottery.iter().map(|(block, tickets)| tickets * cost(block)).sum();
         let whole = terms.matrix.nonzeros() + 10 * (terms.matrix.rows() + terms.matrix.columns());
-        let affordable = 4.0 * whole as f64 / working.iter().map(cost).sum::<usize>() as f64;
-        let epochs = (affordable.clamp(10.0, 200.0) * 1.5f64.powi(self.rounds.min(8) as i32)) as u64;
+        let affordable = 4.0 * whole as f64 / epoch_cost as f64;
+        let epochs = affordable.clamp(3.0, 200.0) * 1.5f64.powi(self.rounds.min(8) as i32);
         self.rounds += 1;
 
-        let iterations = epochs * working.len() as u64;
-        let mut sweep = Sweep::new(self.subproblem, self.blocks, working, &self.x, &self.at_x.image);
-        sweep.accelerate(iterations, self.random);
+        let mut sweep = Sweep::new(self.subproblem, self.blocks, &lottery, &self.x, &self.at_x.image);
+        sweep.accelerate((epochs * all_tickets as f64) as u64, self.random);
         let accelerated = sweep.point();
         let image = terms.image(&accelerated);
-        if self.subproblem.is_no_worse((&accelerated, &image), (&self.x, &self.at_x.image)) {
-            sweep.restart(&accelerated, &image);
-        } else {
-            sweep.restart(&self.x, &self.at_x.image);
-        }
+        let (present, proposed) = ((&self.x[..], &self.at_x.image[..]), (&accelerated[..], &image[..]));
+        let (x, image) = if self.subproblem.is_no_worse(proposed, present) { proposed } else { present };
         // APPROX's point is a mean, with no exact zeros. A plain pass restores them.
+        let once: Vec<(usize, usize)> = working.iter().map(|&block| (block, 1)).collect();
+        let mut sweep = Sweep::new(self.subproblem, self.blocks, &once, x, image);
         sweep.descend();
         let previous = std::mem::replace(&mut self.x, sweep.point());
         self.at_x.move_to(self.subproblem, &self.x);

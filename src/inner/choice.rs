@@ -36,6 +36,9 @@ solvers! {
 /// A dense factorisation of this cost takes about a fiftieth of a second.
 const AFFORDABLE_FACTOR: f64 = 2e7;
 
+/// How much slower a pass is in random order than in sequence.
+const SAMPLING_OVERHEAD: u64 = 4;
+
 /// The solvers that fit, the most promising first. Without `any_kind`, only those that the paper analyses.
 pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Arc<dyn InnerSolver<T>>> {
     let mut names = if any_kind { by_structure(problem) } else { Vec::new() };
@@ -82,7 +85,10 @@ fn by_table_1<T: Real>(problem: &Problem<T>) -> Vec<&'static str> {
     problem.project(&mut origin);
     let subproblem = Subproblem::unchecked(problem, origin, vec![T::ZERO; problem.multipliers()], T::ONE);
     let passes = |name: &str| match by_name(name).filter(|solver| solver.check(problem).is_ok()) {
-        Some(solver) => solver.period(&subproblem) / solver.epoch(problem).max(1),
+        Some(solver) => {
+            let overhead = if solver.is_randomised() { SAMPLING_OVERHEAD } else { 1 };
+            overhead * (solver.period(&subproblem) / solver.epoch(problem).max(1)).min(u64::from(u32::MAX))
+        }
         None => u64::MAX,
     };
     let mut names = vec!["apg", "approx", "katyusha"];

@@ -116,6 +116,17 @@ pub enum Family {
     Interior,
 }
 
+impl Family {
+    /// About how many products with the matrix an epoch costs.
+    pub(crate) fn products_in_epoch(self) -> f64 {
+        match self {
+            Self::FirstOrder => 2.0,
+            Self::Newton => 3.0,
+            Self::ActiveSet | Self::Interior => 15.0,
+        }
+    }
+}
+
 pub(crate) fn require_lipschitz_smooth<T: Real>(name: &str, problem: &Problem<T>) -> Result<()> {
     if problem.is_lipschitz_smooth() {
         return Ok(());

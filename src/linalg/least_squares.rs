@@ -3,17 +3,11 @@
 use super::{Matrix, vector};
 use crate::real::Real;
 
-/// The shortest z that best satisfies Bz = side, with each equation measured by its own norm.
+/// The shortest z that best satisfies Bz = side, for a B whose entries are at most about 1.
 ///
 /// It stops at rounding level, or after this many products with B and its transpose.
 pub(crate) fn shortest_solution<T: Real>(matrix: &Matrix<T>, side: &[T], iterations: usize) -> Vec<T> {
-    let lengths: Vec<T> = (0..matrix.rows()).map(|i| vector::norm(matrix.row(i).values)).collect();
-    let matrix = matrix.map(|i, _, entry| entry / lengths[i]);
-    let mut residual: Vec<T> = side
-        .iter()
-        .zip(&lengths)
-        .map(|(&side, &length)| if length > T::ZERO { side / length } else { T::ZERO })
-        .collect();
+    let mut residual = side.to_vec();
     let mut solution = vec![T::ZERO; matrix.columns()];
     let unit = vector::norm(&residual);
     if unit == T::ZERO {

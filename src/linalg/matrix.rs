@@ -15,6 +15,8 @@ type Compressed<T> = CsMatI<T, u32, usize>;
 
 /// Below this many entries a product is over before another thread has woken.
 const PARALLEL_ENTRIES: usize = 200_000;
+/// Below this many entries it does not pay to look for zeros in the vector.
+const SPARSE_INPUT_ENTRIES: usize = 10_000;
 const LINES_PER_TASK: usize = 64;
 
 /// An immutable matrix that is cheap to clone and can be read by rows and by columns.
@@ -148,6 +150,15 @@ impl<T: Real> Matrix<T> {
         Self::wrap(Compressed::new((starts.len() - 1, columns), starts, indices, values))
     }
 
+    /// The matrix without its other columns, which are empty.
+    pub(crate) fn keeping_columns(&self, kept: &[usize]) -> Self {
+        let mut place = vec![0; self.columns()];
+        kept.iter().enumerate().for_each(|(k, &j)| place[j] = k);
+        Self::assemble(self.rows(), kept.len(), |i, push| {
+            self.row(i).iter().for_each(|(j, value)| push(place[j], value))
+        })
+    }
+
     /// A copy of some of the rows.
     pub(crate) fn slice(&self, rows: std::ops::Range<usize>) -> Self {
         if rows.len() == self.rows() {
@@ -232,12 +243,16 @@ impl<T: Real> Matrix<T> {
 
     /// Writes Ax to `product`. `x` has an entry for each column and `product` one for each row.
     pub fn multiply(&self, x: &[T], product: &mut [T]) {
-        dot_lines(&self.0.by_row, x, product);
+        if !add_few_lines(self.by_column(), x, product) {
+            dot_lines(&self.0.by_row, x, product);
+        }
     }
 
     /// Writes Aᵀy to `product`. `y` has an entry for each row and `product` one for each column.
     pub fn multiply_transposed(&self, y: &[T], product: &mut [T]) {
-        dot_lines(self.by_column(), y, product);
+        if !add_few_lines(&self.0.by_row, y, product) {
+            dot_lines(self.by_column(), y, product);
+        }
     }
 
     /// Ax.
@@ -260,6 +275,25 @@ fn line<T>(storage: &Compressed<T>, index: usize) -> Line<'_, T> {
     let starts = storage.indptr().into_raw_storage();
     let entries = starts[index]..starts[index + 1];
     Line { indices: &storage.indices()[entries.clone()], values: &storage.data()[entries] }
+}
+
+/// Sums the lines whose factor is not zero, if they hold few of the entries. Returns whether they did.
+fn add_few_lines<T: Real>(storage: &Compressed<T>, factors: &[T], product: &mut [T]) -> bool {
+    let (starts, entries) = (storage.indptr().into_raw_storage(), storage.data().len());
+    if entries < SPARSE_INPUT_ENTRIES {
+        return false;
+    }
+    let lengths = starts.iter().zip(&starts[1..]).map(|(start, end)| end - start);
+    let needed: usize =
+        lengths.zip(factors).map(|(length, &factor)| if factor == T::ZERO { 0 } else { length + 4 }).sum();
+    if 4 * needed > entries {
+        return false;
+    }
+    product.fill(T::ZERO);
+    for (index, &factor) in factors.iter().enumerate().filter(|(_, factor)| **factor != T::ZERO) {
+        line(storage, index).add_to(product, factor);
+    }
+    true
 }
 
 /// Each output is one line's own sum, so threads share nothing and change no bit.

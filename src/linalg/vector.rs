@@ -3,7 +3,7 @@
 use crate::real::Real;
 
 /// Partial sums kept apart, so that a reduction vectorises without being reordered.
-const LANES: usize = 8;
+const LANES: usize = 4;
 
 /// Runs `kernel`, compiled for the widest vector instructions that this processor has.
 #[inline(always)]
@@ -25,8 +25,7 @@ pub(crate) fn sum_pairs<A: Copy, B: Copy, T: Real>(a: &[A], b: &[B], term: impl 
                 lanes[lane] += term(a[lane], b[lane]);
             }
         }
-        total =
-            ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+        total = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
     }
     for (&a, &b) in a_rest.iter().zip(b_rest) {
         total += term(a, b);

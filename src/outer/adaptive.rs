@@ -1,70 +1,160 @@
-//! The adaptive schedule: β driven by measured progress.
+//! The adaptive schedule: β driven by measured progress, on a problem in its natural units.
+//!
+//! Algorithm 1 allows any positive β_s and ε_s. Here ε_s is simply the duality gap that the inner solve reached,
+//! so each stage is an instance of it, whatever this rule does. The rule reads three residuals: β‖λ^{s+1} − λ^s‖,
+//! which bounds the infeasibility, β‖x^s − x^{s−1}‖, which bounds the dual's, and the inner solve's own.
 
+use super::Status;
 use super::schedule::{Next, Progress, Rule};
 use crate::inner::Family;
 use crate::linalg::vector;
 use crate::real::Real;
 
+/// How far a user's β₀ may move the start from the natural one. A poor guess then costs a few steps.
+const HINT_RANGE: f64 = 30.0;
+/// The proximal term is never made lighter than this.
+const LEAST_PRIMAL_WEIGHT: f64 = 1e-7;
+/// A gain is a fall of the certificate's error to this share.
+const GAIN: f64 = 0.9;
+
+/// How one family of inner solvers is driven.
+#[derive(Clone, Copy)]
+struct Tuning {
+    beta: f64,
+    least_beta: f64,
+    /// The proximal term is this much lighter than the smoothing of h, which makes the primal steps longer.
+    primal_weight: f64,
+    /// The epochs that an inner solve may take, until progress stalls and they are raised.
+    epochs: f64,
+    /// An inner solve is done once its residual is this share of the outer step's.
+    accuracy: f64,
+    /// The steps without a gain after which the rule gives up.
+    patience: usize,
+}
+
+impl Tuning {
+    fn of(family: Family) -> Self {
+        let first_order = Self {
+            beta: 1.0,
+            least_beta: 1e-9,
+            primal_weight: 1e-3,
+            epochs: 100.0,
+            accuracy: 0.2,
+            patience: 250,
+        };
+        match family {
+            Family::FirstOrder => first_order,
+            Family::ActiveSet => {
+                Self { beta: 0.3, primal_weight: 1e-4, epochs: 1.0, patience: 60, ..first_order }
+            }
+            Family::Newton => Self {
+                least_beta: 1e-8,
+                primal_weight: 1e-2,
+                epochs: 50.0,
+                accuracy: 0.5,
+                patience: 60,
+                ..first_order
+            },
+            Family::Interior => Self {
+                beta: 1e-9,
+                least_beta: 1e-13,
+                primal_weight: 1.0,
+                epochs: 300.0,
+                accuracy: 0.0,
+                patience: 4,
+            },
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Residuals {
+    primal: f64,
+    dual: f64,
+    inner: f64,
+}
+
+impl Residuals {
+    fn outer(&self) -> f64 {
+        self.primal.hypot(self.dual)
+    }
+}
+
 pub(super) struct Adaptive<T> {
     family: Family,
+    tuning: Tuning,
     beta: T,
-    weight: f64,
-    residual: f64,
-    best_error: T,
-    idle_steps: usize,
     steps: usize,
+    /// Steps in a row in which the proximal term held x back more than the smoothing did λ.
+    held_steps: usize,
+    /// Steps in a row that moved by no more than rounding.
+    rounding_steps: usize,
+    idle_steps: usize,
+    best_error: f64,
 }
 
 impl<T: Real> Adaptive<T> {
-    pub(super) fn new(family: Family, beta: Option<T>, _tolerance: T) -> Self {
-        let (natural, weight) = match family {
-            Family::Interior => (1e-9, 1.0),
-            Family::Newton => (1.0, 1e-2),
-            _ => (1.0, 1e-2),
-        };
-        let beta = T::of(natural) * beta.unwrap_or(T::ONE).clamp(T::of(1e-1), T::of(1e1));
+    pub(super) fn new(family: Family, hint: Option<T>, tolerance: T) -> Self {
+        let mut tuning = Tuning::of(family);
+        if family != Family::Interior {
+            // λ carries the rounding of p(x) divided by β, so below this it could not certify the tolerance.
+            let noisy = (T::of(3.0) * T::EPSILON / tolerance).to_f64();
+            tuning.least_beta = tuning.least_beta.max(noisy.min(1e-3));
+        }
+        let beta = tuning.beta * hint.map_or(1.0, |hint| hint.to_f64().clamp(HINT_RANGE.recip(), HINT_RANGE));
         Self {
             family,
-            beta,
-            weight,
-            residual: f64::INFINITY,
-            best_error: T::INFINITY,
-            idle_steps: 0,
+            tuning,
+            beta: T::of(beta),
             steps: 0,
+            held_steps: 0,
+            rounding_steps: 0,
+            idle_steps: 0,
+            best_error: f64::INFINITY,
         }
     }
 
-    /// The residuals β(x − x^{s−1}), β(Λ − λ^s) and that of the inner solve, in natural units.
-    fn residuals(&self, progress: &Progress<T>) -> (f64, f64, f64) {
-        let (subproblem, beta) = (progress.subproblem, self.beta.to_f64());
+    /// In the natural units, so with the primal weight undone.
+    fn residuals(&self, progress: &Progress<T>) -> Residuals {
+        let (subproblem, beta, weight) = (progress.subproblem, self.beta.to_f64(), self.tuning.primal_weight);
         let next_multiplier = &progress.at_point.slopes[subproblem.problem().terms().fit.len()..];
-        let primal_move = vector::distance_squared(progress.point, subproblem.center()).to_f64();
-        let dual_move = vector::distance_squared(next_multiplier, subproblem.center_multiplier()).to_f64();
-        (
-            beta * (self.weight * primal_move).sqrt(),
-            beta * dual_move.sqrt(),
-            (2.0 * beta * self.weight * progress.gap.to_f64()).sqrt(),
-        )
+        Residuals {
+            primal: beta
+                * vector::distance_squared(next_multiplier, subproblem.center_multiplier()).to_f64().sqrt(),
+            dual: beta
+                * (weight * vector::distance_squared(progress.point, subproblem.center()).to_f64()).sqrt(),
+            inner: (2.0 * beta * weight * progress.gap.to_f64()).sqrt(),
+        }
+    }
+
+    /// β_{s+1}/β_s. It stays above 1/2, as Proposition 1 asks, for the solvers whose cost depends on the start.
+    fn factor(&self, residuals: Residuals, epochs: u64) -> f64 {
+        let lag = residuals.inner / residuals.outer();
+        match self.family {
+            Family::Interior => 0.05,
+            // A smaller β speeds the outer steps, and is worth it while the solves stay short.
+            Family::Newton if lag <= self.tuning.accuracy => {
+                (0.5 * (epochs as f64 / 5.0).powf(0.5)).clamp(0.1, 1.0)
+            }
+            Family::Newton => 2.0,
+            // It also slows the inner solves, so it falls until they lag about as far behind as the outer steps go.
+            _ if lag.is_nan() => 1.0,
+            _ => (lag / 1.5).powf(0.15).clamp(0.8, if self.steps < 8 { 1.0 } else { 1.1 }),
+        }
     }
 }
 
 impl<T: Real> Rule<T> for Adaptive<T> {
     fn first_primal_weight(&self) -> T {
-        T::of(self.weight)
+        T::of(self.tuning.primal_weight)
     }
 
     fn beta(&self) -> T {
         self.beta
     }
 
-    fn budget(&self, period: u64, epoch: u64) -> u64 {
-        let epochs = match self.family {
-            Family::Interior => 300,
-            Family::Newton => 50,
-            Family::ActiveSet => 3,
-            _ => 2000,
-        };
-        period.saturating_mul(8).min(epoch.saturating_mul(epochs))
+    fn budget(&self, _period: u64, epoch: u64) -> u64 {
+        epoch.saturating_mul(self.tuning.epochs as u64)
     }
 
     fn stops_early(&self) -> bool {
@@ -72,49 +162,51 @@ impl<T: Real> Rule<T> for Adaptive<T> {
     }
 
     fn is_done(&mut self, progress: &Progress<T>) -> bool {
-        let (dual, primal, inner) = self.residuals(progress);
-        progress.has_stalled || inner <= 0.5 * primal.hypot(dual)
+        let residuals = self.residuals(progress);
+        progress.has_stalled || residuals.inner <= self.tuning.accuracy * residuals.outer()
     }
 
-    fn record(&mut self, end: &Progress<T>, _point: &[T], _next_multiplier: &[T]) -> T {
-        let (dual, primal, inner) = self.residuals(end);
-        let residual = primal.hypot(dual);
-        let converged = inner <= 0.5 * residual;
-        let factor = match self.family {
-            Family::Interior => 1.0,
-            Family::Newton => {
-                if !converged {
-                    2.0
-                } else {
-                    (0.5 * (end.epochs as f64 / 5.0).powf(0.5)).clamp(0.1, 1.0)
-                }
-            }
-            _ => {
-                if !converged {
-                    1.2
-                } else if residual > 0.8 * self.residual {
-                    0.8
-                } else {
-                    1.0
-                }
-            }
-        };
-        self.beta = (self.beta * T::of(factor)).max(T::of(1e-10));
-        self.residual = residual;
+    fn record(&mut self, end: &Progress<T>, point: &[T], next_multiplier: &[T]) -> T {
+        let residuals = self.residuals(end);
+        let size = vector::norm(&end.at_point.image)
+            + self.beta * (vector::norm(point) + vector::norm(next_multiplier));
+        let is_rounding = residuals.outer() <= (T::of(32.0) * T::EPSILON * size).to_f64();
+        self.rounding_steps = if is_rounding { self.rounding_steps + 1 } else { 0 };
+        self.held_steps =
+            if residuals.dual > 1.0 * residuals.primal && !is_rounding { self.held_steps + 1 } else { 0 };
+
+        let next_beta = self.beta.to_f64() * self.factor(residuals, end.epochs);
+        self.beta = T::of(next_beta.clamp(self.tuning.least_beta, HINT_RANGE));
         self.steps += 1;
         end.gap
     }
 
     fn next(&mut self, error: T) -> Next<T> {
-        self.idle_steps = if error < self.best_error * T::of(0.9) { 0 } else { self.idle_steps + 1 };
-        if self.idle_steps == 0 {
-            self.best_error = error;
+        if error.to_f64() < GAIN * self.best_error {
+            (self.best_error, self.idle_steps) = (error.to_f64(), 0);
+        } else {
+            self.idle_steps += 1;
         }
-        let patience = match self.family {
-            Family::Interior => 5,
-            Family::Newton => 60,
-            _ => 2000,
-        };
-        if self.idle_steps > patience { Next::GiveUp } else { Next::Continue }
+        let is_spent = self.rounding_steps.min(self.idle_steps) >= 10
+            || (error <= T::of(64.0) * T::EPSILON && self.idle_steps >= 5);
+        if is_spent || self.idle_steps > self.tuning.patience {
+            return Next::GiveUp(if is_spent || error < T::EPSILON.sqrt() * T::of(30.0) {
+                Status::PrecisionLimit
+            } else {
+                Status::IterationLimit
+            });
+        }
+        // Short inner solves are only a heuristic. Ever longer ones are what makes the method converge.
+        if self.idle_steps % 10 == 9 && self.family != Family::Interior {
+            self.tuning.epochs = (self.tuning.epochs * 1.3).ceil();
+        }
+        if self.held_steps >= 2
+            && self.family != Family::Interior
+            && self.tuning.primal_weight > LEAST_PRIMAL_WEIGHT
+        {
+            (self.held_steps, self.tuning.primal_weight) = (0, 0.1 * self.tuning.primal_weight);
+            return Next::Reweigh(T::of(0.1));
+        }
+        Next::Continue
     }
 }

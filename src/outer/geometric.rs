@@ -1,5 +1,6 @@
 //! Algorithm 2: β_s = β₀ρˢ and ε_s = ε₀ηˢ, with the budget of Corollary 3.
 
+use super::Status;
 use super::budget::{halvings, inherited_gap};
 use super::schedule::{Next, Progress, Rule};
 use crate::linalg::vector;
@@ -82,6 +83,10 @@ impl<T: Real> Rule<T> for Geometric<T> {
             self.last_gain = (error, self.beta);
         }
         let is_rounding = error < T::EPSILON.sqrt() && self.beta * T::of(FRUITLESS_FALL) < self.last_gain.1;
-        if self.halvings.is_none() || self.is_frozen || is_rounding { Next::GiveUp } else { Next::Continue }
+        if self.halvings.is_none() || self.is_frozen || is_rounding {
+            Next::GiveUp(Status::PrecisionLimit)
+        } else {
+            Next::Continue
+        }
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn finish<T: Real>(
             let wanted = -at_point.gradient[j] - terms.ridge[j] * point[j];
             wanted - terms.regularizer.pieces[j].nearest_slope(point[j], wanted)
         };
-        residual / (scaling.objective * scaling.columns[j])
+        residual / (scaling.objective * scaling.columns[scaling.user_variable(j)])
     };
     let (image, next_multiplier) = (&at_point.image[terms.fit.len()..], &at_point.slopes[terms.fit.len()..]);
     let in_joint = terms.outer.in_joint();

@@ -28,7 +28,6 @@ impl<T: Real> Reformulation<T> {
     }
 
     pub(super) fn new(problem: &Problem<T>, scaling: Scaling<T>, lifts: bool) -> Self {
-        let stiffness = T::of(1.0);
         if !problem.terms().is_transparent() {
             return Self { lift: lifts.then(|| Lift::of(problem, T::ONE)), ..Self::unchanged(problem) };
         }
@@ -36,7 +35,7 @@ impl<T: Real> Reformulation<T> {
         Self {
             original: problem.clone(),
             scaling,
-            lift: lifts.then(|| Lift::of(&rescaled, stiffness)),
+            lift: lifts.then(|| Lift::of(&rescaled, T::of(3.0))),
             rescaled,
         }
     }

@@ -69,7 +69,7 @@ enum StageEnd<T> {
     Found(Finding<T>),
     Stopped(Status),
     Reweigh(T, Pair<T>),
-    GaveUp,
+    GaveUp(Status),
 }
 
 impl<T: Real> Run<'_, T> {
@@ -83,7 +83,7 @@ impl<T: Real> Run<'_, T> {
         let units = Scaling::natural(problem);
         let rescales = settings.schedule == Schedule::Adaptive;
         let mut judge = Judge::new(problem, &units, plan.tolerance, &start, rescales && !settings.kkt);
-        let mut end = StageEnd::GaveUp;
+        let mut end = StageEnd::GaveUp(Status::IterationLimit);
         for solver in &plan.solvers[..if rescales { plan.solvers.len() } else { 1 }] {
             self.inner_solvers.push(solver.name().to_owned());
             let mut rule: Box<dyn Rule<T>> = match plan.rates {
@@ -103,15 +103,15 @@ impl<T: Real> Run<'_, T> {
                 let StageEnd::Reweigh(factor, last) = &end else { break };
                 (scaling, start) = (scaling.with_primal_weight(*factor), last.clone());
             }
-            if !matches!(end, StageEnd::GaveUp) {
+            if !matches!(end, StageEnd::GaveUp(_)) {
                 break;
             }
             start = judge.restart_point();
         }
         let (status, finding) = match end {
             StageEnd::Found(finding) => (finding.status(), Some(finding)),
-            StageEnd::Stopped(status) => (status, None),
-            StageEnd::Reweigh(..) | StageEnd::GaveUp => (Status::PrecisionLimit, None),
+            StageEnd::Stopped(status) | StageEnd::GaveUp(status) => (status, None),
+            StageEnd::Reweigh(..) => (Status::IterationLimit, None),
         };
         let solution = self.solution(status, &finding, judge);
         (finding, solution)
@@ -145,17 +145,23 @@ impl<T: Real> Run<'_, T> {
                 self.settings.kkt.then(|| kkt::finish(&subproblem, &end.point, &end.at_point, &form.scaling));
             let (point, kkt) = finished
                 .map_or_else(|| (end.point.clone(), None), |(point, residuals)| (point, Some(residuals)));
-            let next_multiplier = subproblem.multiplier(&point);
+            let next_multiplier = if kkt.is_some() {
+                subproblem.multiplier(&point)
+            } else {
+                end.at_point.slopes[problem.terms().fit.len()..].to_vec()
+            };
             if !point.iter().chain(&next_multiplier).all(|entry| entry.is_finite()) {
-                return StageEnd::GaveUp;
+                return StageEnd::GaveUp(Status::PrecisionLimit);
             }
 
+            let products = end.iterations as f64 / epoch as f64 * solver.family().products_in_epoch();
             let leave = |multiplier: &[T]| {
                 form.leave(&point, multiplier, subproblem.center_multiplier(), subproblem.beta())
             };
             let pair = leave(&next_multiplier);
             let own_multipliers = end.own_multiplier.as_deref().map(|own| leave(own).multipliers);
-            let (seen, finding) = judge.consider(&pair, own_multipliers, kkt, self.passes, &self.limits);
+            let (seen, finding) =
+                judge.consider(&pair, own_multipliers, kkt, if end.limit.is_some() { 0.0 } else { products });
             let finding = finding.filter(|_| !self.settings.keeps_going);
             if let Some(status) = end.limit {
                 return finding.map_or(StageEnd::Stopped(status), StageEnd::Found);
@@ -189,7 +195,13 @@ impl<T: Real> Run<'_, T> {
                 (Some(finding), _) => return StageEnd::Found(finding),
                 _ if flow.is_break() => return StageEnd::Stopped(Status::Interrupted),
                 (_, Next::Reweigh(factor)) => return StageEnd::Reweigh(factor, pair),
-                (_, Next::GiveUp) if !self.settings.keeps_going => return StageEnd::GaveUp,
+                (_, Next::GiveUp(status)) if !self.settings.keeps_going => {
+                    return if judge.passes_after_last_polish() {
+                        StageEnd::Found(Finding::Optimal)
+                    } else {
+                        StageEnd::GaveUp(status)
+                    };
+                }
                 _ => (center, multiplier) = (point, next_multiplier),
             }
         }

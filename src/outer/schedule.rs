@@ -1,5 +1,6 @@
 //! What steers the loop: the choice of β_s, and of when an inner solve is done.
 
+use super::Status;
 use crate::problem::{Gradient, Subproblem};
 
 /// How β_s and ε_s are chosen. Each is an instance of Algorithm 1, run by the same loop.
@@ -32,8 +33,8 @@ pub(super) enum Next<T> {
     Continue,
     /// A new stage, with the proximal term this many times heavier.
     Reweigh(T),
-    /// It sees no way to further progress.
-    GiveUp,
+    /// It sees no way to further progress. The solve ends with this status unless another solver is left.
+    GiveUp(Status),
 }
 
 pub(super) trait Rule<T> {

@@ -2,10 +2,14 @@
 
 use super::{BlockSum, Problem, Terms};
 use crate::function::{Class, RowLoss};
-use crate::linalg::vector;
+use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
-const PASSES: usize = 4;
+const PASSES: usize = 3;
+/// Rows within this factor of the typical norm keep their relative sizes, which in data carry meaning.
+const ROW_SLACK: f64 = 4.0;
+/// Fewer idle variables than this are not worth leaving out.
+const LEAST_IDLE: usize = 500;
 
 /// The rescaled problem has the variables x/columns, the rows rows·p(x) and the objective objective·F.
 #[derive(Clone, Debug)]
@@ -14,6 +18,8 @@ pub(crate) struct Scaling<T> {
     /// For the rows of h.
     pub(crate) rows: Vec<T>,
     pub(crate) objective: T,
+    /// The variables that the rescaled problem keeps, if it leaves out idle ones. Those are zero.
+    kept: Option<Vec<usize>>,
 }
 
 /// The geometric mean of the entries that are positive and finite. Unlike a norm, no outlier moves it far.
@@ -33,47 +39,70 @@ fn level(squares: &mut [f64], blocks: &[Vec<usize>]) {
 }
 
 /// Divides each scale by its line's norm. An empty line takes the others' mean change, to stay in their units.
-fn normalise(scales: &mut [f64], squares: &[f64], root: impl Fn(f64) -> f64) {
+fn normalise(scales: &mut [f64], squares: &[f64]) {
     let filled = squares.iter().filter(|square| square.is_normal());
     let mean = filled.clone().sum::<f64>() / filled.count() as f64;
     let fallback = if mean.is_normal() { mean } else { 1.0 };
     scales
         .iter_mut()
         .zip(squares)
-        .for_each(|(scale, &square)| *scale /= root(if square.is_normal() { square } else { fallback }));
+        .for_each(|(scale, &square)| *scale /= if square.is_normal() { square } else { fallback }.sqrt());
 }
 
 fn joint_places<T>(sum: &BlockSum<T>, offset: usize) -> Vec<Vec<usize>> {
     sum.joints.iter().map(|joint| joint.places.iter().map(|place| place + offset).collect()).collect()
 }
 
-/// Ruiz's iteration in the Euclidean norm, ending with unit columns. f's rows share a scale, as a joint block's do.
+/// The squared norms of the rows and of the columns, under these scales.
+fn squares<T: Real>(matrix: &Matrix<T>, rows: &[f64], columns: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let mut of_columns = vec![0.0; columns.len()];
+    let of_row = |i: usize| {
+        let mut sum = 0.0;
+        for (j, entry) in matrix.row(i).iter() {
+            let square = (rows[i] * entry.to_f64() * columns[j]).squared();
+            of_columns[j] += square;
+            sum += square;
+        }
+        sum
+    };
+    ((0..rows.len()).map(of_row).collect(), of_columns)
+}
+
+/// Scales for the rows and columns: Ruiz's iteration in the Euclidean norm, ending with unit columns.
+///
+/// f's rows share a scale, as a joint block's do. Each of f, h₁ and h₂ starts with rows of typical norm 1, and the
+/// first pass is on the columns alone, so that the units of neither leave a trace.
 fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
-    let matrix = &terms.matrix;
-    let mut row_blocks = joint_places(&terms.outer, terms.fit.len());
-    row_blocks.push((0..terms.fit.len()).collect());
+    let (matrix, fit_rows) = (&terms.matrix, terms.fit.len());
+    let parts =
+        [0..fit_rows, fit_rows..fit_rows + terms.loss_rows, fit_rows + terms.loss_rows..matrix.rows()];
+    let mut row_blocks = joint_places(&terms.outer, fit_rows);
+    row_blocks.push(parts[0].clone().collect());
     let column_blocks = joint_places(&terms.regularizer, 0);
-    // Starting from entries of at most 1 keeps their squares in range.
-    let largest = vector::largest(matrix.values()).to_f64();
-    let mut rows = vec![if largest.is_normal() { largest.recip() } else { 1.0 }; matrix.rows()];
-    let mut columns = vec![1.0; matrix.columns()];
+    let (mut rows, mut columns) = (vec![1.0; matrix.rows()], vec![1.0; matrix.columns()]);
+    for part in parts.clone() {
+        let usual = typical(part.clone().map(|i| vector::norm(matrix.row(i).values).to_f64()));
+        rows[part].fill(usual.map_or(1.0, f64::recip));
+    }
     for pass in 0..=PASSES {
-        let (mut row_squares, mut column_squares) = (vec![0.0; rows.len()], vec![0.0; columns.len()]);
-        for (i, row_square) in row_squares.iter_mut().enumerate() {
-            for (j, entry) in matrix.row(i).iter() {
-                let square = (rows[i] * entry.to_f64() * columns[j]).squared();
-                *row_square += square;
-                column_squares[j] += square;
+        let mut column_squares = squares(matrix, &rows, &columns).1;
+        level(&mut column_squares, &column_blocks);
+        normalise(&mut columns, &column_squares);
+        if pass == PASSES {
+            break;
+        }
+        let (mut row_squares, before) = (squares(matrix, &rows, &columns).0, rows.clone());
+        level(&mut row_squares, &row_blocks);
+        for part in parts.clone() {
+            let usual = typical(row_squares[part.clone()].iter().copied()).unwrap_or(1.0);
+            // Only a loss's rows have sizes that mean something. A constraint is the same at any scale.
+            let slack = if part == parts[1] { 30.0 } else { 2.0 }.squared();
+            for i in part.filter(|&i| row_squares[i].is_normal()) {
+                rows[i] *= (row_squares[i].clamp(usual / slack, usual * slack) / row_squares[i]).sqrt();
             }
         }
-        level(&mut row_squares, &row_blocks);
-        level(&mut column_squares, &column_blocks);
-        // The first pass, like the last, is on the columns alone: their units then leave no trace.
-        if pass == 0 || pass == PASSES {
-            normalise(&mut columns, &column_squares, f64::sqrt);
-        } else {
-            normalise(&mut rows, &row_squares, |square| square.sqrt().sqrt());
-            normalise(&mut columns, &column_squares, |square| square.sqrt().sqrt());
+        if rows == before {
+            break;
         }
     }
     (rows, columns)
@@ -164,6 +193,15 @@ fn dual_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f64], primal: f
     }
 }
 
+/// The variables but those that appear in no row and are best at zero, if that leaves out many.
+fn busy_variables<T: Real>(terms: &Terms<T>) -> Option<Vec<usize>> {
+    let rests_at_zero = |j: usize| terms.regularizer.pieces[j].prox(-terms.linear[j], T::ONE) == T::ZERO;
+    let is_busy = |&j: &usize| j == 0 || !terms.matrix.column(j).is_empty() || !rests_at_zero(j);
+    let busy: Vec<usize> = (0..terms.linear.len()).filter(is_busy).collect();
+    let is_simple = terms.quadratic.is_none() && terms.regularizer.joints.is_empty();
+    (is_simple && busy.len() + LEAST_IDLE <= terms.linear.len()).then_some(busy)
+}
+
 impl<T: Real> Scaling<T> {
     /// Leaves the problem as it is.
     pub(crate) fn identity(problem: &Problem<T>) -> Self {
@@ -171,6 +209,7 @@ impl<T: Real> Scaling<T> {
             columns: vec![T::ONE; problem.variables()],
             rows: vec![T::ONE; problem.multipliers()],
             objective: T::ONE,
+            kept: None,
         }
     }
 
@@ -187,6 +226,7 @@ impl<T: Real> Scaling<T> {
             columns: columns.iter().map(|scale| T::of(scale * primal)).collect(),
             rows: rows[terms.fit.len()..].iter().map(|scale| T::of(scale / primal)).collect(),
             objective: T::of((primal * dual).recip()),
+            kept: busy_variables(terms),
         };
         let usable = |scale: &T| scale.is_finite() && scale.recip().is_finite();
         if found.columns.iter().chain(&found.rows).chain([&found.objective]).all(usable) {
@@ -211,7 +251,7 @@ impl<T: Real> Scaling<T> {
             terms.fit.iter().map(|loss| loss.weighted(weight)).unzip();
         rows.extend_from_slice(&self.rows);
         let inverse_rows: Vec<T> = self.rows.iter().map(|scale| scale.recip()).collect();
-        Problem::from_terms(Terms {
+        let mut scaled = Terms {
             matrix: terms.matrix.map(|i, j, entry| rows[i] * entry * columns[j]),
             fit,
             quadratic: terms
@@ -232,17 +272,34 @@ impl<T: Real> Scaling<T> {
             loss_rows: terms.loss_rows,
             curved: Vec::new(),
             norms: Default::default(),
-        })
+        };
+        if let Some(kept) = &self.kept {
+            scaled.matrix = scaled.matrix.keeping_columns(kept);
+            scaled.regularizer.pieces = kept.iter().map(|&j| scaled.regularizer.pieces[j]).collect();
+            [scaled.linear, scaled.ridge] =
+                [&scaled.linear, &scaled.ridge].map(|all| kept.iter().map(|&j| all[j]).collect());
+        }
+        Problem::from_terms(scaled)
     }
 
     /// From the user's point and multiplier to the rescaled problem's.
     pub(crate) fn enter(&self, x: &[T], multiplier: &[T]) -> (Vec<T>, Vec<T>) {
-        let x = x.iter().zip(&self.columns).map(|(&x, &scale)| x / scale).collect();
+        let count = self.kept.as_ref().map_or(x.len(), Vec::len);
+        let x = (0..count).map(|k| self.user_variable(k)).map(|j| x[j] / self.columns[j]).collect();
         (x, multiplier.iter().zip(&self.rows).map(|(&y, &scale)| y * self.objective / scale).collect())
     }
 
+    /// Which of the user's variables the rescaled problem's variable `k` is.
+    pub(crate) fn user_variable(&self, k: usize) -> usize {
+        self.kept.as_ref().map_or(k, |kept| kept[k])
+    }
+
     pub(crate) fn user_point(&self, x: &[T]) -> Vec<T> {
-        x.iter().zip(&self.columns).map(|(&x, &scale)| x * scale).collect()
+        let mut point = vec![T::ZERO; self.columns.len()];
+        for (k, &x) in x.iter().enumerate() {
+            point[self.user_variable(k)] = x * self.columns[self.user_variable(k)];
+        }
+        point
     }
 
     pub(crate) fn user_multiplier(&self, multiplier: &[T]) -> Vec<T> {

@@ -97,14 +97,14 @@ impl<T: Real> InnerSolver<T> for Approx {
             (*blocks, *batch) = (Blocks::of(subproblem.problem(), self.batch), self.batch);
         }
         let period = Self::period_with(blocks, subproblem);
-        let sweep = Sweep::new(
+        Box::new(ApproxRun {
             subproblem,
             blocks,
-            (0..blocks.len()).collect(),
-            x,
-            &subproblem.problem().terms().image(x),
-        );
-        Box::new(ApproxRun { subproblem, sweep, random, period, until_restart: period })
+            sweep: over_all(subproblem, blocks, x),
+            random,
+            period,
+            until_restart: period,
+        })
     }
 
     fn is_randomised(&self) -> bool {
@@ -118,7 +118,14 @@ impl<T: Real> InnerSolver<T> for Approx {
     }
 }
 
+/// A sweep from `x` in which every block is as likely as any other.
+fn over_all<'a, T: Real>(subproblem: &'a Subproblem<T>, blocks: &Blocks<T>, x: &[T]) -> Sweep<'a, T> {
+    let movable: Vec<(usize, usize)> = (0..blocks.len()).map(|block| (block, 1)).collect();
+    Sweep::new(subproblem, blocks, &movable, x, &subproblem.problem().terms().image(x))
+}
+
 struct ApproxRun<'a, T> {
+    blocks: &'a Blocks<T>,
     subproblem: &'a Subproblem<T>,
     sweep: Sweep<'a, T>,
     random: &'a mut Random,
@@ -130,8 +137,7 @@ impl<T: Real> InnerRun<T> for ApproxRun<'_, T> {
     fn advance(&mut self, mut iterations: u64) {
         while iterations > 0 {
             if self.until_restart == 0 {
-                let x = self.sweep.point();
-                self.sweep.restart(&x, &self.subproblem.problem().terms().image(&x));
+                self.sweep = over_all(self.subproblem, self.blocks, &self.sweep.point());
                 self.until_restart = self.period;
             }
             let count = iterations.min(self.until_restart);

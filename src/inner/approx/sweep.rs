@@ -1,138 +1,220 @@
 //! APPROX between two restarts, in the two-vector form x = θ²u + z whose step costs one column.
 
+use std::hint::black_box;
+use std::ops::Range;
+
 use rand::RngExt;
 
 use super::Blocks;
 use super::cells::Cells;
-use crate::linalg::Random;
-use crate::problem::Subproblem;
+use crate::function::Piece;
+use crate::linalg::vector::vectorised;
+use crate::linalg::{Line, Random};
+use crate::problem::{Joint, Subproblem};
 use crate::real::Real;
+
+/// Single blocks are drawn this many ahead, so that their cache misses overlap.
+const LOOKAHEAD: usize = 16;
+
+/// All that a step reads of one variable, side by side: drawn at random, each separate array would be a cache miss.
+struct Variable<'a, T> {
+    column: Line<'a, T>,
+    index: u32,
+    fit_entries: u32,
+    /// Its entries of z and u.
+    lead: T,
+    lag: T,
+    /// vᵢ, and one over the chance that an iteration moves its block.
+    curvature: T,
+    rarity: T,
+    /// Beside φ's rows and g, H has (stiffness/2)·x² + pull·x in it.
+    stiffness: T,
+    pull: T,
+    piece: Piece<T>,
+}
+
+/// A block, as its place among the variables and in g's joint blocks.
+#[derive(Clone, Copy)]
+struct Ticket {
+    first: u32,
+    joint: Option<u32>,
+}
 
 pub(in crate::inner) struct Sweep<'a, T> {
     subproblem: &'a Subproblem<T>,
-    blocks: &'a Blocks<T>,
-    /// The blocks that may move. Sampling shuffles its head.
-    movable: Vec<usize>,
+    batch: usize,
+    variables: Vec<Variable<'a, T>>,
+    /// One or more for each block that may move, a block's together at first.
+    tickets: Vec<Ticket>,
     cells: Cells<'a, T>,
-    /// z.
-    lead: Vec<T>,
-    /// u.
-    lag: Vec<T>,
+    /// (z, u) by variable. It is kept up to date only where a quadratic has to read it.
+    by_index: Vec<(T, T)>,
     /// θ for the coming step, and for the last one.
     theta: T,
     last_theta: T,
-    penalty: T,
-    /// The new values of the sampled blocks, block after block.
+    /// The new values of the drawn blocks, block after block.
     proposed: Vec<T>,
 }
 
 impl<'a, T: Real> Sweep<'a, T> {
+    /// Sets out from `x`, which has this image. Each (block, tickets) may move, as often as it has tickets.
     pub(in crate::inner) fn new(
         subproblem: &'a Subproblem<T>,
-        blocks: &'a Blocks<T>,
-        movable: Vec<usize>,
+        blocks: &Blocks<T>,
+        movable: &[(usize, usize)],
         x: &[T],
         image: &[T],
     ) -> Self {
-        let theta = T::count(blocks.batch()) / T::count(movable.len());
+        let (terms, beta, batch) = (subproblem.problem().terms(), subproblem.beta(), blocks.batch());
+        let all_tickets: usize = movable.iter().map(|&(_, tickets)| tickets).sum();
+        let (mut variables, mut tickets) =
+            (Vec::with_capacity(movable.len()), Vec::with_capacity(all_tickets));
+        for &(block, count) in movable {
+            let joint = (block < terms.regularizer.joints.len()).then_some(block as u32);
+            tickets.extend(std::iter::repeat_n(Ticket { first: variables.len() as u32, joint }, count));
+            variables.extend(blocks.members(block).iter().map(|&j| Variable {
+                column: terms.matrix.column(j),
+                index: j as u32,
+                fit_entries: blocks.fit_entries(j) as u32,
+                lead: x[j],
+                lag: T::ZERO,
+                curvature: blocks.curvature(block, beta.recip()),
+                rarity: T::count(all_tickets) / T::count(count * batch),
+                stiffness: beta + terms.ridge[j],
+                pull: terms.linear[j] - beta * subproblem.center()[j],
+                piece: terms.regularizer.pieces[j],
+            }));
+        }
+        let theta = T::count(batch) / T::count(all_tickets);
+        let (cells, by_index) = (Cells::new(subproblem, image), x.iter().map(|&x| (x, T::ZERO)).collect());
         Self {
             subproblem,
-            blocks,
-            movable,
-            cells: Cells::new(subproblem, image),
-            lead: x.to_vec(),
-            lag: vec![T::ZERO; x.len()],
+            batch,
+            variables,
+            tickets,
+            cells,
+            by_index,
             theta,
             last_theta: theta,
-            penalty: subproblem.beta().recip(),
             proposed: Vec::new(),
         }
     }
 
-    /// Drops the momentum and starts again from `x`, which has this image.
-    pub(in crate::inner) fn restart(&mut self, x: &[T], image: &[T]) {
-        *self = Self::new(self.subproblem, self.blocks, std::mem::take(&mut self.movable), x, image);
-    }
-
     pub(in crate::inner) fn point(&self) -> Vec<T> {
-        let mut x: Vec<T> = self
-            .lead
-            .iter()
-            .zip(&self.lag)
-            .map(|(&lead, &lag)| lead + self.last_theta.squared() * lag)
-            .collect();
+        let mut x: Vec<T> = self.by_index.iter().map(|&(lead, _)| lead).collect();
+        for variable in &self.variables {
+            x[variable.index as usize] = variable.lead + self.last_theta.squared() * variable.lag;
+        }
         // x is a mean of points of the domain, but for rounding.
         self.subproblem.problem().project(&mut x);
         x
     }
 
-    pub(in crate::inner) fn accelerate(&mut self, iterations: u64, random: &mut Random) {
-        let (count, batch) = (self.movable.len(), self.blocks.batch());
-        let spread = T::count(count) / T::count(batch);
-        for _ in 0..iterations {
-            self.proposed.clear();
-            let (theta_squared, damping) = (self.theta.squared(), spread * self.theta);
-            for slot in 0..batch {
-                self.movable.swap(slot, random.random_range(slot as u32..count as u32) as usize);
-                self.propose(self.movable[slot], theta_squared, damping);
+    pub(in crate::inner) fn accelerate(&mut self, mut iterations: u64, random: &mut Random) {
+        let (count, batch, mut drawn) = (self.tickets.len() as u32, self.batch, Vec::new());
+        while iterations > 0 {
+            let steps = if batch == 1 { iterations.min(LOOKAHEAD as u64) } else { 1 };
+            drawn.clear();
+            if batch == 1 {
+                drawn.extend((0..steps).map(|_| self.tickets[random.random_range(0..count) as usize]));
+                self.fetch(&drawn);
+            } else {
+                (0..batch).for_each(|slot| {
+                    self.tickets.swap(slot, random.random_range(slot as u32..count) as usize)
+                });
+                drawn.extend_from_slice(&self.tickets[..batch]);
             }
-            let lag_share = (damping - T::ONE) / theta_squared;
-            let mut taken = 0;
-            for slot in 0..batch {
-                taken = self.accept(self.movable[slot], taken, lag_share);
-            }
-            self.last_theta = self.theta;
-            self.theta = ((theta_squared + T::of(4.0)).sqrt() - self.theta).half() * self.theta;
+            vectorised(
+                #[inline(always)]
+                || {
+                    for together in drawn.chunks(batch) {
+                        self.iterate(together);
+                    }
+                },
+            );
+            iterations -= steps;
         }
     }
 
-    /// One plain proximal step on each movable block in turn, which never raises H. Only for a fresh restart.
-    pub(in crate::inner) fn descend(&mut self) {
-        for slot in 0..self.movable.len() {
-            self.proposed.clear();
-            self.propose(self.movable[slot], T::ZERO, T::ONE);
-            self.accept(self.movable[slot], 0, T::ZERO);
+    /// Reads what the coming steps will, with no step waiting on it.
+    fn fetch(&self, drawn: &[Ticket]) {
+        for ticket in drawn {
+            let variable = &self.variables[ticket.first as usize];
+            black_box((
+                variable.column.indices.first().copied(),
+                variable.column.values.first().copied(),
+                variable.piece.high,
+            ));
         }
+    }
+
+    #[inline(always)]
+    fn iterate(&mut self, drawn: &[Ticket]) {
+        let (theta, theta_squared) = (self.theta, self.theta.squared());
+        self.proposed.clear();
+        for &ticket in drawn {
+            self.propose(ticket, theta_squared, theta * self.variables[ticket.first as usize].rarity);
+        }
+        let mut taken = 0;
+        for &ticket in drawn {
+            let damping = theta * self.variables[ticket.first as usize].rarity;
+            taken = self.accept(ticket, taken, (damping - T::ONE) / theta_squared);
+        }
+        self.last_theta = theta;
+        self.theta = ((theta_squared + T::of(4.0)).sqrt() - theta).half() * theta;
+    }
+
+    /// One plain proximal step for each ticket in turn, which never raises H. Only for a fresh sweep.
+    pub(in crate::inner) fn descend(&mut self) {
+        for slot in 0..self.tickets.len() {
+            self.proposed.clear();
+            self.propose(self.tickets[slot], T::ZERO, T::ONE);
+            self.accept(self.tickets[slot], 0, T::ZERO);
+        }
+    }
+
+    #[inline(always)]
+    fn block(&self, ticket: Ticket) -> (Range<usize>, Option<&'a Joint<T>>) {
+        let joint =
+            ticket.joint.map(|joint| &self.subproblem.problem().terms().regularizer.joints[joint as usize]);
+        (ticket.first as usize..ticket.first as usize + joint.map_or(1, |joint| joint.places.len()), joint)
     }
 
     /// Appends the block's next z: a proximal step with the curvature damping·vᵢ and the gradient at θ²u + z.
     #[inline(always)]
-    fn propose(&mut self, block: usize, theta_squared: T, damping: T) {
-        let (terms, beta, center) =
-            (self.subproblem.problem().terms(), self.subproblem.beta(), self.subproblem.center());
-        let members = self.blocks.members(block);
-        let step =
-            (damping * self.blocks.curvature(block, self.penalty) + beta + terms.ridge[members[0]]).recip();
-        let first = self.proposed.len();
-        for &j in members {
-            let mut partial = self.cells.partial(terms.matrix.column(j), theta_squared) + terms.linear[j];
-            if let Some(quadratic) = &terms.quadratic {
-                partial += quadratic
-                    .row(j)
-                    .iter()
-                    .map(|(k, entry)| entry * (theta_squared * self.lag[k] + self.lead[k]))
-                    .sum();
+    fn propose(&mut self, ticket: Ticket, theta_squared: T, damping: T) {
+        let ((members, joint), first) = (self.block(ticket), self.proposed.len());
+        let head = &self.variables[members.start];
+        let step = (damping * head.curvature + head.stiffness).recip();
+        for variable in &self.variables[members] {
+            let mut partial = self.cells.partial(variable.column, theta_squared)
+                + variable.pull
+                + variable.stiffness * variable.lead;
+            if let Some(quadratic) = &self.subproblem.problem().terms().quadratic {
+                let at_probe = |k: usize| theta_squared * self.by_index[k].1 + self.by_index[k].0;
+                partial +=
+                    quadratic.row(variable.index as usize).iter().map(|(k, entry)| entry * at_probe(k)).sum();
             }
-            let moved = self.lead[j]
-                - step * (partial + beta * (self.lead[j] - center[j]) + terms.ridge[j] * self.lead[j]);
-            self.proposed.push(terms.regularizer.pieces[j].prox(moved, step));
+            self.proposed.push(variable.piece.prox(variable.lead - step * partial, step));
         }
-        if let Some(joint) = terms.regularizer.joints.get(block) {
+        if let Some(joint) = joint {
             joint.prox(&mut self.proposed[first..], step);
         }
     }
 
     /// Moves the block to its proposal, which starts at `first`, and returns where the next one starts.
     #[inline(always)]
-    fn accept(&mut self, block: usize, first: usize, lag_share: T) -> usize {
-        let members = self.blocks.members(block);
-        for (&j, &next) in members.iter().zip(&self.proposed[first..]) {
-            let change = next - self.lead[j];
+    fn accept(&mut self, ticket: Ticket, first: usize, lag_share: T) -> usize {
+        let (members, _) = self.block(ticket);
+        let has_quadratic = self.subproblem.problem().terms().quadratic.is_some();
+        for (variable, &next) in self.variables[members.clone()].iter_mut().zip(&self.proposed[first..]) {
+            let change = next - variable.lead;
             if change != T::ZERO {
-                self.lead[j] = next;
-                self.lag[j] += lag_share * change;
-                let column = self.subproblem.problem().terms().matrix.column(j);
-                self.cells.shift(column, self.blocks.fit_entries(j), change, lag_share * change);
+                (variable.lead, variable.lag) = (next, variable.lag + lag_share * change);
+                self.cells.shift(variable.column, variable.fit_entries as usize, change, lag_share * change);
+                if has_quadratic {
+                    self.by_index[variable.index as usize] = (variable.lead, variable.lag);
+                }
             }
         }
         first + members.len()

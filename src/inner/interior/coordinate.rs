@@ -51,6 +51,11 @@ impl Coordinate {
         Self { is_direct: true, bounds_position: !is_kink, center, lower, upper }
     }
 
+    /// Whether its value in the linear system is fixed at `center`, as a fixed variable's or a free row's slope is.
+    pub(super) fn is_pinned(&self) -> bool {
+        !self.is_direct && self.lower.is_infinite() && self.upper.is_infinite()
+    }
+
     pub(super) fn bounds(&self, index: usize) -> impl Iterator<Item = Bound> {
         let finite = [(-1.0, self.lower), (1.0, self.upper)].into_iter().filter(|(_, at)| at.is_finite());
         finite.map(move |(side, at)| Bound {

@@ -11,7 +11,7 @@ const MOST_STEPS: usize = 250;
 /// The path has ended at this relative error, or after this many steps without gaining a tenth.
 const ACCURACY: f64 = 1e-11;
 const PATIENCE: usize = 25;
-/// A coordinate with no bounds that is not direct has no give at all. This stands for none.
+/// A pinned coordinate has no give at all. This stands for none.
 const LEAST_GIVE: f64 = 1e-30;
 
 /// The variables come first in every vector over coordinates, and then the rows.
@@ -69,7 +69,7 @@ impl<'a> Path<'a> {
         let main: Vec<f64> = coordinates
             .iter()
             .zip(&bounded)
-            .map(|(coordinate, &at)| if coordinate.is_direct { at } else { 0.0 })
+            .map(|(coordinate, &at)| if coordinate.is_direct { at } else { coordinate.center })
             .collect();
         let first_pair = |bound: &Bound| {
             let slack = (bound.at - bounded[bound.coordinate as usize]).abs().max(1.0);
@@ -212,7 +212,7 @@ impl<'a> Path<'a> {
             let is_variable = k < self.variables;
             if coordinate.is_direct {
                 note(!is_variable, forces[k] + partner[k]);
-            } else {
+            } else if !coordinate.is_pinned() {
                 note(!is_variable, forces[k] + bounded[k]);
                 note(is_variable, main[k] - partner[k]);
             }
@@ -234,14 +234,16 @@ impl<'a> Path<'a> {
             resting[k] += bound.side * (target - pair.push * bound.shortfall(bounded[k], pair)) / pair.slack;
         }
         let through = |k: usize, main: f64| (main - resting[k]) / give[k].max(LEAST_GIVE);
-        let side = |k: usize| {
-            forces[k]
-                + if self.coordinates[k].is_direct { resting[k] } else { bounded[k] + through(k, main[k]) }
+        let side = |k: usize| match &self.coordinates[k] {
+            coordinate if coordinate.is_direct => forces[k] + resting[k],
+            coordinate if coordinate.is_pinned() => 0.0,
+            _ => forces[k] + bounded[k] + through(k, main[k]),
         };
         let top: Vec<f64> = (0..self.variables).map(|k| -side(k)).collect();
         let bottom: Vec<f64> = (self.variables..main.len()).map(side).collect();
         let (mut change, of_rows) = self.system.solve(&top, &bottom, accuracy);
         change.extend(of_rows);
+        (0..main.len()).filter(|&k| self.coordinates[k].is_pinned()).for_each(|k| change[k] = 0.0);
 
         let bounded_change = |k: usize| {
             if self.coordinates[k].is_direct { change[k] } else { through(k, main[k] + change[k]) }

@@ -8,6 +8,8 @@ use crate::real::Real;
 const MOST_TRIALS: usize = 60;
 /// An inexact search ends once the derivative has fallen to this share of its first size.
 const FLAT: f64 = 0.02;
+/// The same for the exact search, which would otherwise creep up on a minimum that is at a bend.
+const EXACT: f64 = 1e-6;
 
 pub(super) struct Line<'a, T> {
     pub(super) subproblem: &'a Subproblem<T>,
@@ -118,13 +120,16 @@ impl<T: Real> Line<'_, T> {
             let secant = crossing(near, far);
             let step = if trial % 2 == 0 { secant } else { (secant * far.step).sqrt() };
             if !(near.step < step && step < far.step) {
-                break;
+                return secant.clamp(near.step, far.step);
             }
             let share = (step - near.step) / (far.step - near.step);
             let mut slope = near.slope + share * (far.slope - near.slope);
             for row in &mut bent {
                 row.trial = row.piece.multiplier(row.image + step * row.rate, row.multiplier, row.penalty);
                 slope += row.rate * (row.trial - row.near - share * (row.far - row.near));
+            }
+            if slope.abs() <= -self.first_slope * T::of(EXACT) {
+                return step;
             }
             let has_passed = slope > T::ZERO;
             *(if has_passed { &mut far } else { &mut near }) = End { step, slope };

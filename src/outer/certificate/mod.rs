@@ -7,13 +7,17 @@ mod polish;
 mod rays;
 mod residuals;
 
-use super::drive::Limits;
 use super::reformulation::Pair;
 use super::{KktResiduals, Status};
 use crate::linalg::vector;
 use crate::problem::{Problem, Scaling, Terms};
 use crate::real::Real;
 use duality::Bound;
+
+/// The share of the solver's work that each kind of polish gets while the objective has settled, and before.
+const POLISH_SHARE: [f64; 2] = [0.2, 0.02];
+const RELAXATION_SWEEPS: usize = 10;
+const POLISH_ITERATIONS: usize = 40;
 
 pub(super) enum Finding<T> {
     Optimal,
@@ -74,8 +78,9 @@ pub(super) struct Judge<'a, T> {
     /// Only where feasible dual points can be had. Otherwise each candidate is judged by its residuals.
     bound: Option<Bound<T>>,
     previous: Pair<T>,
-    /// The passes after which the next polish is due, if the point may be polished at all.
-    polish_due: Option<f64>,
+    previous_objective: T,
+    /// What each kind of polish may still spend, in products with the matrix, if the point may be polished at all.
+    allowance: Option<[f64; 2]>,
 }
 
 impl<'a, T: Real> Judge<'a, T> {
@@ -101,28 +106,36 @@ impl<'a, T: Real> Judge<'a, T> {
         problem.project(&mut start.x);
         let bound = duality::applies(terms).then(|| Bound::trivial(terms));
         let best = yardstick.candidate(start.clone(), None, bound.is_some(), tolerance);
-        Self { yardstick, tolerance, best, bound, previous: start, polish_due: polishes.then_some(0.0) }
+        let allowance = (polishes && bound.is_some()).then_some([0.0; 2]);
+        Self {
+            yardstick,
+            tolerance,
+            previous_objective: best.objective,
+            best,
+            bound,
+            previous: start,
+            allowance,
+        }
     }
 
     /// Weighs a step's point with its multipliers, and with any that the inner solver kept for itself.
+    ///
+    /// `products` is what the step cost, a share of which may go to polishing.
     pub(super) fn consider(
         &mut self,
         pair: &Pair<T>,
         own_multipliers: Option<Vec<T>>,
         kkt: Option<KktResiduals<T>>,
-        passes: f64,
-        limits: &Limits,
+        products: f64,
     ) -> (Seen<T>, Option<Finding<T>>) {
         let mut latest = self.weigh(pair.clone(), kkt);
         let seen = Seen { objective: latest.objective, infeasibility: latest.infeasibility };
         if let Some(multipliers) = own_multipliers.filter(|_| kkt.is_none()) {
             latest = self.weigh(Pair { x: pair.x.clone(), multipliers }, None);
         }
-        if self.error() > self.tolerance && limits.reached().is_none() {
-            self.polish(&latest, passes);
-        }
+        self.polish_if_affordable(&latest, products);
         let finding = if self.error() <= self.tolerance { Some(Finding::Optimal) } else { self.ray(&latest) };
-        self.previous = latest.pair;
+        (self.previous, self.previous_objective) = (latest.pair, latest.objective);
         (seen, finding)
     }
 
@@ -148,17 +161,42 @@ impl<'a, T: Real> Judge<'a, T> {
         }
     }
 
-    /// Tries the exact solution on the support that the iterate suggests, for a fraction of the work done so far.
-    fn polish(&mut self, latest: &Candidate<T>, passes: f64) {
-        if !self.polish_due.is_some_and(|due| passes >= due) || self.bound.is_none() {
-            return;
+    fn polish_if_affordable(&mut self, latest: &Candidate<T>, products: f64) {
+        let Some(mut allowance) = self.allowance.filter(|_| products > 0.0) else { return };
+        let drift = (latest.objective - self.previous_objective).abs();
+        let has_settled = drift <= T::of(30.0) * self.tolerance * latest.objective.abs();
+        let costs = [RELAXATION_SWEEPS, 6 * POLISH_ITERATIONS]
+            .map(|cost| cost as f64 / POLISH_SHARE[usize::from(!has_settled)]);
+        for kind in 0..2 {
+            allowance[kind] += products;
+            if allowance[kind] >= costs[kind] && self.error() > self.tolerance {
+                allowance[kind] = 0.0;
+                if kind == 0 { self.relax(latest) } else { self.polish(latest, POLISH_ITERATIONS) }
+            }
         }
-        self.polish_due = Some(1.3 * passes + 20.0);
-        let iterations = 30 + (passes / 8.0).min(1000.0) as usize;
-        self.raise_bound(latest, self.yardstick.polished_slopes(latest, iterations));
-        if let Some(x) = self.yardstick.polished_point(latest, iterations) {
-            self.weigh(Pair { x, multipliers: latest.pair.multipliers.clone() }, None);
+        self.allowance = Some(allowance);
+    }
+
+    fn relax(&mut self, near: &Candidate<T>) {
+        self.raise_bound(near, self.yardstick.relaxed_slopes(near, RELAXATION_SWEEPS));
+    }
+
+    /// Tries the exact primal and dual solution on the support that the point suggests.
+    fn polish(&mut self, near: &Candidate<T>, iterations: usize) {
+        self.raise_bound(near, self.yardstick.polished_slopes(near, iterations));
+        if let Some(x) = self.yardstick.polished_point(near, iterations / 4) {
+            self.weigh(Pair { x, multipliers: near.pair.multipliers.clone() }, None);
         }
+    }
+
+    /// Polishes the best point with a generous allowance, before a solver gives up. Returns whether it then passes.
+    pub(super) fn passes_after_last_polish(&mut self) -> bool {
+        if self.allowance.is_some() {
+            let best = self.best.clone();
+            self.relax(&best);
+            self.polish(&best, 5 * POLISH_ITERATIONS);
+        }
+        self.error() <= self.tolerance
     }
 
     fn ray(&self, latest: &Candidate<T>) -> Option<Finding<T>> {

@@ -16,10 +16,8 @@ impl<T: Real> Yardstick<'_, T> {
         }
     }
 
-    /// Moves the rows' slopes y the least that gives −(Aᵀy)ⱼ its target, for each (j, target).
-    ///
-    /// A slope moves in proportion to its room, so that one at an end of its interval stays there.
-    pub(super) fn repair(&self, slopes: &mut [T], targets: &[(usize, T)], iterations: usize) {
+    /// How freely each row's slope may move: by its usual size, but not at all at an end of its interval.
+    fn room(&self, slopes: &[T]) -> Vec<T> {
         let (terms, fit_rows) = (self.terms, self.terms.fit.len());
         let typical = |slopes: &[T]| vector::norm(slopes) / T::count(slopes.len().max(1)).sqrt();
         let rescaled: Vec<T> =
@@ -31,19 +29,46 @@ impl<T: Real> Yardstick<'_, T> {
             (slopes[i] - low).min(high - slopes[i]).min(usual).max(T::ZERO)
         };
         let mut room: Vec<T> = (0..slopes.len()).map(room_of).collect();
-        // A joint block has no interval. It moves freely, and is projected back afterwards.
+        // A joint block has no interval. It moves freely, and is brought back afterwards.
         for joint in &terms.outer.joints {
             joint.places.iter().for_each(|&row| room[fit_rows + row] = of_outer * self.units.rows[row]);
         }
+        room
+    }
+
+    /// Moves the rows' slopes y the least that gives −(Aᵀy)ⱼ its target, for each (j, target).
+    pub(super) fn repair(&self, slopes: &mut [T], targets: &[(usize, T)], iterations: usize) {
+        let (terms, room) = (self.terms, self.room(slopes));
+        let length = |j: usize| {
+            terms.matrix.column(j).iter().map(|(i, entry)| (entry * room[i]).squared()).sum::<T>().sqrt()
+        };
+        let weights: Vec<T> = targets
+            .iter()
+            .map(|&(j, _)| length(j))
+            .map(|length| if length > T::ZERO { length.recip() } else { T::ZERO })
+            .collect();
         let system = Matrix::assemble(targets.len(), slopes.len(), |k, push| {
-            terms.matrix.column(targets[k].0).iter().for_each(|(i, entry)| push(i, entry * room[i]));
+            terms
+                .matrix
+                .column(targets[k].0)
+                .iter()
+                .for_each(|(i, entry)| push(i, entry * room[i] * weights[k]));
         });
-        let shortfall: Vec<T> =
-            targets.iter().map(|&(j, target)| -target - terms.matrix.column(j).dot(slopes)).collect();
+        let shortfall: Vec<T> = targets
+            .iter()
+            .zip(&weights)
+            .map(|(&(j, target), &weight)| -weight * (target + terms.matrix.column(j).dot(slopes)))
+            .collect();
         for (i, change) in shortest_solution(&system, &shortfall, iterations).into_iter().enumerate() {
             slopes[i] += room[i] * change;
         }
-        let (of_fit, multipliers) = slopes.split_at_mut(fit_rows);
+        self.confine(slopes);
+    }
+
+    /// Brings the rows' slopes back into the domains of their conjugates.
+    fn confine(&self, slopes: &mut [T]) {
+        let terms = self.terms;
+        let (of_fit, multipliers) = slopes.split_at_mut(terms.fit.len());
         of_fit
             .iter_mut()
             .zip(&terms.fit)
@@ -59,6 +84,43 @@ impl<T: Real> Yardstick<'_, T> {
             }
         }
         terms.outer.project_dual(multipliers);
+    }
+
+    /// The rows' slopes after Kaczmarz's projections on each column's violated bound in turn.
+    ///
+    /// Shrinking the whole dual point costs the worst violation times the objective; this costs about the mean one.
+    pub(super) fn relaxed_slopes(&self, near: &Candidate<T>, sweeps: usize) -> Vec<T> {
+        let terms = self.terms;
+        let mut slopes = terms.row_slopes(&near.image, &near.pair.multipliers);
+        let weights: Vec<T> = self.room(&slopes).into_iter().map(T::squared).collect();
+        let (pulled, in_joint) = (terms.matrix.transposed_times(&slopes), terms.regularizer.in_joint());
+        let is_near_bound = |&j: &usize| {
+            let piece = &terms.regularizer.pieces[j];
+            let close = T::of(0.9);
+            !in_joint[j]
+                && terms.ridge[j] == T::ZERO
+                && !(close * piece.low < -pulled[j] && -pulled[j] < close * piece.high)
+        };
+        let with_weight = |j: usize| {
+            (j, terms.matrix.column(j).iter().map(|(i, entry)| weights[i] * entry.squared()).sum::<T>())
+        };
+        let watched: Vec<(usize, T)> = (0..pulled.len())
+            .filter(is_near_bound)
+            .map(with_weight)
+            .filter(|&(_, weight)| weight > T::ZERO)
+            .collect();
+        for _ in 0..sweeps {
+            for &(j, weight) in &watched {
+                let (column, piece) = (terms.matrix.column(j), &terms.regularizer.pieces[j]);
+                let slope = -column.dot(&slopes);
+                let step = T::of(1.5) * (slope - slope.clamp(piece.low, piece.high)) / weight;
+                if step != T::ZERO {
+                    column.iter().for_each(|(i, entry)| slopes[i] += step * weights[i] * entry);
+                }
+            }
+            self.confine(&mut slopes);
+        }
+        slopes
     }
 
     /// The rows' slopes, corrected so that g's slope is exact on the support of x and feasible off it.
@@ -92,27 +154,46 @@ impl<T: Real> Yardstick<'_, T> {
     }
 
     /// The point moved within its support so that each row whose multiplier is not at an end sits on its kink.
+    ///
+    /// Entries that matter less than the rows' residual are first put on their own kinks.
     pub(super) fn polished_point(&self, near: &Candidate<T>, iterations: usize) -> Option<Vec<T>> {
-        let (terms, x) = (self.terms, &near.pair.x);
-        if !terms.is_separable() {
+        let (terms, units) = (self.terms, self.units);
+        let rows = terms.outer.pieces.iter().zip(&near.pair.multipliers).enumerate();
+        let on_kink = rows.filter(|&(_, (piece, &slope))| piece.is_curved_at(slope));
+        let kinks: Vec<(usize, T)> =
+            on_kink.map(|(row, (piece, &slope))| (terms.fit.len() + row, piece.touching(slope))).collect();
+        if !terms.is_separable() || !terms.fit.is_empty() || kinks.is_empty() {
             return None;
         }
-        let is_loose = |j: usize| {
-            let piece = &terms.regularizer.pieces[j];
-            *piece == Piece::FREE || (x[j] != piece.left && x[j] != piece.right)
-        };
-        let freedom: Vec<T> =
-            (0..x.len()).map(|j| if is_loose(j) { self.units.columns[j] } else { T::ZERO }).collect();
-        let rows = terms.outer.pieces.iter().zip(&near.pair.multipliers).zip(terms.fit.len()..);
-        let on_kink = rows.filter(|&((piece, &slope), _)| piece.low < slope && slope < piece.high);
-        let (rows, shortfall): (Vec<usize>, Vec<T>) =
-            on_kink.map(|((piece, &slope), i)| (i, piece.touching(slope) - near.image[i])).unzip();
-        let system = Matrix::assemble(rows.len(), x.len(), |k, push| {
-            terms.matrix.row(rows[k]).iter().for_each(|(j, entry)| push(j, entry * freedom[j]));
+        let misses: Vec<T> = kinks.iter().map(|&(i, at)| (at - near.image[i]) * units.rows[i]).collect();
+        let negligible = T::of(10.0) * vector::norm(&misses) / T::count(misses.len()).sqrt();
+        let (mut x, mut freedom) = (near.pair.x.clone(), units.columns.clone());
+        for (j, piece) in
+            terms.regularizer.pieces.iter().enumerate().filter(|(_, piece)| **piece != Piece::FREE)
+        {
+            if (x[j] - piece.left).abs() <= negligible * units.columns[j] {
+                (x[j], freedom[j]) = (piece.left, T::ZERO);
+            }
+        }
+        let loose: Vec<usize> = (0..x.len()).filter(|&j| freedom[j] > T::ZERO).collect();
+        let mut place = vec![None; terms.matrix.rows()];
+        kinks.iter().enumerate().for_each(|(k, &(i, _))| place[i] = Some(k));
+        let transposed = Matrix::assemble(loose.len(), kinks.len(), |k, push| {
+            let entries = terms.matrix.column(loose[k]).iter();
+            entries
+                .filter_map(|(i, entry)| Some((place[i]?, entry * units.rows[i] * freedom[loose[k]])))
+                .for_each(|(k, entry)| push(k, entry));
         });
-        let change = shortest_solution(&system, &shortfall, iterations);
-        let mut polished: Vec<T> = (0..x.len()).map(|j| x[j] + freedom[j] * change[j]).collect();
-        terms.regularizer.project(&mut polished);
-        Some(polished)
+        let image = terms.image(&x);
+        let shortfall: Vec<T> = kinks.iter().map(|&(i, at)| (at - image[i]) * units.rows[i]).collect();
+        let iterations =
+            iterations * (terms.matrix.nonzeros() / (transposed.nonzeros() + kinks.len())).clamp(1, 10);
+        for (j, change) in
+            loose.into_iter().zip(shortest_solution(&transposed.transposed(), &shortfall, iterations))
+        {
+            x[j] += freedom[j] * change;
+        }
+        terms.regularizer.project(&mut x);
+        Some(x)
     }
 }
