@@ -36,7 +36,7 @@ pub struct FileError {
 #[error("{cause}")]
 pub(super) struct Fault {
     pub(super) line: Option<usize>,
-    kind: FileErrorKind,
+    pub(super) kind: FileErrorKind,
     cause: String,
 }
 

@@ -8,12 +8,14 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use super::error::{Fault, Parsed};
+use super::error::{Fault, FileErrorKind, Parsed};
 use super::limits;
 
 pub(super) type Stream<'a> = Box<dyn Read + 'a>;
 
 const GZIP: &[u8] = b"\x1f\x8b";
+/// Enough for gzip's densest packing to pass the limit.
+const TRIAL_BYTES: usize = 512 << 10;
 const UNPACK_FIRST: &str = "only gzip is unpacked: unpack it first, or pipe it in and name the file `-`";
 const FOREIGN: [(&[u8], &str, &str); 7] = [
     (b"BZh9", "packed with bzip2", UNPACK_FIRST),
@@ -36,7 +38,7 @@ pub(super) fn peek(mut stream: Stream<'_>, count: usize) -> Parsed<(Vec<u8>, Str
 pub(super) fn text(bytes: Stream<'_>) -> Parsed<Stream<'_>> {
     let (mut head, mut stream) = peek(bytes, 8)?;
     if head.starts_with(GZIP) {
-        (head, stream) = peek(Box::new(Unpacked::new(stream)), 8)?;
+        (head, stream) = peek(unpacked(stream)?, 8)?;
     }
     if let Some((_, kind, advice)) = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic)) {
         return Err(Fault::unsupported(format!("the file is {kind}; {advice}")));
@@ -47,6 +49,15 @@ pub(super) fn text(bytes: Stream<'_>) -> Parsed<Stream<'_>> {
         _ => return Ok(stream),
     };
     Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(stream)))
+}
+
+/// Unpacks the start once into nothing, so that a file past the limit is refused before any of it is stored.
+fn unpacked(packed: Stream<'_>) -> Parsed<Stream<'_>> {
+    let (start, packed) = peek(packed, TRIAL_BYTES)?;
+    match io::copy(&mut Unpacked::new(Box::new(&start[..])), &mut io::sink()).map_err(Fault::from) {
+        Err(fault) if fault.kind == FileErrorKind::TooLarge => Err(fault),
+        _ => Ok(Box::new(Unpacked::new(packed))),
+    }
 }
 
 struct Counted<'a> {

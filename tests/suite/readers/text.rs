@@ -95,8 +95,13 @@ fn an_endless_line_is_refused() {
 fn a_small_file_that_unpacks_without_end_is_refused() {
     let megabyte = gzip(format!("#{}\n", " ".repeat(1 << 20)));
     let bomb = megabyte.repeat(4 * (limits::UNPACKED_BYTES >> 20) as usize);
-    let error = Reader::new().read_from::<f64>("a.svm.gz", &bomb[..]).unwrap_err();
-    assert!(error.kind == FileErrorKind::TooLarge && error.cause.contains("unpacked"), "{error}");
+    assert_eq!(assert_refused("a.svm.gz", &bomb, None, "unpacked").kind, FileErrorKind::TooLarge);
+
+    // Behind an honest start it is met only while lines are being read.
+    let noise: String =
+        (0..80_000u64).map(|k| format!("#{}\n", k.wrapping_mul(0x9e37_79b9_7f4a_7c15))).collect();
+    let error = Reader::new().read_from::<f64>("a.svm.gz", &[gzip(noise), bomb].concat()[..]).unwrap_err();
+    assert!(error.kind == FileErrorKind::TooLarge && error.line.is_some(), "{error}");
 }
 
 #[test]
