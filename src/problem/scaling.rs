@@ -19,7 +19,7 @@ pub(crate) struct Scaling<T> {
     pub(crate) rows: Vec<T>,
     pub(crate) objective: T,
     /// The variables that the rescaled problem keeps, if it leaves out idle ones. Those are zero.
-    kept: Option<Vec<usize>>,
+    pub(crate) kept: Option<Vec<usize>>,
 }
 
 /// The geometric mean of the entries that are positive and finite. Unlike a norm, no outlier moves it far.
