@@ -15,6 +15,7 @@ pub mod outer;
 mod problem;
 mod real;
 pub mod report;
+pub mod verify;
 
 pub use error::{Error, Result};
 pub use linalg::Matrix;

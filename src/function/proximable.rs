@@ -80,6 +80,12 @@ pub trait Proximable<T: Real>: Debug + Send + Sync {
         }
     }
 
+    /// The length of a vector that it subtracts from its argument, and so adds to the rounding error.
+    #[doc(hidden)]
+    fn offset(&self) -> T {
+        T::ZERO
+    }
+
     /// How the function splits, which the fast kernels read.
     #[doc(hidden)]
     fn shape(&self, _dimension: usize) -> Shape<T> {
@@ -200,6 +206,9 @@ impl<T: Real, F: Proximable<T> + ?Sized> Proximable<T> for Arc<F> {
     }
     fn project_dual(&self, y: &mut [T]) {
         F::project_dual(self, y);
+    }
+    fn offset(&self) -> T {
+        F::offset(self)
     }
     fn shape(&self, dimension: usize) -> Shape<T> {
         F::shape(self, dimension)

@@ -66,6 +66,10 @@ impl<T: Real> Proximable<T> for Shifted<T> {
         Some(self.function.radius(dimension)? + vector::norm(&self.shift))
     }
 
+    fn offset(&self) -> T {
+        self.function.offset() + vector::norm(&self.shift)
+    }
+
     fn shape(&self, dimension: usize) -> Shape<T> {
         match self.function.shape(dimension) {
             Shape::Pieces(pieces) if self.strong_convexity() == T::ZERO => {

@@ -10,6 +10,7 @@ pub(super) struct Pair<T> {
     pub(super) multipliers: Vec<T>,
 }
 
+#[derive(Debug)]
 pub(super) struct Reformulation<T> {
     original: Problem<T>,
     pub(super) scaling: Scaling<T>,

@@ -188,6 +188,7 @@ impl<T: Real> Run<'_, T> {
                 kkt,
                 passes: self.passes,
                 seconds: self.limits.began.elapsed().as_secs_f64(),
+                form,
             };
             self.outer_iterations += 1;
             let flow = (self.observer)(&step);

@@ -1,7 +1,9 @@
 //! The record of one outer step, which traces, progress bars, audits, claims and plots all read.
 
 use super::KktResiduals;
-use crate::problem::Subproblem;
+use super::reformulation::{Pair, Reformulation};
+use crate::problem::{Scaling, Subproblem};
+use crate::real::Real;
 
 /// One completed step of Algorithm 1.
 ///
@@ -52,4 +54,16 @@ pub struct Step<'a, T> {
     pub passes: f64,
     /// The time since the solve began.
     pub seconds: f64,
+    pub(super) form: &'a Reformulation<T>,
+}
+
+impl<T: Real> Step<'_, T> {
+    /// A point and multipliers of the user's problem, as those of the problem that the loop runs on.
+    pub(crate) fn enter(&self, x: &[T], multipliers: &[T]) -> (Vec<T>, Vec<T>) {
+        self.form.enter(&Pair { x: x.to_vec(), multipliers: multipliers.to_vec() })
+    }
+
+    pub(crate) fn scaling(&self) -> &Scaling<T> {
+        &self.form.scaling
+    }
 }

@@ -47,6 +47,11 @@ impl<T: Real> Joint<T> {
         self.function.is_monotone()
     }
 
+    /// The size of the function's own data, in the units of its argument.
+    pub(crate) fn reach(&self) -> T {
+        (self.function.offset() + self.function.radius(self.places.len()).unwrap_or(T::ZERO)) / self.scale
+    }
+
     fn slope_unit(&self) -> T {
         self.weight * self.scale
     }

@@ -13,3 +13,4 @@ mod proximal_point;
 mod readers;
 mod real;
 mod snapshots;
+mod theory;

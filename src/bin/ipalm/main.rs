@@ -4,6 +4,7 @@
 
 mod compare;
 mod complexity;
+mod explain;
 mod input;
 mod precision;
 mod progress;
@@ -12,6 +13,7 @@ mod settings;
 mod solve;
 mod summary;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(Box<solve::Solve>),
+    Verify(verify::Verify),
+    Explain(explain::Explain),
     Complexity(complexity::Complexity),
     Compare(Box<compare::Compare>),
     /// Print a shell's completion script.
@@ -59,6 +63,8 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(command) => command.run(),
+        Command::Verify(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Complexity(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Completions { shell } => completions(shell),

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use ipalm::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
 use ipalm::report::SolveLog;
+use ipalm::verify::{self, Audit};
 use ipalm::{F128, Real, Status};
 
 use crate::input::InputFlags;
@@ -41,6 +42,9 @@ pub struct Solve {
     /// Start from a solution that --output wrote
     #[arg(long, value_name = "FILE")]
     warm_start: Option<PathBuf>,
+    /// Check the theory on this very run
+    #[arg(long)]
+    audit: bool,
 
     /// Print one JSON object instead of the table
     #[arg(long, help_heading = "Output")]
@@ -56,6 +60,15 @@ pub struct Solve {
     trace_iterates: bool,
     #[command(flatten)]
     report: ReportFlag,
+}
+
+/// What `--json` prints.
+#[derive(serde::Serialize)]
+struct Printed<'a, Record> {
+    #[serde(flatten)]
+    solution: &'a Record,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    audit: Option<&'a [verify::Outcome]>,
 }
 
 impl Solve {
@@ -83,11 +96,13 @@ impl Solve {
 
         let mut trace = self.trace.as_ref().map(AtomicFile::create).transpose()?;
         let mut traced = Ok(());
+        let mut audit = self.audit.then(Audit::new);
         let mut log = SolveLog::default();
         let progress = Progress::new(self.solver.tolerance::<T>().to_f64())?;
         let solution = solver.solve_observed(model.problem(), |step| {
             progress.show(step, model.objective(step.objective));
             log.record(step);
+            audit.iter_mut().for_each(|audit| audit.observe(step));
             if let (Some(trace), Ok(())) = (&mut trace, &traced) {
                 traced = trace.write_json(&TraceRecord::new(&model, step, self.trace_iterates));
             }
@@ -109,14 +124,24 @@ impl Solve {
             log.report(&file_name(&self.file), &model, &answer, self.solver.tolerance())
                 .seed(self.solver.seed)
         });
+        let audit = audit.map(|audit| audit.report());
         if self.json {
-            terminal::print_json(&record)
+            terminal::print_json(&Printed {
+                solution: &record,
+                audit: audit.as_ref().map(|audit| &audit.claims[..]),
+            })
         } else {
-            terminal::print(&summary::table(&model, &answer))
+            let audit = audit.as_ref().map_or(String::new(), |audit| format!("\n{audit}"));
+            terminal::print(&(summary::table(&model, &answer) + &audit))
         }?;
+        let violations = audit
+            .iter()
+            .flat_map(|audit| audit.failures())
+            .inspect(|failure| terminal::note("audit", failure))
+            .count();
         stored.and(traced)?;
         reported?;
-        Ok(answer.solution.status == Status::Optimal)
+        Ok(answer.solution.status == Status::Optimal && violations == 0)
     }
 }
 

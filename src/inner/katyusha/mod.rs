@@ -57,6 +57,11 @@ impl Katyusha {
         self.batch.unwrap_or(balanced.min(components.isqrt())).clamp(1, components)
     }
 
+    /// The rows of each component that is sampled, with its L_j.
+    pub(crate) fn components<T: Real>(subproblem: &Subproblem<T>) -> Vec<(Vec<usize>, f64)> {
+        Components::of(subproblem).with_rows(subproblem.problem())
+    }
+
     fn parameters<T: Real>(&self, subproblem: &Subproblem<T>, components: &Components) -> Parameters {
         let batch = self.batch_size(subproblem.problem()) as f64;
         let modulus = subproblem.strong_convexity();

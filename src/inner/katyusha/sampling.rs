@@ -44,6 +44,19 @@ impl Components {
         Self(fit.chain(pieces).chain(joints).filter(|&(_, smoothness)| smoothness > 0.0).collect())
     }
 
+    /// The rows of each component in the stacked matrix, with its L_j.
+    pub(super) fn with_rows<T: Real>(&self, problem: &Problem<T>) -> Vec<(Vec<usize>, f64)> {
+        let terms = problem.terms();
+        let rows = |component| match component {
+            Component::Fit(row) => vec![row as usize],
+            Component::Piece(i) => vec![terms.fit.len() + i as usize],
+            Component::Joint(index) => {
+                terms.outer.joints[index as usize].places.iter().map(|i| terms.fit.len() + i).collect()
+            }
+        };
+        self.0.iter().map(|&(component, smoothness)| (rows(component), smoothness)).collect()
+    }
+
     /// ΣL_j.
     pub(super) fn total_smoothness(&self) -> f64 {
         self.0.iter().map(|(_, smoothness)| smoothness).sum()

@@ -7,6 +7,7 @@ mod manual;
 mod outputs;
 mod trace;
 mod usage;
+mod verify;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

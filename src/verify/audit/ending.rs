@@ -1,0 +1,75 @@
+//! Where an inner solve ended, with its gap enclosed between a descent and the duality gap.
+
+use super::reading::{Reading, read};
+use crate::inner::InnerSolver;
+use crate::linalg::vector::cast;
+use crate::verify::{Bounded, Comparison, at_most};
+use crate::{Real, Step, Subproblem};
+
+/// Two numbers with a true value between them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Enclosure {
+    pub(super) low: f64,
+    pub(super) high: f64,
+}
+
+impl Enclosure {
+    /// Where the ends decide the comparison, the wide middle must not leave it undecided.
+    pub(super) fn at_most(self, statement: &'static str, other: Self) -> Comparison {
+        let whole = |enclosure: Self| Bounded::between(enclosure.low.into(), enclosure.high.into());
+        if self.high <= other.low {
+            at_most(statement, self.high, other.low)
+        } else {
+            at_most(statement, whole(self), whole(other))
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Ending<T> {
+    pub(super) stage: usize,
+    pub(super) subproblem: Subproblem<T>,
+    pub(super) point: Vec<T>,
+    pub(super) next_multiplier: Vec<T>,
+    pub(super) value: Bounded,
+    /// H_s(x^s) − H_s*.
+    pub(super) gap: Enclosure,
+    iterations: u64,
+}
+
+impl<T: Real> Ending<T> {
+    pub(super) fn of(step: &Step<T>, at: &Reading) -> Self {
+        let subproblem = step.subproblem.clone().covering(step.point);
+        // Algorithm 3's step lowers H, though not always the duality gap.
+        let high =
+            if step.kkt.is_some() { at.gap.min(read(&subproblem, step.inner_point).gap) } else { at.gap };
+        let mut ending = Self {
+            stage: step.stage,
+            point: step.point.to_vec(),
+            next_multiplier: step.next_multiplier.to_vec(),
+            value: at.value,
+            gap: Enclosure { low: 0.0, high },
+            iterations: step.inner_iterations,
+            subproblem,
+        };
+        let smoothness = ending.subproblem.quick_smoothness();
+        if smoothness.is_finite() {
+            ending.compare_with(&ending.subproblem.prox_step(step.point, &cast(&at.gradient), smoothness));
+        }
+        ending
+    }
+
+    /// Narrows the enclosure by solving on, for `factor` times the iterations that the step took.
+    pub(super) fn refine(&mut self, solver: &dyn InnerSolver<T>, factor: u64) {
+        let iterations = self.iterations.max(solver.epoch(self.subproblem.problem())).saturating_mul(factor);
+        self.compare_with(&solver.run(&self.subproblem, &self.point, iterations, factor));
+    }
+
+    fn compare_with(&mut self, other: &[T]) {
+        let at_other = read(&self.subproblem, other);
+        let descent = self.value - at_other.value;
+        let low = self.gap.low.max(descent.lower());
+        // A descent beyond the duality gap shows that gap false, and must not be lost.
+        self.gap = Enclosure { low, high: self.gap.high.min(descent.upper() + at_other.gap).max(low) };
+    }
+}

@@ -1,0 +1,161 @@
+//! The theory, checked on a run whose optimum nobody knows. The duality gap encloses each H_s*.
+
+mod ending;
+pub(super) mod reading;
+
+use ending::{Enclosure, Ending};
+use reading::{meets_assumption_1, multiplier, read, setting, split};
+
+use super::claims::recursion::{Term, overhead, root, weighted_change};
+use super::engine::bounded::Point;
+use super::engine::comparison::{Judgement, fact, same};
+use super::{Bounded, Comparison, Failure, Float, Outcome, Report, Verdict, at_most};
+use crate::linalg::vector::cast;
+use crate::{Real, Step, inner};
+
+/// While a comparison is undecided, its subproblems are solved on for these multiples of a step's iterations.
+const REFINEMENTS: [u64; 3] = [2, 16, 128];
+
+/// Watches a solve, and checks at each step what can be checked without knowing the optimum.
+///
+/// | Claim | Checked |
+/// |---|---|
+/// | `proposition-4` | the step starts where the last one ended, and λ^{s+1} is Λ |
+/// | `theorem-1` | the bound on the infeasibility, if there is a constraint |
+/// | `corollary-3` | the gap is within ε_s |
+/// | `proposition-1` | the recursion, between steps with β_s ≥ β_{s+1} > β_s/2 |
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use ipalm::function::{Interval, L1};
+/// use ipalm::verify::Audit;
+/// use ipalm::{Matrix, Problem, Solver};
+///
+/// let a = Matrix::from_rows(&[[1.0, 2.0]])?;
+/// let problem = Problem::builder(2).regularizer(L1::new(1.0)?).constraint(&a, Interval::equal_to([2.0])).build()?;
+/// let mut audit = Audit::new();
+/// Solver::new().solve_observed(&problem, |step| {
+///     audit.observe(step);
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(audit.report().failures().count(), 0);
+/// # Ok::<(), ipalm::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Audit<T> {
+    outcomes: Vec<Outcome>,
+    last: Option<Ending<T>>,
+}
+
+/// Proposition 1 between two steps, if its hypotheses hold.
+fn recursion<T: Real>(last: &Ending<T>, ending: &Ending<T>) -> Option<Comparison> {
+    let (subproblem, problem) = (&ending.subproblem, ending.subproblem.problem());
+    let (before, now) = (setting(&last.subproblem), setting(subproblem));
+    let (beta, next_beta) = (before.beta.value(), now.beta.value());
+    if !(next_beta <= beta && 2.0 * next_beta > beta && meets_assumption_1(problem)) {
+        return None;
+    }
+    let start = read(subproblem, subproblem.center());
+    let root = root(
+        Bounded::computed(problem.loss_lipschitz(), 0.0),
+        before.beta + now.beta,
+        split(problem, &weighted_change(&before, &now)),
+    );
+    let overhead =
+        overhead(&before, &now, &start.multiplier, root, problem.has_only_equalities().then_some(Term::Root));
+    let descent = start.value - ending.value;
+    let low = (descent.lower() + ending.gap.low).max(0.0);
+    let inherited = Enclosure { low, high: (descent.upper() + ending.gap.high).min(start.gap).max(low) };
+    let bound = Enclosure {
+        low: 2.0 * last.gap.low + overhead.lower().max(0.0),
+        high: 2.0 * last.gap.high + overhead.upper(),
+    };
+    // Near the rounding of H itself there is no gap left to inherit.
+    let is_visible = inherited.high <= bound.low || bound.high.max(inherited.low) > 20.0 * descent.error();
+    is_visible.then(|| inherited.at_most("the next gap is at most twice this one plus M_s", bound))
+}
+
+/// H_s(x^s) − H_s* ≤ ε_s. A randomised solver promises that only in expectation, so one step cannot refute it.
+fn accuracy<T: Real>(ending: &Ending<T>, epsilon: f64, is_deterministic: bool) -> Option<Comparison> {
+    let is_visible = is_deterministic && epsilon.max(ending.gap.low) > 20.0 * ending.value.error();
+    let stated = Enclosure { low: epsilon, high: epsilon };
+    (is_visible || ending.gap.high <= epsilon)
+        .then(|| ending.gap.at_most("the gap of step s is within its accuracy", stated))
+}
+
+impl<T: Real> Audit<T> {
+    /// An audit that has seen nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Checks one step. Show it every step of one solve, in order. It costs a few passes over the data, and
+    /// more inner iterations where the step's own duality gap is too wide to decide.
+    pub fn observe(&mut self, step: &Step<T>) {
+        for (id, comparisons) in self.compare(step) {
+            let place = self.outcomes.iter().position(|outcome| outcome.id == id).unwrap_or_else(|| {
+                self.outcomes.push(Outcome::empty(id, Float::of::<T>()));
+                self.outcomes.len() - 1
+            });
+            let (outcome, judgement) = (&mut self.outcomes[place], Judgement::of(&comparisons));
+            outcome.count(Some(&judgement));
+            outcome.fail(
+                (judgement.verdict == Verdict::Violated)
+                    .then(|| Failure::judged(id, outcome.float, step.index, &judgement)),
+            );
+        }
+    }
+
+    /// A verdict for each claim whose hypotheses held at some step. A trial is a step.
+    pub fn report(&self) -> Report {
+        Report::new(0, None, self.outcomes.clone())
+    }
+
+    pub(super) fn compare(&mut self, step: &Step<T>) -> Vec<(&'static str, Vec<Comparison>)> {
+        let (subproblem, problem, now) =
+            (step.subproblem, step.subproblem.problem(), setting(step.subproblem));
+        let (at, mut last) =
+            (read(subproblem, step.point), self.last.take().filter(|last| last.stage == step.stage));
+        let next_multiplier = Point::exact(cast(step.next_multiplier)).widened(at.multiplier.error);
+        let rows = at.image.error / Float::of::<T>().rounding();
+
+        let follows = |last: &Ending<T>| {
+            last.point == subproblem.center() && last.next_multiplier == subproblem.center_multiplier()
+        };
+        let update = vec![
+            fact("a step starts from x^{s−1} and λ^s", last.as_ref().is_none_or(follows)),
+            same("λ^{s+1} = Λ(p(x^s); λ^s, β_s)", &next_multiplier, &multiplier(subproblem, &at))
+                .beside(rows / now.beta.value()),
+        ];
+        let mut checks = vec![("proposition-4", update)];
+
+        let constraints = split(problem, &next_multiplier.minus(&now.multiplier)).1;
+        if !constraints.entries.is_empty() {
+            let distance = Bounded::exact(problem.infeasibility(step.point)).widened(at.image.error);
+            let bound =
+                at_most("dist(p₂(x^s), K) ≤ β‖λ₂^{s+1} − λ₂^s‖", distance, now.beta * constraints.norm());
+            checks.push(("theorem-1", vec![bound.beside(rows)]));
+        }
+
+        let (solver, mut ending) = (inner::by_name::<T>(step.inner_solver), Ending::of(step, &at));
+        let is_deterministic = solver.as_ref().is_some_and(|solver| !solver.is_randomised());
+        let mut refinements = solver.iter().flat_map(|solver| REFINEMENTS.map(|factor| (solver, factor)));
+        let enclosed = loop {
+            let inherited = last.as_ref().and_then(|last| recursion(last, &ending));
+            let found = [
+                ("corollary-3", accuracy(&ending, step.epsilon.to_f64(), is_deterministic)),
+                ("proposition-1", inherited),
+            ];
+            let is_open = found
+                .iter()
+                .flat_map(|(_, found)| found)
+                .any(|found| found.verdict() == Verdict::Inconclusive);
+            let Some((solver, factor)) = refinements.next().filter(|_| is_open) else { break found };
+            last.iter_mut().chain([&mut ending]).for_each(|ending| ending.refine(solver.as_ref(), factor));
+        };
+        checks.extend(enclosed.into_iter().filter_map(|(id, found)| Some((id, vec![found?]))));
+        self.last = Some(ending);
+        checks
+    }
+}

@@ -1,0 +1,97 @@
+//! Bounds on expectations, tested as such: exactly where every sample path can be listed, else statistically.
+
+use std::sync::OnceLock;
+
+use statrs::distribution::{Beta, ContinuousCDF};
+
+use super::comparison::Verdict;
+use super::{Bounded, Comparison, Verifier};
+use crate::Result;
+
+/// The sample sizes at which a mean is looked at. Sampling goes on only while some mean is above its bound.
+const STAGES: [usize; 4] = [4, 16, 128, 1024];
+
+/// The chance that one order statistic of one comparison at one stage misleads. A union bound over 10³
+/// claims and precisions, the most trials with ten steps of search each, 10³ comparisons in a trial and all
+/// the stages keeps a whole run's false-alarm rate under 10⁻⁶.
+const RISK: f64 = 1e-6 / (1e3 * 11.0 * Verifier::MAX_TRIALS as f64 * 1e3 * 1172.0);
+
+/// Clopper and Pearson's lower bounds on a probability, after 1, 2, … `samples` successes in `samples` draws.
+fn least_probabilities(stage: usize) -> &'static [f64] {
+    static TABLES: [OnceLock<Vec<f64>>; STAGES.len()] = [const { OnceLock::new() }; STAGES.len()];
+    let samples = STAGES[stage];
+    let least = |successes: usize| {
+        let law =
+            Beta::new(successes as f64, (samples - successes + 1) as f64).expect("both shapes are positive");
+        // Bisection, since the library's quantile stops at an absolute error far above the risk.
+        let halve = |(low, high): (f64, f64), _| {
+            let middle = (low + high) / 2.0;
+            if law.cdf(middle) <= RISK { (middle, high) } else { (low, middle) }
+        };
+        (0..30).fold((0.0, 1.0), halve).0
+    };
+    TABLES[stage].get_or_init(|| (1..=samples).map(least).collect())
+}
+
+/// A lower confidence bound on the mean of a variable that is never negative, whatever its distribution:
+/// the mean is the integral of the tail probability, and each piece of the tail has its own lower bound.
+fn least_mean(stage: usize, mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(|a, b| b.total_cmp(a));
+    samples.push(0.0);
+    samples.windows(2).zip(least_probabilities(stage)).map(|(pair, least)| (pair[0] - pair[1]) * least).sum()
+}
+
+/// The comparisons of the weighted means of both sides, over paths that each make the same comparisons.
+pub(super) fn mean(paths: &[(Bounded, Vec<Comparison>)]) -> Vec<Comparison> {
+    let shared = paths.iter().map(|(_, comparisons)| comparisons.len()).min().unwrap_or(0);
+    let mean_at = |place: usize| Comparison {
+        left: paths.iter().map(|(weight, path)| path[place].left * *weight).sum(),
+        right: paths.iter().map(|(weight, path)| path[place].right * *weight).sum(),
+        allowance: paths.iter().map(|(weight, path)| path[place].allowance * weight.value()).sum(),
+        ..paths[0].1[place].clone()
+    };
+    (0..shared).map(mean_at).collect()
+}
+
+/// Tests E[left / right] ≤ 1 for each comparison that `path` makes, over independent seeds.
+///
+/// Left sides must not be negative. A right side must be fixed before the randomness that its left side
+/// depends on, as ε₀ is. A deterministic `path` runs once, and its comparisons stand as they are.
+pub(crate) fn in_expectation(
+    randomised: bool,
+    seed: u64,
+    path: &mut dyn FnMut(u64) -> Result<Vec<Comparison>>,
+) -> Result<Vec<Comparison>> {
+    if !randomised {
+        return path(seed);
+    }
+    let mut paths: Vec<(Bounded, Vec<Comparison>)> = Vec::new();
+    let mut means = Vec::new();
+    for (stage, &samples) in STAGES.iter().enumerate() {
+        for index in paths.len()..samples {
+            paths.push((Bounded::ZERO, path(seed.wrapping_add(index as u64))?));
+        }
+        paths.iter_mut().for_each(|(weight, _)| *weight = Bounded::from(1.0) / samples as f64);
+        means = mean(&paths);
+        let mut undecided = false;
+        for (place, mean) in means.iter_mut().enumerate() {
+            if mean.verdict() != Verdict::Violated || !mean.left.value().is_finite() {
+                continue;
+            }
+            let ratio = |path: &Comparison| {
+                ((path.left.lower() - path.allowance) / path.right.upper()).clamp(0.0, f64::MAX)
+            };
+            let ratios = paths.iter().map(|(_, path)| ratio(&path[place])).collect();
+            let least = least_mean(stage, ratios) * mean.right.upper();
+            // The confidence interval becomes the error bound, so the usual three verdicts apply.
+            let is_refuted = least > mean.right.upper();
+            mean.left.error = if is_refuted { (mean.left.value() - least).max(0.0) } else { f64::INFINITY };
+            mean.allowance = 0.0;
+            undecided |= !is_refuted;
+        }
+        if !undecided || means.iter().any(|mean| mean.verdict() == Verdict::Violated) {
+            break;
+        }
+    }
+    Ok(means)
+}

@@ -1,0 +1,60 @@
+//! Every sample path of a randomised method whose decisions are fair coins.
+//!
+//! The method is a black box with a generator. Somewhere in the generator's stream stands every pattern of
+//! top bits, so starting it at each such place walks each path once, with no hook in the method.
+
+use rand::Rng;
+
+use super::expectation::mean;
+use super::{Bounded, Comparison};
+use crate::Result;
+use crate::linalg::random::{Random, seeded};
+
+/// A path may draw this many 32-bit words.
+const MOST_WORDS: usize = 9;
+
+/// The generator, moved to two different places for each pattern of the next `words` top bits.
+fn starts(words: usize) -> Vec<Vec<Random>> {
+    let (mut places, mut missing) = (vec![Vec::new(); 1 << words], 2 << words);
+    let (mut scanner, mut pattern) = (seeded(0), 0);
+    for scanned in 1.. {
+        pattern = (pattern << 1 | (scanner.next_u32() >> 31) as usize) % (1 << words);
+        if scanned >= words && places[pattern].len() < 2 {
+            let mut start = seeded(0);
+            start.set_word_pos((scanned - words) as u128);
+            places[pattern].push(start);
+            missing -= 1;
+        }
+        if missing == 0 {
+            break;
+        }
+    }
+    places
+}
+
+/// The exact means of what `path` compares, or none if its paths are too many or its decisions not fair coins.
+///
+/// Each pattern is walked from two places. If their results differ, the path depends on more than top bits.
+pub(crate) fn exact_mean(
+    path: &mut dyn FnMut(&mut Random) -> Result<Vec<Comparison>>,
+) -> Result<Option<Vec<Comparison>>> {
+    let mut probe = seeded(0);
+    path(&mut probe)?;
+    let words = probe.get_word_pos() as usize;
+    if words > MOST_WORDS {
+        return Ok(None);
+    }
+    let weight = Bounded::exact(0.5_f64.powi(words as i32));
+    let mut paths = Vec::new();
+    for mut twins in starts(words) {
+        let start = twins[0].get_word_pos();
+        let (first, second) = (path(&mut twins[0])?, path(&mut twins[1])?);
+        let agree =
+            first.iter().zip(&second).all(|(a, b)| a.left.value().to_bits() == b.left.value().to_bits());
+        if !agree || twins[0].get_word_pos() - start > words as u128 {
+            return Ok(None);
+        }
+        paths.push((weight, first));
+    }
+    Ok(Some(mean(&paths)))
+}

@@ -1,0 +1,25 @@
+//! The paper's theory as checks on the solver that ships.
+//!
+//! [`claims`] lists the checks and a [`Verifier`] runs them. [`Audit`] checks one solve as it goes.
+//! [`inner_solver`], [`function`] and [`smooth_function`] give your own code the same battery, and
+//! [`Claim::new`] states a claim of your own. The [`theory`] pages say what each claim means.
+
+mod audit;
+mod claims;
+mod engine;
+mod instance;
+mod kit;
+mod registry;
+pub mod theory;
+
+pub use audit::Audit;
+pub use engine::bounded::Bounded;
+pub use engine::claim::Claim;
+pub use engine::comparison::{Comparison, Verdict, at_most, equal};
+pub use engine::draw::Draw;
+pub use engine::float::Float;
+pub use engine::report::{Failure, Outcome, Report};
+pub use engine::verifier::Verifier;
+pub use instance::parameters::Parameters;
+pub use kit::{function, inner_solver, smooth_function};
+pub use registry::{claim, claims, questions};

@@ -1,0 +1,139 @@
+//! The list of claims. One line gives a claim its tests, its row in `ipalm verify` and its page.
+
+use super::{simple, smooth, some_variant};
+use crate::verify::claims::recursion::Term;
+use crate::verify::claims::{
+    adaptive, battery, budget, complexity, constants, envelope, inner, kkt, outer, proofs, proximal_point,
+    recursion, solvers,
+};
+use crate::verify::engine::claim::Effort;
+use crate::verify::engine::float::at_precision;
+use crate::verify::instance::parts::Terms;
+use crate::verify::{Claim, Comparison, Draw};
+use crate::{Error, Real, Result};
+
+macro_rules! page {
+    ($name:literal) => {
+        include_str!(concat!("../../../theory/", $name, ".md"))
+    };
+}
+
+macro_rules! counter_example {
+    ($name:literal) => {
+        include_str!(concat!("../../../fixtures/counter-examples/", $name, ".json"))
+    };
+}
+
+/// A bound that only a long search comes near.
+const HUNT: Effort = Effort { trials: 600, batch: 100, climb: 500 };
+const BATTERY: Effort = Effort { trials: 450, batch: 50, climb: 20 };
+
+type Check = fn(&mut Draw) -> Result<Vec<Comparison>>;
+
+fn entry(id: &str, check: Check, effort: Effort, page: &'static str, summary: &'static str) -> Claim {
+    Claim::new(id, check).with_effort(effort).described(summary, page)
+}
+
+#[rustfmt::skip]
+fn statements() -> Vec<Claim> {
+    let (formula, solve, run) = (Effort::FORMULA, Effort::SUBPROBLEM, Effort::RUN);
+    vec![
+        entry("lemma-1", envelope::lemma_1, formula, page!("envelope"), "the envelope of h: its gradient Λ, its two forms and its identities"),
+        entry("lemma-2", envelope::lemma_2, solve, page!("envelope"), "an infimal convolution over w is convex in x"),
+        entry("lemma-3", envelope::lemma_3, formula, page!("envelope"), "h(p(x); λ, β) is convex, with gradient ∇p(x)Λ"),
+        entry("lemma-13", envelope::lemma_13, solve, page!("envelope"), "a partial minimum over x is convex in w"),
+        entry("lemma-4", outer::lemma_4, run, page!("iterates"), "the iterates stay bounded"),
+        entry("corollary-1", outer::corollary_1, run, page!("iterates"), "c₀ bounds the iterates"),
+        entry("proposition-4", outer::proposition_4, run, page!("iterates"), "each step is an inexact proximal point step"),
+        entry("theorem-1", outer::theorem_1, run, page!("convergence"), "the objective's error and the infeasibility at step s"),
+        entry("corollary-2", outer::corollary_2, run, page!("convergence"), "both errors are within c₁ρ^s"),
+        entry("adaptive-schedule", adaptive::adaptive_schedule, run, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
+        entry("proposition-1", |draw| outer::recursion(draw, Terms::Any, None), HUNT, page!("recursion"), "the gap that a subproblem inherits from the one before"),
+        entry("remark-5", |draw| outer::recursion(draw, Terms::Equalities, Some(Term::Root)), solve, page!("recursion"), "its short form under equality constraints"),
+        entry("proposition-3", recursion::proposition_3, solve, page!("recursion"), "the same between any two subproblems"),
+        entry("lemma-6", recursion::lemma_6, solve, page!("recursion-lemmas"), "the difference of two subproblems at one point"),
+        entry("lemma-7", recursion::lemma_7, solve, page!("recursion-lemmas"), "the gap bounds the distances in x and in Λ"),
+        entry("lemma-8", recursion::lemma_8, formula, page!("recursion-lemmas"), "β(Λ − λ) moves little with λ and β"),
+        entry("remark-4", recursion::remark_4, solve, page!("recursion-lemmas"), "under equality constraints it does not move"),
+        entry("lemma-9", recursion::lemma_9, formula, page!("recursion-lemmas"), "an inequality between four points"),
+        entry("growth", inner::growth, solve, page!("inner-solvers"), "H_s grows by its strong convexity and by D_f"),
+        entry("constants", constants::constants, formula, page!("inner-solvers"), "each declared constant is a true bound"),
+        entry("corollary-3", |draw| budget::corollary_3(draw, None), run, page!("budget"), "m_{s+1} is the least budget that the rule allows, and reaches ε_{s+1}"),
+        entry("section-6.1", budget::section_6_1, run, page!("budget"), "stopping on the duality gap gives 2ε_s"),
+        entry("lemma-5", budget::lemma_5, run, page!("work"), "M_s is at most a constant times β_s"),
+        entry("lemma-5-proof", proofs::lemma_5_proof, solve, page!("work"), "the last step of its proof, repaired").misprinted(counter_example!("lemma-5-proof")),
+        entry("proposition-2", budget::proposition_2, run, page!("work"), "the sum of the budgets"),
+        entry("theorem-2", complexity::theorem_2, run, page!("work"), "the total work"),
+        entry("theorem-2-proof", proofs::theorem_2_proof, solve, page!("work"), "the geometric sum in its proof, repaired").misprinted(counter_example!("theorem-2-proof")),
+        entry("corollary-4", complexity::corollary_4, run, page!("work"), "the work grows with ω + ς"),
+        entry("section-6.3", budget::section_6_3, run, page!("work"), "η = ρ on bounded domains, and only there"),
+        entry("corollary-5", complexity::corollary_5, run, page!("rates"), "K_s and the total work with APG"),
+        entry("corollary-6", solvers::corollary_6, run, page!("rates"), "K_s and the total work with APPROX and L-Katyusha"),
+        entry("corollary-7", solvers::corollary_7, run, page!("rates"), "K_s and the total work with the Bregman method"),
+        entry("corollary-8", complexity::corollary_8, run, page!("rates"), "K_s and the total work under a nonlinear p"),
+        entry("lemma-10", constants::lemma_10, solve, page!("nonlinear"), "∇φ is Lipschitz under a nonlinear p").misprinted(counter_example!("lemma-10")),
+        entry("lemma-14", constants::lemma_14, formula, page!("nonlinear"), "the size of Λ"),
+        entry("theorem-3", kkt::theorem_3, run, page!("kkt"), "the KKT residuals of Algorithm 3"),
+        entry("corollary-9", kkt::corollary_9, run, page!("kkt"), "they are within c₄ρ^s"),
+        entry("lemma-11", proximal_point::lemma_11, solve, page!("proximal-point"), "the inexact proximal point method stays bounded"),
+        entry("lemma-12", proximal_point::lemma_12, run, page!("proximal-point"), "so does the stochastic one, in expectation"),
+    ]
+}
+
+/// Every built-in claim: the paper's statements, Assumption 2 for each inner solver, and each function's battery.
+pub fn claims() -> Vec<Claim> {
+    let of_solver = |&name: &&'static str| {
+        let claim = Claim::new(format!("assumption-2-{name}"), move |draw| {
+            let solver = some_variant(draw, name);
+            inner::assumption_2(draw, &solver)
+        })
+        .with_effort(inner::EFFORT)
+        .described("the gap halves every K_s iterations, from any start", page!("inner-solvers"));
+        if name == "bregman" { claim.misprinted(counter_example!("assumption-2-bregman")) } else { claim }
+    };
+    let of_function = |name: &'static str| {
+        Claim::new(format!("function-{name}"), move |draw| {
+            at_precision!(draw.float(), registered_battery)(draw, name)
+        })
+        .with_effort(BATTERY)
+        .described(
+            "its value, maps and constants agree with each other and its definition",
+            page!("functions"),
+        )
+    };
+    let functions = simple::<f64>()
+        .into_iter()
+        .map(|family| family.name)
+        .chain(smooth::<f64>().into_iter().map(|family| family.name));
+    statements()
+        .into_iter()
+        .chain(crate::inner::NAMES.iter().map(of_solver))
+        .chain(functions.map(of_function))
+        .collect()
+}
+
+fn registered_battery<T: Real>(draw: &mut Draw, name: &str) -> Result<Vec<Comparison>> {
+    if let Some(family) = simple::<T>().into_iter().find(|family| family.name == name) {
+        return battery::of_simple(draw, &family.new, Some(family.definition));
+    }
+    let family = smooth::<T>()
+        .into_iter()
+        .find(|family| family.name == name)
+        .expect("the name is from one of the lists");
+    battery::of_smooth(draw, &family.new, Some(family.definition))
+}
+
+/// Statements that the paper does not make, which ask whether one of its terms is needed. They run only by name.
+#[rustfmt::skip]
+pub fn questions() -> Vec<Claim> {
+    vec![
+        entry("proposition-1-without-drift", |draw| outer::recursion(draw, Terms::Any, Some(Term::Drift)), HUNT, page!("recursion"), "a question: is the term in (β_s − β_{s+1})/2 needed?"),
+        entry("proposition-1-without-root", |draw| outer::recursion(draw, Terms::Any, Some(Term::Root)), HUNT, page!("recursion"), "a question: is the term with the square root needed?"),
+    ]
+}
+
+/// The claim or the question with this id.
+pub fn claim(id: &str) -> Result<Claim> {
+    let known = claims().into_iter().chain(questions()).find(|claim| claim.id() == id);
+    known.ok_or_else(|| Error::invalid(format!("{id:?}"), "is not a claim; `ipalm verify --list` names them"))
+}

@@ -1,0 +1,67 @@
+//! Everything that is checked: the functions, the inner solvers and the claims. Each has one entry in one list.
+
+mod claims;
+mod functions;
+
+use std::sync::{Arc, OnceLock};
+
+pub use claims::{claim, claims, questions};
+pub(crate) use functions::{ON_POSITIVE_POINTS, quadratic, simple, smooth};
+
+use super::instance::parameters::Units;
+use super::instance::sample::{Declared, Sample, Simple, SmoothSample};
+use super::instance::shipped::Inner;
+use super::{Draw, Float};
+use crate::Real;
+use crate::inner::{self, InnerSolver};
+
+/// The simple functions that, with typical data, declare what `fits` asks for.
+pub(crate) fn simple_names(fits: impl Fn(&Declared) -> bool) -> Vec<&'static str> {
+    static DECLARED: OnceLock<Vec<(&str, Declared)>> = OnceLock::new();
+    let declared = DECLARED.get_or_init(|| {
+        let probe = |family: functions::Family<f64, _>| {
+            let sample =
+                Sample::draw(&mut typical(), 2, Units { point: 1.0, slope: 1.0 }, &family.new).ok()?;
+            Some((family.name, sample.declared()))
+        };
+        simple().into_iter().filter_map(probe).collect()
+    });
+    declared.iter().filter(|(_, declared)| fits(declared)).map(|&(name, _)| name).collect()
+}
+
+/// The smooth functions that `fits` accepts, told whether each has a Lipschitz gradient.
+pub(crate) fn smooth_names(fits: impl Fn(bool) -> bool) -> Vec<&'static str> {
+    static IS_LIPSCHITZ: OnceLock<Vec<(&str, bool)>> = OnceLock::new();
+    let known = IS_LIPSCHITZ.get_or_init(|| {
+        let probe = |family: functions::Family<f64, _>| {
+            let sample =
+                SmoothSample::draw(&mut typical(), 2, Units { point: 1.0, slope: 1.0 }, &family.new).ok()?;
+            Some((family.name, sample.function.smoothness().is_some()))
+        };
+        smooth().into_iter().filter_map(probe).collect()
+    });
+    known.iter().filter(|(_, is_lipschitz)| fits(*is_lipschitz)).map(|&(name, _)| name).collect()
+}
+
+fn typical() -> Draw {
+    Draw::fresh(Float::F64, false, [1; 32])
+}
+
+/// A built-in inner solver. Variant 0 has its default settings; the others are listed here.
+pub(crate) fn solver<T: Real>(name: &str, variant: usize) -> Arc<dyn InnerSolver<T>> {
+    match (name, variant) {
+        ("approx", 1..) => Arc::new(inner::Approx::default().batch(variant)),
+        ("katyusha", 1..) => Arc::new(inner::Katyusha::default().batch(variant)),
+        _ => inner::by_name(name).expect("the name is from the list of solvers"),
+    }
+}
+
+/// The solver of this name, in any of its variants.
+pub(crate) fn some_variant(draw: &mut Draw, name: &'static str) -> Inner {
+    Inner::Named(name, draw.count("variant", 0..=2))
+}
+
+pub(crate) fn any_solver(draw: &mut Draw) -> Inner {
+    let name = inner::NAMES[draw.choice("solver", inner::NAMES)];
+    some_variant(draw, name)
+}
