@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::QuadraticMap;
 use crate::real::Real;
 
 /// A differentiable map whose every output is a convex function of x (Section 5.3).
@@ -21,6 +22,12 @@ pub trait ConvexMap<T: Real>: Debug + Send + Sync {
 
     /// Lemma 10's constants, valid on the ball with this centre and radius.
     fn bounds(&self, center: &[T], radius: T) -> MapBounds<T>;
+
+    /// The map itself if it is quadratic, which lets it be rescaled and its rays be checked.
+    #[doc(hidden)]
+    fn as_quadratic(&self) -> Option<&QuadraticMap<T>> {
+        None
+    }
 }
 
 /// Upper bounds on a map over a ball.
@@ -43,6 +50,9 @@ impl<T> MapBounds<T> {
 }
 
 impl<T: Real, M: ConvexMap<T> + ?Sized> ConvexMap<T> for Arc<M> {
+    fn as_quadratic(&self) -> Option<&QuadraticMap<T>> {
+        M::as_quadratic(self)
+    }
     fn inputs(&self) -> usize {
         M::inputs(self)
     }

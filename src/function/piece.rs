@@ -113,15 +113,6 @@ impl<T: Real> Piece<T> {
         (if flat >= below { flat } else { below }).clamp(self.low, self.high)
     }
 
-    /// Which linear stretch of Λ this value of it is on.
-    #[inline(always)]
-    pub(crate) fn zone(&self, slope: T) -> u8 {
-        let across_interval = u8::from(slope >= T::ZERO) + u8::from(slope > T::ZERO);
-        u8::from(slope > self.low)
-            + u8::from(slope >= self.high)
-            + u8::from(self.left < self.right) * across_interval
-    }
-
     /// Whether Λ changes with u where it has this value.
     #[inline(always)]
     pub(crate) fn is_curved_at(&self, slope: T) -> bool {

@@ -6,9 +6,9 @@ use crate::real::Real;
 /// ½xᵀQx + cᵀx + constant, with Q positive semidefinite.
 #[derive(Clone, Debug)]
 pub struct Quadratic<T> {
-    pub(super) hessian: Matrix<T>,
-    linear: Vec<T>,
-    constant: T,
+    pub(crate) hessian: Matrix<T>,
+    pub(crate) linear: Vec<T>,
+    pub(crate) constant: T,
 }
 
 impl<T: Real> Quadratic<T> {
@@ -39,6 +39,15 @@ impl<T: Real> Quadratic<T> {
     #[must_use]
     pub fn plus(self, constant: T) -> Self {
         Self { constant: self.constant + constant, ..self }
+    }
+
+    /// x ↦ weight·self(scales ∘ x).
+    pub(super) fn rescaled(&self, scales: &[T], weight: T) -> Self {
+        Self {
+            hessian: self.hessian.map(|i, j, entry| weight * entry * (scales[i] * scales[j])),
+            linear: self.linear.iter().zip(scales).map(|(&cost, &scale)| weight * cost * scale).collect(),
+            constant: weight * self.constant,
+        }
     }
 
     pub(super) fn add_weighted_gradient(&self, x: &[T], weight: T, gradient: &mut [T]) {

@@ -21,15 +21,32 @@ impl<T: Real> QuadraticMap<T> {
             require_size("an output of the quadratic map", inputs, output.dimension())?;
             require_finite("an output of the quadratic map", &[output.value(&origin)])?;
         }
+        Ok(Self::of(outputs.into_iter()))
+    }
+
+    fn of(outputs: impl Iterator<Item = Quadratic<T>>) -> Self {
         let with_norm = |output: Quadratic<T>| {
             let norm = output.hessian.norm_bound();
             (output, norm)
         };
-        Ok(Self { outputs: outputs.into_iter().map(with_norm).collect() })
+        Self { outputs: outputs.map(with_norm).collect() }
+    }
+
+    pub(crate) fn output(&self, index: usize) -> &Quadratic<T> {
+        &self.outputs[index].0
+    }
+
+    /// x ↦ rows ∘ self(columns ∘ x).
+    pub(crate) fn rescaled(&self, rows: &[T], columns: &[T]) -> Self {
+        Self::of(self.outputs.iter().zip(rows).map(|((output, _), &weight)| output.rescaled(columns, weight)))
     }
 }
 
 impl<T: Real> ConvexMap<T> for QuadraticMap<T> {
+    fn as_quadratic(&self) -> Option<&Self> {
+        Some(self)
+    }
+
     fn inputs(&self) -> usize {
         self.outputs[0].0.dimension()
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::system::Costs;
-use super::{ActiveSet, Apg, Approx, Bregman, InnerSolver, Interior, Katyusha, Newton};
+use super::{ActiveSet, Apg, Approx, Bregman, Family, InnerSolver, Interior, Katyusha, Newton};
 use crate::problem::{Problem, Subproblem};
 use crate::real::Real;
 
@@ -39,43 +39,63 @@ const AFFORDABLE_FACTOR: f64 = 2e7;
 /// How much slower a pass is in random order than in sequence.
 const SAMPLING_OVERHEAD: u64 = 4;
 
-/// The solvers that fit, the most promising first. Without `any_kind`, only those that the paper analyses.
-pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Arc<dyn InnerSolver<T>>> {
-    let mut names = if any_kind { by_structure(problem) } else { Vec::new() };
-    if names.len() < 2 {
-        names.extend(by_table_1(problem));
-    }
-    names.into_iter().filter_map(by_name).filter(|solver| solver.check(problem).is_ok()).take(3).collect()
+/// About how many factorisations an interior-point solve takes.
+const INTERIOR_STEPS: f64 = 25.0;
+/// Its steps cost more than their factors, so no other solver gets fewer products than this.
+const LEAST_ALLOWANCE: f64 = 1500.0;
+
+/// A solver to try.
+pub(crate) struct Choice<T> {
+    pub(crate) solver: Arc<dyn InnerSolver<T>>,
+    /// The products with the matrix after which the next solver is the better bet.
+    pub(crate) allowance: f64,
 }
 
-/// Which of the solvers beyond the paper's suits the problem's shape.
-fn by_structure<T: Real>(problem: &Problem<T>) -> Vec<&'static str> {
+/// The solvers that fit, the most promising first. Without `any_kind`, only those that the paper analyses.
+pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Choice<T>> {
     let terms = problem.terms();
-    if !problem.is_lipschitz_smooth() {
-        return Vec::new();
-    }
-    let (costs, rows, columns) = (Costs::of(terms), terms.matrix.rows(), terms.matrix.columns());
-    let has_inequalities = terms.outer.pieces[terms.loss_rows..].iter().any(|piece| !piece.is_equality());
-    let is_program =
-        has_inequalities || terms.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite());
-    let dense_cost = costs.columns.min(costs.rows);
-    let pass = (terms.matrix.nonzeros() + rows + columns) as f64;
-    let factors_cheaply = dense_cost <= AFFORDABLE_FACTOR.max(200.0 * pass);
-    if !terms.is_separable() || !terms.is_huber_only() {
-        return if factors_cheaply || !terms.outer.joints.is_empty() {
-            vec!["newton"]
-        } else {
-            vec!["active-set", "newton"]
-        };
-    }
-    if is_program {
-        vec!["interior", "newton", "active-set"]
-    } else if !factors_cheaply {
-        vec!["active-set", "interior", "newton"]
-    } else if rows >= 2 * columns {
-        vec!["newton", "interior"]
+    let costs = Costs::of(&terms.matrix, terms.quadratic.as_ref());
+    let pass = (terms.matrix.nonzeros() + terms.matrix.rows() + terms.matrix.columns()) as f64;
+    let factor_cost = costs.columns.min(costs.rows);
+    let names = if any_kind && problem.is_lipschitz_smooth() {
+        by_structure(problem, factor_cost <= AFFORDABLE_FACTOR.max(200.0 * pass), costs.may_be_sparse)
     } else {
-        vec!["interior", "newton"]
+        by_table_1(problem)
+    };
+    let solvers: Vec<_> =
+        names.into_iter().filter_map(by_name).filter(|solver| solver.check(problem).is_ok()).collect();
+    // The cost of an interior solve is known ahead. Trying another solver for a third of that risks little.
+    let allowance = |k: usize| match solvers.get(k + 1).map(|next| next.family()) {
+        Some(Family::Interior) => (INTERIOR_STEPS * factor_cost / pass / 3.0).max(LEAST_ALLOWANCE),
+        _ => f64::INFINITY,
+    };
+    (0..solvers.len()).map(|k| Choice { solver: solvers[k].clone(), allowance: allowance(k) }).collect()
+}
+
+/// Which of the solvers beyond the paper's suits the problem's shape. Those that do not fit drop out later.
+fn by_structure<T: Real>(
+    problem: &Problem<T>,
+    factors_cheaply: bool,
+    may_be_sparse: bool,
+) -> Vec<&'static str> {
+    let terms = problem.terms();
+    let has_inequalities = terms.outer.pieces[terms.loss_rows..].iter().any(|piece| !piece.is_equality());
+    let is_program = has_inequalities
+        || terms.quadratic.is_some()
+        || terms.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite());
+    let is_tall = terms.matrix.rows() >= 2 * terms.matrix.columns();
+    let is_dense = 5 * terms.matrix.nonzeros() >= terms.matrix.rows() * terms.matrix.columns();
+    let is_piecewise = terms.is_separable() && terms.is_huber_only();
+    if !terms.is_transparent() || !terms.outer.joints.is_empty() {
+        vec!["newton", "apg"]
+    } else if !factors_cheaply && !may_be_sparse {
+        vec!["active-set"]
+    } else if is_program || (factors_cheaply && is_piecewise && !is_tall) {
+        vec!["interior", "newton", "active-set"]
+    } else if factors_cheaply && (is_tall || is_dense) {
+        vec!["newton", "interior", "active-set"]
+    } else {
+        vec!["active-set", "interior", "newton"]
     }
 }
 

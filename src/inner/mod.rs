@@ -19,12 +19,13 @@ pub use active_set::ActiveSet;
 pub use apg::Apg;
 pub use approx::Approx;
 pub use bregman::Bregman;
-pub(crate) use choice::choose;
+pub(crate) use choice::{Choice, choose};
 pub use choice::{NAMES, by_name};
 pub use context::Context;
 pub use interior::Interior;
 pub use katyusha::Katyusha;
 pub use newton::Newton;
+pub(crate) use system::shortest_solution_by_factor;
 
 use crate::error::{Error, Result};
 use crate::problem::{Gradient, Problem, Subproblem};
@@ -122,7 +123,8 @@ impl Family {
         match self {
             Self::FirstOrder => 2.0,
             Self::Newton => 3.0,
-            Self::ActiveSet | Self::Interior => 15.0,
+            Self::Interior => 15.0,
+            Self::ActiveSet => 35.0,
         }
     }
 }

@@ -12,7 +12,7 @@ use super::Matrix;
 use crate::real::Real;
 
 /// How much cheaper a multiply-add is in a dense product than in a scattered one, which takes about a nanosecond.
-pub(crate) const DENSE_SPEED: f64 = 12.0;
+pub(crate) const DENSE_SPEED: f64 = 16.0;
 
 /// The factor of a symmetric matrix that needs no pivoting: definite, or quasi-definite.
 pub(crate) struct SparseFactor {

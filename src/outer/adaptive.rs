@@ -48,6 +48,7 @@ impl Tuning {
                 Self { beta: 0.3, primal_weight: 1e-4, epochs: 1.0, patience: 60, ..first_order }
             }
             Family::Newton => Self {
+                beta: 0.5,
                 least_beta: 1e-8,
                 primal_weight: 1e-2,
                 epochs: 50.0,
@@ -61,7 +62,7 @@ impl Tuning {
                 primal_weight: 1.0,
                 epochs: 300.0,
                 accuracy: 0.0,
-                patience: 4,
+                patience: 6,
             },
         }
     }
@@ -85,6 +86,8 @@ pub(super) struct Adaptive<T> {
     tuning: Tuning,
     beta: T,
     steps: usize,
+    /// How many values of β an interior solver has tried since its first stopped gaining.
+    rung: usize,
     /// Steps in a row in which the proximal term held x back more than the smoothing did λ.
     held_steps: usize,
     /// Steps in a row that moved by no more than rounding.
@@ -107,6 +110,7 @@ impl<T: Real> Adaptive<T> {
             tuning,
             beta: T::of(beta),
             steps: 0,
+            rung: 0,
             held_steps: 0,
             rounding_steps: 0,
             idle_steps: 0,
@@ -131,7 +135,7 @@ impl<T: Real> Adaptive<T> {
     fn factor(&self, residuals: Residuals, epochs: u64) -> f64 {
         let lag = residuals.inner / residuals.outer();
         match self.family {
-            Family::Interior => 0.05,
+            Family::Interior => 1.0,
             // A smaller β speeds the outer steps, and is worth it while the solves stay short.
             Family::Newton if lag <= self.tuning.accuracy => {
                 (0.5 * (epochs as f64 / 5.0).powf(0.5)).clamp(0.1, 1.0)
@@ -173,7 +177,7 @@ impl<T: Real> Rule<T> for Adaptive<T> {
         let is_rounding = residuals.outer() <= (T::of(32.0) * T::EPSILON * size).to_f64();
         self.rounding_steps = if is_rounding { self.rounding_steps + 1 } else { 0 };
         self.held_steps =
-            if residuals.dual > 1.0 * residuals.primal && !is_rounding { self.held_steps + 1 } else { 0 };
+            if residuals.dual > 0.1 * residuals.primal && !is_rounding { self.held_steps + 1 } else { 0 };
 
         let next_beta = self.beta.to_f64() * self.factor(residuals, end.epochs);
         self.beta = T::of(next_beta.clamp(self.tuning.least_beta, HINT_RANGE));
@@ -195,6 +199,10 @@ impl<T: Real> Rule<T> for Adaptive<T> {
             } else {
                 Status::IterationLimit
             });
+        }
+        if self.family == Family::Interior && self.idle_steps > 0 {
+            self.beta = T::of([1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5][self.rung % 6]);
+            self.rung += 1;
         }
         // Short inner solves are only a heuristic. Ever longer ones are what makes the method converge.
         if self.idle_steps % 10 == 9 && self.family != Family::Interior {

@@ -3,6 +3,7 @@
 mod adaptive;
 mod budget;
 mod certificate;
+mod course;
 mod drive;
 mod geometric;
 mod kkt;

@@ -10,6 +10,12 @@ pub(super) struct Pair<T> {
     pub(super) multipliers: Vec<T>,
 }
 
+impl<T: Real> Pair<T> {
+    pub(super) fn origin(problem: &Problem<T>) -> Self {
+        Self { x: vec![T::ZERO; problem.variables()], multipliers: vec![T::ZERO; problem.multipliers()] }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Reformulation<T> {
     original: Problem<T>,
@@ -29,14 +35,14 @@ impl<T: Real> Reformulation<T> {
     }
 
     pub(super) fn new(problem: &Problem<T>, scaling: Scaling<T>, lifts: bool) -> Self {
-        if !problem.terms().is_transparent() {
+        if !problem.terms().is_rescalable() {
             return Self { lift: lifts.then(|| Lift::of(problem, T::ONE)), ..Self::unchanged(problem) };
         }
         let rescaled = scaling.apply(problem);
         Self {
             original: problem.clone(),
             scaling,
-            lift: lifts.then(|| Lift::of(&rescaled, T::of(3.0))),
+            lift: lifts.then(|| Lift::of(&rescaled, T::of(4.0))),
             rescaled,
         }
     }

@@ -1,124 +1,43 @@
 //! The one loop. Every schedule and every inner solver runs through it.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
-use super::adaptive::Adaptive;
 use super::certificate::{Finding, Judge};
 use super::drive::{Limits, drive};
-use super::geometric::Geometric;
 use super::reformulation::{Pair, Reformulation};
 use super::schedule::{Next, Rule};
-use super::solver::Plan;
-use super::{Schedule, Solution, Solver, Status, Step, kkt};
-use crate::error::Result;
-use crate::inner::{Context, Family, InnerSolver};
-use crate::problem::{Problem, Scaling, Subproblem};
+use super::{Solver, Status, Step, kkt};
+use crate::inner::{Context, InnerSolver};
+use crate::problem::Subproblem;
 use crate::real::Real;
 
-type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>;
+pub(super) type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>;
 
-pub(super) fn solve<T: Real>(
-    settings: &Solver<T>,
-    problem: &Problem<T>,
-    observer: Observer<T>,
-) -> Result<Solution<T>> {
-    let limits =
-        Limits { began: Instant::now(), time: settings.time_limit, interrupt: settings.interrupt.as_deref() };
-    let plan = settings.plan(problem)?;
-    let mut run = Run {
-        settings,
-        plan: &plan,
-        limits,
-        observer,
-        context: Context::new(settings.seed),
-        stages: 0,
-        inner_solvers: Vec::new(),
-        outer_iterations: 0,
-        inner_iterations: 0,
-        passes: 0.0,
-    };
-    let (finding, mut solution) = run.until_decided(problem, plan.start.clone());
-    if let Some(Finding::Descent(ray)) = finding {
-        // A ray of descent means unbounded only if some point is feasible.
-        let origin =
-            Pair { x: vec![T::ZERO; problem.variables()], multipliers: vec![T::ZERO; problem.multipliers()] };
-        solution = run.until_decided(&problem.without_objective(), origin).1;
-        (solution.objective, solution.lower_bound) = (problem.objective(&solution.x), None);
-        if solution.status == Status::Optimal {
-            (solution.status, solution.ray) = (Status::Unbounded, Some(ray));
-        }
-    }
-    Ok(solution)
+/// What lasts through all the stages of a solve.
+pub(super) struct Run<'a, T> {
+    pub(super) settings: &'a Solver<T>,
+    pub(super) limits: Limits<'a>,
+    pub(super) observer: Observer<'a, T>,
+    pub(super) context: Context,
+    pub(super) stages: usize,
+    pub(super) outer_iterations: usize,
+    pub(super) inner_iterations: u64,
+    pub(super) passes: f64,
+    /// The products with the matrix that the present solver may still spend.
+    pub(super) allowance: f64,
 }
 
-struct Run<'a, T> {
-    settings: &'a Solver<T>,
-    plan: &'a Plan<T>,
-    limits: Limits<'a>,
-    observer: Observer<'a, T>,
-    context: Context,
-    stages: usize,
-    inner_solvers: Vec<String>,
-    outer_iterations: usize,
-    inner_iterations: u64,
-    passes: f64,
-}
-
-enum StageEnd<T> {
+pub(super) enum StageEnd<T> {
     Found(Finding<T>),
     Stopped(Status),
+    /// The rule wants the proximal term this much heavier, from this point on.
     Reweigh(T, Pair<T>),
     GaveUp(Status),
 }
 
 impl<T: Real> Run<'_, T> {
-    /// Runs stage after stage: in new units when the rule asks, and with the next solver when it gives up.
-    fn until_decided(
-        &mut self,
-        problem: &Problem<T>,
-        mut start: Pair<T>,
-    ) -> (Option<Finding<T>>, Solution<T>) {
-        let (settings, plan) = (self.settings, self.plan);
-        let units = Scaling::natural(problem);
-        let rescales = settings.schedule == Schedule::Adaptive;
-        let mut judge = Judge::new(problem, &units, plan.tolerance, &start, rescales && !settings.kkt);
-        let mut end = StageEnd::GaveUp(Status::IterationLimit);
-        for solver in &plan.solvers[..if rescales { plan.solvers.len() } else { 1 }] {
-            self.inner_solvers.push(solver.name().to_owned());
-            let mut rule: Box<dyn Rule<T>> = match plan.rates {
-                Some(rates) => Box::new(Geometric::new(settings.beta0.unwrap_or(T::ONE), rates)),
-                None => Box::new(Adaptive::new(solver.family(), settings.beta0, plan.tolerance)),
-            };
-            let lifts = solver.family() == Family::Newton && !settings.kkt;
-            let mut scaling = units.with_primal_weight(rule.first_primal_weight());
-            loop {
-                let form = if rescales {
-                    Reformulation::new(problem, scaling.clone(), lifts)
-                } else {
-                    Reformulation::unchanged(problem)
-                };
-                end = self.stage(&form, solver.as_ref(), rule.as_mut(), &start, &mut judge);
-                self.stages += 1;
-                let StageEnd::Reweigh(factor, last) = &end else { break };
-                (scaling, start) = (scaling.with_primal_weight(*factor), last.clone());
-            }
-            if !matches!(end, StageEnd::GaveUp(_)) {
-                break;
-            }
-            start = judge.restart_point();
-        }
-        let (status, finding) = match end {
-            StageEnd::Found(finding) => (finding.status(), Some(finding)),
-            StageEnd::Stopped(status) | StageEnd::GaveUp(status) => (status, None),
-            StageEnd::Reweigh(..) => (Status::IterationLimit, None),
-        };
-        let solution = self.solution(status, &finding, judge);
-        (finding, solution)
-    }
-
     /// Algorithm 1, on one reformulation of the problem.
-    fn stage(
+    pub(super) fn stage(
         &mut self,
         form: &Reformulation<T>,
         solver: &dyn InnerSolver<T>,
@@ -155,6 +74,7 @@ impl<T: Real> Run<'_, T> {
             }
 
             let products = end.iterations as f64 / epoch as f64 * solver.family().products_in_epoch();
+            self.allowance -= products;
             let leave = |multiplier: &[T]| {
                 form.leave(&point, multiplier, subproblem.center_multiplier(), subproblem.beta())
             };
@@ -203,29 +123,11 @@ impl<T: Real> Run<'_, T> {
                         StageEnd::GaveUp(status)
                     };
                 }
+                _ if self.allowance < 0.0 && !self.settings.keeps_going => {
+                    return StageEnd::GaveUp(Status::IterationLimit);
+                }
                 _ => (center, multiplier) = (point, next_multiplier),
             }
-        }
-    }
-
-    fn solution(&self, status: Status, finding: &Option<Finding<T>>, judge: Judge<T>) -> Solution<T> {
-        let (lower_bound, error) = (judge.lower_bound(), judge.error());
-        let (best, multipliers) = judge.into_best();
-        Solution {
-            status,
-            x: best.pair.x,
-            multipliers,
-            objective: best.objective,
-            lower_bound,
-            infeasibility: best.infeasibility,
-            error,
-            ray: if let Some(Finding::Infeasible(ray)) = finding { Some(ray.clone()) } else { None },
-            kkt: best.kkt,
-            inner_solvers: self.inner_solvers.clone(),
-            outer_iterations: self.outer_iterations,
-            inner_iterations: self.inner_iterations,
-            passes: self.passes,
-            seconds: self.limits.began.elapsed().as_secs_f64(),
         }
     }
 }

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::geometric::Rates;
 use super::reformulation::Pair;
-use super::{Schedule, Solution, Step, run};
+use super::{Schedule, Solution, Step, course};
 use crate::error::{Error, Result, positive, require_finite, require_size};
-use crate::inner::{InnerSolver, choose, require_lipschitz_smooth};
+use crate::inner::{Choice, InnerSolver, choose, require_lipschitz_smooth};
 use crate::problem::Problem;
 use crate::real::Real;
 
@@ -50,7 +50,7 @@ pub struct Solver<T> {
 /// A solver's settings, checked against a problem.
 pub(super) struct Plan<T> {
     /// The inner solvers to try in turn.
-    pub(super) solvers: Vec<Arc<dyn InnerSolver<T>>>,
+    pub(super) solvers: Vec<Choice<T>>,
     /// Algorithm 2's parameters, or `None` for the adaptive rule.
     pub(super) rates: Option<Rates<T>>,
     pub(super) tolerance: T,
@@ -155,7 +155,7 @@ impl<T: Real> Solver<T> {
         problem: &Problem<T>,
         mut observer: impl FnMut(&Step<T>) -> ControlFlow<()>,
     ) -> Result<Solution<T>> {
-        run::solve(self, problem, &mut observer)
+        course::solve(self, problem, &mut observer)
     }
 
     pub(super) fn plan(&self, problem: &Problem<T>) -> Result<Plan<T>> {
@@ -167,21 +167,22 @@ impl<T: Real> Solver<T> {
         if self.kkt {
             require_lipschitz_smooth("Algorithm 3 (kkt)", problem)?;
         }
-        let solvers = match &self.inner {
-            Some(solver) => solver.check(problem).map(|()| vec![solver.clone()])?,
+        let mut solvers = match &self.inner {
+            Some(solver) => solver
+                .check(problem)
+                .map(|()| vec![Choice { solver: solver.clone(), allowance: f64::INFINITY }])?,
             None => choose(problem, rates.is_none() && !self.kkt),
         };
+        if rates.is_some() {
+            solvers.truncate(1);
+        }
         if solvers.is_empty() {
             return Err(Error::unfit(
                 "each inner solver",
                 "f is neither Lipschitz-smooth nor smooth relative to a kernel that fits g",
             ));
         }
-        let origin = || Pair {
-            x: vec![T::ZERO; problem.variables()],
-            multipliers: vec![T::ZERO; problem.multipliers()],
-        };
-        let start = self.start.clone().unwrap_or_else(origin);
+        let start = self.start.clone().unwrap_or_else(|| Pair::origin(problem));
         require_size("the warm start's point", problem.variables(), start.x.len())?;
         require_size(
             "the warm start's vector of multipliers",

@@ -18,7 +18,7 @@ pub(crate) use lift::Lift;
 pub(crate) use scaling::Scaling;
 pub use subproblem::Subproblem;
 
-use crate::function::{ConvexMap, RowLoss, Smooth};
+use crate::function::{ConvexMap, Quadratic, RowLoss, Smooth};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
@@ -221,7 +221,9 @@ impl<T: Real> Terms<T> {
 
     /// f's slopes at its rows' values, followed by the multiplier.
     pub(crate) fn row_slopes(&self, image: &[T], multiplier: &[T]) -> Vec<T> {
-        self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).chain(multiplier.iter().copied()).collect()
+        let mut slopes: Vec<T> = self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).collect();
+        slopes.extend_from_slice(multiplier);
+        slopes
     }
 
     /// The nearest point to `slope` where the conjugate of g is finite.
@@ -283,6 +285,17 @@ impl<T: Real> Terms<T> {
     /// Whether g and h split into single entries, p is linear and f has no opaque term.
     pub(crate) fn is_separable(&self) -> bool {
         self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()
+    }
+
+    /// Whether f has no opaque term and p is at most quadratic.
+    pub(crate) fn is_rescalable(&self) -> bool {
+        self.opaque.is_empty() && self.curved.iter().all(|curved| curved.map.as_quadratic().is_some())
+    }
+
+    /// The quadratic that is row `i` of the stacked matrix, if one is.
+    pub(crate) fn quadratic_row(&self, i: usize) -> Option<&Quadratic<T>> {
+        let curved = self.curved.iter().find(|curved| curved.rows.contains(&i))?;
+        Some(curved.map.as_quadratic()?.output(i - curved.rows.start))
     }
 
     /// Whether f and p are given by matrices alone.

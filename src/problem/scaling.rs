@@ -1,13 +1,18 @@
 //! Units in which a problem's matrix is equilibrated and its points and multipliers are of size about one.
 
-use super::{BlockSum, Problem, Terms};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{BlockSum, Curved, Problem, Terms};
 use crate::function::{Class, RowLoss};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
 const PASSES: usize = 3;
-/// Rows within this factor of the typical norm keep their relative sizes, which in data carry meaning.
-const ROW_SLACK: f64 = 4.0;
+/// A row is rescaled only as far as needed to come within this factor of the typical norm. The sizes of a
+/// loss's rows carry meaning, while a constraint is the same at any scale.
+const LOSS_SLACK: f64 = 30.0;
+const CONSTRAINT_SLACK: f64 = 2.0;
 /// Fewer idle variables than this are not worth leaving out.
 const LEAST_IDLE: usize = 500;
 
@@ -95,8 +100,7 @@ fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
         level(&mut row_squares, &row_blocks);
         for part in parts.clone() {
             let usual = typical(row_squares[part.clone()].iter().copied()).unwrap_or(1.0);
-            // Only a loss's rows have sizes that mean something. A constraint is the same at any scale.
-            let slack = if part == parts[1] { 30.0 } else { 2.0 }.squared();
+            let slack = if part == parts[1] { LOSS_SLACK } else { CONSTRAINT_SLACK }.squared();
             for i in part.filter(|&i| row_squares[i].is_normal()) {
                 rows[i] *= (row_squares[i].clamp(usual / slack, usual * slack) / row_squares[i]).sqrt();
             }
@@ -113,20 +117,10 @@ fn positions<T: Real>(sum: &BlockSum<T>) -> Vec<f64> {
     let mut sizes: Vec<f64> =
         sum.pieces.iter().map(|piece| T::ZERO.clamp(piece.left, piece.right).to_f64()).collect();
     for joint in &sum.joints {
-        // A shift shows as the slope of the conjugate, and so in how far its proximal map moves the origin.
-        let (mut resting, mut pushed) =
-            (vec![T::ZERO; joint.places.len()], vec![T::ZERO; joint.places.len()]);
-        joint.project_dual(&mut resting);
-        joint.conjugate_prox(&mut pushed, T::EPSILON);
-        let size = if spread(&resting) > 0.0 { 0.0 } else { spread(&pushed) / T::EPSILON.to_f64() };
+        let size = joint.reach().to_f64() / (joint.places.len() as f64).sqrt();
         joint.places.iter().for_each(|&place| sizes[place] = size);
     }
     sizes
-}
-
-/// The root mean square.
-fn spread<T: Real>(block: &[T]) -> f64 {
-    vector::norm(block).to_f64() / (block.len() as f64).sqrt()
 }
 
 /// The size of each entry of a subgradient, which is infinite for a set.
@@ -193,12 +187,35 @@ fn dual_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f64], primal: f
     }
 }
 
+/// The terms with each quadratic row replaced by a linear one that is about as steep where it meets its bound.
+fn linear_stand_in<T: Real>(terms: &Terms<T>) -> Cow<'_, Terms<T>> {
+    if terms.curved.is_empty() {
+        return Cow::Borrowed(terms);
+    }
+    let mut stand_in = terms.clone();
+    stand_in.matrix = Matrix::assemble(terms.matrix.rows(), terms.matrix.columns(), |i, push| {
+        let Some(row) = terms.quadratic_row(i) else {
+            return terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry));
+        };
+        let piece = &mut stand_in.outer.pieces[i - terms.fit.len()];
+        let height = (piece.right - row.constant).abs();
+        (piece.left, piece.right) = (height, height);
+        let height = if height > T::ZERO { height } else { T::ONE };
+        row.linear
+            .iter()
+            .enumerate()
+            .for_each(|(j, cost)| push(j, cost.abs() + (row.hessian.diagonal(j) * height).sqrt()));
+    });
+    Cow::Owned(stand_in)
+}
+
 /// The variables but those that appear in no row and are best at zero, if that leaves out many.
 fn busy_variables<T: Real>(terms: &Terms<T>) -> Option<Vec<usize>> {
     let rests_at_zero = |j: usize| terms.regularizer.pieces[j].prox(-terms.linear[j], T::ONE) == T::ZERO;
     let is_busy = |&j: &usize| j == 0 || !terms.matrix.column(j).is_empty() || !rests_at_zero(j);
     let busy: Vec<usize> = (0..terms.linear.len()).filter(is_busy).collect();
-    let is_simple = terms.quadratic.is_none() && terms.regularizer.joints.is_empty();
+    let is_simple =
+        terms.quadratic.is_none() && terms.curved.is_empty() && terms.regularizer.joints.is_empty();
     (is_simple && busy.len() + LEAST_IDLE <= terms.linear.len()).then_some(busy)
 }
 
@@ -216,9 +233,10 @@ impl<T: Real> Scaling<T> {
     /// Units from the data alone, so that the same problem in other units is rescaled to the same one.
     pub(crate) fn natural(problem: &Problem<T>) -> Self {
         let terms = problem.terms();
-        if !terms.is_transparent() {
+        if !terms.is_rescalable() {
             return Self::identity(problem);
         }
+        let terms = &*linear_stand_in(terms);
         let (rows, columns) = equilibrate(terms);
         let primal = primal_size(terms, &rows, &columns).unwrap_or(1.0);
         let dual = dual_size(terms, &rows, &columns, primal).unwrap_or(1.0);
@@ -244,13 +262,19 @@ impl<T: Real> Scaling<T> {
 
     pub(crate) fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let (terms, columns, weight) = (problem.terms(), &self.columns, self.objective);
-        if !terms.is_transparent() {
+        if !terms.is_rescalable() {
             return problem.clone();
         }
         let (mut rows, fit): (Vec<T>, Vec<RowLoss<T>>) =
             terms.fit.iter().map(|loss| loss.weighted(weight)).unzip();
         rows.extend_from_slice(&self.rows);
         let inverse_rows: Vec<T> = self.rows.iter().map(|scale| scale.recip()).collect();
+        let rescaled_map = |curved: &Curved<T>| {
+            Some(Curved {
+                rows: curved.rows.clone(),
+                map: Arc::new(curved.map.as_quadratic()?.rescaled(&rows[curved.rows.clone()], columns)),
+            })
+        };
         let mut scaled = Terms {
             matrix: terms.matrix.map(|i, j, entry| rows[i] * entry * columns[j]),
             fit,
@@ -270,7 +294,7 @@ impl<T: Real> Scaling<T> {
                 .collect(),
             outer: terms.outer.scaled(&inverse_rows, weight),
             loss_rows: terms.loss_rows,
-            curved: Vec::new(),
+            curved: terms.curved.iter().filter_map(rescaled_map).collect(),
             norms: Default::default(),
         };
         if let Some(kept) = &self.kept {

@@ -6,7 +6,7 @@ mod path;
 use path::Path;
 
 use super::safeguard::{self, Shortcut};
-use super::system::System;
+use super::system::{Matrices, System};
 use super::{Context, Family, InnerRun, InnerSolver};
 use crate::error::{Error, Result};
 use crate::linalg::vector;
@@ -48,8 +48,8 @@ impl<T: Real> InnerSolver<T> for Interior {
     ) -> Box<dyn InnerRun<T> + 'a> {
         let terms = subproblem.problem().terms();
         let has_equalities = terms.outer.pieces.iter().any(|piece| piece.is_equality());
-        let (Factors(system), _) =
-            context.prepared(subproblem.problem(), || Factors(System::plan(terms, has_equalities)));
+        let (Factors(system), _) = context
+            .prepared(subproblem.problem(), || Factors(System::plan(Matrices::of(terms), has_equalities)));
         let path = system.as_mut().map(|system| Path::new(subproblem, system));
         safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), path })
     }

@@ -114,7 +114,7 @@ impl<'a> Path<'a> {
             (self.best_error, self.best) = (error, self.state.main.clone());
         }
         let patience = if self.best_error < 1e-8 { 2 } else { PATIENCE };
-        if error <= ACCURACY || error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience) {
+        if error <= 1e-11 || error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience) {
             return false;
         }
         self.steps += 1;

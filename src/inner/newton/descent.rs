@@ -20,8 +20,8 @@ pub(super) struct Descent<'a, T> {
     least_residual: T,
     idle_steps: u32,
     direction_image: Vec<T>,
-    trial_image: Vec<T>,
-    trial_slopes: Vec<T>,
+
+    spare_slopes: Vec<T>,
 }
 
 impl<'a, T: Real> Descent<'a, T> {
@@ -37,8 +37,8 @@ impl<'a, T: Real> Descent<'a, T> {
             least_residual: T::INFINITY,
             idle_steps: 0,
             direction_image: rows.clone(),
-            trial_image: rows.clone(),
-            trial_slopes: rows,
+
+            spare_slopes: rows,
         };
         descent.complete_gradient();
         descent
@@ -76,12 +76,12 @@ impl<'a, T: Real> Descent<'a, T> {
             return self.at_x.move_to(&self.subproblem, &self.x);
         }
         vector::add_scaled(&mut self.at_x.image, step, &self.direction_image);
-        self.subproblem.write_slopes(&self.at_x.image, &mut self.trial_slopes);
-        std::mem::swap(&mut self.at_x.slopes, &mut self.trial_slopes);
+        self.subproblem.write_slopes(&self.at_x.image, &mut self.spare_slopes);
+        std::mem::swap(&mut self.at_x.slopes, &mut self.spare_slopes);
         let changes = || {
-            self.at_x.slopes.iter().zip(&self.trial_slopes).enumerate().filter(|(_, (new, old))| new != old)
+            self.at_x.slopes.iter().zip(&self.spare_slopes).enumerate().filter(|(_, (new, old))| new != old)
         };
-        if 4 * changes().count() > self.trial_slopes.len() {
+        if 4 * changes().count() > self.spare_slopes.len() {
             terms.pull_back(&self.x, &self.at_x.slopes, &mut self.at_x.gradient);
             return terms.add_rowless_gradient(&self.x, &mut self.at_x.gradient);
         }
@@ -110,7 +110,7 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
             direction_image: &self.direction_image,
             first_slope,
         };
-        let step = line.minimise(&mut self.trial_image, &mut self.trial_slopes);
+        let step = line.minimise();
         self.follow(step, &direction);
         self.complete_gradient();
 

@@ -1,6 +1,6 @@
 //! The minimum of H along a direction, found from its derivative, which rounding spares longer than its value.
 
-use crate::function::{Piece, RowLoss};
+use crate::function::RowLoss;
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -8,8 +8,6 @@ use crate::real::Real;
 const MOST_TRIALS: usize = 60;
 /// An inexact search ends once the derivative has fallen to this share of its first size.
 const FLAT: f64 = 0.02;
-/// The same for the exact search, which would otherwise creep up on a minimum that is at a bend.
-const EXACT: f64 = 1e-6;
 
 pub(super) struct Line<'a, T> {
     pub(super) subproblem: &'a Subproblem<T>,
@@ -21,151 +19,131 @@ pub(super) struct Line<'a, T> {
     pub(super) first_slope: T,
 }
 
-/// A step and the derivative there.
-#[derive(Clone, Copy)]
-struct End<T> {
-    step: T,
-    slope: T,
+/// A piecewise linear derivative: its second derivative at 0, and each step at which that jumps, with the jump.
+struct Bends<T> {
+    curvature: T,
+    jumps: Vec<(T, T)>,
 }
 
-fn crossing<T: Real>(near: End<T>, far: End<T>) -> T {
-    near.step + (far.step - near.step) * (near.slope / (near.slope - far.slope))
-}
+impl<T: Real> Bends<T> {
+    /// Adds a row whose slope is clamp(level + step·speed, low, high), and which moves at `rate`.
+    #[inline(always)]
+    fn add(&mut self, level: T, speed: T, (low, high): (T, T), rate: T) {
+        let last = level + speed;
+        if ((level <= low) & (last <= low)) | ((level >= high) & (last >= high)) {
+            return;
+        }
+        let (entry, exit) = if speed > T::ZERO { (low, high) } else { (high, low) };
+        if low < level && level < high {
+            self.curvature += rate * speed;
+        } else {
+            self.jumps.push(((entry - level) / speed, rate * speed));
+        }
+        if !(low < last && last < high) {
+            self.jumps.push(((exit - level) / speed, -rate * speed));
+        }
+    }
 
-/// A row whose slope is not linear in the step over the bracket, with that slope at both ends.
-struct Bent<T> {
-    piece: Piece<T>,
-    multiplier: T,
-    penalty: T,
-    image: T,
-    rate: T,
-    near: T,
-    far: T,
-    trial: T,
+    /// Where the derivative, which starts at `slope`, reaches zero. Halving at the median takes linear time.
+    fn root(mut self, mut slope: T) -> T {
+        let (mut step, mut ahead) = (T::ZERO, &mut self.jumps[..]);
+        while !ahead.is_empty() {
+            let middle = ahead.len() / 2;
+            let (before, &mut (at, jump), after) =
+                ahead.select_nth_unstable_by(middle, |a, b| a.0.to_f64().total_cmp(&b.0.to_f64()));
+            let slope_there = slope
+                + self.curvature * (at - step)
+                + before.iter().map(|&(since, jump)| jump * (at - since)).sum();
+            if slope_there < T::ZERO {
+                self.curvature += jump + before.iter().map(|&(_, jump)| jump).sum();
+                (step, slope, ahead) = (at, slope_there, after);
+            } else {
+                ahead = before;
+            }
+        }
+        if self.curvature > T::ZERO { (step - slope / self.curvature).min(T::ONE) } else { step }
+    }
 }
 
 impl<T: Real> Line<'_, T> {
-    /// A step in [0, 1] up to which H falls. The two slices are work space, one entry for each row.
-    pub(super) fn minimise(&self, image: &mut [T], slopes: &mut [T]) -> T {
+    /// A step in [0, 1] up to which H falls. It is exact where H is piecewise quadratic.
+    pub(super) fn minimise(&self) -> T {
         let terms = self.subproblem.problem().terms();
-        let own = |j: usize| (terms.ridge[j] + self.subproblem.beta()) * self.direction[j].squared();
-        let mut curvature: T = (0..self.x.len()).map(own).sum();
+        let mut curvature = vector::sum_pairs(&terms.ridge, self.direction, |ridge, along| {
+            (ridge + self.subproblem.beta()) * along.squared()
+        });
         if let Some(quadratic) = terms.quadratic.as_ref().filter(|_| terms.is_transparent()) {
             curvature += vector::dot(&quadratic.times(self.direction), self.direction);
         }
-        let near = End { step: T::ZERO, slope: self.first_slope };
-        let far = End { step: T::ONE, slope: self.slope_at(T::ONE, curvature, image, slopes) };
-        if far.slope <= T::ZERO {
-            return T::ONE;
+        if terms.is_separable() && terms.is_huber_only() {
+            return self.bends(curvature).root(self.first_slope);
         }
-        if terms.is_separable() && terms.is_huber_only() && far.slope.is_finite() {
-            return self.exactly(near, far, slopes);
-        }
-        roughly(near, far, |step| self.slope_at(step, curvature, image, slopes))
+        roughly(self.first_slope, |step| self.first_slope + step * curvature + self.rise_of_rest(step))
     }
 
-    fn slope_at(&self, step: T, curvature: T, image: &mut [T], slopes: &mut [T]) -> T {
-        let change = if self.subproblem.problem().terms().is_transparent() {
-            image.copy_from_slice(&self.at_x.image);
-            vector::add_scaled(image, step, self.direction_image);
-            self.subproblem.write_slopes(image, slopes);
-            image
-                .iter_mut()
-                .zip(slopes.iter())
-                .zip(&self.at_x.slopes)
-                .for_each(|((change, &new), &old)| *change = new - old);
-            vector::dot(image, self.direction_image)
-        } else {
-            let mut moved = self.x.to_vec();
-            vector::add_scaled(&mut moved, step, self.direction);
-            vector::dot(
-                &vector::difference(&self.subproblem.gradient(&moved), &self.at_x.gradient),
-                self.direction,
-            )
-        };
-        self.first_slope + change + step * curvature
-    }
-
-    fn bent_rows(&self, far_slopes: &[T]) -> Vec<Bent<T>> {
-        let (terms, mut bent) = (self.subproblem.problem().terms(), Vec::new());
-        let mut consider = |i: usize, piece: &Piece<T>, multiplier: T, penalty: T| {
-            let (near, far) = (self.at_x.slopes[i], far_slopes[i]);
-            if near != far && piece.zone(near) != piece.zone(far) {
-                let (image, rate) = (self.at_x.image[i], self.direction_image[i]);
-                bent.push(Bent { piece: *piece, multiplier, penalty, image, rate, near, far, trial: far });
-            }
-        };
-        for (i, loss) in terms.fit.iter().enumerate() {
-            if let RowLoss::Huber { target, threshold } = *loss {
-                consider(i, &Piece::kink(target, -threshold, threshold), T::ZERO, T::ONE);
+    fn bends(&self, curvature: T) -> Bends<T> {
+        let (terms, penalty) = (self.subproblem.problem().terms(), self.subproblem.beta().recip());
+        let mut bends = Bends { curvature, jumps: Vec::new() };
+        let mut rows = self.at_x.image.iter().zip(self.direction_image);
+        for (loss, (&u, &rate)) in terms.fit.iter().zip(&mut rows) {
+            if let RowLoss::Huber { target, .. } = *loss {
+                bends.add(u - target, rate, loss.slopes(), rate);
             }
         }
-        let penalty = self.subproblem.beta().recip();
-        for (row, (piece, &multiplier)) in
-            terms.outer.pieces.iter().zip(self.subproblem.center_multiplier()).enumerate()
+        for ((piece, &multiplier), (&u, &rate)) in
+            terms.outer.pieces.iter().zip(self.subproblem.center_multiplier()).zip(rows)
         {
-            consider(terms.fit.len() + row, piece, multiplier, penalty);
+            let level = |edge: T| multiplier + (u - edge) * penalty;
+            if piece.left == piece.right {
+                bends.add(level(piece.left), rate * penalty, (piece.low, piece.high), rate);
+            } else {
+                bends.add(level(piece.left), rate * penalty, (piece.low, T::ZERO), rate);
+                bends.add(level(piece.right), rate * penalty, (T::ZERO, piece.high), rate);
+            }
         }
-        bent
+        bends
     }
 
-    /// The derivative is piecewise linear. The bracket shrinks until no row bends in it, on ever fewer rows.
-    fn exactly(&self, mut near: End<T>, mut far: End<T>, far_slopes: &[T]) -> T {
-        let mut bent = self.bent_rows(far_slopes);
-        for trial in 0..MOST_TRIALS {
-            if bent.is_empty() {
-                break;
-            }
-            // The secant is good near the end, and a geometric cut while the step is orders of magnitude too long.
-            let secant = crossing(near, far);
-            let step = if trial % 2 == 0 { secant } else { (secant * far.step).sqrt() };
-            if !(near.step < step && step < far.step) {
-                return secant.clamp(near.step, far.step);
-            }
-            let share = (step - near.step) / (far.step - near.step);
-            let mut slope = near.slope + share * (far.slope - near.slope);
-            for row in &mut bent {
-                row.trial = row.piece.multiplier(row.image + step * row.rate, row.multiplier, row.penalty);
-                slope += row.rate * (row.trial - row.near - share * (row.far - row.near));
-            }
-            if slope.abs() <= -self.first_slope * T::of(EXACT) {
-                return step;
-            }
-            let has_passed = slope > T::ZERO;
-            *(if has_passed { &mut far } else { &mut near }) = End { step, slope };
-            bent.retain_mut(|row| {
-                *(if has_passed { &mut row.far } else { &mut row.near }) = row.trial;
-                row.piece.zone(row.near) != row.piece.zone(row.far)
-            });
+    /// How much the terms with no constant curvature have added to the derivative by this step.
+    fn rise_of_rest(&self, step: T) -> T {
+        let ahead = |from: &[T], along: &[T]| {
+            from.iter().zip(along).map(|(&from, &along)| from + step * along).collect::<Vec<T>>()
+        };
+        if !self.subproblem.problem().terms().is_transparent() {
+            let gradient = self.subproblem.gradient(&ahead(self.x, self.direction));
+            return vector::dot(&vector::difference(&gradient, &self.at_x.gradient), self.direction);
         }
-        if bent.is_empty() { crossing(near, far) } else { near.step }
+        let mut slopes = self.at_x.slopes.clone();
+        self.subproblem.write_slopes(&ahead(&self.at_x.image, self.direction_image), &mut slopes);
+        vector::dot(&vector::difference(&slopes, &self.at_x.slopes), self.direction_image)
     }
 }
 
 /// The Illinois method. It returns a step short of the minimum, or so little past it that H has still fallen.
-fn roughly<T: Real>(mut near: End<T>, mut far: End<T>, mut slope_at: impl FnMut(T) -> T) -> T {
-    let flat = -near.slope * T::of(FLAT);
-    if far.slope <= flat * T::of(1e-4) {
-        return far.step;
+fn roughly<T: Real>(first_slope: T, slope_at: impl Fn(T) -> T) -> T {
+    let flat = -first_slope * T::of(FLAT);
+    // Each end is a step and the derivative there.
+    let (mut near, mut far) = ((T::ZERO, first_slope), (T::ONE, slope_at(T::ONE)));
+    if far.1 <= flat * T::of(1e-4) {
+        return T::ONE;
     }
     let mut last_passed = None;
     for _ in 0..MOST_TRIALS {
-        let width = far.step - near.step;
-        let secant = if far.slope.is_finite() { crossing(near, far) } else { near.step };
-        let step = secant.max(near.step + width * T::of(0.05));
+        let share = if far.1.is_finite() { near.1 / (near.1 - far.1) } else { T::ZERO };
+        let step = near.0 + (far.0 - near.0) * share.max(T::of(0.05));
         let slope = slope_at(step);
         let has_passed = slope > T::ZERO || slope.is_nan();
         if !has_passed && slope >= -flat {
             return step;
         }
         let (moved, kept) = if has_passed { (&mut far, &mut near) } else { (&mut near, &mut far) };
-        *moved = End { step, slope };
+        *moved = (step, slope);
         if last_passed.replace(has_passed) == Some(has_passed) {
-            kept.slope = kept.slope.half();
+            kept.1 = kept.1.half();
         }
-        if far.step - near.step <= T::of(0.01) * far.step {
+        if far.0 - near.0 <= T::of(0.01) * far.0 {
             break;
         }
     }
-    near.step
+    near.0
 }

@@ -3,6 +3,7 @@
 mod descent;
 mod hessian;
 mod line_search;
+mod product;
 
 use descent::Descent;
 use hessian::Hessian;

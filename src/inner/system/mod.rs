@@ -11,11 +11,13 @@
 mod by_columns;
 mod by_rows;
 mod dense;
+mod shortest;
 mod sparse;
 
 use by_columns::ByColumns;
 use by_rows::ByRows;
 pub(super) use dense::DenseFactor;
+pub(crate) use shortest::shortest_solution_by_factor;
 use sparse::Augmented;
 
 use crate::linalg::{DENSE_SPEED, Matrix, vector};
@@ -39,6 +41,8 @@ impl Matrices {
 
 pub(super) struct System {
     pub(super) matrices: Matrices,
+    /// What one factorisation costs.
+    pub(super) cost: f64,
     method: Method,
     diagonal: Vec<f64>,
     weights: Vec<f64>,
@@ -60,8 +64,7 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    pub(super) fn of<T: Real>(terms: &Terms<T>) -> Self {
-        let matrix = &terms.matrix;
+    pub(super) fn of<T: Real>(matrix: &Matrix<T>, quadratic: Option<&Matrix<T>>) -> Self {
         let squares = |lengths: &mut dyn Iterator<Item = usize>| {
             lengths.map(|length| 0.5 * (length as f64).powi(2)).sum::<f64>()
         };
@@ -77,8 +80,7 @@ impl Costs {
             }
         };
         let coupling_rows = (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 1).count();
-        let is_diagonal =
-            terms.quadratic.as_ref().is_none_or(|quadratic| quadratic.triplets().all(|(i, j, _)| i == j));
+        let is_diagonal = quadratic.is_none_or(|quadratic| quadratic.triplets().all(|(i, j, _)| i == j));
         Self {
             columns: dense(matrix.columns(), matrix.rows(), row_products),
             rows: if is_diagonal {
@@ -96,10 +98,10 @@ impl System {
     /// Picks the cheapest factorisation, or `None` if none fits in memory.
     ///
     /// Eliminating the rows is ruled out with `keeps_rows`: under a huge weight it would lose C to rounding.
-    pub(super) fn plan<T: Real>(terms: &Terms<T>, keeps_rows: bool) -> Option<Self> {
-        let costs = Costs::of(terms);
+    pub(super) fn plan(matrices: Matrices, keeps_rows: bool) -> Option<Self> {
+        let costs = Costs::of(&matrices.rows, matrices.quadratic.as_ref());
         let by_columns = if keeps_rows { f64::INFINITY } else { costs.columns };
-        let matrices = Matrices::of(terms);
+
         let cheapest = by_columns.min(costs.rows);
         // An ordering costs some hundreds for each entry, and is then used for a few dozen factorisations.
         let is_cheap = cheapest
@@ -107,17 +109,16 @@ impl System {
         let sparse = (costs.may_be_sparse && (keeps_rows || !is_cheap))
             .then(|| Augmented::analyse(&matrices))
             .flatten();
+        let cost = sparse.as_ref().map_or(f64::INFINITY, Augmented::cost).min(costs.columns).min(costs.rows);
         let method = match sparse {
-            Some(sparse)
-                if sparse.cost() < cheapest || (keeps_rows && sparse.cost() < 4.0 * cheapest + 1e6) =>
-            {
+            Some(sparse) if sparse.cost() < cheapest || (keeps_rows && sparse.cost() < cheapest + 1e6) => {
                 Method::Sparse(sparse)
             }
             _ if costs.rows < by_columns => Method::Rows(ByRows::new(&matrices)),
             _ if costs.columns.is_finite() => Method::Columns(ByColumns::new(&matrices)),
             _ => return None,
         };
-        Some(Self { matrices, method, diagonal: Vec::new(), weights: Vec::new() })
+        Some(Self { matrices, cost, method, diagonal: Vec::new(), weights: Vec::new() })
     }
 
     /// Factorises for this C and W. Returns whether that worked.

@@ -1,15 +1,15 @@
 //! The certificate for regression models: the objective against the value of a feasible dual point.
 
 use super::Yardstick;
+use super::polish::Effort;
 use crate::function::{Class, Piece};
 use crate::linalg::vector;
 use crate::outer::reformulation::Pair;
 use crate::problem::{BlockSum, Joint, Terms};
 use crate::real::Real;
 
-/// Conjugate gradient steps for making the slopes of unpenalised variables vanish, beyond two for each.
-const REPAIR_ITERATIONS: usize = 4;
-const MOST_REPAIR_ITERATIONS: usize = 200;
+/// Conjugate gradient steps for making the slopes of the unpenalised variables vanish.
+const REPAIR_ITERATIONS: usize = 12;
 
 /// A feasible dual point and its value.
 pub(super) struct Bound<T> {
@@ -23,7 +23,7 @@ pub(super) struct Bound<T> {
 #[derive(Clone, Copy)]
 pub(super) struct Primal<T> {
     /// ‖Ax − b‖/‖b‖, for equality constraints.
-    relative_infeasibility: T,
+    pub(super) relative_infeasibility: T,
     /// |⟨λ, Ax − b⟩|: to first order, how far being infeasible can have lowered the objective.
     borrowed: T,
     /// An objective this small is zero to rounding.
@@ -109,11 +109,12 @@ impl<T: Real> Yardstick<'_, T> {
         let mut of_g = self.terms.matrix.transposed_times(slopes);
         vector::scale(&mut of_g, -T::ONE);
         let size = T::EPSILON * vector::norm(slopes);
-        (of_g, self.column_norms.iter().map(|&norm| size * norm).collect())
+        let roundings = |j: usize| T::of(2.0 + 0.5 * (self.terms.matrix.column(j).len() as f64).sqrt());
+        (of_g, self.column_norms.iter().enumerate().map(|(j, &norm)| size * norm * roundings(j)).collect())
     }
 
     /// Makes the rows' slopes dual feasible and evaluates them. `x` only sizes the rounding.
-    pub(super) fn bound(&self, x: &[T], mut slopes: Vec<T>) -> Option<Bound<T>> {
+    pub(super) fn bound(&self, x: &[T], mut slopes: Vec<T>, may_factorise: bool) -> Option<Bound<T>> {
         let terms = self.terms;
         let in_joint = terms.regularizer.in_joint();
         let is_free = |j: usize| {
@@ -121,7 +122,7 @@ impl<T: Real> Yardstick<'_, T> {
         };
         let free: Vec<(usize, T)> = (0..x.len()).filter(|&j| is_free(j)).map(|j| (j, T::ZERO)).collect();
         if !free.is_empty() {
-            self.repair(&mut slopes, &free, (REPAIR_ITERATIONS + 2 * free.len()).min(MOST_REPAIR_ITERATIONS));
+            self.repair(&mut slopes, &free, Effort { iterations: REPAIR_ITERATIONS, may_factorise });
         }
         let (mut of_g, noise) = self.slope_of_g(&slopes);
         let mut shrink = T::ONE;

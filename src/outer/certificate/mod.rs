@@ -7,15 +7,16 @@ mod polish;
 mod rays;
 mod residuals;
 
+use super::KktResiduals;
 use super::reformulation::Pair;
-use super::{KktResiduals, Status};
 use crate::linalg::vector;
 use crate::problem::{Problem, Scaling, Terms};
 use crate::real::Real;
 use duality::Bound;
+use polish::Effort;
 
 /// The share of the solver's work that each kind of polish gets while the objective has settled, and before.
-const POLISH_SHARE: [f64; 2] = [0.2, 0.02];
+const POLISH_SHARE: [f64; 2] = [0.2, 0.05];
 const RELAXATION_SWEEPS: usize = 10;
 const POLISH_ITERATIONS: usize = 40;
 
@@ -24,16 +25,6 @@ pub(super) enum Finding<T> {
     Infeasible(Vec<T>),
     /// A direction along which the objective falls without end, from any feasible point that there is.
     Descent(Vec<T>),
-}
-
-impl<T> Finding<T> {
-    pub(super) fn status(&self) -> Status {
-        match self {
-            Self::Optimal => Status::Optimal,
-            Self::Infeasible(_) => Status::Infeasible,
-            Self::Descent(_) => Status::Unbounded,
-        }
-    }
 }
 
 /// The problem, with the sizes that its residuals are measured against.
@@ -152,9 +143,16 @@ impl<'a, T: Real> Judge<'a, T> {
         candidate
     }
 
+    /// Whether the objective has stopped moving by much more than the tolerance, so that a proof may be near.
+    fn has_settled(&self, candidate: &Candidate<T>) -> bool {
+        (candidate.objective - self.previous_objective).abs()
+            <= T::of(30.0) * self.tolerance.max(T::EPSILON) * candidate.objective.abs()
+    }
+
     fn raise_bound(&mut self, near: &Candidate<T>, slopes: Vec<T>) {
+        let may_factorise = self.has_settled(near);
         if let Some(best) = &mut self.bound
-            && let Some(bound) = self.yardstick.bound(&near.pair.x, slopes)
+            && let Some(bound) = self.yardstick.bound(&near.pair.x, slopes, may_factorise)
             && bound.value > best.value
         {
             *best = bound;
@@ -163,15 +161,18 @@ impl<'a, T: Real> Judge<'a, T> {
 
     fn polish_if_affordable(&mut self, latest: &Candidate<T>, products: f64) {
         let Some(mut allowance) = self.allowance.filter(|_| products > 0.0) else { return };
-        let drift = (latest.objective - self.previous_objective).abs();
-        let has_settled = drift <= T::of(30.0) * self.tolerance * latest.objective.abs();
-        let costs = [RELAXATION_SWEEPS, 6 * POLISH_ITERATIONS]
+        let has_settled = self.has_settled(latest);
+        let costs = [2 * RELAXATION_SWEEPS, 8 * POLISH_ITERATIONS]
             .map(|cost| cost as f64 / POLISH_SHARE[usize::from(!has_settled)]);
         for kind in 0..2 {
             allowance[kind] += products;
             if allowance[kind] >= costs[kind] && self.error() > self.tolerance {
                 allowance[kind] = 0.0;
-                if kind == 0 { self.relax(latest) } else { self.polish(latest, POLISH_ITERATIONS) }
+                if kind == 0 {
+                    self.relax(latest)
+                } else {
+                    self.polish(latest, Effort { iterations: POLISH_ITERATIONS, may_factorise: false })
+                }
             }
         }
         self.allowance = Some(allowance);
@@ -182,9 +183,9 @@ impl<'a, T: Real> Judge<'a, T> {
     }
 
     /// Tries the exact primal and dual solution on the support that the point suggests.
-    fn polish(&mut self, near: &Candidate<T>, iterations: usize) {
-        self.raise_bound(near, self.yardstick.polished_slopes(near, iterations));
-        if let Some(x) = self.yardstick.polished_point(near, iterations / 4) {
+    fn polish(&mut self, near: &Candidate<T>, effort: Effort) {
+        self.raise_bound(near, self.yardstick.polished_slopes(near, effort));
+        if let Some(x) = self.yardstick.polished_point(near, effort.iterations / 4) {
             self.weigh(Pair { x, multipliers: near.pair.multipliers.clone() }, None);
         }
     }
@@ -193,8 +194,9 @@ impl<'a, T: Real> Judge<'a, T> {
     pub(super) fn passes_after_last_polish(&mut self) -> bool {
         if self.allowance.is_some() {
             let best = self.best.clone();
+            self.previous_objective = best.objective;
             self.relax(&best);
-            self.polish(&best, 5 * POLISH_ITERATIONS);
+            self.polish(&best, Effort { iterations: 5 * POLISH_ITERATIONS, may_factorise: true });
         }
         self.error() <= self.tolerance
     }
@@ -240,8 +242,15 @@ impl<'a, T: Real> Judge<'a, T> {
         }
     }
 
-    /// Where another inner solver should take over.
-    pub(super) fn restart_point(&self) -> Pair<T> {
+    pub(super) fn has_feasible_point(&self) -> bool {
+        match self.best.merit {
+            Merit::Gap(primal) => primal.relative_infeasibility <= self.tolerance,
+            Merit::Residuals(residuals) => residuals.primal <= self.tolerance,
+        }
+    }
+
+    /// The start, until a step has bettered it.
+    pub(super) fn best_pair(&self) -> Pair<T> {
         self.best.pair.clone()
     }
 

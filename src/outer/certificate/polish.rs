@@ -4,8 +4,28 @@
 
 use super::{Candidate, Yardstick};
 use crate::function::Piece;
+use crate::inner::shortest_solution_by_factor;
 use crate::linalg::{Matrix, shortest_solution, vector};
 use crate::real::Real;
+
+/// How hard to try on a linear system.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Steps of conjugate gradients.
+    pub(super) iterations: usize,
+    /// Whether a factorisation may take their place in a system that they may not finish.
+    pub(super) may_factorise: bool,
+}
+
+impl Effort {
+    fn solve<T: Real>(self, matrix: &Matrix<T>, side: &[T]) -> Vec<T> {
+        let factorises = self.may_factorise && 4 * matrix.rows() > self.iterations;
+        factorises
+            .then(|| shortest_solution_by_factor(matrix, side))
+            .flatten()
+            .unwrap_or_else(|| shortest_solution(matrix, side, self.iterations))
+    }
+}
 
 impl<T: Real> Yardstick<'_, T> {
     /// The interval that row `i`'s slope has to stay in.
@@ -37,7 +57,7 @@ impl<T: Real> Yardstick<'_, T> {
     }
 
     /// Moves the rows' slopes y the least that gives −(Aᵀy)ⱼ its target, for each (j, target).
-    pub(super) fn repair(&self, slopes: &mut [T], targets: &[(usize, T)], iterations: usize) {
+    pub(super) fn repair(&self, slopes: &mut [T], targets: &[(usize, T)], effort: Effort) {
         let (terms, room) = (self.terms, self.room(slopes));
         let length = |j: usize| {
             terms.matrix.column(j).iter().map(|(i, entry)| (entry * room[i]).squared()).sum::<T>().sqrt()
@@ -59,7 +79,7 @@ impl<T: Real> Yardstick<'_, T> {
             .zip(&weights)
             .map(|(&(j, target), &weight)| -weight * (target + terms.matrix.column(j).dot(slopes)))
             .collect();
-        for (i, change) in shortest_solution(&system, &shortfall, iterations).into_iter().enumerate() {
+        for (i, change) in effort.solve(&system, &shortfall).into_iter().enumerate() {
             slopes[i] += room[i] * change;
         }
         self.confine(slopes);
@@ -124,7 +144,7 @@ impl<T: Real> Yardstick<'_, T> {
     }
 
     /// The rows' slopes, corrected so that g's slope is exact on the support of x and feasible off it.
-    pub(super) fn polished_slopes(&self, near: &Candidate<T>, iterations: usize) -> Vec<T> {
+    pub(super) fn polished_slopes(&self, near: &Candidate<T>, effort: Effort) -> Vec<T> {
         let (terms, x) = (self.terms, &near.pair.x);
         let mut slopes = terms.row_slopes(&near.image, &near.pair.multipliers);
         let in_joint = terms.regularizer.in_joint();
@@ -147,7 +167,7 @@ impl<T: Real> Yardstick<'_, T> {
                 }
             }
             if targets.len() > known {
-                self.repair(&mut slopes, &targets, iterations);
+                self.repair(&mut slopes, &targets, effort);
             }
         }
         slopes

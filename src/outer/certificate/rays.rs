@@ -97,7 +97,7 @@ impl<T: Real> Yardstick<'_, T> {
     /// Checks that the direction keeps every feasible point feasible, and lowers the objective at a steady rate.
     pub(super) fn descent_ray(&self, mut ray: Vec<T>) -> Option<Vec<T>> {
         let (terms, units) = (self.terms, self.units);
-        if !terms.is_transparent() {
+        if !terms.is_rescalable() {
             return None;
         }
         let (_, blocked) = recession(&terms.regularizer, &ray)?;
@@ -105,7 +105,13 @@ impl<T: Real> Yardstick<'_, T> {
             *along = if ridge > T::ZERO { T::ZERO } else { *along - blocked }
         });
         let ray = normalised(ray)?;
-        let image = terms.matrix.times(&ray);
+        // Along a direction that its Hessian annihilates, which is checked below, a quadratic row is linear.
+        let rate = |i: usize| {
+            terms
+                .quadratic_row(i)
+                .map_or_else(|| terms.matrix.row(i).dot(&ray), |row| vector::dot(&row.linear, &ray))
+        };
+        let image: Vec<T> = (0..terms.matrix.rows()).map(rate).collect();
         let (fit_image, own_image) = image.split_at(terms.fit.len());
         let ((of_g, _), (of_h, blocked)) =
             (recession(&terms.regularizer, &ray)?, recession(&terms.outer, own_image)?);
@@ -114,8 +120,14 @@ impl<T: Real> Yardstick<'_, T> {
             return None;
         }
 
-        let (reach, row_terms) = (T::of(REACH), |i: usize| cancelled(terms.matrix.row(i), &ray));
-        let costs = vector::sum_pairs(&terms.linear, &ray, |cost, along| (cost * along).abs());
+        let reach = T::of(REACH);
+        let products = |costs: &[T]| vector::sum_pairs(costs, &ray, |cost, along| (cost * along).abs());
+        let row_terms = |i: usize| {
+            terms
+                .quadratic_row(i)
+                .map_or_else(|| cancelled(terms.matrix.row(i), &ray), |row| products(&row.linear))
+        };
+        let costs = products(&terms.linear);
         let mut doubt = T::of(256.0) * T::EPSILON * (costs + of_g.abs() + of_h.abs());
         for (i, (loss, &along)) in terms.fit.iter().zip(fit_image).enumerate() {
             let slope = if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 };
@@ -132,12 +144,16 @@ impl<T: Real> Yardstick<'_, T> {
                 * units.rows[i]
                 / units.objective;
         }
-        if let Some(quadratic) = &terms.quadratic {
+        let of_rows = (0..own_image.len()).filter_map(|i| {
+            Some((&terms.quadratic_row(terms.fit.len() + i)?.hessian, units.rows[i] / units.objective))
+        });
+        for (quadratic, weight) in terms.quadratic.iter().map(|quadratic| (quadratic, T::ONE)).chain(of_rows)
+        {
             let bend = |j: usize| {
                 beyond_rounding(quadratic.row(j).dot(&ray), cancelled(quadratic.row(j), &ray))
                     * units.columns[j]
             };
-            doubt += (0..ray.len()).map(bend).sum::<T>() * reach;
+            doubt += (0..ray.len()).map(bend).sum::<T>() * reach * weight;
         }
         (margin > doubt).then_some(ray)
     }

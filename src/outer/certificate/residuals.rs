@@ -15,7 +15,7 @@ const NEGLIGIBLE_OBJECTIVE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Residuals<T> {
-    primal: T,
+    pub(super) primal: T,
     pub(super) dual: T,
     gap: T,
     pub(super) dual_objective: T,

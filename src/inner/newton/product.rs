@@ -1,0 +1,222 @@
+//! A Hessian that is known only by its products: under joint blocks, an opaque f or a nonlinear p.
+
+use faer::Mat;
+
+use crate::function::Derivative;
+use crate::inner::system::{DenseFactor, Matrices, System};
+use crate::linalg::{Matrix, vector};
+use crate::problem::{Gradient, Joint, Subproblem};
+use crate::real::Real;
+
+pub(super) const MOST_CONJUGATE_STEPS: usize = 400;
+
+/// A joint block's rows, and β times the Jacobian of Λ on them.
+struct Coupling<'a> {
+    rows: Vec<usize>,
+    jacobian: Box<dyn Fn(&mut [f64]) + 'a>,
+}
+
+fn coupling<'a, T: Real>(
+    subproblem: &Subproblem<T>,
+    at_x: &Gradient<T>,
+    joint: &'a Joint<T>,
+) -> Coupling<'a> {
+    let (fit_rows, penalty) = (subproblem.problem().terms().fit.len(), subproblem.beta().recip());
+    let level: Vec<T> = joint
+        .places
+        .iter()
+        .map(|&i| subproblem.center_multiplier()[i] + penalty * at_x.image[fit_rows + i])
+        .collect();
+    let known: Option<Derivative> = joint.conjugate_prox_derivative(level.clone(), penalty);
+    let by_differences = move |change: &mut [f64]| {
+        let map = |point: &mut Vec<T>| joint.conjugate_prox(point, penalty);
+        let found = central_difference(&level, change, &map);
+        change.copy_from_slice(&found);
+    };
+    let jacobian: Box<dyn Fn(&mut [f64])> = match known {
+        Some(known) => known,
+        None => Box::new(by_differences),
+    };
+    Coupling { rows: joint.places.iter().map(|i| fit_rows + i).collect(), jacobian }
+}
+
+/// The derivative of `map` at `point` along `change`.
+fn central_difference<T: Real>(point: &[T], change: &[f64], map: &dyn Fn(&mut Vec<T>)) -> Vec<f64> {
+    let change: Vec<T> = vector::cast(change);
+    let size = if vector::largest(point) > T::ZERO { vector::largest(point) } else { T::ONE };
+    let step = T::EPSILON.sqrt() * size / vector::largest(&change).max(T::of(1e-30));
+    let [ahead, behind] = [step, -step].map(|step| {
+        let mut moved = point.to_vec();
+        vector::add_scaled(&mut moved, step, &change);
+        map(&mut moved);
+        moved
+    });
+    ahead.into_iter().zip(behind).map(|(ahead, behind)| ((ahead - behind).half() / step).to_f64()).collect()
+}
+
+/// The Hessian, known by its products.
+pub(super) struct Product<'a, T> {
+    subproblem: &'a Subproblem<T>,
+    x: &'a [T],
+    at_x: &'a Gradient<T>,
+    matrices: &'a Matrices,
+    diagonal: &'a [f64],
+    weights: &'a [f64],
+    couplings: Vec<Coupling<'a>>,
+}
+
+impl<'a, T: Real> Product<'a, T> {
+    pub(super) fn new(
+        subproblem: &'a Subproblem<T>,
+        x: &'a [T],
+        at_x: &'a Gradient<T>,
+        matrices: &'a Matrices,
+        diagonal: &'a [f64],
+        weights: &'a [f64],
+    ) -> Self {
+        let couplings = subproblem
+            .problem()
+            .terms()
+            .outer
+            .joints
+            .iter()
+            .map(|joint| coupling(subproblem, at_x, joint))
+            .collect();
+        Self { subproblem, x, at_x, matrices, diagonal, weights, couplings }
+    }
+
+    /// The gradient of each nonlinear row, as a matrix that has the stacked matrix's shape.
+    fn curved_rows(&self) -> Matrix<f64> {
+        let terms = self.subproblem.problem().terms();
+        Matrix::assemble(terms.matrix.rows(), self.x.len(), |i, push| {
+            if let Some(curved) = terms.curved.iter().find(|curved| curved.rows.contains(&i)) {
+                let (mut weights, mut gradient) =
+                    (vec![T::ZERO; curved.rows.len()], vec![T::ZERO; self.x.len()]);
+                weights[i - curved.rows.start] = T::ONE;
+                curved.map.add_gradient(self.x, &weights, &mut gradient);
+                gradient.into_iter().enumerate().for_each(|(j, partial)| push(j, partial.to_f64()));
+            }
+        })
+    }
+
+    /// The Jacobian of all the rows.
+    fn jacobian(&self) -> Matrix<f64> {
+        if self.subproblem.problem().is_linear() {
+            return self.matrices.rows.clone();
+        }
+        let (linear, curved) = (&self.matrices.rows, self.curved_rows());
+        Matrix::assemble(linear.rows(), linear.columns(), |i, push| {
+            linear.row(i).iter().chain(curved.row(i).iter()).for_each(|(j, entry)| push(j, entry))
+        })
+    }
+
+    /// The product with all but the diagonal, for a `change` whose rows change by `image`.
+    fn times(&self, jacobian: &Matrix<f64>, change: &[f64], image: &[f64]) -> Vec<f64> {
+        let penalty = self.subproblem.beta().recip().to_f64();
+        let mut slopes: Vec<f64> =
+            image.iter().zip(self.weights).map(|(image, weight)| image * weight).collect();
+        for coupling in
+            self.couplings.iter().filter(|coupling| coupling.rows.iter().any(|&i| image[i] != 0.0))
+        {
+            let mut block: Vec<f64> = coupling.rows.iter().map(|&i| image[i] * penalty).collect();
+            (coupling.jacobian)(&mut block);
+            coupling.rows.iter().zip(block).for_each(|(&i, slope)| slopes[i] = slope);
+        }
+        let mut product = jacobian.transposed_times(&slopes);
+        if let Some(quadratic) = &self.matrices.quadratic {
+            vector::add_scaled(&mut product, 1.0, &quadratic.times(change));
+        }
+        let terms = self.subproblem.problem().terms();
+        if !terms.is_transparent() {
+            let gradient = |point: &mut Vec<T>| {
+                let mut gradient = vec![T::ZERO; point.len()];
+                terms.opaque.iter().for_each(|term| term.add_gradient(point, &mut gradient));
+                terms.curved.iter().for_each(|curved| {
+                    curved.map.add_gradient(point, &self.at_x.slopes[curved.rows.clone()], &mut gradient)
+                });
+                *point = gradient;
+            };
+            vector::add_scaled(&mut product, 1.0, &central_difference(self.x, change, &gradient));
+        }
+        product
+    }
+
+    pub(super) fn solve_formed(&self, mut side: Vec<f64>) -> Vec<f64> {
+        let (order, jacobian) = (side.len(), self.jacobian());
+        let mut formed = Mat::zeros(order, order);
+        for j in 0..order {
+            let (mut unit, mut image) = (vec![0.0; order], vec![0.0; jacobian.rows()]);
+            unit[j] = 1.0;
+            jacobian.column(j).add_to(&mut image, 1.0);
+            formed.col_as_slice_mut(j).copy_from_slice(&self.times(&jacobian, &unit, &image));
+        }
+        let mut factor = DenseFactor::new(order);
+        if !factor.factorise(&formed, self.diagonal) {
+            return self.solve_iteratively(side, None);
+        }
+        factor.solve(&mut side);
+        side
+    }
+
+    /// Conjugate gradients, preconditioned by the system or else by a diagonal. Every iterate is a direction of descent.
+    pub(super) fn solve_iteratively(
+        &self,
+        mut residual: Vec<f64>,
+        mut system: Option<&mut System>,
+    ) -> Vec<f64> {
+        let (jacobian, penalty) = (self.jacobian(), self.subproblem.beta().recip().to_f64());
+        let mut weights = self.weights.to_vec();
+        for coupling in &self.couplings {
+            // The Jacobian's mean eigenvalue, estimated with one fixed probe, stands for its diagonal.
+            let probe: Vec<f64> =
+                (0..coupling.rows.len()).map(|k| if k.count_ones() % 2 == 0 { 1.0 } else { -1.0 }).collect();
+            let mut image = probe.clone();
+            (coupling.jacobian)(&mut image);
+            let mean = vector::dot(&probe, &image).max(0.0) / probe.len() as f64;
+            coupling.rows.iter().for_each(|&i| weights[i] = penalty * mean);
+        }
+        let own = |j: usize| {
+            let bend = self.matrices.quadratic.as_ref().map_or(0.0, |quadratic| quadratic.diagonal(j));
+            self.diagonal[j]
+                + bend
+                + jacobian.column(j).iter().map(|(i, entry)| weights[i] * entry * entry).sum::<f64>()
+        };
+        let scales: Vec<f64> = (0..residual.len()).map(own).collect();
+        system.take_if(|system| !system.factorise(self.diagonal, &weights));
+        let mut precondition = |residual: &[f64]| {
+            let mut solved = residual.to_vec();
+            match &mut system {
+                Some(system) => system.solve_reduced(&mut solved),
+                None => solved.iter_mut().zip(&scales).for_each(|(entry, scale)| *entry /= scale),
+            }
+            solved
+        };
+
+        let mut solution = vec![0.0; residual.len()];
+        let mut direction = precondition(&residual);
+        let mut alignment = vector::dot(&residual, &direction);
+        let enough = 1e-4 * alignment;
+        for _ in 0..MOST_CONJUGATE_STEPS {
+            let mut product = self.times(&jacobian, &direction, &jacobian.times(&direction));
+            product
+                .iter_mut()
+                .zip(self.diagonal)
+                .zip(&direction)
+                .for_each(|((entry, diagonal), along)| *entry += diagonal * along);
+            let step = alignment / vector::dot(&direction, &product);
+            if !(step.is_finite() && step > 0.0) {
+                break;
+            }
+            vector::add_scaled(&mut solution, step, &direction);
+            vector::add_scaled(&mut residual, -step, &product);
+            let preconditioned = precondition(&residual);
+            let previous = std::mem::replace(&mut alignment, vector::dot(&residual, &preconditioned));
+            if alignment <= enough {
+                break;
+            }
+            vector::scale(&mut direction, alignment / previous);
+            vector::add_scaled(&mut direction, 1.0, &preconditioned);
+        }
+        solution
+    }
+}
