@@ -13,4 +13,5 @@ mod proximal_point;
 mod readers;
 mod real;
 mod snapshots;
+mod solver;
 mod theory;

@@ -1,0 +1,165 @@
+use ipalm::function::{Class, Interval, L1, LeastSquares, Proximable, Quadratic, QuadraticMap};
+use ipalm::inner::{Context, InnerRun, InnerSolver};
+use ipalm::linalg::vector::{dot, largest};
+use ipalm::{Matrix, Problem, Solver, Status, Subproblem};
+
+use super::{FREE, lad, linear_program, regression_data};
+
+const AT_LEAST_ZERO: (f64, f64) = (0.0, f64::INFINITY);
+
+/// Answers every subproblem with one point.
+#[derive(Clone, Debug)]
+struct Stubborn(Vec<f64>);
+
+impl InnerSolver<f64> for Stubborn {
+    fn name(&self) -> &str {
+        "stubborn"
+    }
+    fn period(&self, _: &Subproblem<f64>) -> u64 {
+        1
+    }
+    fn start<'a>(
+        &'a self,
+        _: &'a Subproblem<f64>,
+        _: &[f64],
+        _: &'a mut Context,
+    ) -> Box<dyn InnerRun<f64> + 'a> {
+        Box::new(self.clone())
+    }
+}
+
+impl InnerRun<f64> for Stubborn {
+    fn advance(&mut self, _: u64) {}
+    fn point(&self) -> Vec<f64> {
+        self.0.clone()
+    }
+}
+
+#[test]
+fn standing_still_or_diverging_is_never_optimal() {
+    let regression = lad(&regression_data(9, 2, 1.0, 1), 0.1);
+    let program = linear_program([1.0, 2.0], [AT_LEAST_ZERO; 2], &[([1.0, 1.0], (1.0, 5.0))]);
+    for problem in [regression, program] {
+        for point in [[0.0, 0.0], [2.0, 2.0], [f64::NAN, 0.0], [1e308, 1e308]] {
+            let solver =
+                Solver::new().schedule(ipalm::Schedule::Paper).inner(Stubborn(point.to_vec())).max_outer(100);
+            let solution = solver.solve(&problem).unwrap();
+            assert!(
+                matches!(solution.status, Status::IterationLimit | Status::PrecisionLimit),
+                "{point:?}: {solution:?}"
+            );
+            assert!(solution.objective.is_finite());
+        }
+    }
+}
+
+#[test]
+fn the_multipliers_of_a_regression_prove_its_lower_bound() {
+    for (rows, columns, l1) in [(60, 8, 0.5), (15, 60, 0.01), (60, 20, 0.0)] {
+        let data = regression_data(rows, columns, 0.6, 2);
+        let solution = Solver::new().solve(&lad::<f64>(&data, l1)).unwrap();
+        let (y, bound) = (&solution.multipliers, solution.lower_bound.unwrap());
+        assert_eq!(solution.status, Status::Optimal);
+        assert!(largest(y) <= 1.0 && largest(&data.0.transposed_times(y)) <= l1 + 1e-13);
+        assert!((bound + dot(y, &data.1)).abs() <= 1e-13 * bound);
+        assert!((-1e-13..=1e-6).contains(&(solution.objective / bound - 1.0)));
+    }
+}
+
+#[test]
+fn a_lower_bound_never_passes_the_optimum_on_the_way() {
+    let (matrix, targets) = regression_data(30, 50, 0.5, 3);
+    let lasso = Problem::builder(50)
+        .smooth(LeastSquares::new(&matrix, &targets).unwrap())
+        .regularizer(L1::new(0.05).unwrap());
+    for problem in [lasso.build().unwrap(), lad(&(matrix, targets), 0.3)] {
+        let optimum = Solver::new().tolerance(1e-11).solve(&problem).unwrap().objective;
+        let watch = |step: &ipalm::Step<f64>| {
+            assert!(step.lower_bound.unwrap() <= optimum * (1.0 + 1e-13));
+            std::ops::ControlFlow::Continue(())
+        };
+        let solution =
+            Solver::new().inner(ipalm::inner::Apg::default()).solve_observed(&problem, watch).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+    }
+}
+
+#[test]
+fn an_infeasible_program_comes_with_a_farkas_ray() {
+    // The huge third row must not excuse the small clash between the first two.
+    let rows = [
+        ([1.0, 1.0, 0.0], (1.001, f64::INFINITY)),
+        ([1.0, 1.0, 0.0], (f64::NEG_INFINITY, 1.0)),
+        ([0.0, 0.0, 1.0], (1e9, 1e9)),
+    ];
+    let solution = Solver::new().solve(&linear_program([1.0, -1.0, 1.0], [FREE; 3], &rows)).unwrap();
+    assert_eq!(solution.status, Status::Infeasible);
+    let ray = solution.ray.unwrap();
+    assert!(ray[0] < 0.0 && (ray[0] + ray[1]).abs() < 1e-12 && ray[2].abs() < 1e-12, "{ray:?}");
+}
+
+#[test]
+fn an_unbounded_program_comes_with_a_feasible_point_and_a_ray() {
+    let problem = linear_program([-1.0, 0.0], [AT_LEAST_ZERO; 2], &[([1.0, -2.0], (3.0, 3.0))]);
+    let solution = Solver::new().solve(&problem).unwrap();
+    assert_eq!(solution.status, Status::Unbounded);
+    assert!(problem.infeasibility(&solution.x) < 1e-5);
+    let ray = solution.ray.unwrap();
+    assert!(ray[0] == 1.0 && (ray[1] - 0.5).abs() < 1e-9, "{ray:?}");
+}
+
+#[test]
+fn a_quadratic_constraint_blocks_a_ray_only_where_it_curves() {
+    let solve = |costs: [f64; 2]| {
+        let trough = Quadratic::new(Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.0]]).unwrap(), [0.0; 2]).unwrap();
+        let problem = Problem::builder(2).smooth(Quadratic::linear(costs));
+        let problem =
+            problem.nonlinear_constraint(QuadraticMap::new([trough]).unwrap(), Interval::at_most([2e6]));
+        Solver::new().solve(&problem.build().unwrap()).unwrap()
+    };
+    assert_eq!(solve([0.0, -1.0]).status, Status::Unbounded);
+    let bounded = solve([-1.0, 0.0]);
+    assert!(bounded.status == Status::Optimal && (bounded.objective + 2e3).abs() < 1e-2, "{bounded:?}");
+}
+
+#[test]
+fn a_solution_far_from_the_origin_is_not_mistaken_for_a_ray() {
+    // Each variable is at least 30 times the one before, so the nearest feasible point is 810,000 away.
+    let step = |k: usize| {
+        (std::array::from_fn(|j| if j == k { -30.0 } else { f64::from(j == k + 1) }), AT_LEAST_ZERO)
+    };
+    let rows = [step(0), step(1), step(2), step(3)];
+    let mut bounds = [FREE; 5];
+    bounds[0] = (1.0, f64::INFINITY);
+    let solution = Solver::new().solve(&linear_program([0.0, 0.0, 0.0, 0.0, 1.0], bounds, &rows)).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((solution.objective / 810_000.0 - 1.0).abs() < 1e-5);
+}
+
+/// |x|, with a conjugate that is NaN.
+#[derive(Debug)]
+struct Poisoned;
+
+impl Proximable<f64> for Poisoned {
+    fn value(&self, x: &[f64]) -> f64 {
+        x[0].abs()
+    }
+    fn prox(&self, x: &mut [f64], step: f64) {
+        x[0] -= x[0].clamp(-step, step);
+    }
+    fn conjugate(&self, _: &[f64]) -> f64 {
+        f64::NAN
+    }
+    fn class(&self, _: usize) -> Class<f64> {
+        Class::Lipschitz(1.0)
+    }
+}
+
+#[test]
+fn a_certificate_that_is_nan_proves_nothing() {
+    let with_loss = || Problem::builder(1).loss(Matrix::identity(1), Poisoned);
+    for problem in [with_loss(), with_loss().smooth(Quadratic::linear([0.5]))] {
+        let solution = Solver::new().max_outer(30).solve(&problem.build().unwrap()).unwrap();
+        assert_ne!(solution.status, Status::Optimal);
+    }
+}
