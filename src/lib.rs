@@ -1,4 +1,37 @@
 //! An inexact proximal augmented Lagrangian solver whose convergence theory runs as tests.
+//!
+//! It implements Fei Li and Zheng Qu's IPALM ([arXiv:1909.09582](https://arxiv.org/abs/1909.09582)) for
+//!
+//! ```text
+//! minimise f(x) + g(x) + h₁(p₁(x))   subject to   p₂(x) ∈ K
+//! ```
+//!
+//! with f smooth, g simple, h₁ Lipschitz and K a simple set, in `f32`, `f64` or [`F128`]. Numbered results
+//! in these pages, such as Lemma 10, are that paper's.
+//!
+//! ```
+//! use ipalm::function::{AbsoluteDeviation, Interval, L1};
+//! use ipalm::{Matrix, Problem, Solver, Status};
+//!
+//! let a = Matrix::from_rows(&[[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])?;
+//! let c = Matrix::from_rows(&[[1.0, 1.0]])?;
+//! let problem = Problem::<f64>::builder(2)
+//!     .regularizer(L1::new(0.01)?) // g
+//!     .loss(&a, AbsoluteDeviation::new([1.0, 2.0, 3.0])) // h₁(Ax)
+//!     .constraint(&c, Interval::at_most([2.0])) // Cx ∈ K
+//!     .build()?;
+//! let solution = Solver::new().tolerance(1e-8).solve(&problem)?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.objective - 2.02).abs() < 1e-7);
+//! # Ok::<(), ipalm::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | state a problem | [`Problem`] and [`function`], or the ready-made [`model`]s and the readers in [`io`] |
+//! | solve it, and watch each step | [`Solver`], [`inner`] and [`Step`] |
+//! | check the theory, or gate your own function or solver on it | [`verify`] |
+//! | measure the rates, or race other methods | [`experiment`], [`baseline`] and [`report`] |
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]

@@ -2,11 +2,19 @@
 
 use super::approx::{Blocks, Sweep, require_cheap_partials};
 use super::safeguard::{self, Shortcut};
-use super::{Context, Family, InnerRun, InnerSolver};
+use super::{Context, Family, InnerRun, InnerSolver, Limits};
 use crate::error::Result;
 use crate::linalg::{Random, vector};
 use crate::problem::{Gradient, Problem, Subproblem};
 use crate::real::Real;
+
+/// A round may double the working set, and add this many blocks more.
+const LEAST_ENTRANTS: usize = 200;
+/// What a step costs beside its column, in matrix entries, and the cost from which on all blocks are equally rare.
+const STEP_COST: usize = 10;
+const HEAVY_COST: f64 = 1000.0;
+/// The work on the working set, in passes over the whole problem, of which the rest of a round takes a few.
+const PASSES_PER_ROUND: f64 = 4.0;
 
 /// APPROX on a working set, with APG behind it so that K_s = 2·K_apg is true.
 ///
@@ -35,6 +43,7 @@ impl<T: Real> InnerSolver<T> for ActiveSet {
         x: &[T],
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
+        let limits = context.limits.clone();
         let (blocks, random) = context.prepared(subproblem.problem(), || Blocks::of(subproblem.problem(), 1));
         safeguard::start(
             subproblem,
@@ -42,6 +51,7 @@ impl<T: Real> InnerSolver<T> for ActiveSet {
                 subproblem,
                 blocks,
                 random,
+                limits,
                 x: x.to_vec(),
                 at_x: Gradient::at(subproblem, x),
                 rounds: 0,
@@ -62,6 +72,7 @@ struct Rounds<'a, T> {
     subproblem: &'a Subproblem<T>,
     blocks: &'a Blocks<T>,
     random: &'a mut Random,
+    limits: Limits,
     x: Vec<T>,
     at_x: Gradient<T>,
     rounds: u32,
@@ -85,13 +96,32 @@ impl<T: Real> Rounds<'_, T> {
                 waiting.push((pull.to_f64(), block));
             }
         }
-        let room = (1.0 * working.len() as f64) as usize + 200;
+        let room = working.len() + LEAST_ENTRANTS;
         if waiting.len() > room {
             waiting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         }
         working.extend(waiting.iter().take(room).map(|&(_, block)| block));
         working.sort_unstable();
         working
+    }
+
+    /// How often each block is drawn, and the epochs of this round. A long column is drawn less, by the cube root of its cost.
+    fn lottery(&self, working: &[usize]) -> (Vec<(usize, usize)>, u64) {
+        let matrix = &self.subproblem.problem().terms().matrix;
+        let cost = |block: usize| {
+            self.blocks.members(block).iter().map(|&j| matrix.column(j).len() + STEP_COST).sum::<usize>()
+                as f64
+        };
+        let heaviest = working.iter().map(|&block| cost(block)).fold(0.0, f64::max).min(HEAVY_COST);
+        let lottery: Vec<(usize, usize)> = working
+            .iter()
+            .map(|&block| (block, (heaviest / cost(block)).cbrt().round().max(1.0) as usize))
+            .collect();
+        let epoch_cost: f64 = lottery.iter().map(|&(block, tickets)| tickets as f64 * cost(block)).sum();
+        let pass_cost = (matrix.nonzeros() + STEP_COST * (matrix.rows() + matrix.columns())) as f64;
+        // A subproblem that needs many rounds is ill-conditioned, and gains from momentum that lasts longer.
+        let patience = 1.5f64.powi(self.rounds.min(8) as i32);
+        (lottery, ((PASSES_PER_ROUND * pass_cost / epoch_cost).clamp(3.0, 200.0) * patience).round() as u64)
     }
 }
 
@@ -102,22 +132,14 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
             return false;
         }
         let terms = self.subproblem.problem().terms();
-        let cost = |&block: &usize| {
-            self.blocks.members(block).iter().map(|&j| terms.matrix.column(j).len() + 10).sum::<usize>()
-        };
-        let heaviest = working.iter().map(cost).max().unwrap_or(1) as f64;
-        let tickets =
-            |block: &usize| ((heaviest.min(1000.0) / cost(block) as f64).powf(0.33).round() as usize).max(1);
-        let lottery: Vec<(usize, usize)> = working.iter().map(|block| (*block, tickets(block))).collect();
-        let all_tickets: usize = lottery.iter().map(|(_, tickets)| tickets).sum();
-        let epoch_cost: usize = lottery.iter().map(|(block, tickets)| tickets * cost(block)).sum();
-        let whole = terms.matrix.nonzeros() + 10 * (terms.matrix.rows() + terms.matrix.columns());
-        let affordable = 4.0 * whole as f64 / epoch_cost as f64;
-        let epochs = affordable.clamp(3.0, 200.0) * 1.5f64.powi(self.rounds.min(8) as i32);
+        let (lottery, epochs) = self.lottery(&working);
+        let tickets: usize = lottery.iter().map(|(_, tickets)| tickets).sum();
+        let mut sweep = Sweep::new(self.subproblem, self.blocks, &lottery, &self.x, &self.at_x.image);
+        for _ in (0..epochs).take_while(|_| !self.limits.are_reached()) {
+            sweep.accelerate(tickets as u64, self.random);
+        }
         self.rounds += 1;
 
-        let mut sweep = Sweep::new(self.subproblem, self.blocks, &lottery, &self.x, &self.at_x.image);
-        sweep.accelerate((epochs * all_tickets as f64) as u64, self.random);
         let accelerated = sweep.point();
         let image = terms.image(&accelerated);
         let (present, proposed) = ((&self.x[..], &self.at_x.image[..]), (&accelerated[..], &image[..]));

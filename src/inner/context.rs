@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::Limits;
 use crate::linalg::Random;
 use crate::linalg::random::seeded;
 use crate::problem::Problem;
@@ -12,12 +13,13 @@ use crate::real::Real;
 pub struct Context {
     random: Random,
     memory: Option<Box<dyn Any>>,
+    pub(crate) limits: Limits,
 }
 
 impl Context {
     /// A fresh context. The same seed gives the same iterates.
     pub fn new(seed: u64) -> Self {
-        Self { random: seeded(seed), memory: None }
+        Self { random: seeded(seed), memory: None, limits: Limits::default() }
     }
 
     /// The generator that all of a solver's draws have to come from.

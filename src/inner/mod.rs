@@ -8,6 +8,7 @@ mod choice;
 mod context;
 mod interior;
 mod katyusha;
+mod limits;
 mod newton;
 mod safeguard;
 mod system;
@@ -24,6 +25,7 @@ pub use choice::{NAMES, by_name};
 pub use context::Context;
 pub use interior::Interior;
 pub use katyusha::Katyusha;
+pub(crate) use limits::Limits;
 pub use newton::Newton;
 pub(crate) use system::shortest_solution_by_factor;
 

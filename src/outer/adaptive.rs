@@ -16,6 +16,13 @@ const HINT_RANGE: f64 = 30.0;
 const LEAST_PRIMAL_WEIGHT: f64 = 1e-7;
 /// A gain is a fall of the certificate's error to this share.
 const GAIN: f64 = 0.9;
+/// The proximal term holds x back if the dual residual is above this share of the primal one.
+const HELD_SHARE: f64 = 0.1;
+/// β stays as it is after a subproblem that took this many Newton steps, and falls after an easier one.
+const STEADY_NEWTON_STEPS: f64 = 20.0;
+/// What an interior solver tries when its β stops gaining: smaller for a distant solution, larger for a
+/// factor that rounding spoils. A value stands twice where the difference of two steps may show a ray.
+const INTERIOR_LADDER: [f64; 6] = [1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5];
 
 /// How one family of inner solvers is driven.
 #[derive(Clone, Copy)]
@@ -54,7 +61,6 @@ impl Tuning {
                 epochs: 50.0,
                 accuracy: 0.5,
                 patience: 60,
-                ..first_order
             },
             Family::Interior => Self {
                 beta: 1e-9,
@@ -86,7 +92,7 @@ pub(super) struct Adaptive<T> {
     tuning: Tuning,
     beta: T,
     steps: usize,
-    /// How many values of β an interior solver has tried since its first stopped gaining.
+    /// How much of `INTERIOR_LADDER` has been tried.
     rung: usize,
     /// Steps in a row in which the proximal term held x back more than the smoothing did λ.
     held_steps: usize,
@@ -131,14 +137,14 @@ impl<T: Real> Adaptive<T> {
         }
     }
 
-    /// β_{s+1}/β_s. It stays above 1/2, as Proposition 1 asks, for the solvers whose cost depends on the start.
+    /// β_{s+1}/β_s.
     fn factor(&self, residuals: Residuals, epochs: u64) -> f64 {
         let lag = residuals.inner / residuals.outer();
         match self.family {
             Family::Interior => 1.0,
             // A smaller β speeds the outer steps, and is worth it while the solves stay short.
             Family::Newton if lag <= self.tuning.accuracy => {
-                (0.5 * (epochs as f64 / 5.0).powf(0.5)).clamp(0.1, 1.0)
+                (epochs as f64 / STEADY_NEWTON_STEPS).sqrt().min(1.0)
             }
             Family::Newton => 2.0,
             // It also slows the inner solves, so it falls until they lag about as far behind as the outer steps go.
@@ -176,8 +182,11 @@ impl<T: Real> Rule<T> for Adaptive<T> {
             + self.beta * (vector::norm(point) + vector::norm(next_multiplier));
         let is_rounding = residuals.outer() <= (T::of(32.0) * T::EPSILON * size).to_f64();
         self.rounding_steps = if is_rounding { self.rounding_steps + 1 } else { 0 };
-        self.held_steps =
-            if residuals.dual > 0.1 * residuals.primal && !is_rounding { self.held_steps + 1 } else { 0 };
+        self.held_steps = if residuals.dual > HELD_SHARE * residuals.primal && !is_rounding {
+            self.held_steps + 1
+        } else {
+            0
+        };
 
         let next_beta = self.beta.to_f64() * self.factor(residuals, end.epochs);
         self.beta = T::of(next_beta.clamp(self.tuning.least_beta, HINT_RANGE));
@@ -201,7 +210,7 @@ impl<T: Real> Rule<T> for Adaptive<T> {
             });
         }
         if self.family == Family::Interior && self.idle_steps > 0 {
-            self.beta = T::of([1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5][self.rung % 6]);
+            self.beta = T::of(INTERIOR_LADDER[self.rung % INTERIOR_LADDER.len()]);
             self.rung += 1;
         }
         // Short inner solves are only a heuristic. Ever longer ones are what makes the method converge.

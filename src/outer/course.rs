@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::adaptive::Adaptive;
 use super::certificate::{Finding, Judge};
-use super::drive::Limits;
+
 use super::geometric::Geometric;
 use super::reformulation::{Pair, Reformulation};
 use super::run::{Observer, Run, StageEnd};
@@ -12,7 +12,7 @@ use super::schedule::Rule;
 use super::solver::Plan;
 use super::{Schedule, Solution, Solver, Status};
 use crate::error::Result;
-use crate::inner::{Choice, Context, Family};
+use crate::inner::{Choice, Context, Family, Limits};
 use crate::problem::{Problem, Scaling};
 use crate::real::Real;
 
@@ -21,13 +21,14 @@ pub(super) fn solve<T: Real>(
     problem: &Problem<T>,
     observer: Observer<T>,
 ) -> Result<Solution<T>> {
-    let limits =
-        Limits { began: Instant::now(), time: settings.time_limit, interrupt: settings.interrupt.as_deref() };
+    let began = Instant::now();
     let plan = settings.plan(problem)?;
-    let context = Context::new(settings.seed);
+    let mut context = Context::new(settings.seed);
+    let deadline = settings.time_limit.and_then(|limit| began.checked_add(limit));
+    context.limits = Limits { deadline, interrupt: settings.interrupt.clone() };
     let run = Run {
         settings,
-        limits,
+        began,
         observer,
         context,
         stages: 0,
@@ -151,7 +152,7 @@ impl<T: Real> Course<'_, T> {
             outer_iterations: self.run.outer_iterations,
             inner_iterations: self.run.inner_iterations,
             passes: self.run.passes,
-            seconds: self.run.limits.began.elapsed().as_secs_f64(),
+            seconds: self.run.began.elapsed().as_secs_f64(),
         }
     }
 }

@@ -1,28 +1,16 @@
 //! One inner solve, watched for its stopping rule, the clock and the interrupt flag.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
-
 use super::Status;
 use super::schedule::{Progress, Rule};
-use crate::inner::{Context, Family, InnerSolver};
+use crate::inner::{Context, Family, InnerSolver, Limits};
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
 
-/// The clock only ever ends a solve. It never steers one.
-pub(super) struct Limits<'a> {
-    pub(super) began: Instant,
-    pub(super) time: Option<Duration>,
-    pub(super) interrupt: Option<&'a AtomicBool>,
-}
-
-impl Limits<'_> {
-    pub(super) fn reached(&self) -> Option<Status> {
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Some(Status::Interrupted);
-        }
-        self.time.filter(|&limit| self.began.elapsed() >= limit).map(|_| Status::TimeLimit)
-    }
+/// The status for the limit that has been reached, if one has.
+pub(super) fn limit_status(limits: &Limits) -> Option<Status> {
+    limits
+        .are_reached()
+        .then(|| if limits.is_interrupted() { Status::Interrupted } else { Status::TimeLimit })
 }
 
 /// Where an inner solve ended.
@@ -52,8 +40,8 @@ pub(super) fn drive<T: Real>(
     context: &mut Context,
     budget: u64,
     rule: &mut dyn Rule<T>,
-    limits: &Limits,
 ) -> InnerEnd<T> {
+    let limits = context.limits.clone();
     let epoch = solver.epoch(subproblem.problem()).max(1);
     let mut run = solver.start(subproblem, subproblem.center(), context);
     let mut end = InnerEnd {
@@ -74,7 +62,7 @@ pub(super) fn drive<T: Real>(
         end.iterations += count;
         end.epochs += 1;
         end.has_stalled = run.has_stalled();
-        end.limit = if end.iterations < budget { limits.reached() } else { None };
+        end.limit = if end.iterations < budget { limit_status(&limits) } else { None };
         let is_over = end.iterations == budget || end.limit.is_some();
         if is_over || (rule.stops_early() && (end.epochs >= next_look || end.has_stalled)) {
             end.point = run.point();

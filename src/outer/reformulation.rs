@@ -3,6 +3,9 @@
 use crate::problem::{Lift, Problem, Scaling};
 use crate::real::Real;
 
+/// Beside unit columns, rows of this size for g keep its multipliers in step with those of h.
+const LIFT_STIFFNESS: f64 = 4.0;
+
 /// A point of the user's problem, with multipliers.
 #[derive(Clone, Debug)]
 pub(super) struct Pair<T> {
@@ -42,7 +45,7 @@ impl<T: Real> Reformulation<T> {
         Self {
             original: problem.clone(),
             scaling,
-            lift: lifts.then(|| Lift::of(&rescaled, T::of(4.0))),
+            lift: lifts.then(|| Lift::of(&rescaled, T::of(LIFT_STIFFNESS))),
             rescaled,
         }
     }

@@ -1,9 +1,10 @@
 //! The one loop. Every schedule and every inner solver runs through it.
 
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use super::certificate::{Finding, Judge};
-use super::drive::{Limits, drive};
+use super::drive::{drive, limit_status};
 use super::reformulation::{Pair, Reformulation};
 use super::schedule::{Next, Rule};
 use super::{Solver, Status, Step, kkt};
@@ -16,7 +17,7 @@ pub(super) type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>
 /// What lasts through all the stages of a solve.
 pub(super) struct Run<'a, T> {
     pub(super) settings: &'a Solver<T>,
-    pub(super) limits: Limits<'a>,
+    pub(super) began: Instant,
     pub(super) observer: Observer<'a, T>,
     pub(super) context: Context,
     pub(super) stages: usize,
@@ -50,13 +51,15 @@ impl<T: Real> Run<'_, T> {
         let (mut center, mut multiplier) = form.enter(start);
         loop {
             let out_of_steps = self.settings.max_outer.is_some_and(|most| self.outer_iterations >= most);
-            if let Some(status) = self.limits.reached().or(out_of_steps.then_some(Status::IterationLimit)) {
+            if let Some(status) =
+                limit_status(&self.context.limits).or(out_of_steps.then_some(Status::IterationLimit))
+            {
                 return StageEnd::Stopped(status);
             }
             let subproblem = Subproblem::unchecked(problem, center, multiplier, rule.beta());
             let period = solver.period(&subproblem).max(1);
             let budget = rule.budget(period, epoch);
-            let end = drive(solver, &subproblem, &mut self.context, budget, rule, &self.limits);
+            let end = drive(solver, &subproblem, &mut self.context, budget, rule);
             self.inner_iterations += end.iterations;
             self.passes += end.iterations as f64 / epoch as f64;
 
@@ -107,7 +110,7 @@ impl<T: Real> Run<'_, T> {
                 error: judge.error(),
                 kkt,
                 passes: self.passes,
-                seconds: self.limits.began.elapsed().as_secs_f64(),
+                seconds: self.began.elapsed().as_secs_f64(),
                 form,
             };
             self.outer_iterations += 1;

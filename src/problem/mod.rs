@@ -7,8 +7,8 @@ mod lift;
 mod scaling;
 mod smoothness;
 mod subproblem;
+mod terms;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use block_sum::{BlockSum, Joint};
@@ -17,9 +17,9 @@ pub(crate) use gradient::Gradient;
 pub(crate) use lift::Lift;
 pub(crate) use scaling::Scaling;
 pub use subproblem::Subproblem;
+pub(crate) use terms::{Curved, Terms};
 
-use crate::function::{ConvexMap, Quadratic, RowLoss, Smooth};
-use crate::linalg::{Matrix, vector};
+use crate::linalg::vector;
 use crate::real::Real;
 
 /// Minimise f(x) + g(x) + h₁(p₁(x)) subject to p₂(x) ∈ K. Cheap to clone.
@@ -39,38 +39,6 @@ use crate::real::Real;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Problem<T>(Arc<Terms<T>>);
-
-/// A problem's terms, in the form that the kernels read.
-#[derive(Clone, Debug)]
-pub(crate) struct Terms<T> {
-    /// The rows of f, then those of p₁, then those of p₂. A nonlinear p's rows are empty.
-    pub(crate) matrix: Matrix<T>,
-    /// The loss of each of f's rows.
-    pub(crate) fit: Vec<RowLoss<T>>,
-    pub(crate) quadratic: Option<Matrix<T>>,
-    pub(crate) linear: Vec<T>,
-    pub(crate) constant: T,
-    /// The terms of f that are known only by value and gradient.
-    pub(crate) opaque: Vec<Arc<dyn Smooth<T>>>,
-    /// g, less its ridge.
-    pub(crate) regularizer: BlockSum<T>,
-    /// g includes ½Σ ridgeⱼ·xⱼ². It is constant over a joint block.
-    pub(crate) ridge: Vec<T>,
-    /// h, over the rows after f's.
-    pub(crate) outer: BlockSum<T>,
-    /// d₁: how many of h's rows belong to h₁.
-    pub(crate) loss_rows: usize,
-    pub(crate) curved: Vec<Curved<T>>,
-    norms: smoothness::KnownNorms<T>,
-}
-
-/// A nonlinear block of p.
-#[derive(Clone, Debug)]
-pub(crate) struct Curved<T> {
-    /// Its rows of the stacked matrix.
-    pub(crate) rows: Range<usize>,
-    pub(crate) map: Arc<dyn ConvexMap<T>>,
-}
 
 impl<T: Real> Problem<T> {
     /// Starts a problem in this many variables, with every term zero.
@@ -177,129 +145,5 @@ impl<T: Real> Problem<T> {
     /// Moves `x` to the nearest point in the domain of g.
     pub fn project(&self, x: &mut [T]) {
         self.0.regularizer.project(x);
-    }
-}
-
-impl<T: Real> Terms<T> {
-    /// The value of every row, f's included.
-    pub(crate) fn image(&self, x: &[T]) -> Vec<T> {
-        let mut image = vec![T::ZERO; self.matrix.rows()];
-        self.write_image(x, &mut image);
-        image
-    }
-
-    pub(crate) fn write_image(&self, x: &[T], image: &mut [T]) {
-        self.matrix.multiply(x, image);
-        self.curved.iter().for_each(|curved| curved.map.evaluate(x, &mut image[curved.rows.clone()]));
-    }
-
-    /// Writes the sum of the rows' gradients at `x`, each weighted by its slope.
-    pub(crate) fn pull_back(&self, x: &[T], slopes: &[T], gradient: &mut [T]) {
-        self.matrix.multiply_transposed(slopes, gradient);
-        self.curved
-            .iter()
-            .for_each(|curved| curved.map.add_gradient(x, &slopes[curved.rows.clone()], gradient));
-    }
-
-    /// Adds the gradient of the terms of f that have no rows: linear, quadratic and opaque.
-    pub(crate) fn add_rowless_gradient(&self, x: &[T], gradient: &mut [T]) {
-        vector::add_scaled(gradient, T::ONE, &self.linear);
-        if let Some(quadratic) = &self.quadratic {
-            gradient.iter_mut().enumerate().for_each(|(j, entry)| *entry += quadratic.row(j).dot(x));
-        }
-        self.opaque.iter().for_each(|term| term.add_gradient(x, gradient));
-    }
-
-    /// −∇f(x) − ∇p(x)λ: the subgradient that g needs at `x` for the Lagrangian to be stationary.
-    pub(crate) fn stationary_slope(&self, x: &[T], image: &[T], multiplier: &[T]) -> Vec<T> {
-        let mut slope = vec![T::ZERO; x.len()];
-        self.pull_back(x, &self.row_slopes(image, multiplier), &mut slope);
-        self.add_rowless_gradient(x, &mut slope);
-        vector::scale(&mut slope, -T::ONE);
-        slope
-    }
-
-    /// f's slopes at its rows' values, followed by the multiplier.
-    pub(crate) fn row_slopes(&self, image: &[T], multiplier: &[T]) -> Vec<T> {
-        let mut slopes: Vec<T> = self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).collect();
-        slopes.extend_from_slice(multiplier);
-        slopes
-    }
-
-    /// The nearest point to `slope` where the conjugate of g is finite.
-    pub(crate) fn nearest_regularizer_slope(&self, slope: &[T]) -> Vec<T> {
-        let mut nearest = slope.to_vec();
-        self.regularizer.project_dual(&mut nearest);
-        (0..slope.len()).filter(|&j| self.ridge[j] > T::ZERO).for_each(|j| nearest[j] = slope[j]);
-        nearest
-    }
-
-    /// g*(slope), at a point of its domain.
-    pub(crate) fn regularizer_conjugate(&self, slope: &[T]) -> T {
-        if self.ridge.iter().all(|&ridge| ridge == T::ZERO) {
-            return self.regularizer.conjugate(slope);
-        }
-        // With a ridge the supremum is attained at a proximal point, where the slope splits between the two terms.
-        let steps: Vec<T> =
-            self.ridge.iter().map(|&ridge| if ridge > T::ZERO { ridge.recip() } else { T::ONE }).collect();
-        let mut best: Vec<T> = slope.iter().zip(&steps).map(|(&slope, &step)| slope * step).collect();
-        self.regularizer.prox(&mut best, &steps);
-        let mut share: Vec<T> = (0..slope.len()).map(|j| slope[j] - self.ridge[j] * best[j]).collect();
-        self.regularizer.project_dual(&mut share);
-        let of_ridge = (0..slope.len())
-            .filter(|&j| self.ridge[j] > T::ZERO)
-            .map(|j| (slope[j] - share[j]).squared().half() * steps[j]);
-        self.regularizer.conjugate(&share) + of_ridge.sum::<T>()
-    }
-
-    /// f(x).
-    pub(crate) fn smooth_value(&self, x: &[T], image: &[T]) -> T {
-        let rows = vector::sum_pairs(&self.fit, image, |loss, u| loss.value(u));
-        let quadratic =
-            self.quadratic.as_ref().map_or(T::ZERO, |quadratic| vector::dot(&quadratic.times(x), x).half());
-        let opaque: T = self.opaque.iter().map(|term| term.value(x)).sum();
-        rows + quadratic + opaque + vector::dot(&self.linear, x) + self.constant
-    }
-
-    /// g(x).
-    pub(crate) fn regularizer_value(&self, x: &[T]) -> T {
-        self.regularizer.value(x) + vector::sum_pairs(&self.ridge, x, |ridge, x| ridge * x * x).half()
-    }
-
-    pub(crate) fn objective(&self, x: &[T], image: &[T]) -> T {
-        self.smooth_value(x, image) + self.regularizer_value(x) + self.outer.value(&image[self.fit.len()..])
-    }
-
-    /// p(x) less its projection on the domain of h.
-    pub(crate) fn violation(&self, image: &[T]) -> Vec<T> {
-        let mut nearest = image[self.fit.len()..].to_vec();
-        self.outer.project(&mut nearest);
-        vector::difference(&image[self.fit.len()..], &nearest)
-    }
-
-    /// Whether each of f's rows is piecewise quadratic.
-    pub(crate) fn is_huber_only(&self) -> bool {
-        self.fit.iter().all(|loss| matches!(loss, RowLoss::Huber { .. }))
-    }
-
-    /// Whether g and h split into single entries, p is linear and f has no opaque term.
-    pub(crate) fn is_separable(&self) -> bool {
-        self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()
-    }
-
-    /// Whether f has no opaque term and p is at most quadratic.
-    pub(crate) fn is_rescalable(&self) -> bool {
-        self.opaque.is_empty() && self.curved.iter().all(|curved| curved.map.as_quadratic().is_some())
-    }
-
-    /// The quadratic that is row `i` of the stacked matrix, if one is.
-    pub(crate) fn quadratic_row(&self, i: usize) -> Option<&Quadratic<T>> {
-        let curved = self.curved.iter().find(|curved| curved.rows.contains(&i))?;
-        Some(curved.map.as_quadratic()?.output(i - curved.rows.start))
-    }
-
-    /// Whether f and p are given by matrices alone.
-    pub(crate) fn is_transparent(&self) -> bool {
-        self.opaque.is_empty() && self.curved.is_empty()
     }
 }

@@ -11,6 +11,11 @@ const MOST_STEPS: usize = 250;
 /// The path has ended at this relative error, or after this many steps without gaining a tenth.
 const ACCURACY: f64 = 1e-11;
 const PATIENCE: usize = 25;
+/// Below this error, a path that stops gaining has met rounding.
+const NEAR_ROUNDING: f64 = 1e-8;
+/// A step goes this share of the way to the nearest bound.
+const STEP_SHARE: f64 = 0.99;
+const MOST_CORRECTIONS: usize = 2;
 /// A pinned coordinate has no give at all. This stands for none.
 const LEAST_GIVE: f64 = 1e-30;
 
@@ -113,8 +118,8 @@ impl<'a> Path<'a> {
             self.last_gain = if error < 0.9 * self.best_error { self.steps } else { self.last_gain };
             (self.best_error, self.best) = (error, self.state.main.clone());
         }
-        let patience = if self.best_error < 1e-8 { 2 } else { PATIENCE };
-        if error <= 1e-11 || error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience) {
+        let patience = if self.best_error < NEAR_ROUNDING { 2 } else { PATIENCE };
+        if error <= ACCURACY || error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience) {
             return false;
         }
         self.steps += 1;
@@ -144,19 +149,32 @@ impl<'a> Path<'a> {
         if self.steps == 1 || self.bounds.is_empty() {
             self.advance(&affine, [1.0, 1.0]);
             self.recentre();
-            return true;
+        } else {
+            let (change, steps) = self.corrected(&affine, &forces, &give, accuracy);
+            self.advance(&change, steps);
         }
+        true
+    }
+
+    /// Mehrotra's corrector for the affine direction, and the steps to take along it.
+    fn corrected(
+        &mut self,
+        affine: &State,
+        forces: &[f64],
+        give: &[f64],
+        accuracy: f64,
+    ) -> (State, [f64; 2]) {
         let mean = self.complementarity(None) / self.bounds.len() as f64;
-        let reached = self.complementarity(Some((&affine, self.longest_steps(&affine, 1.0))))
-            / self.bounds.len() as f64;
+        let reached =
+            self.complementarity(Some((affine, self.longest_steps(affine, 1.0)))) / self.bounds.len() as f64;
         let target = mean * (reached / mean).clamp(0.0, 1.0).powi(3).max(1e-6);
         let mut targets: Vec<f64> =
             affine.pairs.iter().map(|change| target - change.slack * change.push).collect();
-        let mut change = self.direction(&forces, &give, &targets, accuracy);
-        let fraction = 0.99;
-        let mut steps = self.longest_steps(&change, fraction);
+        let mut change = self.direction(forces, give, &targets, accuracy);
+
+        let mut steps = self.longest_steps(&change, STEP_SHARE);
         // A short step means that a few pairs are far from the rest. Gondzio's correction pulls them back.
-        for _ in 0..2 {
+        for _ in 0..MOST_CORRECTIONS {
             if steps[0].min(steps[1]) > 0.5 {
                 break;
             }
@@ -166,15 +184,14 @@ impl<'a> Path<'a> {
                 let product = pair.slack * pair.push;
                 *aim += (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
             }
-            let corrected = self.direction(&forces, &give, &targets, accuracy);
-            let longer = self.longest_steps(&corrected, fraction);
+            let corrected = self.direction(forces, give, &targets, accuracy);
+            let longer = self.longest_steps(&corrected, STEP_SHARE);
             if longer[0] * longer[1] < 1.05 * steps[0] * steps[1] {
                 break;
             }
             (change, steps) = (corrected, longer);
         }
-        self.advance(&change, steps);
-        true
+        (change, steps)
     }
 
     /// Each coordinate's equation without its piece: the gradient for a variable, and minus the position for a row.

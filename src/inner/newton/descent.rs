@@ -2,6 +2,7 @@
 
 use super::hessian::Hessian;
 use super::line_search::Line;
+use crate::inner::Limits;
 use crate::inner::safeguard::Shortcut;
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
@@ -13,6 +14,7 @@ const PATIENCE: u32 = 3;
 pub(super) struct Descent<'a, T> {
     subproblem: Subproblem<T>,
     hessian: &'a mut Hessian,
+    limits: Limits,
     x: Vec<T>,
     at_x: Gradient<T>,
     /// ∇H, which adds the ridge and the proximal term to ∇φ.
@@ -25,12 +27,13 @@ pub(super) struct Descent<'a, T> {
 }
 
 impl<'a, T: Real> Descent<'a, T> {
-    pub(super) fn new(subproblem: Subproblem<T>, hessian: &'a mut Hessian, x: &[T]) -> Self {
+    pub(super) fn new(subproblem: Subproblem<T>, hessian: &'a mut Hessian, limits: Limits, x: &[T]) -> Self {
         let at_x = Gradient::at(&subproblem, x);
         let rows = at_x.image.clone();
         let mut descent = Self {
             subproblem,
             hessian,
+            limits,
             x: x.to_vec(),
             at_x,
             whole_gradient: x.to_vec(),
@@ -96,7 +99,8 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
         if residual == T::ZERO || !residual.is_finite() {
             return false;
         }
-        let direction = self.hessian.direction(&self.subproblem, &self.x, &self.at_x, &self.whole_gradient);
+        let direction =
+            self.hessian.direction(&self.subproblem, &self.x, &self.at_x, &self.whole_gradient, &self.limits);
         let first_slope = vector::dot(&direction, &self.whole_gradient);
         if first_slope.is_nan() || first_slope >= T::ZERO {
             return false;

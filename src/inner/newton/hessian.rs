@@ -1,6 +1,7 @@
 //! The Newton direction, from a generalised Hessian of H.
 
 use super::product::{MOST_CONJUGATE_STEPS, Product};
+use crate::inner::Limits;
 use crate::inner::system::{Matrices, System};
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem, Terms};
@@ -47,6 +48,7 @@ impl Hessian {
         x: &[T],
         at_x: &Gradient<T>,
         whole_gradient: &[T],
+        limits: &Limits,
     ) -> Vec<T> {
         let terms = subproblem.problem().terms();
         let diagonal: Vec<f64> =
@@ -60,9 +62,9 @@ impl Hessian {
                     system.solve_reduced(&mut side);
                 }
             }
-            Self::Formed(matrices) => side = product(matrices).solve_formed(side),
+            Self::Formed(matrices) => side = product(matrices).solve_formed(side, limits),
             Self::Iterative(matrices, system) => {
-                side = product(matrices).solve_iteratively(side, system.as_deref_mut())
+                side = product(matrices).solve_iteratively(side, system.as_deref_mut(), limits)
             }
         }
         vector::cast(&side)

@@ -41,7 +41,7 @@ impl<T: Real> InnerSolver<T> for Newton {
         x: &[T],
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
-        let problem = subproblem.problem();
+        let (problem, limits) = (subproblem.problem(), context.limits.clone());
         let prepare = || {
             let stiffness =
                 T::of(STIFFNESS) * (subproblem.quick_smoothness() * subproblem.beta()).sqrt().max(T::EPSILON);
@@ -51,11 +51,11 @@ impl<T: Real> InnerSolver<T> for Newton {
         };
         let ((lift, hessian), _) = context.prepared(problem, prepare);
         if lift.is_trivial() {
-            return safeguard::start(subproblem, Descent::new(subproblem.clone(), hessian, x));
+            return safeguard::start(subproblem, Descent::new(subproblem.clone(), hessian, limits, x));
         }
         let mut subgradient: Vec<T> = subproblem.gradient(x).into_iter().map(|partial| -partial).collect();
         problem.terms().regularizer.project_dual(&mut subgradient);
-        let descent = Descent::new(smoothed(subproblem, lift, &subgradient), hessian, x);
+        let descent = Descent::new(smoothed(subproblem, lift, &subgradient), hessian, limits, x);
         safeguard::start(
             subproblem,
             AroundKinks { subproblem, lift, descent, subgradient, best: x.to_vec(), last_move: T::INFINITY },

@@ -3,6 +3,7 @@
 use faer::Mat;
 
 use crate::function::Derivative;
+use crate::inner::Limits;
 use crate::inner::system::{DenseFactor, Matrices, System};
 use crate::linalg::{Matrix, vector};
 use crate::problem::{Gradient, Joint, Subproblem};
@@ -10,10 +11,12 @@ use crate::real::Real;
 
 pub(super) const MOST_CONJUGATE_STEPS: usize = 400;
 
+type Jacobian<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
+
 /// A joint block's rows, and β times the Jacobian of Λ on them.
 struct Coupling<'a> {
     rows: Vec<usize>,
-    jacobian: Box<dyn Fn(&mut [f64]) + 'a>,
+    jacobian: Jacobian<'a>,
 }
 
 fn coupling<'a, T: Real>(
@@ -33,7 +36,7 @@ fn coupling<'a, T: Real>(
         let found = central_difference(&level, change, &map);
         change.copy_from_slice(&found);
     };
-    let jacobian: Box<dyn Fn(&mut [f64])> = match known {
+    let jacobian: Jacobian<'a> = match known {
         Some(known) => known,
         None => Box::new(by_differences),
     };
@@ -141,10 +144,13 @@ impl<'a, T: Real> Product<'a, T> {
         product
     }
 
-    pub(super) fn solve_formed(&self, mut side: Vec<f64>) -> Vec<f64> {
+    pub(super) fn solve_formed(&self, mut side: Vec<f64>, limits: &Limits) -> Vec<f64> {
         let (order, jacobian) = (side.len(), self.jacobian());
         let mut formed = Mat::zeros(order, order);
         for j in 0..order {
+            if limits.are_reached() {
+                return side;
+            }
             let (mut unit, mut image) = (vec![0.0; order], vec![0.0; jacobian.rows()]);
             unit[j] = 1.0;
             jacobian.column(j).add_to(&mut image, 1.0);
@@ -152,7 +158,7 @@ impl<'a, T: Real> Product<'a, T> {
         }
         let mut factor = DenseFactor::new(order);
         if !factor.factorise(&formed, self.diagonal) {
-            return self.solve_iteratively(side, None);
+            return self.solve_iteratively(side, None, limits);
         }
         factor.solve(&mut side);
         side
@@ -163,6 +169,7 @@ impl<'a, T: Real> Product<'a, T> {
         &self,
         mut residual: Vec<f64>,
         mut system: Option<&mut System>,
+        limits: &Limits,
     ) -> Vec<f64> {
         let (jacobian, penalty) = (self.jacobian(), self.subproblem.beta().recip().to_f64());
         let mut weights = self.weights.to_vec();
@@ -211,7 +218,7 @@ impl<'a, T: Real> Product<'a, T> {
             vector::add_scaled(&mut residual, -step, &product);
             let preconditioned = precondition(&residual);
             let previous = std::mem::replace(&mut alignment, vector::dot(&residual, &preconditioned));
-            if alignment <= enough {
+            if alignment <= enough || limits.are_reached() {
                 break;
             }
             vector::scale(&mut direction, alignment / previous);

@@ -51,7 +51,7 @@ pub(super) struct System {
 enum Method {
     Columns(ByColumns),
     Rows(ByRows),
-    Sparse(Augmented),
+    Sparse(Box<Augmented>),
 }
 
 /// What a factorisation would cost in each way, or infinity where it does not apply or fit.
@@ -112,7 +112,7 @@ impl System {
         let cost = sparse.as_ref().map_or(f64::INFINITY, Augmented::cost).min(costs.columns).min(costs.rows);
         let method = match sparse {
             Some(sparse) if sparse.cost() < cheapest || (keeps_rows && sparse.cost() < cheapest + 1e6) => {
-                Method::Sparse(sparse)
+                Method::Sparse(Box::new(sparse))
             }
             _ if costs.rows < by_columns => Method::Rows(ByRows::new(&matrices)),
             _ if costs.columns.is_finite() => Method::Columns(ByColumns::new(&matrices)),

@@ -4,6 +4,11 @@ use super::by_rows::DROPPED;
 use super::{MOST_ENTRIES, Matrices};
 use crate::linalg::SparseFactor;
 
+/// Eliminating through a pivot p multiplies rounding by 1/p. So the diagonal is kept above a floor, which
+/// refinement makes up for, and a pivot that rounding has spoilt all the same is replaced.
+const LEAST_PIVOT: f64 = 1e-9;
+const REPAIRED_PIVOT: f64 = 1e-6;
+
 pub(super) struct Augmented {
     factor: SparseFactor,
     /// The upper triangle by columns, each of which ends with its diagonal entry.
@@ -58,12 +63,10 @@ impl Augmented {
     pub(super) fn factorise(&mut self, diagonal: &[f64], weights: &[f64]) -> bool {
         let top = diagonal.iter().zip(&self.quadratic_diagonal).map(|(added, own)| added + own);
         let bottom = weights.iter().map(|weight| -weight.recip().min(DROPPED));
-        // Eliminating through pivots p multiplies rounding by 1/p², so they are kept above a floor and refinement makes up for it.
-        let floor = 1e-9;
         for ((&place, entry), &sign) in self.diagonal_places.iter().zip(top.chain(bottom)).zip(&self.signs) {
-            self.values[place] = f64::from(sign) * entry.abs().max(floor);
+            self.values[place] = f64::from(sign) * entry.abs().max(LEAST_PIVOT);
         }
-        self.factor.factorise(&self.values, &self.signs, 0.5 * floor, 1e-6)
+        self.factor.factorise(&self.values, &self.signs, 0.5 * LEAST_PIVOT, REPAIRED_PIVOT)
     }
 
     pub(super) fn solve(&mut self, top: &mut [f64], bottom: &mut [f64]) {

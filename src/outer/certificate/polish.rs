@@ -8,6 +8,11 @@ use crate::inner::shortest_solution_by_factor;
 use crate::linalg::{Matrix, shortest_solution, vector};
 use crate::real::Real;
 
+/// A projection goes this far past its bound, so that its neighbours do not push the column straight back out.
+const OVERSHOOT: f64 = 1.5;
+/// An entry counts as on its kink within this multiple of the rows' typical residual.
+const PRUNING: f64 = 10.0;
+
 /// How hard to try on a linear system.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -133,7 +138,7 @@ impl<T: Real> Yardstick<'_, T> {
             for &(j, weight) in &watched {
                 let (column, piece) = (terms.matrix.column(j), &terms.regularizer.pieces[j]);
                 let slope = -column.dot(&slopes);
-                let step = T::of(1.5) * (slope - slope.clamp(piece.low, piece.high)) / weight;
+                let step = T::of(OVERSHOOT) * (slope - slope.clamp(piece.low, piece.high)) / weight;
                 if step != T::ZERO {
                     column.iter().for_each(|(i, entry)| slopes[i] += step * weights[i] * entry);
                 }
@@ -186,7 +191,7 @@ impl<T: Real> Yardstick<'_, T> {
             return None;
         }
         let misses: Vec<T> = kinks.iter().map(|&(i, at)| (at - near.image[i]) * units.rows[i]).collect();
-        let negligible = T::of(10.0) * vector::norm(&misses) / T::count(misses.len()).sqrt();
+        let negligible = T::of(PRUNING) * vector::norm(&misses) / T::count(misses.len()).sqrt();
         let (mut x, mut freedom) = (near.pair.x.clone(), units.columns.clone());
         for (j, piece) in
             terms.regularizer.pieces.iter().enumerate().filter(|(_, piece)| **piece != Piece::FREE)

@@ -42,9 +42,15 @@ fn the_number_of_threads_changes_no_bit() {
             Solver::new().schedule(Schedule::Paper).m0(3).max_outer(1).seed(3).inner(by_name(name).unwrap());
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| solver.solve(&problem).unwrap())
+            let mut reached = Vec::new();
+            let watch = |step: &ipalm::Step<f64>| {
+                reached = [step.point, step.next_multiplier].concat();
+                std::ops::ControlFlow::Continue(())
+            };
+            pool.install(|| solver.solve_observed(&problem, watch).unwrap());
+            reached
         });
-        assert_eq!((one.x, one.multipliers), (three.x, three.multipliers), "{name}");
+        assert!(one.len() == 3080 && one == three, "{name}");
     }
 }
 
