@@ -38,6 +38,11 @@ impl<T: Real> Geometry<T> {
 
     fn of(problem: &Problem<T>) -> Result<Self> {
         let unfit = |reason| Error::unfit("bregman", reason);
+        if !problem.is_linear() && problem.domain_radius().is_none() {
+            return Err(unfit(
+                "its fixed step under a nonlinear p needs a bounded domain of g; apg searches for its step",
+            ));
+        }
         let mut steep = problem.terms().opaque.iter().filter(|term| term.smoothness().is_none());
         let total = steep.try_fold(None, |total: Option<RelativeSmoothness<T>>, term| {
             match (
@@ -56,9 +61,6 @@ impl<T: Real> Geometry<T> {
         let Some(relative) = total? else { return Ok(Self::FLAT) };
         if relative.kernel != Kernel::Euclidean && relative.lower == T::ZERO {
             return Err(unfit("f is not strongly convex relative to its kernel, which Assumption 5 needs"));
-        }
-        if !problem.is_linear() && problem.domain_radius().is_none() {
-            return Err(unfit("a nonlinear p beside a relatively smooth f needs a bounded domain of g"));
         }
         let symmetry = match relative.kernel {
             Kernel::Euclidean => 1.0,
