@@ -1,10 +1,11 @@
 //! On a planted problem of every class, each solver that fits reaches the optimum, and the others say why not.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use ipalm::function::*;
 use ipalm::linalg::vector::{add_scaled, difference, distance, norm};
-use ipalm::{Error, F128, Matrix, Problem, Real, Result, Solver, Status, inner};
+use ipalm::{Error, F128, Matrix, Problem, Real, Result, Solver, Status, Step, inner};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -151,7 +152,9 @@ fn classes<T: Real>(random: &mut ChaCha8Rng) -> Result<Vec<(String, Terms<T>)>> 
 fn must_refuse(class: &str, solver: &str) -> bool {
     let is_steep = ["f quartic", "f entropy"].contains(&class);
     is_steep && solver != "bregman"
-        || class.contains("quadratic ") && ["approx", "katyusha"].contains(&solver)
+        || class.starts_with('h')
+            && class.contains("quadratic")
+            && ["approx", "katyusha", "bregman"].contains(&solver)
 }
 
 fn every_solver_reaches_the_optimum<T: Real>(tolerance: f64) {
@@ -160,12 +163,11 @@ fn every_solver_reaches_the_optimum<T: Real>(tolerance: f64) {
         let (problem, optimum) = plant(&mut random, terms).unwrap();
         let (best, mut solved) = (problem.objective(&optimum).to_f64(), Vec::new());
         for &name in inner::NAMES {
-            match Solver::new()
-                .inner(inner::by_name(name).unwrap())
-                .tolerance(T::of(tolerance))
-                .max_outer(2000)
-                .solve(&problem)
-            {
+            let solver = Solver::new().inner(inner::by_name(name).unwrap()).tolerance(T::of(tolerance));
+            let unless_too_long = |step: &Step<T>| {
+                if step.passes > 1e5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            match solver.solve_observed(&problem, unless_too_long) {
                 Ok(solution) => {
                     // The certificate is relative. With a ridge of ½, an error ε in F allows 2√ε in x.
                     let allowed = 10.0 * tolerance * (1.0 + best.abs() + norm(&optimum).to_f64());
@@ -198,7 +200,7 @@ fn every_solver_reaches_the_optimum<T: Real>(tolerance: f64) {
             }
         }
         assert!(
-            solved.contains(&"bregman") && (solved.contains(&"apg") || must_refuse(&class, "apg")),
+            ["apg", "bregman"].iter().all(|name| solved.contains(name) || must_refuse(&class, name)),
             "{class}: {solved:?}"
         );
     }
