@@ -1,0 +1,114 @@
+"""The solver for CVXPY: `problem.solve(solver=ipalm.cvxpy.IPALM())`."""
+
+from typing import Any
+
+import numpy as np
+from cvxpy import settings as keys
+from cvxpy.constraints import SOC, SvecPSD
+from cvxpy.reductions.solution import Solution as CvxpySolution
+from cvxpy.reductions.solution import failure_solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+from cvxpy.utilities.psd_utils import TriangleKind
+
+from ._models import solve_cone_program
+from ._solution import Solution
+
+__all__ = ["IPALM"]
+
+_TOLERANCE = 1e-8
+"""That of CVXPY's default solver, which its users' code expects."""
+_INACCURATE = 1e-4
+"""A solve that rounding ends within this error is `optimal_inaccurate`."""
+_STATUSES = {"optimal": keys.OPTIMAL, "infeasible": keys.INFEASIBLE, "unbounded": keys.UNBOUNDED}
+_CITATION = """@article{li2019inexact,
+  title   = {An inexact proximal augmented Lagrangian framework with arbitrary linearly convergent
+             inner solver for composite convex optimization},
+  author  = {Li, Fei and Qu, Zheng},
+  journal = {arXiv preprint arXiv:1909.09582},
+  year    = {2019}
+}"""
+
+
+def _status(solution: Solution) -> Any:
+    if solution.status == "precision_limit":
+        return keys.OPTIMAL_INACCURATE if solution.error <= _INACCURATE else keys.SOLVER_ERROR
+    return _STATUSES.get(solution.status, keys.USER_LIMIT)
+
+
+class IPALM(ConicSolver):
+    """Takes LPs, QPs, SOCPs and SDPs. Keyword arguments of `problem.solve` are `ipalm.Settings`."""
+
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD]
+    BOUNDED_VARIABLES = True
+    PSD_TRIANGLE_KIND = TriangleKind.LOWER
+    PSD_SQRT2_SCALING = True
+
+    def name(self) -> str:
+        return "IPALM"
+
+    def import_solver(self) -> None:
+        """Importing this module has loaded it."""
+
+    def supports_quad_obj(self) -> bool:
+        return True
+
+    def cite(self, data: dict[str, Any]) -> str:
+        return _CITATION
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], Any]:
+        """Adds the counts of rows under the names that callers of `get_problem_data` know from QP solvers."""
+        data, inverse_data = super().apply(problem)
+        return {**data, "n_eq": data[self.DIMS].zero, "n_ineq": data[self.DIMS].nonneg}, inverse_data
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Solution:
+        cache = {} if solver_cache is None else solver_cache
+        start = cache.get(self.name()) if warm_start else None
+        if start is not None and (start.multipliers.size, start.x.size) != data[keys.A].shape:
+            start = None
+        settings = {"tol": _TOLERANCE, "warm_start": start, **solver_opts}
+        settings.pop("use_quad_obj", None)
+        cones, lower, upper = data[self.DIMS], data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
+        quadratic = data.get(keys.P)
+        solution = solve_cone_program(
+            data[keys.C],
+            data[keys.A],
+            data[keys.B],
+            zero=cones.zero,
+            nonnegative=cones.nonneg,
+            second_order=cones.soc,
+            semidefinite=cones.psd,
+            lower=-np.inf if lower is None else lower,
+            upper=np.inf if upper is None else upper,
+            Q=None if quadratic is None else (quadratic + quadratic.T) / 2,
+            **settings,
+        )
+        # The iterates of a problem with no solution run off, and would be a poor start.
+        cache[self.name()] = solution if solution.ray is None else None
+        if verbose:
+            print(solution)
+        return solution
+
+    def invert(self, solution: Solution, inverse_data: Any) -> Any:
+        status = _status(solution)
+        stats = {
+            keys.SOLVE_TIME: solution.seconds,
+            keys.NUM_ITERS: solution.outer_iterations,
+            keys.EXTRA_STATS: solution,
+        }
+        if status in (keys.UNBOUNDED, keys.SOLVER_ERROR):
+            return failure_solution(status, stats)
+        multipliers = solution.multipliers if solution.ray is None else solution.ray
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = get_dual_values(multipliers, extract_dual_value, constraints)
+        if status == keys.INFEASIBLE:
+            return failure_solution(status, stats, duals)
+        value = solution.objective + inverse_data[keys.OFFSET]
+        return CvxpySolution(status, value, {inverse_data[self.VAR_ID]: solution.x}, duals, stats)
