@@ -2,7 +2,7 @@
 
 use super::axis::Scale::Log;
 use super::axis::power_of_ten;
-use super::table::{Cell, Table, rounded};
+use super::table::{Cell, Table, rounded, to_digits};
 use super::{Plot, Report};
 use crate::experiment::compare::{ACCURACIES, Entrant, Race, Sample};
 
@@ -14,16 +14,17 @@ pub fn compare(races: &[Race]) -> Report {
          IPALM is then Algorithm 2 with the early stop of Section 6.1, as in the paper. Those marked adaptive go beyond \
          the paper: they rescale the problem and adapt β, and ipalm-default also chooses its inner solver. The error is \
          the larger of the objective's relative error and the relative infeasibility. The tables give the seconds to \
-         each error, with the least in bold and a dash for one that was not reached.",
+         each error, with the least in bold and a dash for one that was not reached. Of the adaptive runs, the plots \
+         show ipalm-default and a winner, and only against time, since their iterations are not passes over the data.",
     );
     for race in races {
         report.heading(&race.name);
         report.finding(outcome(race));
         report.table(times(race));
         report.paragraph(format!(
-            "Each run had {} s. The reference optimum is {:.9e}; its certificate can judge errors down to {:.0e}, where a \
+            "Each run had {} s. The reference optimum is {}; its certificate can judge errors down to {:.0e}, where a \
              run ends.",
-            race.time_limit, race.reference.objective, race.reference.resolution
+            race.time_limit, to_digits(race.reference.objective, 9), race.reference.resolution
         ));
         race.refusals.iter().for_each(|refusal| report.paragraph(format!("{refusal}.")));
         report.add_plots(plots(race));
@@ -38,19 +39,21 @@ fn power(accuracy: f64) -> String {
 fn outcome(race: &Race) -> String {
     let describe = |entrant: &Entrant| match entrant.reaching(race.goal()) {
         Some(sample) => {
-            format!("{} ({} in {} s)", entrant.method, power(race.goal()), rounded(sample.seconds))
+            format!("{} in {} s", entrant.method, rounded(sample.seconds))
         }
-        None => format!("{} (an error of {:.1e})", entrant.method, entrant.best_error()),
+        None => format!("{} at {:.1e}", entrant.method, entrant.best_error()),
     };
+    let is_reached = race.entrants.iter().any(|entrant| entrant.reaching(race.goal()).is_some());
+    let lead = format!("{} to {}", if is_reached { "First" } else { "Nearest" }, power(race.goal()));
     let is_in_paper = |entrant: &Entrant| {
         ["asgard-dl", "smart-cd", "ipalm-approx", "ipalm-katyusha"].contains(&entrant.method.as_str())
     };
     match (race.winner(|_| true), race.winner(is_in_paper)) {
         (None, _) => "No method finished a step in the time.".into(),
         (Some(winner), Some(best)) if !is_in_paper(winner) => {
-            format!("Winner: {}. Of the paper's four methods: {}.", describe(winner), describe(best))
+            format!("{lead}: {}. Of the paper's four methods: {}.", describe(winner), describe(best))
         }
-        (Some(winner), _) => format!("Winner: {}.", describe(winner)),
+        (Some(winner), _) => format!("{lead}: {}.", describe(winner)),
     }
 }
 
@@ -86,11 +89,15 @@ fn plots(race: &Race) -> Vec<Plot> {
     ];
     let efforts: [Reading<Option<f64>>; 2] =
         [("seconds", |at| Some(at.seconds)), ("passes over the data", |at| at.passes)];
+    let winner = race.winner(|_| true).map(|winner| winner.lane);
+    let is_plotted = |entrant: &Entrant| {
+        entrant.beta0.is_some() || entrant.method == "ipalm-default" || Some(entrant.lane) == winner
+    };
     let plot = |(up, error): Reading<f64>, (across, effort): Reading<Option<f64>>| {
         // A file's name can be longer than a plot is wide, and the heading holds all of it.
         let title: String = race.name.chars().take(48).collect();
         let mut plot = Plot::new(title, (across, Log), (up, Log));
-        for entrant in &race.entrants {
+        for entrant in race.entrants.iter().filter(|entrant| is_plotted(entrant)) {
             // Below the reference's resolution an error says nothing more.
             let place = |at: &Sample| Some((effort(at)?, error(at).max(race.reference.resolution)));
             if let Some(points) = entrant.samples.iter().map(place).collect::<Option<Vec<_>>>() {

@@ -21,8 +21,8 @@ const SHORT_LABEL: usize = 31;
 const MARKER_SPACING: f64 = 0.07;
 const VERTEX_SPACING: f64 = 0.002;
 
-/// Okabe and Ito's palette, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 7] = [
+/// Seven of Okabe and Ito's colours and three of Tol's, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 10] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -30,6 +30,9 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(70, 70, 70),
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(51, 34, 136),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! The report of `solve`.
 
 use super::axis::Scale::{Linear, Log};
-use super::table::{Cell, Mark, Table};
+use super::table::{Cell, Mark, Table, to_digits};
 use super::{Plot, Report};
 use crate::model::{Answer, Model, Sense};
 use crate::outer::{Status, Step};
@@ -81,7 +81,8 @@ impl SolveLog {
             report.paragraph(
                 "The certified error is the smallest tolerance that the best certificate so far would pass. Each outer \
                  step minimises a subproblem with penalty parameter β to within ε. The period is the number of inner \
-                 iterations that is sure to halve its gap, and the budget is the most that the step may take.",
+                 iterations that is sure to halve its gap, and the budget is the most that the step may take. Under the \
+                 adaptive schedule, β and ε belong to the rescaled problem, and ε is the gap that the step reached.",
             );
             report.add_plots(self.plots(tolerance.to_f64()));
             let which = if self.thinnings == 0 {
@@ -149,7 +150,7 @@ impl SolveLog {
 }
 
 fn precise<T: Real>(value: T) -> Cell {
-    Cell::figure(format!("{:.*e}", if T::NAME == "f32" { 5 } else { 9 }, value.to_f64()))
+    Cell::figure(to_digits(value.to_f64(), if T::NAME == "f32" { 6 } else { 10 }))
 }
 
 fn summary<T: Real>(model: &Model<T>, answer: &Answer<T>) -> Table {

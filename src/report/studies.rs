@@ -63,7 +63,7 @@ pub(super) fn add_sensitivity(report: &mut Report, studies: &[Sensitivity]) {
     ));
     report.paragraph(
         "The problems are small, with a planted solution. The least work in each row is in bold, and a dash is a run \
-         that was given up after a million iterations. The adaptive schedule takes β₀ only as a hint.",
+         that was still short after the step that took it past a million iterations. The adaptive schedule takes β₀ only as a hint.",
     );
     let starts = first.iterations.iter().map(|&(beta0, _)| power(beta0));
     let mut table = Table::new(["problem", "schedule"].map(String::from).into_iter().chain(starts));

@@ -73,13 +73,16 @@ impl<Text: Into<String>> From<Text> for Cell {
 
 /// `value` to three significant digits.
 pub(crate) fn rounded(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".into(),
-        size if (1e-3..1e5).contains(&size) => {
-            let decimals = (2.0 - (size * 1.0005).log10().floor()).max(0.0) as usize;
-            format!("{value:.decimals$}")
-        }
-        _ => format!("{value:.2e}"),
+    to_digits(value, 3)
+}
+
+/// `value` to this many significant digits, with an exponent only if it is very large or small.
+pub(crate) fn to_digits(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        _ if value == 0.0 => "0".into(),
+        Some(exponent @ -3..5) => format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize),
+        _ => scientific,
     }
 }
 
