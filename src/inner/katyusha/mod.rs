@@ -65,7 +65,7 @@ impl Katyusha {
     fn parameters<T: Real>(&self, subproblem: &Subproblem<T>, components: &Components) -> Parameters {
         let batch = self.batch_size(subproblem.problem()) as f64;
         let modulus = subproblem.strong_convexity();
-        Parameters::fastest(
+        Parameters::new(
             (subproblem.smoothness() / modulus).to_f64(),
             components.total_smoothness() / modulus.to_f64() / batch,
             batch / Components::count(subproblem.problem()).max(1) as f64,
@@ -92,7 +92,7 @@ impl<T: Real> InnerSolver<T> for Katyusha {
     }
 
     fn period(&self, subproblem: &Subproblem<T>) -> u64 {
-        self.parameters(subproblem, &Components::of(subproblem)).period
+        self.parameters(subproblem, &Components::of(subproblem)).period()
     }
 
     fn start<'a>(
@@ -103,11 +103,15 @@ impl<T: Real> InnerSolver<T> for Katyusha {
     ) -> Box<dyn InnerRun<T> + 'a> {
         let components = Components::of(subproblem);
         let rows = vec![T::ZERO; subproblem.problem().terms().matrix.rows()];
+        let parameters = self.parameters(subproblem, &components);
         let mut run = KatyushaRun {
             subproblem,
             random: context.random(),
-            parameters: self.parameters(subproblem, &components),
-            batch: self.batch_size(subproblem.problem()),
+            parameters,
+            rate: parameters.first_rate(),
+            smoothness: T::of(parameters.condition) * subproblem.strong_convexity(),
+            until_period: parameters.period(),
+            draws: vec![(Component::Fit(0), 0.0); self.batch_size(subproblem.problem())],
             sampler: components.sampler(),
             start: x.to_vec(),
             start_value: OnceCell::new(),
@@ -157,7 +161,12 @@ struct KatyushaRun<'a, T> {
     subproblem: &'a Subproblem<T>,
     random: &'a mut Random,
     parameters: Parameters,
-    batch: usize,
+    rate: f64,
+    /// L.
+    smoothness: T,
+    until_period: u64,
+    /// The batch, each component with one over its probability.
+    draws: Vec<(Component, f64)>,
     /// `None` if no component has any curvature.
     sampler: Option<Sampler>,
     start: Vec<T>,
@@ -176,13 +185,13 @@ struct KatyushaRun<'a, T> {
 impl<T: Real> KatyushaRun<'_, T> {
     #[inline(always)]
     fn step(&mut self) {
-        let (momentum, pull) = (T::of(self.parameters.momentum), T::of(self.parameters.pull));
+        let (momentum, pull) = (T::of(self.parameters.momentum(self.rate)), T::of(self.parameters.pull));
         let others = self.leader.iter().zip(&self.snapshot.x);
         for ((probe, &x), (&leader, &snapshot)) in self.probe.iter_mut().zip(&self.x).zip(others) {
             *probe = x + (momentum * (leader - x) + pull * (snapshot - x));
         }
         self.estimate_gradient();
-        let curvature = T::of(self.parameters.curvature) * self.subproblem.strong_convexity();
+        let curvature = momentum * self.smoothness;
         self.subproblem.write_prox_step(
             &self.leader,
             &self.estimate,
@@ -199,6 +208,7 @@ impl<T: Real> KatyushaRun<'_, T> {
             *x = probe + momentum * (next - leader);
         }
         std::mem::swap(&mut self.leader, &mut self.next);
+        self.rate = self.parameters.next_rate(self.rate);
     }
 
     /// An unbiased estimate of ∇φ at the probe: each draw's change since the snapshot counts 1/(τ·p_j) times.
@@ -209,9 +219,10 @@ impl<T: Real> KatyushaRun<'_, T> {
         terms.add_rowless_gradient(&self.probe, &mut self.estimate);
         let Some(sampler) = &self.sampler else { return };
         let (first, multiplier) = (terms.fit.len(), self.subproblem.center_multiplier());
-        let (penalty, share) = (self.subproblem.beta().recip(), (self.batch as f64).recip());
-        for _ in 0..self.batch {
-            let (component, odds) = sampler.draw(self.random);
+        let (penalty, share) = (self.subproblem.beta().recip(), (self.draws.len() as f64).recip());
+        // Drawn ahead, so that the table's cache misses overlap.
+        self.draws.fill_with(|| sampler.draw(self.random));
+        for &(component, odds) in &self.draws {
             let mut add = |row: usize, slope: T| {
                 let change = slope - self.snapshot.slopes[row];
                 if change != T::ZERO {
@@ -243,6 +254,7 @@ impl<T: Real> KatyushaRun<'_, T> {
 
 impl<T: Real> InnerRun<T> for KatyushaRun<'_, T> {
     fn advance(&mut self, iterations: u64) {
+        self.until_period = self.until_period.saturating_sub(iterations);
         vectorised(
             #[inline(always)]
             || {
@@ -253,8 +265,8 @@ impl<T: Real> InnerRun<T> for KatyushaRun<'_, T> {
         );
     }
 
-    /// The best of the iterate, the snapshot and the start. The rate bounds a mean of the first two's gaps,
-    /// and the start keeps the gap from growing within the first period.
+    /// The best of the iterate, the snapshot and the start. The rate bounds a mean of the first two's gaps.
+    /// Within the first period it promises nothing, and the start alone keeps the gap from growing.
     fn point(&self) -> Vec<T> {
         let valued = |x: &[T]| {
             let mut x = x.to_vec();
@@ -263,7 +275,8 @@ impl<T: Real> InnerRun<T> for KatyushaRun<'_, T> {
         };
         let start_value = *self.start_value.get_or_init(|| self.subproblem.value(&self.start));
         let mut best = valued(&self.x);
-        for (value, x) in [valued(&self.snapshot.x), (start_value, self.start.clone())] {
+        let snapshot = (self.until_period == 0).then(|| valued(&self.snapshot.x));
+        for (value, x) in snapshot.into_iter().chain([(start_value, self.start.clone())]) {
             // Near the minimiser the values agree to rounding while the iterate still gains.
             let rounding =
                 T::of(8.0) * T::EPSILON * (value.abs() + vector::dot(&self.snapshot.gradient, &x).abs());

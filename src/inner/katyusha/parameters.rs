@@ -2,12 +2,15 @@
 //!
 //! Write Y and W for the gaps at the iterate and the snapshot, θ₁ and θ₂ for the weights of the leader z and
 //! the snapshot, and p for the snapshot probability. The estimator's variance is at most 2L₂·D_φ(w; probe)
-//! with L₂ = ΣL_j/τ. Let L = L_φ + L₂/θ₂, let z step by 1/(θ₁L), and let Z = θ₁(θ₁L + μ)‖z − x*‖²/2. Then
+//! with L₂ = ΣL_j/τ. Let L = L_φ + L₂/θ₂, let z step by 1/(θ₁L), and let Z = ‖z − x*‖²/2. Then
 //!
-//! E[Y⁺ + Z⁺] ≤ (1 − θ₁ − θ₂)Y + θ₂W + Z·θ₁L/(θ₁L + μ), and E[W⁺] = (1 − p)W + pY.
+//! E[Y⁺ + θ₁(θ₁L + μ)Z⁺] ≤ (1 − θ₁ − θ₂)Y + θ₂W + θ₁²L·Z, and E[W⁺] = (1 − p)W + pY.
 //!
-//! So Y + cW + Z shrinks by 1 − r at each step if c = θ₂/(p − r), θ₁ = r(1 + c) and r·θ₁L ≤ (1 − r)μ. It starts
-//! at no more than 1 + c + θ₁(θ₁L/μ + 1) times the gap, and is at least 1 + c times the smaller of Y and W.
+//! For a rate r take c = θ₂/(p − r) and θ₁ = r(1 + c). A step then shrinks Y + cW + θ₁²L·Z/(1 − r) by 1 − r, if
+//! r·θ₁L ≤ (1 − r)μ, or if the next step's rate has r⁺² = (1 − r⁺)r². That sum is at least (1 + c)·min(Y, W).
+//!
+//! The published method keeps the largest r that μ allows, and gains little before its first period is over.
+//! Here r starts at p/4 and falls to that one, as APG's momentum does, so that a short solve gains 1/k².
 
 use crate::inner::whole_period;
 
@@ -15,37 +18,56 @@ const BISECTIONS: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Parameters {
-    /// θ₁.
-    pub(super) momentum: f64,
     /// θ₂.
     pub(super) pull: f64,
-    /// θ₁L/μ.
-    pub(super) curvature: f64,
+    /// L/μ.
+    pub(super) condition: f64,
     pub(super) snapshot_probability: f64,
-    pub(super) period: u64,
+    /// The largest r that μ allows.
+    last_rate: f64,
 }
 
 impl Parameters {
-    /// The weights with the largest r, from L_φ/μ, L₂/μ and p.
-    pub(super) fn fastest(smoothness: f64, variance: f64, snapshot_probability: f64) -> Self {
+    /// From L_φ/μ, L₂/μ and p.
+    pub(super) fn new(smoothness: f64, variance: f64, snapshot_probability: f64) -> Self {
         let pull = (snapshot_probability * variance / smoothness.max(1.0)).sqrt().min(0.5);
         let condition = smoothness + if pull > 0.0 { variance / pull } else { 0.0 };
-        let snapshot_weight = |rate: f64| pull / (snapshot_probability - rate);
-        let momentum = |rate: f64| rate * (1.0 + snapshot_weight(rate));
-
-        let (mut rate, mut too_fast) = (1e-150, snapshot_probability);
+        let mut found = Self { pull, condition, snapshot_probability, last_rate: 1e-150 };
+        let mut too_fast = snapshot_probability;
         for _ in 0..BISECTIONS {
-            let middle = (rate * too_fast).sqrt();
-            if momentum(middle) + pull <= 1.0 && middle * momentum(middle) * condition <= 1.0 - middle {
-                rate = middle;
+            let rate = (found.last_rate * too_fast).sqrt();
+            let momentum = found.momentum(rate);
+            if momentum + pull <= 1.0 && rate * momentum * condition <= 1.0 - rate {
+                found.last_rate = rate;
             } else {
-                too_fast = middle;
+                too_fast = rate;
             }
         }
-        let curvature = momentum(rate) * condition;
-        let overhead = 1.0 + rate * (curvature + 1.0);
-        let period = whole_period((2.0 * overhead).ln() / -(-rate).ln_1p());
-        Self { momentum: momentum(rate), pull, curvature, snapshot_probability, period }
+        found
+    }
+
+    /// θ₁ at this rate.
+    #[inline]
+    pub(super) fn momentum(&self, rate: f64) -> f64 {
+        rate * (1.0 + self.pull / (self.snapshot_probability - rate))
+    }
+
+    pub(super) fn first_rate(&self) -> f64 {
+        self.last_rate.max(self.snapshot_probability / 4.0)
+    }
+
+    #[inline]
+    pub(super) fn next_rate(&self, rate: f64) -> f64 {
+        self.last_rate.max(rate * ((rate * rate + 4.0).sqrt() - rate) / 2.0)
+    }
+
+    /// 1/r grows by at least a half at each step, and meanwhile the sum shrinks as r² does.
+    pub(super) fn period(&self) -> u64 {
+        let (first, last) = (self.first_rate(), self.last_rate);
+        let weight = |rate: f64| self.momentum(rate) / rate;
+        let at_start = weight(first) + self.momentum(first).powi(2) * self.condition;
+        let share_left = (last / first).powi(2) * at_start / weight(last);
+        whole_period(2.0 / last - 2.0 / first + 1.0 + (2.0 * share_left.max(1.0)).ln() / -(-last).ln_1p())
     }
 }
 
@@ -61,9 +83,7 @@ mod tests {
                     let (m, tau) = (components as f64, batch as f64);
                     let printed = 10.0 * m.max((m * total).sqrt()) / tau + 1.0;
                     for smoothness in [total, total / m] {
-                        assert!(
-                            Parameters::fastest(smoothness, total / tau, tau / m).period as f64 <= printed
-                        );
+                        assert!(Parameters::new(smoothness, total / tau, tau / m).period() as f64 <= printed);
                     }
                 }
             }
