@@ -18,9 +18,11 @@ mod plot;
 mod solve;
 mod studies;
 mod table;
+mod verify;
 
 pub use compare::{compare, compare_csv};
 pub use complexity::complexity;
 pub use page::Report;
 pub use plot::Plot;
 pub use solve::SolveLog;
+pub use verify::verify;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use ipalm::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
-use ipalm::report::SolveLog;
+use ipalm::report::{Report, SolveLog};
 use ipalm::verify::{self, Audit};
 use ipalm::{F128, Real, Status};
 
@@ -120,11 +120,11 @@ impl Solve {
             file.commit()
         });
         let traced = traced.and_then(|()| trace.map_or(Ok(()), AtomicFile::commit));
-        let reported = self.report.write(|| {
-            log.report(&file_name(&self.file), &model, &answer, self.solver.tolerance())
-                .seed(self.solver.seed)
-        });
         let audit = audit.map(|audit| audit.report());
+        let reported = self.report.write(|| {
+            let report = log.report(&file_name(&self.file), &model, &answer, self.solver.tolerance());
+            audit.iter().fold(report.seed(self.solver.seed), Report::with_audit)
+        });
         if self.json {
             terminal::print_json(&Printed {
                 solution: &record,

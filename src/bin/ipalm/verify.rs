@@ -8,6 +8,7 @@ use indicatif::ProgressBar;
 use ipalm::io::AtomicFile;
 use ipalm::verify::{self, Claim, Failure, Float, Report, Verdict, Verifier};
 
+use crate::reporting::ReportFlag;
 use crate::{Outcome, terminal};
 
 /// No counter-example or report is anywhere near this long.
@@ -48,7 +49,7 @@ pub struct Verify {
     threads: Option<u16>,
 
     /// List the claims, and check nothing
-    #[arg(long, conflicts_with_all = ["replay", "merge"])]
+    #[arg(long, conflicts_with_all = ["replay", "merge", "path"])]
     list: bool,
     /// Try a saved counter-example again
     #[arg(long, value_name = "FILE", conflicts_with_all = ["ids", "float", "seed", "trials", "shard", "merge"])]
@@ -63,6 +64,8 @@ pub struct Verify {
     /// The folder that counter-examples are saved in
     #[arg(long, help_heading = "Output", value_name = "FOLDER", default_value = "counter-examples")]
     save: PathBuf,
+    #[command(flatten)]
+    report: ReportFlag,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -94,6 +97,9 @@ impl Verify {
         if self.list {
             return self.print_list();
         }
+        let mut inputs = self.merge.iter().chain(&self.replay);
+        inputs.try_for_each(|input| crate::solve::check_outputs(Some(input), [&self.report.path]))?;
+        self.report.check()?;
         let report = if let Some(path) = &self.replay {
             let mut stored = read(path, Failure::from_json)?;
             stored.as_printed |= self.as_printed;
@@ -123,6 +129,7 @@ impl Verify {
                 }
             }
         }
+        self.report.write(|| ipalm::report::verify(&report))?;
         // Only the merged report can say whether too many trials were inconclusive.
         Ok(if report.shard.is_some() { report.failures().next().is_none() } else { report.holds() })
     }

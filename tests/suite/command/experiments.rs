@@ -102,3 +102,17 @@ fn a_solve_is_reported_with_its_column_names_as_text() {
     folder.solve("names.csv --model lad --max-outer 0 --report run.html", "iteration_limit");
     assert!(folder.page("run.html", 0).contains("nothing to plot"));
 }
+
+#[test]
+fn verdicts_are_reported_by_claim_and_precision() {
+    let folder = Folder::new();
+    folder.json("verify lemma-7 --trials 20 --seed 2 --report claims.html");
+    assert_eq!(folder.page("claims.html", 2).matches("✓ holds").count(), 3);
+    assert_eq!(
+        folder.run("verify lemma-10 --as-printed --float f64 --report claims.html").status.code(),
+        Some(1)
+    );
+    assert!(folder.page("claims.html", 0).contains("✗ violated"));
+    folder.solve("regression.svm --model lad --audit --report run.html", "optimal");
+    assert!(folder.page("run.html", 0).contains("✓ holds"));
+}
