@@ -57,7 +57,7 @@ impl<'a, T: Real> Draft<'a, T> {
             (Section::Sense | Section::ObjectiveName, Some(word)) => self.add(section, &[word]),
             (Section::RowSquare, None) => Err(Fault::malformed("QCMATRIX needs the name of a row")),
             (Section::Triangle | Section::Square | Section::RowSquare, name) => {
-                let row = name.map(|name| self.row_names.find("row", name)).transpose()?;
+                let row = name.map(|name| self.row(name)).transpose()?;
                 self.open_quadratic = row.filter(|&row| Some(row) != self.objective);
                 match self.quadratics.insert(self.open_quadratic, Terms::new(section, self.line)) {
                     Some(_) => Err(Fault::malformed("this row has a quadratic section already")),
@@ -135,19 +135,13 @@ impl<'a, T: Real> Draft<'a, T> {
         let (name, pairs @ ([_, _] | [_, _, _, _])) = (words[0], &words[1..]) else {
             return Err(expected("column row value [row value]"));
         };
-        let column = self.column_names.find_or_add(name)?;
-        self.bounds.resize(self.column_names.list.len(), Bounds::default());
+        let column = self.column(name)?;
         if self.between_markers {
             self.allow_discrete(name)?;
             (self.bounds[column].marked, self.bounds[column].line) = (true, self.line);
         }
         for pair in pairs.chunks(2) {
-            self.entries.push((
-                self.row_names.find("row", pair[0])?,
-                column,
-                self.line,
-                number::finite(pair[1])?,
-            ));
+            self.entries.push((self.row(pair[0])?, column, self.line, number::finite(pair[1])?));
         }
         Ok(())
     }
@@ -167,7 +161,7 @@ impl<'a, T: Real> Draft<'a, T> {
         };
         let counts = self.in_first_set(usize::from(ranges), set.first().copied());
         for pair in pairs.chunks(2) {
-            let (position, value) = (self.row_names.find("row", pair[0])?, side(pair[1])?);
+            let (position, value) = (self.row(pair[0])?, side(pair[1])?);
             let row = &mut self.rows[position];
             let (free, slot) = (row.kind == b'N', if ranges { &mut row.range } else { &mut row.right_side });
             if counts && slot.replace(value).is_some_and(|earlier| earlier != value) {
@@ -194,8 +188,8 @@ impl<'a, T: Real> Draft<'a, T> {
             (&[name], false) => (None, name, T::ZERO),
             _ => return Err(expected("type [set] column value")),
         };
-        let column = self.column_names.find("column", name)?;
         if self.in_first_set(2, set) {
+            let column = self.late_column(name)?;
             if discrete {
                 self.allow_discrete(name)?;
             }
@@ -208,14 +202,34 @@ impl<'a, T: Real> Draft<'a, T> {
     }
 
     fn add_quadratic(&mut self, words: &[&'a str]) -> Parsed<()> {
-        let terms = self.quadratics.get_mut(&self.open_quadratic);
-        let (Some(terms), pairs @ ([_, _] | [_, _, _, _])) = (terms, &words[1..]) else {
+        let (first, pairs @ ([_, _] | [_, _, _, _])) = (words[0], &words[1..]) else {
             return Err(expected("column column value"));
         };
-        let column = |name| self.column_names.find("column", name);
-        pairs
-            .chunks(2)
-            .try_for_each(|pair| terms.add(column(words[0])?, column(pair[0])?, number::finite(pair[1])?))
+        for pair in pairs.chunks(2) {
+            let (i, j, value) =
+                (self.late_column(first)?, self.late_column(pair[0])?, number::finite(pair[1])?);
+            self.quadratics.get_mut(&self.open_quadratic).map_or(Ok(()), |terms| terms.add(i, j, value))?;
+        }
+        Ok(())
+    }
+
+    fn row(&self, name: &str) -> Parsed<usize> {
+        let unknown = || Fault::malformed(format!("there is no row named {}", quoted(name)));
+        self.row_names.positions.get(name).copied().ok_or_else(unknown)
+    }
+
+    fn column(&mut self, name: &'a str) -> Parsed<usize> {
+        let column = self.column_names.find_or_add(name)?;
+        self.bounds.resize(self.column_names.list.len(), Bounds::default());
+        Ok(column)
+    }
+
+    /// Some writers leave a column with no cost and no entry out of COLUMNS.
+    fn late_column(&mut self, name: &'a str) -> Parsed<usize> {
+        if !self.column_names.positions.contains_key(name) {
+            self.warn("a name that is not in COLUMNS is taken as a new column, with no cost and no entry");
+        }
+        self.column(name)
     }
 
     fn check(&mut self) -> Parsed<()> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::io::error::{Fault, Parsed, quoted};
+use crate::io::error::{Fault, Parsed};
 use crate::io::limits;
 
 /// Names in the order of their first appearance.
@@ -13,11 +13,6 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn find(&self, what: &str, name: &str) -> Parsed<usize> {
-        let unknown = || Fault::malformed(format!("there is no {what} named {}", quoted(name)));
-        self.positions.get(name).copied().ok_or_else(unknown)
-    }
-
     pub(super) fn find_or_add(&mut self, name: &'a str) -> Parsed<usize> {
         if self.list.len() == limits::DIMENSION {
             return Err(Fault::too_large("the number of rows or columns", limits::DIMENSION));

@@ -115,6 +115,13 @@ ENDATA",
 }
 
 #[test]
+fn a_column_may_first_appear_after_columns() {
+    let (program, warnings) = parse(&text("L", "BOUNDS\n UP b y 7\nQUADOBJ\n z z 2"));
+    assert_eq!((program.column_names.join(" "), program.upper[2], warnings), ("p q y z".into(), 7.0, 1));
+    assert_eq!(program.quadratic.unwrap().triplets().collect::<Vec<_>>(), [(3, 3, 2.0)]);
+}
+
+#[test]
 fn integer_variables_need_relax() {
     let marked = text("L", " m 'MARKER' 'INTORG'\n k cap 1\n m 'MARKER' 'INTEND'\n z cap 1");
     assert_eq!(assert_refused("a.mps", &marked, Some(9), "--relax").kind, FileErrorKind::Unsupported);
@@ -132,7 +139,6 @@ fn a_bad_line_is_refused_with_its_cause() {
         (" z cap one", 8, "`one` is not a number"),
         (" z cap", 8, "column row value"),
         ("RHS\n s cap 1\n s cap 2", 10, "two values"),
-        ("BOUNDS\n UP b z 1", 9, "no column named `z`"),
         ("BOUNDS\n XX b p 1", 9, "not a type of bound"),
         ("QUADOBJ\n p q 1\n q p 1", 10, "one triangle"),
         ("SOS", 8, "not supported"),
