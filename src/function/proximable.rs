@@ -22,7 +22,8 @@ pub enum Class<T> {
 /// A closed convex function with an easy proximal map: what the paper calls simple.
 ///
 /// [`value`](Self::value) and [`conjugate`](Self::conjugate) are asked only at points of their domains,
-/// so they need no membership test, which rounding would make unreliable.
+/// so they need no membership test, which rounding would make unreliable. Every vector has the
+/// function's [`dimension`](Self::dimension), and a function may panic on another length.
 ///
 /// ```
 /// use ipalm::function::{L1, Proximable};

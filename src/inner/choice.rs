@@ -79,10 +79,6 @@ fn by_structure<T: Real>(
     may_be_sparse: bool,
 ) -> Vec<&'static str> {
     let terms = problem.terms();
-    let has_inequalities = terms.outer.pieces[terms.loss_rows..].iter().any(|piece| !piece.is_equality());
-    let is_program = has_inequalities
-        || terms.quadratic.is_some()
-        || terms.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite());
     let is_tall = terms.matrix.rows() >= 2 * terms.matrix.columns();
     let is_dense = 5 * terms.matrix.nonzeros() >= terms.matrix.rows() * terms.matrix.columns();
     let is_piecewise = terms.is_separable() && terms.is_huber_only();
@@ -90,7 +86,7 @@ fn by_structure<T: Real>(
         vec!["newton", "apg"]
     } else if !factors_cheaply && !may_be_sparse {
         vec!["active-set"]
-    } else if is_program || (factors_cheaply && is_piecewise && !is_tall) {
+    } else if terms.is_program() || (factors_cheaply && is_piecewise && !is_tall) {
         vec!["interior", "newton", "active-set"]
     } else if factors_cheaply && (is_tall || is_dense) {
         vec!["newton", "interior", "active-set"]

@@ -30,6 +30,10 @@ const LINES_PER_TASK: usize = 64;
 /// assert!((4.0..4.1).contains(&a.norm_bound()));
 /// # Ok::<(), ipalm::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// As in indexing a slice, the products panic on a vector whose length does not match the matrix.
 #[derive(Clone, Debug)]
 pub struct Matrix<T>(Arc<Storage<T>>);
 
@@ -243,6 +247,11 @@ impl<T: Real> Matrix<T> {
 
     /// Writes Ax to `product`. `x` has an entry for each column and `product` one for each row.
     pub fn multiply(&self, x: &[T], product: &mut [T]) {
+        assert_eq!(
+            (product.len(), x.len()),
+            (self.rows(), self.columns()),
+            "the vectors do not fit the matrix"
+        );
         if !add_few_lines(self.by_column(), x, product) {
             dot_lines(&self.0.by_row, x, product);
         }
@@ -250,6 +259,11 @@ impl<T: Real> Matrix<T> {
 
     /// Writes Aᵀy to `product`. `y` has an entry for each row and `product` one for each column.
     pub fn multiply_transposed(&self, y: &[T], product: &mut [T]) {
+        assert_eq!(
+            (y.len(), product.len()),
+            (self.rows(), self.columns()),
+            "the vectors do not fit the matrix"
+        );
         if !add_few_lines(&self.0.by_row, y, product) {
             dot_lines(self.by_column(), y, product);
         }

@@ -37,6 +37,10 @@ use crate::real::Real;
 /// assert_eq!(problem.infeasibility(&[0.0, 0.0]), 2.0);
 /// # Ok::<(), ipalm::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// As in indexing a slice, the methods that take a point panic unless it has an entry for each variable.
 #[derive(Clone, Debug)]
 pub struct Problem<T>(Arc<Terms<T>>);
 
@@ -144,6 +148,7 @@ impl<T: Real> Problem<T> {
 
     /// Moves `x` to the nearest point in the domain of g.
     pub fn project(&self, x: &mut [T]) {
+        assert_eq!(x.len(), self.variables(), "a point needs an entry for each variable");
         self.0.regularizer.project(x);
     }
 }

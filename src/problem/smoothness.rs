@@ -61,8 +61,8 @@ impl<T: Real> Problem<T> {
 impl<T: Real> Subproblem<T> {
     /// L_s, a Lipschitz constant of ∇φ: L + ‖A‖²/β, or Lemma 10's for a nonlinear p. Infinite if f has no L.
     ///
-    /// On an unbounded domain Lemma 10's constants are taken over a ball that holds the minimiser, and
-    /// all that a descent or accelerated method visits on its way there from the centre.
+    /// Lemma 10's constants are taken over the domain of g or, if that gives less, over a ball that holds the
+    /// minimiser and all that a descent or accelerated method visits on its way there from the centre.
     pub fn smoothness(&self) -> T {
         self.smoothness_from(self.problem().terms().norms())
     }
@@ -92,10 +92,20 @@ impl<T: Real> Subproblem<T> {
             return T::ZERO;
         }
         let (center, radius) = self.confinement();
+        let confined = self.nonlinear_smoothness_over(&center, radius);
+        let on_domain = self
+            .problem()
+            .domain_radius()
+            .map(|radius| self.nonlinear_smoothness_over(&vec![T::ZERO; center.len()], radius));
+        on_domain.filter(|&on_domain| on_domain < confined || confined.is_nan()).unwrap_or(confined)
+    }
+
+    fn nonlinear_smoothness_over(&self, center: &[T], radius: T) -> T {
+        let terms = self.problem().terms();
         let from_origin = terms.violation(&vec![T::ZERO; terms.matrix.rows()]);
         let of_block = |curved: &super::Curved<T>| {
             let rows = curved.rows.start - terms.fit.len()..curved.rows.end - terms.fit.len();
-            let bounds = curved.map.bounds(&center, radius);
+            let bounds = curved.map.bounds(center, radius);
             let largest_multiplier = if rows.start < terms.loss_rows {
                 terms.outer.lipschitz(rows)
             } else {
@@ -111,10 +121,7 @@ impl<T: Real> Subproblem<T> {
     ///
     /// By strong convexity a point is within R = √(2·gap/μ) of the minimiser. Accelerated iterates stay within
     /// the start's R of it, and a trial step from one of them within twice that.
-    pub(crate) fn confinement(&self) -> (Vec<T>, T) {
-        if let Some(radius) = self.problem().domain_radius() {
-            return (vec![T::ZERO; self.center().len()], radius);
-        }
+    fn confinement(&self) -> (Vec<T>, T) {
         let reach = |x: &[T]| (T::of(2.0) * self.gap(x) / self.strong_convexity()).sqrt();
         let mut center = self.center().to_vec();
         self.problem().project(&mut center);

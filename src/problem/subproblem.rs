@@ -8,7 +8,11 @@ use crate::real::Real;
 /// H(x) = φ(x) + P(x), with φ(x) = f(x) + h(p(x); λ, β) smooth and P(x) = g(x) + (β/2)‖x − y‖² simple.
 ///
 /// This is the paper's L(x; y, λ, β), and H_s where y = x^{s−1}, λ = λ^s and β = β_s. Every `x` that
-/// the methods take has an entry for each variable and lies in the domain of g.
+/// the methods take lies in the domain of g.
+///
+/// # Panics
+///
+/// As in indexing a slice, a vector of the wrong length is the caller's bug, and the methods panic on one.
 #[derive(Clone, Debug)]
 pub struct Subproblem<T> {
     problem: Problem<T>,
@@ -40,7 +44,7 @@ impl<T: Real> Subproblem<T> {
     }
 
     /// The same function, with a [`smoothness`](Self::smoothness) that also holds for a solver that starts at
-    /// `start` and not at the centre. That matters only for a nonlinear p on an unbounded domain.
+    /// `start` and not at the centre. That matters only for a nonlinear p.
     #[must_use]
     pub fn covering(self, start: &[T]) -> Self {
         Self { other_start: Some(start.to_vec()), ..self }
@@ -109,6 +113,7 @@ impl<T: Real> Subproblem<T> {
 
     /// Λ(u; λ, β), the gradient of the smoothed h.
     pub fn envelope_gradient(&self, u: &[T]) -> Vec<T> {
+        assert_eq!(u.len(), self.multiplier.len(), "u needs an entry for each multiplier");
         let mut next = vec![T::ZERO; self.multiplier.len()];
         self.problem.terms().outer.multiplier(u, &self.multiplier, self.beta.recip(), &mut next);
         next
@@ -145,6 +150,10 @@ impl<T: Real> Subproblem<T> {
     ///
     /// With ∇φ(from) and a Lipschitz constant of ∇φ, that is a proximal gradient step.
     pub fn prox_step(&self, from: &[T], gradient: &[T], curvature: T) -> Vec<T> {
+        assert!(
+            from.len() == self.center.len() && gradient.len() == from.len(),
+            "a vector needs an entry for each variable"
+        );
         let (mut steps, mut to) = (vec![T::ZERO; from.len()], vec![T::ZERO; from.len()]);
         self.write_prox_step(from, gradient, curvature, &mut steps, &mut to);
         to

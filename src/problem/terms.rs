@@ -158,6 +158,13 @@ impl<T: Real> Terms<T> {
         Some(curved.map.as_quadratic()?.output(i - curved.rows.start))
     }
 
+    /// Whether it has a quadratic, a bound or an inequality, which a regression model does not.
+    pub(crate) fn is_program(&self) -> bool {
+        self.quadratic.is_some()
+            || self.outer.pieces[self.loss_rows..].iter().any(|piece| !piece.is_equality())
+            || self.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite())
+    }
+
     /// Whether f and p are given by matrices alone.
     pub(crate) fn is_transparent(&self) -> bool {
         self.opaque.is_empty() && self.curved.is_empty()

@@ -1,7 +1,7 @@
 //! The certificate for regression models: the objective against the value of a feasible dual point.
 
 use super::Yardstick;
-use super::polish::Effort;
+use super::dual_polish::Effort;
 use crate::function::{Class, Piece};
 use crate::linalg::vector;
 use crate::outer::reformulation::Pair;
@@ -11,11 +11,12 @@ use crate::real::Real;
 /// Conjugate gradient steps for making the slopes of the unpenalised variables vanish.
 const REPAIR_ITERATIONS: usize = 12;
 
-/// A feasible dual point and its value.
+/// A dual point that is feasible to rounding, and its value.
 pub(super) struct Bound<T> {
-    pub(super) value: T,
-    /// A bound on the rounding in `value`.
-    rounding: T,
+    /// With the rounding in it taken off.
+    value: T,
+    /// Each variable whose slope is infeasible by rounding, and by how much.
+    forgiven: Vec<(usize, T)>,
     pub(super) multipliers: Vec<T>,
 }
 
@@ -40,7 +41,11 @@ pub(super) fn applies<T: Real>(terms: &Terms<T>) -> bool {
     let surrounds_zero =
         |piece: &Piece<T>| *piece == Piece::FREE || (piece.low < T::ZERO && piece.high > T::ZERO);
     let is_norm = |joint: &Joint<T>| matches!(joint.class(), Class::Lipschitz(_)) && !joint.is_monotone();
-    terms.is_transparent()
+    // With none of these it is a system of equations, of which each row is held to its own size.
+    let is_regression = terms.fit.len() + terms.loss_rows + terms.regularizer.joints.len() > 0
+        || terms.regularizer.pieces.iter().any(|piece| *piece != Piece::FREE && piece.steepest().is_finite());
+    is_regression
+        && terms.is_transparent()
         && terms.quadratic.is_none()
         && vector::largest(&terms.linear) == T::ZERO
         && terms.outer.pieces[terms.loss_rows..].iter().all(Piece::is_equality)
@@ -54,28 +59,33 @@ impl<T: Real> Bound<T> {
     /// The bound from the dual point zero.
     pub(super) fn trivial(terms: &Terms<T>) -> Self {
         let (slopes, of_g) = (vec![T::ZERO; terms.matrix.rows()], vec![T::ZERO; terms.linear.len()]);
-        Self::at(terms, slopes, &of_g, T::ZERO)
+        Self::at(terms, slopes, &of_g, Vec::new())
     }
 
-    fn at(terms: &Terms<T>, mut slopes: Vec<T>, of_g: &[T], rounding: T) -> Self {
+    fn at(terms: &Terms<T>, mut slopes: Vec<T>, of_g: &[T], forgiven: Vec<(usize, T)>) -> Self {
         let multipliers = slopes.split_off(terms.fit.len());
         let of_f = vector::sum_pairs(&terms.fit, &slopes, |loss, slope| loss.conjugate(slope));
         let parts =
             [terms.constant, -of_f, -terms.outer.conjugate(&multipliers), -terms.regularizer_conjugate(of_g)];
-        let cancelled: T = parts.iter().map(|part| part.abs()).sum();
-        Self { value: parts.into_iter().sum(), rounding: rounding + T::EPSILON * cancelled, multipliers }
+        let cancelled = parts.iter().map(|part| part.abs()).sum::<T>()
+            + vector::sum_pairs(&terms.fit, &slopes, |loss, slope| loss.conjugate(slope).abs())
+            + vector::sum_pairs(&terms.outer.pieces, &multipliers, |piece, y| (y * piece.left).abs());
+        Self { value: parts.into_iter().sum::<T>() - T::EPSILON.half() * cancelled, forgiven, multipliers }
+    }
+
+    /// The lower bound, for a solution of about the size of `x`: what was forgiven is charged at that size.
+    pub(super) fn near(&self, x: &[T]) -> T {
+        self.value - self.forgiven.iter().map(|&(j, excess)| excess * x[j].abs()).sum()
     }
 }
 
 impl<T: Real> Primal<T> {
-    pub(super) fn error(&self, objective: T, bound: &Bound<T>) -> T {
-        if objective.abs().max(bound.value.abs()) <= self.negligible {
+    pub(super) fn error(&self, objective: T, bound: T) -> T {
+        if objective.abs().max(bound.abs()) <= self.negligible {
             return self.relative_infeasibility;
         }
-        let gap = (objective - bound.value).abs().max(self.borrowed)
-            + bound.rounding
-            + T::EPSILON * objective.abs();
-        (gap / objective.abs().min(bound.value.abs())).max(self.relative_infeasibility)
+        let gap = (objective - bound).abs().max(self.borrowed) + T::EPSILON * objective.abs();
+        (gap / objective.abs().min(bound.abs())).max(self.relative_infeasibility)
     }
 }
 
@@ -90,9 +100,15 @@ impl<T: Real> Yardstick<'_, T> {
         // Where b = 0 nothing but Ax itself gives the residual a scale.
         let reference = if self.origin_infeasibility > T::ZERO { self.origin_infeasibility } else { spread };
         // Capped, so that a huge x cannot pass its objective off as rounding.
-        let at_origin = self.origin_objective.abs();
-        let cancelled =
+        let (at_origin, of_squares) = (self.origin_objective.abs(), self.origin_fit);
+        let of_losses =
             (self.terms.outer.lipschitz(0..self.terms.loss_rows) * spread).min(T::of(16.0) * at_origin);
+        // A square is zero to rounding only at the square of the rounding.
+        let of_fit = if self.terms.fit.is_empty() {
+            T::ZERO
+        } else {
+            of_squares + spread.squared().min(T::of(1e4) * of_squares)
+        };
         Primal {
             relative_infeasibility: if infeasibility == T::ZERO {
                 T::ZERO
@@ -100,7 +116,9 @@ impl<T: Real> Yardstick<'_, T> {
                 infeasibility / reference
             },
             borrowed: vector::dot(&pair.multipliers, violation).abs(),
-            negligible: T::of(2.0) * T::EPSILON * (at_origin + cancelled),
+            negligible: T::of(2.0)
+                * T::EPSILON
+                * ((at_origin - of_squares).abs() + of_losses + T::of(16.0) * T::EPSILON * of_fit),
         }
     }
 
@@ -133,9 +151,10 @@ impl<T: Real> Yardstick<'_, T> {
             .enumerate()
             .filter(|&(j, _)| !in_joint[j] && terms.ridge[j] == T::ZERO)
         {
-            let allowed = noise[j] + if of_g[j] > T::ZERO { piece.high } else { -piece.low };
-            if of_g[j].abs() > allowed {
-                shrink = shrink.min(if is_free(j) { T::ZERO } else { allowed / of_g[j].abs() });
+            let (size, allowed) =
+                (of_g[j].abs() - noise[j], if of_g[j] > T::ZERO { piece.high } else { -piece.low });
+            if size > allowed {
+                shrink = shrink.min(allowed / size);
             }
         }
         for joint in terms.regularizer.joints.iter().filter(|joint| terms.ridge[joint.places[0]] == T::ZERO) {
@@ -149,9 +168,10 @@ impl<T: Real> Yardstick<'_, T> {
         vector::scale(&mut slopes, shrink);
         vector::scale(&mut of_g, shrink);
         let feasible = terms.nearest_regularizer_slope(&of_g);
-        // What was forgiven as rounding is charged at the size of x.
-        let forgiven: T = (0..x.len()).map(|j| ((of_g[j] - feasible[j]) * x[j]).abs()).sum();
-        Some(Bound::at(terms, slopes, &feasible, forgiven)).filter(|bound| bound.value.is_finite())
+        let forgiven =
+            (0..x.len()).map(|j| (j, (of_g[j] - feasible[j]).abs())).filter(|&(_, excess)| excess != T::ZERO);
+        Some(Bound::at(terms, slopes, &feasible, forgiven.collect()))
+            .filter(|bound| bound.near(x).is_finite())
     }
 }
 
@@ -161,7 +181,7 @@ fn largest_feasible_share<T: Real>(joint: &Joint<T>, slope: &[T], noise: T, most
         let scaled: Vec<T> = slope.iter().map(|&slope| share * slope).collect();
         let mut nearest = scaled.clone();
         joint.project_dual(&mut nearest);
-        vector::distance(&scaled, &nearest) <= noise + T::of(4.0) * T::EPSILON * vector::norm(&scaled)
+        vector::distance(&scaled, &nearest) <= share * noise + T::of(4.0) * T::EPSILON * vector::norm(&scaled)
     };
     if is_feasible(most) {
         return most;

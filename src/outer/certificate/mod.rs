@@ -2,8 +2,9 @@
 //!
 //! The judge takes candidate points from anywhere and trusts none of them.
 
+mod dual_polish;
 mod duality;
-mod polish;
+mod primal_polish;
 mod rays;
 mod residuals;
 
@@ -12,12 +13,13 @@ use super::reformulation::Pair;
 use crate::linalg::vector;
 use crate::problem::{Problem, Scaling, Terms};
 use crate::real::Real;
+use dual_polish::Effort;
 use duality::Bound;
-use polish::Effort;
 
 /// The share of the solver's work that each kind of polish gets while the objective has settled, and before.
 const POLISH_SHARE: [f64; 2] = [0.2, 0.05];
 const RELAXATION_SWEEPS: usize = 10;
+const PRIMAL_PRODUCTS: usize = 10;
 const POLISH_ITERATIONS: usize = 40;
 
 pub(super) enum Finding<T> {
@@ -35,6 +37,8 @@ struct Yardstick<'a, T> {
     /// The infeasibility at 0, which is ‖b‖ for Ax = b, and the objective at the nearest point of g's domain.
     origin_infeasibility: T,
     origin_objective: T,
+    /// The part of that objective that comes from f's rows.
+    origin_fit: T,
 }
 
 /// A point, and what is known of it whatever the lower bound.
@@ -71,7 +75,7 @@ pub(super) struct Judge<'a, T> {
     previous: Pair<T>,
     previous_objective: T,
     /// What each kind of polish may still spend, in products with the matrix, if the point may be polished at all.
-    allowance: Option<[f64; 2]>,
+    allowance: Option<[f64; 3]>,
 }
 
 impl<'a, T: Real> Judge<'a, T> {
@@ -92,12 +96,13 @@ impl<'a, T: Real> Judge<'a, T> {
             column_norms: (0..origin.len()).map(|j| vector::norm(terms.matrix.column(j).values)).collect(),
             origin_infeasibility,
             origin_objective: problem.objective(&origin),
+            origin_fit: vector::sum_pairs(&terms.fit, &terms.image(&origin), |loss, u| loss.value(u)),
         };
         let mut start = start.clone();
         problem.project(&mut start.x);
         let bound = duality::applies(terms).then(|| Bound::trivial(terms));
         let best = yardstick.candidate(start.clone(), None, bound.is_some(), tolerance);
-        let allowance = (polishes && bound.is_some()).then_some([0.0; 2]);
+        let allowance = (polishes && bound.is_some()).then_some([0.0; 3]);
         Self {
             yardstick,
             tolerance,
@@ -153,7 +158,7 @@ impl<'a, T: Real> Judge<'a, T> {
         let may_factorise = self.has_settled(near);
         if let Some(best) = &mut self.bound
             && let Some(bound) = self.yardstick.bound(&near.pair.x, slopes, may_factorise)
-            && bound.value > best.value
+            && bound.near(&near.pair.x) > best.near(&near.pair.x)
         {
             *best = bound;
         }
@@ -162,16 +167,16 @@ impl<'a, T: Real> Judge<'a, T> {
     fn polish_if_affordable(&mut self, latest: &Candidate<T>, products: f64) {
         let Some(mut allowance) = self.allowance.filter(|_| products > 0.0) else { return };
         let has_settled = self.has_settled(latest);
-        let costs = [2 * RELAXATION_SWEEPS, 8 * POLISH_ITERATIONS]
+        let costs = [2 * RELAXATION_SWEEPS, 8 * PRIMAL_PRODUCTS, 8 * POLISH_ITERATIONS]
             .map(|cost| cost as f64 / POLISH_SHARE[usize::from(!has_settled)]);
-        for kind in 0..2 {
+        for kind in 0..3 {
             allowance[kind] += products;
             if allowance[kind] >= costs[kind] && self.error() > self.tolerance {
                 allowance[kind] = 0.0;
-                if kind == 0 {
-                    self.relax(latest)
-                } else {
-                    self.polish(latest, Effort { iterations: POLISH_ITERATIONS, may_factorise: false })
+                match kind {
+                    0 => self.relax(latest),
+                    1 => self.settle(latest, PRIMAL_PRODUCTS),
+                    _ => self.align(latest, Effort { iterations: POLISH_ITERATIONS, may_factorise: false }),
                 }
             }
         }
@@ -182,10 +187,12 @@ impl<'a, T: Real> Judge<'a, T> {
         self.raise_bound(near, self.yardstick.relaxed_slopes(near, RELAXATION_SWEEPS));
     }
 
-    /// Tries the exact primal and dual solution on the support that the point suggests.
-    fn polish(&mut self, near: &Candidate<T>, effort: Effort) {
+    fn align(&mut self, near: &Candidate<T>, effort: Effort) {
         self.raise_bound(near, self.yardstick.polished_slopes(near, effort));
-        if let Some(x) = self.yardstick.polished_point(near, effort.iterations / 4) {
+    }
+
+    fn settle(&mut self, near: &Candidate<T>, products: usize) {
+        if let Some(x) = self.yardstick.polished_point(near, products) {
             self.weigh(Pair { x, multipliers: near.pair.multipliers.clone() }, None);
         }
     }
@@ -196,7 +203,8 @@ impl<'a, T: Real> Judge<'a, T> {
             let best = self.best.clone();
             self.previous_objective = best.objective;
             self.relax(&best);
-            self.polish(&best, Effort { iterations: 5 * POLISH_ITERATIONS, may_factorise: true });
+            self.settle(&best, 50 * PRIMAL_PRODUCTS);
+            self.align(&best, Effort { iterations: 5 * POLISH_ITERATIONS, may_factorise: true });
         }
         self.error() <= self.tolerance
     }
@@ -207,16 +215,22 @@ impl<'a, T: Real> Judge<'a, T> {
         let dual_step = vector::difference(&pair.multipliers, &self.previous.multipliers);
         let farkas = [dual_step, pair.multipliers.clone()].into_iter().filter(|_| !is_feasible);
         let infeasible =
-            farkas.into_iter().find_map(|ray| yardstick.farkas_ray(ray, latest)).map(Finding::Infeasible);
+            farkas.into_iter().find_map(|ray| yardstick.farkas_ray(&ray, latest)).map(Finding::Infeasible);
         let primal_step = || vector::difference(&pair.x, &self.previous.x);
         infeasible.or_else(|| {
-            self.bound.is_none().then(|| yardstick.descent_ray(primal_step())).flatten().map(Finding::Descent)
+            self.bound
+                .is_none()
+                .then(|| yardstick.descent_ray(&primal_step()))
+                .flatten()
+                .map(Finding::Descent)
         })
     }
 
     fn error_of(&self, candidate: &Candidate<T>) -> T {
         let error = match (candidate.merit, &self.bound) {
-            (Merit::Gap(primal), Some(bound)) => primal.error(candidate.objective, bound),
+            (Merit::Gap(primal), Some(bound)) => {
+                primal.error(candidate.objective, bound.near(&candidate.pair.x))
+            }
             (Merit::Residuals(residuals), _) => residuals.error(),
             (Merit::Gap(_), None) => T::INFINITY,
         };
@@ -235,7 +249,7 @@ impl<'a, T: Real> Judge<'a, T> {
 
     pub(super) fn lower_bound(&self) -> Option<T> {
         match self.best.merit {
-            Merit::Gap(_) => self.bound.as_ref().map(|bound| bound.value),
+            Merit::Gap(_) => self.bound.as_ref().map(|bound| bound.near(&self.best.pair.x)),
             Merit::Residuals(residuals) => {
                 (residuals.dual <= self.tolerance).then_some(residuals.dual_objective)
             }

@@ -1,7 +1,8 @@
 //! The certificates behind `infeasible` and `unbounded`.
 //!
-//! In floating point a ray leaves a residual, and then rules out solutions only up to some size. It is accepted
-//! if that size is `REACH` times the problem's natural unit.
+//! In floating point a ray leaves residuals, and is accepted only if they pass two tests. Each has to be tiny beside
+//! the terms that cancelled in it, so that the ray is exact for data that differs in its late digits. And together
+//! they have to rule out every solution up to `REACH` times the problem's natural unit.
 
 use super::residuals::cancelled;
 use super::{Candidate, Yardstick};
@@ -11,6 +12,48 @@ use crate::problem::BlockSum;
 use crate::real::Real;
 
 const REACH: f64 = 1e9;
+
+/// Whether a residual is tiny beside the terms that cancelled in it: 1e-8 of them in `f64`.
+fn has_cancelled<T: Real>(residual: T, terms: T) -> bool {
+    residual.abs() <= T::EPSILON.sqrt() * terms
+}
+
+/// The first that passes of the ray and the ray without its smallest entries, which a solver leaves where zeros belong.
+fn first_passing<T: Real>(
+    ray: &[T],
+    units: &[T],
+    check: impl Fn(Vec<T>) -> Result<Vec<T>, Failure>,
+) -> Option<Vec<T>> {
+    let largest =
+        vector::largest(&ray.iter().zip(units).map(|(&entry, &unit)| entry / unit).collect::<Vec<T>>());
+    for share in [0.0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5] {
+        let kept = |(&entry, &unit): (&T, &T)| {
+            if entry.abs() < T::of(share) * largest * unit { T::ZERO } else { entry }
+        };
+        match check(ray.iter().zip(units).map(kept).collect()) {
+            Ok(ray) => return Some(ray),
+            Err(Failure::Hopeless) => break,
+            Err(Failure::Inexact) => (),
+        }
+    }
+    None
+}
+
+enum Failure {
+    /// It does not point the right way.
+    Hopeless,
+    /// Its residuals are too large.
+    Inexact,
+}
+
+/// The verdict on a ray whose margin could be off by `doubt`.
+fn weigh<T: Real>(ray: Vec<T>, margin: T, doubt: T, is_exact: bool) -> Result<Vec<T>, Failure> {
+    match margin > doubt {
+        true if is_exact => Ok(ray),
+        _ if margin * T::of(REACH) > doubt => Err(Failure::Inexact),
+        _ => Err(Failure::Hopeless),
+    }
+}
 
 /// Scales to a largest entry of 1, unless the vector is zero or not finite.
 fn normalised<T: Real>(mut ray: Vec<T>) -> Option<Vec<T>> {
@@ -25,7 +68,7 @@ fn beyond_rounding<T: Real>(residual: T, cancelled: T) -> T {
 }
 
 /// How fast the function grows along `direction` far out, and the part of the direction that leaves its domain.
-fn recession<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> Option<(T, Vec<T>)> {
+fn recession<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> Result<(T, Vec<T>), Failure> {
     let mut blocked = direction.to_vec();
     sum.domain().project_dual(&mut blocked);
     let slope_of = |piece: Piece<T>, along: T| {
@@ -46,22 +89,26 @@ fn recession<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> Option<(T, Vec<T>)>
                 }
             }
             Class::Indicator => (),
-            _ => return None,
+            _ => return Err(Failure::Hopeless),
         }
     }
-    Some((growth, blocked))
+    Ok((growth, blocked))
 }
 
 impl<T: Real> Yardstick<'_, T> {
     /// Checks that ⟨y, p(x)⟩ stays above the support function of K at y, all over the domain of g.
-    pub(super) fn farkas_ray(&self, mut ray: Vec<T>, near: &Candidate<T>) -> Option<Vec<T>> {
+    pub(super) fn farkas_ray(&self, ray: &[T], near: &Candidate<T>) -> Option<Vec<T>> {
+        first_passing(ray, &self.units.rows, |ray| self.check_farkas(ray, near))
+    }
+
+    fn check_farkas(&self, mut ray: Vec<T>, near: &Candidate<T>) -> Result<Vec<T>, Failure> {
         let (terms, x) = (self.terms, &near.pair.x);
         let (set, domain) = (terms.outer.domain(), terms.regularizer.domain());
         if domain.joints.iter().any(|joint| joint.class() != Class::Indicator) {
-            return None;
+            return Err(Failure::Hopeless);
         }
         set.project_dual(&mut ray);
-        let ray = normalised(ray)?;
+        let ray = normalised(ray).ok_or(Failure::Hopeless)?;
         let slopes: Vec<T> =
             std::iter::repeat_n(T::ZERO, terms.fit.len()).chain(ray.iter().copied()).collect();
         let mut wanted = vec![T::ZERO; x.len()];
@@ -78,7 +125,7 @@ impl<T: Real> Yardstick<'_, T> {
         };
         let margin = tangent - set.conjugate(&ray) - domain.conjugate(&bounded);
         if margin.is_nan() || margin <= T::ZERO {
-            return None;
+            return Err(Failure::Hopeless);
         }
         let sides = |sum: &BlockSum<T>, y: &[T]| {
             let joints: T = sum.joints.iter().map(|joint| joint.conjugate(joint.gather(y)).abs()).sum();
@@ -86,25 +133,33 @@ impl<T: Real> Yardstick<'_, T> {
         };
         let mut doubt =
             T::of(256.0) * T::EPSILON * (tangent.abs() + sides(&set, &ray) + sides(&domain, &bounded));
+        // A cone or a curved row cancels within itself, where single terms do not show it.
+        let mut is_exact = true;
+        let has_terms = terms.curved.is_empty() && set.joints.is_empty() && domain.joints.is_empty();
         for j in 0..x.len() {
             let (size, unit) = (cancelled(terms.matrix.column(j), &slopes), self.units.columns[j]);
+            is_exact &= !has_terms || has_cancelled(wanted[j] - bounded[j], size);
             doubt += beyond_rounding(wanted[j] - bounded[j], size) * T::of(REACH) * unit;
             doubt += T::of(64.0) * T::EPSILON * size * (unit + x[j].abs());
         }
-        (margin > doubt).then_some(ray)
+        weigh(ray, margin, doubt, is_exact)
     }
 
     /// Checks that the direction keeps every feasible point feasible, and lowers the objective at a steady rate.
-    pub(super) fn descent_ray(&self, mut ray: Vec<T>) -> Option<Vec<T>> {
+    pub(super) fn descent_ray(&self, ray: &[T]) -> Option<Vec<T>> {
+        first_passing(ray, &self.units.columns, |ray| self.check_descent(ray))
+    }
+
+    fn check_descent(&self, mut ray: Vec<T>) -> Result<Vec<T>, Failure> {
         let (terms, units) = (self.terms, self.units);
         if !terms.is_rescalable() {
-            return None;
+            return Err(Failure::Hopeless);
         }
         let (_, blocked) = recession(&terms.regularizer, &ray)?;
         ray.iter_mut().zip(blocked).zip(&terms.ridge).for_each(|((along, blocked), &ridge)| {
             *along = if ridge > T::ZERO { T::ZERO } else { *along - blocked }
         });
-        let ray = normalised(ray)?;
+        let ray = normalised(ray).ok_or(Failure::Hopeless)?;
         // Along a direction that its Hessian annihilates, which is checked below, a quadratic row is linear.
         let rate = |i: usize| {
             terms
@@ -117,7 +172,7 @@ impl<T: Real> Yardstick<'_, T> {
             (recession(&terms.regularizer, &ray)?, recession(&terms.outer, own_image)?);
         let mut margin = -(vector::dot(&terms.linear, &ray) + of_g + of_h);
         if margin.is_nan() || margin <= T::ZERO {
-            return None;
+            return Err(Failure::Hopeless);
         }
 
         let reach = T::of(REACH);
@@ -127,19 +182,21 @@ impl<T: Real> Yardstick<'_, T> {
                 .quadratic_row(i)
                 .map_or_else(|| cancelled(terms.matrix.row(i), &ray), |row| products(&row.linear))
         };
-        let costs = products(&terms.linear);
+        let (costs, mut is_exact) = (products(&terms.linear), true);
         let mut doubt = T::of(256.0) * T::EPSILON * (costs + of_g.abs() + of_h.abs());
         for (i, (loss, &along)) in terms.fit.iter().zip(fit_image).enumerate() {
             let slope = if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 };
             if slope.is_finite() {
                 margin -= slope * along;
             } else {
+                is_exact &= has_cancelled(along, row_terms(i));
                 doubt += beyond_rounding(along, row_terms(i)) * reach / units.objective.sqrt();
             }
         }
         let mut sizes: Vec<T> = (terms.fit.len()..image.len()).map(row_terms).collect();
         terms.outer.each_joint(&mut sizes, |_, block| block.fill(vector::norm(block)));
         for (i, (&blocked, size)) in blocked.iter().zip(sizes).enumerate() {
+            is_exact &= has_cancelled(blocked, size);
             doubt += (beyond_rounding(blocked, size) * reach + T::of(64.0) * T::EPSILON * size)
                 * units.rows[i]
                 / units.objective;
@@ -149,12 +206,12 @@ impl<T: Real> Yardstick<'_, T> {
         });
         for (quadratic, weight) in terms.quadratic.iter().map(|quadratic| (quadratic, T::ONE)).chain(of_rows)
         {
-            let bend = |j: usize| {
-                beyond_rounding(quadratic.row(j).dot(&ray), cancelled(quadratic.row(j), &ray))
-                    * units.columns[j]
-            };
-            doubt += (0..ray.len()).map(bend).sum::<T>() * reach * weight;
+            for (j, &unit) in units.columns.iter().enumerate() {
+                let (bend, size) = (quadratic.row(j).dot(&ray), cancelled(quadratic.row(j), &ray));
+                is_exact &= has_cancelled(bend, size);
+                doubt += beyond_rounding(bend, size) * unit * reach * weight;
+            }
         }
-        (margin > doubt).then_some(ray)
+        weigh(ray, margin, doubt, is_exact)
     }
 }

@@ -13,6 +13,9 @@ const DISTANT: f64 = 1e3;
 /// An optimum below this share of the objective's natural unit counts as zero, and is met absolutely.
 const NEGLIGIBLE_OBJECTIVE: f64 = 1e-3;
 
+/// The share of a column's cost that may remain as its residual, whatever the tolerance.
+const UNEXPLAINED: f64 = 0.01;
+
 #[derive(Clone, Copy)]
 pub(super) struct Residuals<T> {
     pub(super) primal: T,
@@ -84,10 +87,14 @@ impl<T: Real> Yardstick<'_, T> {
         let column_size = |j: usize| {
             let unit = (units.objective * units.columns[j]).recip().min(T::ONE);
             let bend = terms.quadratic.as_ref().map_or(T::ZERO, |quadratic| cancelled(quadratic.row(j), x));
-            unit + terms.linear[j].abs()
-                + rowless[j].abs()
-                + feasible[j].abs()
-                + forgiven * (bend + cancelled(terms.matrix.column(j), &slopes))
+            let own = bend + cancelled(terms.matrix.column(j), &slopes);
+            // However cheap a column is beside the others, most of its cost has to be accounted for.
+            let unit = if terms.linear[j] == T::ZERO {
+                unit
+            } else {
+                unit.min((terms.linear[j].abs() + own) * T::of(UNEXPLAINED) / tolerance)
+            };
+            unit + terms.linear[j].abs() + rowless[j].abs() + feasible[j].abs() + forgiven * own
         };
         let dual = worst_ratio(&terms.regularizer, &residual, (0..x.len()).map(column_size).collect());
 

@@ -6,10 +6,10 @@ use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
 
 const PASSES: usize = 3;
-/// A row is rescaled only as far as needed to come within this factor of the typical norm. The sizes of a
-/// loss's rows carry meaning, while a constraint is the same at any scale.
-const LOSS_SLACK: f64 = 30.0;
-const CONSTRAINT_SLACK: f64 = 2.0;
+/// Once the columns are normalised, a row is rescaled only as far as needed to come within this factor of the
+/// typical norm. In data, a row that is light there is a sample of common features, and weighting it up slows every solver.
+const DATA_SLACK: f64 = 30.0;
+const PROGRAM_SLACK: f64 = 2.0;
 
 /// Gives the entries of each block the block's mean.
 fn level(squares: &mut [f64], blocks: &[Vec<usize>]) {
@@ -62,9 +62,34 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
     let column_blocks = joint_places(&terms.regularizer, 0);
     let (mut rows, mut columns) = (vec![1.0; matrix.rows()], vec![1.0; matrix.columns()]);
     for part in parts.clone() {
-        let usual = typical(part.clone().map(|i| vector::norm(matrix.row(i).values).to_f64()));
-        rows[part].fill(usual.map_or(1.0, f64::recip));
+        let norms: Vec<f64> = part.clone().map(|i| vector::norm(matrix.row(i).values).to_f64()).collect();
+        rows[part.clone()].fill(typical(norms.iter().copied()).map_or(1.0, f64::recip));
+        // The sizes of a loss's rows carry meaning, while a constraint is the same at any scale.
+        if part.start >= parts[2].start {
+            let mut squares = vec![0.0; rows.len()];
+            part.clone().zip(norms).for_each(|(i, norm)| squares[i] = (norm * rows[i]).squared());
+            level(&mut squares, &row_blocks);
+            normalise(&mut rows[part.clone()], &squares[part]);
+        }
     }
+    // Where f's columns are in very different units, rows of h that mix them must not drown the small ones.
+    if fit_rows > 0 {
+        let of_fit: Vec<f64> = (0..columns.len())
+            .map(|j| rows[0] * vector::norm(matrix.column(j).within(0..fit_rows).values).to_f64())
+            .collect();
+        let mut excess = vec![1.0; rows.len()];
+        for i in fit_rows..rows.len() {
+            let ratios = matrix
+                .row(i)
+                .iter()
+                .filter(|&(j, _)| of_fit[j] > 0.0)
+                .map(|(j, entry)| rows[i] * entry.to_f64().abs() / of_fit[j]);
+            excess[i] = ratios.fold(1.0, |excess, ratio| f64::max(excess, ratio / DATA_SLACK));
+        }
+        level(&mut excess, &row_blocks);
+        rows.iter_mut().zip(excess).for_each(|(scale, excess)| *scale /= excess);
+    }
+    let slack = if terms.is_program() { PROGRAM_SLACK } else { DATA_SLACK }.squared();
     for pass in 0..=PASSES {
         let mut column_squares = squares(matrix, &rows, &columns).1;
         level(&mut column_squares, &column_blocks);
@@ -76,7 +101,7 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
         level(&mut row_squares, &row_blocks);
         for part in parts.clone() {
             let usual = typical(row_squares[part.clone()].iter().copied()).unwrap_or(1.0);
-            let slack = if part == parts[1] { LOSS_SLACK } else { CONSTRAINT_SLACK }.squared();
+
             for i in part.filter(|&i| row_squares[i].is_normal()) {
                 rows[i] *= (row_squares[i].clamp(usual / slack, usual * slack) / row_squares[i]).sqrt();
             }

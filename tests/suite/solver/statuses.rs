@@ -124,16 +124,66 @@ fn a_quadratic_constraint_blocks_a_ray_only_where_it_curves() {
 
 #[test]
 fn a_solution_far_from_the_origin_is_not_mistaken_for_a_ray() {
-    // Each variable is at least 30 times the one before, so the nearest feasible point is 810,000 away.
-    let step = |k: usize| {
-        (std::array::from_fn(|j| if j == k { -30.0 } else { f64::from(j == k + 1) }), AT_LEAST_ZERO)
-    };
-    let rows = [step(0), step(1), step(2), step(3)];
-    let mut bounds = [FREE; 5];
-    bounds[0] = (1.0, f64::INFINITY);
-    let solution = Solver::new().solve(&linear_program([0.0, 0.0, 0.0, 0.0, 1.0], bounds, &rows)).unwrap();
-    assert_eq!(solution.status, Status::Optimal);
-    assert!((solution.objective / 810_000.0 - 1.0).abs() < 1e-5);
+    // Each variable is at least, or at most, a hundred times the one before, so the last is 1e10 at the optimum.
+    for (sign, side) in [(1.0, AT_LEAST_ZERO), (-1.0, (f64::NEG_INFINITY, 0.0))] {
+        let step =
+            |k: usize| (std::array::from_fn(|j| if j == k { -100.0 } else { f64::from(j == k + 1) }), side);
+        let mut bounds = [FREE; 6];
+        bounds[0] = (1.0, 1.0);
+        let problem = linear_program([0.0, 0.0, 0.0, 0.0, 0.0, sign], bounds, &[0, 1, 2, 3, 4].map(step));
+        let solution = Solver::new().solve(&problem).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        assert!((sign * solution.objective / 1e10 - 1.0).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_faint_curvature_still_bounds_and_a_faint_cost_still_counts() {
+    let faint = Matrix::from_rows(&[[1e-10, 0.0], [0.0, 0.0]]).unwrap();
+    let bowl = Problem::builder(2)
+        .smooth(Quadratic::new(faint, [-1.0, 1.0]).unwrap())
+        .regularizer(Interval::non_negative(2));
+    let solution = Solver::<f64>::new().solve(&bowl.build().unwrap()).unwrap();
+    assert!(
+        solution.status == Status::Optimal && (solution.objective / -5e9 - 1.0).abs() < 1e-5,
+        "{solution:?}"
+    );
+
+    let slope = linear_program(
+        [1.0, -1e-9],
+        [AT_LEAST_ZERO; 2],
+        &[([1.0, 1.0], (1.0, f64::INFINITY)), ([1.0, 0.0], (1.0, 2.0))],
+    );
+    assert_ne!(Solver::new().solve(&slope).unwrap().status, Status::Optimal);
+}
+
+#[test]
+fn one_huge_equation_does_not_excuse_two_that_clash() {
+    let matrix = Matrix::from_rows(&[[1.0, 0.0], [1.0, 0.0], [0.0, 1.0]]).unwrap();
+    let problem = Problem::builder(2).ridge(1.0).constraint(matrix, Interval::equal_to([1.0, 2.0, 1e8]));
+    assert_eq!(Solver::new().solve(&problem.build().unwrap()).unwrap().status, Status::Infeasible);
+}
+
+#[test]
+fn a_small_residual_beside_large_targets_is_not_zero_to_rounding() {
+    for size in [1e4, 1e7, 1e8, 1e9] {
+        let (matrix, noisy) = regression_data(40, 3, 1.0, 5);
+        let large = matrix.map(|_, _, entry| entry * size);
+        let targets: Vec<f64> =
+            large.times(&[1.0, -2.0, 0.5]).iter().zip(&noisy).map(|(exact, noise)| exact + noise).collect();
+        let problem = Problem::builder(3)
+            .smooth(LeastSquares::new(large, &targets).unwrap())
+            .regularizer(L1::new(0.01).unwrap())
+            .build()
+            .unwrap();
+        let watch = |step: &ipalm::Step<f64>| {
+            assert!(step.lower_bound.unwrap() <= step.objective * (1.0 + 1e-6), "at {size}");
+            std::ops::ControlFlow::Continue(())
+        };
+        let solution = Solver::new().solve_observed(&problem, watch).unwrap();
+        let gap = solution.objective / solution.lower_bound.unwrap() - 1.0;
+        assert!(solution.status != Status::Optimal || gap.abs() <= 1e-6, "at {size}: {solution:?}");
+    }
 }
 
 /// |x|, with a conjugate that is NaN.

@@ -1,17 +1,18 @@
-//! Small corrections that turn an iterate with the right support into an exact primal or dual point.
+//! The dual polish: small corrections that make the multipliers of an iterate feasible, and tight.
 //!
 //! They only propose. A proposal is judged like any other point, and kept if its certificate is better.
 
 use super::{Candidate, Yardstick};
-use crate::function::Piece;
+
 use crate::inner::shortest_solution_by_factor;
 use crate::linalg::{Matrix, shortest_solution, vector};
 use crate::real::Real;
 
 /// A projection goes this far past its bound, so that its neighbours do not push the column straight back out.
 const OVERSHOOT: f64 = 1.5;
-/// An entry counts as on its kink within this multiple of the rows' typical residual.
-const PRUNING: f64 = 10.0;
+
+/// An entry of x is large if it adds this many times the mean to g.
+const SIGNIFICANT: f64 = 2.0;
 
 /// How hard to try on a linear system.
 #[derive(Clone, Copy)]
@@ -126,21 +127,29 @@ impl<T: Real> Yardstick<'_, T> {
                 && terms.ridge[j] == T::ZERO
                 && !(close * piece.low < -pulled[j] && -pulled[j] < close * piece.high)
         };
-        let with_weight = |j: usize| {
-            (j, terms.matrix.column(j).iter().map(|(i, entry)| weights[i] * entry.squared()).sum::<T>())
+        let x = &near.pair.x;
+        let worth = |j: usize| terms.regularizer.pieces[j].value(x[j]);
+        let support = (0..x.len()).filter(|&j| worth(j) > T::ZERO).count();
+        let significant = T::of(SIGNIFICANT) * (0..x.len()).map(worth).sum() / T::count(support.max(1));
+        let watch = |j: usize| {
+            let weight: T =
+                terms.matrix.column(j).iter().map(|(i, entry)| weights[i] * entry.squared()).sum();
+            (weight > T::ZERO).then_some((j, weight, worth(j) > significant))
         };
-        let watched: Vec<(usize, T)> = (0..pulled.len())
-            .filter(is_near_bound)
-            .map(with_weight)
-            .filter(|&(_, weight)| weight > T::ZERO)
-            .collect();
-        for _ in 0..sweeps {
-            for &(j, weight) in &watched {
+        let watched: Vec<(usize, T, bool)> = (0..x.len()).filter(is_near_bound).filter_map(watch).collect();
+        for sweep in 0..sweeps {
+            for &(j, weight, is_significant) in &watched {
                 let (column, piece) = (terms.matrix.column(j), &terms.regularizer.pieces[j]);
                 let slope = -column.dot(&slopes);
-                let step = T::of(OVERSHOOT) * (slope - slope.clamp(piece.low, piece.high)) / weight;
-                if step != T::ZERO {
-                    column.iter().for_each(|(i, entry)| slopes[i] += step * weights[i] * entry);
+                // The bound is tight only if the large entries of x have their exact slopes. The last sweeps only make it valid.
+                let excess = if is_significant && 2 * sweep < sweeps {
+                    slope - piece.nearest_slope(x[j], slope)
+                } else {
+                    T::of(if is_significant { 1.0 } else { OVERSHOOT })
+                        * (slope - slope.clamp(piece.low, piece.high))
+                };
+                if excess != T::ZERO {
+                    column.iter().for_each(|(i, entry)| slopes[i] += excess / weight * weights[i] * entry);
                 }
             }
             self.confine(&mut slopes);
@@ -176,49 +185,5 @@ impl<T: Real> Yardstick<'_, T> {
             }
         }
         slopes
-    }
-
-    /// The point moved within its support so that each row whose multiplier is not at an end sits on its kink.
-    ///
-    /// Entries that matter less than the rows' residual are first put on their own kinks.
-    pub(super) fn polished_point(&self, near: &Candidate<T>, iterations: usize) -> Option<Vec<T>> {
-        let (terms, units) = (self.terms, self.units);
-        let rows = terms.outer.pieces.iter().zip(&near.pair.multipliers).enumerate();
-        let on_kink = rows.filter(|&(_, (piece, &slope))| piece.is_curved_at(slope));
-        let kinks: Vec<(usize, T)> =
-            on_kink.map(|(row, (piece, &slope))| (terms.fit.len() + row, piece.touching(slope))).collect();
-        if !terms.is_separable() || !terms.fit.is_empty() || kinks.is_empty() {
-            return None;
-        }
-        let misses: Vec<T> = kinks.iter().map(|&(i, at)| (at - near.image[i]) * units.rows[i]).collect();
-        let negligible = T::of(PRUNING) * vector::norm(&misses) / T::count(misses.len()).sqrt();
-        let (mut x, mut freedom) = (near.pair.x.clone(), units.columns.clone());
-        for (j, piece) in
-            terms.regularizer.pieces.iter().enumerate().filter(|(_, piece)| **piece != Piece::FREE)
-        {
-            if (x[j] - piece.left).abs() <= negligible * units.columns[j] {
-                (x[j], freedom[j]) = (piece.left, T::ZERO);
-            }
-        }
-        let loose: Vec<usize> = (0..x.len()).filter(|&j| freedom[j] > T::ZERO).collect();
-        let mut place = vec![None; terms.matrix.rows()];
-        kinks.iter().enumerate().for_each(|(k, &(i, _))| place[i] = Some(k));
-        let transposed = Matrix::assemble(loose.len(), kinks.len(), |k, push| {
-            let entries = terms.matrix.column(loose[k]).iter();
-            entries
-                .filter_map(|(i, entry)| Some((place[i]?, entry * units.rows[i] * freedom[loose[k]])))
-                .for_each(|(k, entry)| push(k, entry));
-        });
-        let image = terms.image(&x);
-        let shortfall: Vec<T> = kinks.iter().map(|&(i, at)| (at - image[i]) * units.rows[i]).collect();
-        let iterations =
-            iterations * (terms.matrix.nonzeros() / (transposed.nonzeros() + kinks.len())).clamp(1, 10);
-        for (j, change) in
-            loose.into_iter().zip(shortest_solution(&transposed.transposed(), &shortfall, iterations))
-        {
-            x[j] += freedom[j] * change;
-        }
-        terms.regularizer.project(&mut x);
-        Some(x)
     }
 }

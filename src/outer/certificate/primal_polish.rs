@@ -1,0 +1,84 @@
+//! The primal polish: an exact solution on the support that an iterate suggests.
+//!
+//! An iterate near a sparse solution has many tiny entries, on which least squares is slow, so those are dropped.
+
+use super::{Candidate, Yardstick};
+use crate::function::Piece;
+use crate::linalg::{Matrix, shortest_solution, vector};
+use crate::real::Real;
+
+/// An entry counts as on its kink within this multiple of the rows' typical residual.
+const PRUNING: f64 = 10.0;
+
+const MOST_ITERATIONS: usize = 300;
+
+/// The rows that should sit on a kink.
+struct Kinks<T> {
+    /// Each one's row and position.
+    rows: Vec<(usize, T)>,
+    /// For each row of the problem, its place among them.
+    place: Vec<Option<usize>>,
+}
+
+impl<T: Real> Yardstick<'_, T> {
+    /// The point, moved so that each row whose multiplier is not at an end sits on its kink.
+    ///
+    /// It spends about this many products with the whole matrix.
+    pub(super) fn polished_point(&self, near: &Candidate<T>, products: usize) -> Option<Vec<T>> {
+        let (terms, units) = (self.terms, self.units);
+        let kinks = self.kinks(near).filter(|_| terms.is_separable() && terms.fit.is_empty())?;
+        let negligible = T::of(PRUNING) * vector::norm(&self.misses(&kinks, &near.image))
+            / T::count(kinks.rows.len()).sqrt();
+        let (mut x, mut loose) = (near.pair.x.clone(), Vec::new());
+        for (j, piece) in terms.regularizer.pieces.iter().enumerate() {
+            if *piece == Piece::FREE || (x[j] - piece.left).abs() > negligible * units.columns[j] {
+                loose.push(j);
+            } else {
+                x[j] = piece.left;
+            }
+        }
+        self.close_in(&kinks, &loose, &self.misses(&kinks, &terms.image(&x)), products, &mut x);
+        terms.regularizer.project(&mut x);
+        Some(x)
+    }
+
+    fn kinks(&self, near: &Candidate<T>) -> Option<Kinks<T>> {
+        let mut kinks = Kinks { rows: Vec::new(), place: vec![None; near.pair.multipliers.len()] };
+        for (i, (piece, &slope)) in self.terms.outer.pieces.iter().zip(&near.pair.multipliers).enumerate() {
+            if piece.is_curved_at(slope) {
+                kinks.place[i] = Some(kinks.rows.len());
+                kinks.rows.push((i, piece.touching(slope)));
+            }
+        }
+        (!kinks.rows.is_empty()).then_some(kinks)
+    }
+
+    /// How far each row is from its kink, in natural units.
+    fn misses(&self, kinks: &Kinks<T>, image: &[T]) -> Vec<T> {
+        kinks.rows.iter().map(|&(i, at)| (at - image[i]) * self.units.rows[i]).collect()
+    }
+
+    /// Column `j` on those rows, in natural units.
+    fn entries(&self, kinks: &Kinks<T>, j: usize) -> impl Iterator<Item = (usize, T)> {
+        let rescaled = move |(i, entry): (usize, T)| {
+            Some((kinks.place[i]?, entry * self.units.rows[i] * self.units.columns[j]))
+        };
+        self.terms.matrix.column(j).iter().filter_map(rescaled)
+    }
+
+    /// Moves the loose entries by the least that best removes the misses.
+    fn close_in(&self, kinks: &Kinks<T>, loose: &[usize], misses: &[T], products: usize, x: &mut [T]) {
+        let columns = Matrix::assemble(loose.len(), misses.len(), |k, push| {
+            self.entries(kinks, loose[k]).for_each(|(row, entry)| push(row, entry))
+        });
+        let affordable =
+            products * (self.terms.matrix.nonzeros() + x.len()) / (2 * columns.nonzeros() + 6 * misses.len());
+        for (&j, change) in loose.iter().zip(shortest_solution(
+            &columns.transposed(),
+            misses,
+            affordable.clamp(5, MOST_ITERATIONS),
+        )) {
+            x[j] += self.units.columns[j] * change;
+        }
+    }
+}
