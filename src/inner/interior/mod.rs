@@ -7,16 +7,20 @@ use path::Path;
 
 use super::safeguard::{self, Shortcut};
 use super::system::{Matrices, System};
-use super::{Context, Family, InnerRun, InnerSolver};
+use super::{Context, Family, InnerRun, InnerSolver, Newton};
 use crate::error::{Error, Result};
 use crate::linalg::vector;
 use crate::problem::{Problem, Subproblem};
 use crate::real::Real;
 
+/// The Newton steps that add the digits that `f64` lacks.
+const FINISHING_STEPS: u64 = 12;
+
 /// Mehrotra's predictor-corrector on H_s, with APG behind it so that K_s = 2·K_apg is true.
 ///
 /// It is Newton's method with the kinks smoothed by a barrier, and needs a few dozen steps however small β is.
-/// That suits linear and quadratic programs, on which semismooth steps cross one kink at a time. It computes in `f64`.
+/// That suits linear and quadratic programs, on which semismooth steps cross one kink at a time. The path
+/// is followed in `f64`; at a higher precision a few [`Newton`] steps finish it.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Interior;
@@ -51,7 +55,7 @@ impl<T: Real> InnerSolver<T> for Interior {
         let (Factors(system), _) = context
             .prepared(subproblem.problem(), || Factors(System::plan(Matrices::of(terms), has_equalities)));
         let path = system.as_mut().map(|system| Path::new(subproblem, system));
-        safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), path })
+        safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), last_multiplier: None, path })
     }
 
     fn family(&self) -> Family {
@@ -64,13 +68,22 @@ struct Factors(Option<System>);
 
 struct Following<'a, T> {
     subproblem: &'a Subproblem<T>,
+    /// The point to beat.
     start: Vec<T>,
+    /// The multiplier at the end of a path that has been dropped.
+    last_multiplier: Option<Vec<T>>,
     path: Option<Path<'a>>,
 }
 
 impl<T: Real> Shortcut<T> for Following<'_, T> {
     fn step(&mut self) -> bool {
-        self.path.as_mut().is_some_and(Path::step)
+        let goes_on = self.path.as_mut().is_some_and(Path::step);
+        if !goes_on && T::EPSILON.to_f64() < f64::EPSILON {
+            self.start = Newton.run(self.subproblem, &self.point(), FINISHING_STEPS, 0);
+            self.last_multiplier = self.multiplier();
+            self.path = None;
+        }
+        goes_on
     }
 
     /// The path does not descend, so its point counts only once it is no worse than the start.
@@ -88,6 +101,7 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
     }
 
     fn multiplier(&self) -> Option<Vec<T>> {
-        Some(vector::cast(&self.path.as_ref()?.slopes()[self.subproblem.problem().terms().fit.len()..]))
+        let Some(path) = &self.path else { return self.last_multiplier.clone() };
+        Some(vector::cast(&path.slopes()[self.subproblem.problem().terms().fit.len()..]))
     }
 }
