@@ -3,7 +3,6 @@
 
 ci/mutate.py faults [WORD ...]                 each patch of ci/faults.toml must violate its claim
 ci/mutate.py mutants [--seed N] [--count N]    a random sample of cargo-mutants' changes, snapshots off
-ci/mutate.py check                             each patch still applies; nothing is built
 """
 
 import argparse
@@ -31,7 +30,7 @@ class Fault:
     replace: str
 
     def patched(self) -> str:
-        pattern = r"\s*".join(map(re.escape, self.find.split()))
+        pattern = r"\s*".join(map(re.escape, "".join(self.find.split())))
         source, places = re.subn(pattern, lambda _: self.replace, (ROOT / self.file).read_text("utf-8"))
         if places != 1:
             sys.exit(f"{self.file}: the text for '{self.name}' occurs {places} times, and must occur once")
@@ -114,17 +113,14 @@ def summarise(folder: Path, population: int) -> bool:
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("task", choices=["faults", "mutants", "check"])
+    parser.add_argument("task", choices=["faults", "mutants"])
     parser.add_argument("words", nargs="*", help="only the faults whose names hold one of these")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=75, help="mutants to draw; some will not compile")
     arguments = parser.parse_args()
     if arguments.task == "mutants":
         return try_mutants(arguments.seed, arguments.count)
-    faults = catalogue(arguments.words)
-    for fault in faults:
-        fault.patched()
-    return arguments.task == "check" or try_faults(faults)
+    return try_faults(catalogue(arguments.words))
 
 
 if __name__ == "__main__":

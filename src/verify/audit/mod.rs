@@ -78,10 +78,18 @@ fn recursion<T: Real>(last: &Ending<T>, ending: &Ending<T>) -> Option<Comparison
 
 /// H_s(x^s) − H_s* ≤ ε_s. A randomised solver promises that only in expectation, so one step cannot refute it.
 fn accuracy<T: Real>(ending: &Ending<T>, epsilon: f64, is_deterministic: bool) -> Option<Comparison> {
-    let is_visible = is_deterministic && epsilon.max(ending.gap.low) > 20.0 * ending.value.error();
-    let stated = Enclosure { low: epsilon, high: epsilon };
-    (is_visible || ending.gap.high <= epsilon)
-        .then(|| ending.gap.at_most("the gap of step s is within its accuracy", stated))
+    const STATEMENT: &str = "the gap of step s is within its accuracy";
+    let (gap, rounding) = (ending.gap, ending.value.error());
+    if gap.high > epsilon && gap.high <= epsilon + rounding {
+        // Only rounding stands between the two, and that is judged beside the value of H.
+        return Some(
+            at_most(STATEMENT, gap.high, epsilon)
+                .allowing(rounding)
+                .beside(rounding / Float::of::<T>().rounding()),
+        );
+    }
+    (is_deterministic || gap.high <= epsilon)
+        .then(|| gap.at_most(STATEMENT, Enclosure { low: epsilon, high: epsilon }))
 }
 
 impl<T: Real> Audit<T> {

@@ -1,8 +1,9 @@
 //! What every function must satisfy, whatever role it takes.
 
 use super::prelude::*;
+use super::row_loss::row_loss;
 use super::solvers::bregman_distance;
-use crate::function::{Kernel, Proximable, Smooth};
+use crate::function::{Form, Kernel, Proximable, Smooth};
 use crate::linalg::vector::cast;
 use crate::verify::instance::parameters::{Parameters, Units};
 use crate::verify::instance::sample::{Constructor, Differentiable, Sample, SmoothSample};
@@ -45,13 +46,17 @@ pub(crate) fn of_smooth<T: Real>(
 ) -> Checks {
     let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Units::draw(draw));
     let sample = draw.within("data", |draw| SmoothSample::draw(draw, size, units, new))?;
-    smooth(
+    let mut checks = smooth(
         draw,
         &sample,
         sample.function.dimension(),
         units,
         formula(definition, size, units).as_ref().map(|formula| formula as _),
-    )
+    )?;
+    if let Form::Rows(_, [loss, ..]) = sample.function.form() {
+        checks.extend(draw.within("row", |draw| row_loss(draw, loss, (units.point * units.slope).sqrt())));
+    }
+    Ok(checks)
 }
 
 /// A point of the domain and a subgradient there, from one proximal step.

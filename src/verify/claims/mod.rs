@@ -14,5 +14,6 @@ mod prelude;
 pub(super) mod proofs;
 pub(super) mod proximal_point;
 pub(super) mod recursion;
+mod row_loss;
 mod sampling;
 pub(super) mod solvers;

@@ -87,3 +87,26 @@ fn each_function_in_the_library_is_registered() {
     }
     assert!(found >= 20, "only {found} functions were found");
 }
+
+/// The full run of `ci/mutate.py faults` is too slow for each change, and must not rot meanwhile.
+#[test]
+fn each_patch_in_the_fault_catalogue_still_applies() {
+    // A packaged crate has no ci/.
+    let Ok(catalogue) = fs::read_to_string(root().join("ci/faults.toml")) else { return };
+    let values = |key: &'static str| {
+        catalogue
+            .lines()
+            .filter_map(move |line| line.strip_prefix(key)?.strip_prefix(" = \"")?.strip_suffix('"'))
+    };
+    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+    assert!(values("find").count() >= 15);
+    for ((file, find), id) in values("file").zip(values("find")).zip(values("claim")) {
+        let source = fs::read_to_string(root().join(file)).unwrap_or_default();
+        assert_eq!(
+            squeezed(&source).matches(&squeezed(find)).count(),
+            1,
+            "update ci/faults.toml: {find} in {file}"
+        );
+        ipalm::verify::claim(id).unwrap();
+    }
+}
