@@ -42,4 +42,4 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - uses: Swatinem/rust-cache@v2
-      - run: ci/mutate.py faults
+      - run: ci/faults.py

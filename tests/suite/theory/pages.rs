@@ -88,7 +88,7 @@ fn each_function_in_the_library_is_registered() {
     assert!(found >= 20, "only {found} functions were found");
 }
 
-/// The full run of `ci/mutate.py faults` is too slow for each change, and must not rot meanwhile.
+/// The full run of `ci/faults.py` is too slow for each change, and must not rot meanwhile.
 #[test]
 fn each_patch_in_the_fault_catalogue_still_applies() {
     // A packaged crate has no ci/.
