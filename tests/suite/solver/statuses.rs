@@ -122,18 +122,25 @@ fn a_quadratic_constraint_blocks_a_ray_only_where_it_curves() {
     assert!(bounded.status == Status::Optimal && (bounded.objective + 2e3).abs() < 1e-2, "{bounded:?}");
 }
 
+/// Each variable is at least ten times the one before, or with a negative sign at most, and the last is the objective.
+fn chain<const N: usize>(sign: f64) -> Problem<f64> {
+    let row = |k: usize| {
+        let edge = f64::from(k == 0);
+        let entries = std::array::from_fn(|j| if j + 1 == k { -10.0 } else { f64::from(j == k) });
+        (entries, if sign > 0.0 { (edge, f64::INFINITY) } else { (f64::NEG_INFINITY, edge) })
+    };
+    let costs = std::array::from_fn(|j| sign * f64::from(j + 1 == N));
+    linear_program(costs, [AT_LEAST_ZERO; N], &(0..N).map(row).collect::<Vec<_>>())
+}
+
 #[test]
 fn a_solution_far_from_the_origin_is_not_mistaken_for_a_ray() {
-    // Each variable is at least, or at most, a hundred times the one before, so the last is 1e10 at the optimum.
-    for (sign, side) in [(1.0, AT_LEAST_ZERO), (-1.0, (f64::NEG_INFINITY, 0.0))] {
-        let step =
-            |k: usize| (std::array::from_fn(|j| if j == k { -100.0 } else { f64::from(j == k + 1) }), side);
-        let mut bounds = [FREE; 6];
-        bounds[0] = (1.0, 1.0);
-        let problem = linear_program([0.0, 0.0, 0.0, 0.0, 0.0, sign], bounds, &[0, 1, 2, 3, 4].map(step));
-        let solution = Solver::new().solve(&problem).unwrap();
+    for sign in [1.0, -1.0] {
+        let solution = Solver::new().solve(&chain::<11>(sign)).unwrap();
         assert_eq!(solution.status, Status::Optimal);
         assert!((sign * solution.objective / 1e10 - 1.0).abs() < 1e-5);
+        let out_of_reach = Solver::new().max_outer(60).solve(&chain::<16>(sign)).unwrap();
+        assert!(out_of_reach.ray.is_none(), "{out_of_reach:?}");
     }
 }
 
@@ -142,7 +149,8 @@ fn a_faint_curvature_still_bounds_and_a_faint_cost_still_counts() {
     let faint = Matrix::from_rows(&[[1e-10, 0.0], [0.0, 0.0]]).unwrap();
     let bowl = Problem::builder(2)
         .smooth(Quadratic::new(faint, [-1.0, 1.0]).unwrap())
-        .regularizer(Interval::non_negative(2));
+        .regularizer(Interval::non_negative(2))
+        .constraint(Matrix::from_rows(&[[1.0, 1.0]]).unwrap(), Interval::at_least([1.0]));
     let solution = Solver::<f64>::new().solve(&bowl.build().unwrap()).unwrap();
     assert!(
         solution.status == Status::Optimal && (solution.objective / -5e9 - 1.0).abs() < 1e-5,
