@@ -1,6 +1,6 @@
 //! Newton steps on a subproblem whose g is at most a ridge.
 
-use super::hessian::Hessian;
+use super::hessian::{Hessian, row_weights};
 use super::line_search::Line;
 use crate::inner::Limits;
 use crate::inner::safeguard::Shortcut;
@@ -21,6 +21,7 @@ pub(super) struct Descent<'a, T> {
     whole_gradient: Vec<T>,
     least_residual: T,
     idle_steps: u32,
+    is_first: bool,
     direction_image: Vec<T>,
 
     spare_slopes: Vec<T>,
@@ -39,6 +40,7 @@ impl<'a, T: Real> Descent<'a, T> {
             whole_gradient: x.to_vec(),
             least_residual: T::INFINITY,
             idle_steps: 0,
+            is_first: true,
             direction_image: rows.clone(),
 
             spare_slopes: rows,
@@ -71,6 +73,35 @@ impl<'a, T: Real> Descent<'a, T> {
         }
     }
 
+    /// The first direction on a subproblem, if it descends: Newton's, as if the rows that were on a kink stayed there.
+    ///
+    /// A new λ and a smaller β throw those rows out of the narrow zone where Λ curves, though most of them return.
+    fn predicted_direction(&mut self) -> Option<Vec<T>> {
+        let (subproblem, terms) = (&self.subproblem, self.subproblem.problem().terms());
+        if !std::mem::take(&mut self.is_first) || !terms.is_separable() {
+            return None;
+        }
+        let (mut slopes, mut gradient) = (self.next_multiplier().to_vec(), self.whole_gradient.clone());
+        for (row, (piece, &previous)) in
+            terms.outer.pieces.iter().zip(subproblem.center_multiplier()).enumerate()
+        {
+            if piece.is_curved_at(previous) && !piece.is_curved_at(slopes[row]) {
+                let i = terms.fit.len() + row;
+                let unclamped =
+                    previous + (self.at_x.image[i] - piece.touching(previous)) / subproblem.beta();
+                terms
+                    .matrix
+                    .row(i)
+                    .add_to(&mut gradient, unclamped - std::mem::replace(&mut slopes[row], previous));
+            }
+        }
+        let weights = row_weights(subproblem, &self.at_x.image, &slopes);
+
+        let direction =
+            self.hessian.direction(subproblem, &self.x, &self.at_x, weights, &gradient, &self.limits);
+        (vector::dot(&direction, &self.whole_gradient) < T::ZERO).then_some(direction)
+    }
+
     /// Brings the gradient up to date after a step. Most rows keep their slope, and cost nothing.
     fn follow(&mut self, step: T, direction: &[T]) {
         let terms = self.subproblem.problem().terms();
@@ -99,8 +130,17 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
         if residual == T::ZERO || !residual.is_finite() {
             return false;
         }
-        let direction =
-            self.hessian.direction(&self.subproblem, &self.x, &self.at_x, &self.whole_gradient, &self.limits);
+        let direction = self.predicted_direction().unwrap_or_else(|| {
+            let weights = row_weights(&self.subproblem, &self.at_x.image, self.next_multiplier());
+            self.hessian.direction(
+                &self.subproblem,
+                &self.x,
+                &self.at_x,
+                weights,
+                &self.whole_gradient,
+                &self.limits,
+            )
+        });
         let first_slope = vector::dot(&direction, &self.whole_gradient);
         if first_slope.is_nan() || first_slope >= T::ZERO {
             return false;

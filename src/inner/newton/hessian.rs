@@ -47,13 +47,14 @@ impl Hessian {
         subproblem: &Subproblem<T>,
         x: &[T],
         at_x: &Gradient<T>,
+        weights: Vec<f64>,
         whole_gradient: &[T],
         limits: &Limits,
     ) -> Vec<T> {
         let terms = subproblem.problem().terms();
         let diagonal: Vec<f64> =
             terms.ridge.iter().map(|&ridge| (ridge + subproblem.beta()).to_f64()).collect();
-        let weights = row_weights(subproblem, at_x);
+
         let mut side: Vec<f64> = whole_gradient.iter().map(|partial| -partial.to_f64()).collect();
         let product = |matrices| Product::new(subproblem, x, at_x, matrices, &diagonal, &weights);
         match self {
@@ -71,12 +72,12 @@ impl Hessian {
     }
 }
 
-/// The second derivative of φ with respect to each row that is not in a joint block.
-fn row_weights<T: Real>(subproblem: &Subproblem<T>, at_x: &Gradient<T>) -> Vec<f64> {
+/// The second derivative of φ with respect to each row that is not in a joint block, where Λ is `multiplier`.
+pub(super) fn row_weights<T: Real>(subproblem: &Subproblem<T>, image: &[T], multiplier: &[T]) -> Vec<f64> {
     let (terms, penalty) = (subproblem.problem().terms(), subproblem.beta().recip().to_f64());
     let mut weights: Vec<f64> =
-        terms.fit.iter().zip(&at_x.image).map(|(loss, &u)| loss.curvature(u).to_f64()).collect();
-    let rows = terms.outer.pieces.iter().zip(&at_x.slopes[terms.fit.len()..]);
+        terms.fit.iter().zip(image).map(|(loss, &u)| loss.curvature(u).to_f64()).collect();
+    let rows = terms.outer.pieces.iter().zip(multiplier);
     weights.extend(rows.map(|(piece, &slope)| penalty * f64::from(u8::from(piece.is_curved_at(slope)))));
     weights
 }
