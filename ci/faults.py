@@ -3,6 +3,7 @@
 
 import argparse
 import re
+import signal
 import subprocess
 import sys
 import tomllib
@@ -31,7 +32,9 @@ class Fault:
 
 def catalogue(words: list[str]) -> list[Fault]:
     entries = tomllib.loads((ROOT / "ci/faults.toml").read_text("utf-8"))["fault"]
-    faults = [Fault(**entry) for entry in entries if not words or any(word in entry["name"] for word in words)]
+    faults = [
+        Fault(**entry) for entry in entries if not words or any(word in entry["name"] for word in words)
+    ]
     if not faults:
         sys.exit("no fault has such a name")
     return faults
@@ -71,12 +74,16 @@ def try_faults(faults: list[Fault]) -> bool:
         finally:
             path.write_bytes(original)
         caught += statement is not None
-        print(f"{'caught' if statement else 'MISSED'}  {fault.name}  [{fault.claim}: {statement}]", flush=True)
+        print(
+            f"{'caught' if statement else 'MISSED'}  {fault.name}  [{fault.claim}: {statement}]", flush=True
+        )
     print(f"{caught} of {len(faults)} faults caught")
     return caught == len(faults)
 
 
 if __name__ == "__main__":
+    # Leaving by an exception restores the tree.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="only the faults whose names hold one of these")
     sys.exit(not try_faults(catalogue(parser.parse_args().words)))

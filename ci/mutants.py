@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Counts how many of a seeded random sample of cargo-mutants' changes the tests catch, with the snapshots off.
+"""Counts how many of a seeded random sample of cargo-mutants' changes the tests catch, snapshots aside.
 
-A build for each mutant would take hours. So the whole sample is built once, each mutant as a copy of its
-function's body that an environment variable selects, and the working tree is restored straight after.
+The whole sample is built once, each mutant as a copy of its function's body that an environment variable
+selects, and the working tree is restored straight after. A mutant then meets only the tests that reach it.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import random
 import re
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -28,7 +29,8 @@ SELECTOR = """
 /// Whether this mutant is on. With none on, it reports once that its function was reached.
 pub(crate) fn mutant(number: usize) -> bool {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-    static ON: std::sync::LazyLock<Option<usize>> = std::sync::LazyLock::new(|| std::env::var("MUTANT").ok()?.parse().ok());
+    static ON: std::sync::LazyLock<Option<usize>> =
+        std::sync::LazyLock::new(|| std::env::var("MUTANT").ok()?.parse().ok());
     static REACHED: [AtomicBool; COUNT] = [const { AtomicBool::new(false) }; COUNT];
     if ON.is_none() && !REACHED[number].load(Relaxed) {
         REACHED[number].store(true, Relaxed);
@@ -89,7 +91,9 @@ def draw(seed: int, count: int) -> list[Mutant]:
 
 def compile_with(mutants: list[Mutant], *command: str) -> tuple[set[Mutant], str]:
     """Runs cargo on a tree with the mutants in it. Returns those that do not compile, and the test binary."""
-    originals = {file: (ROOT / file).read_text("utf-8") for file in {"src/lib.rs"} | {m.file for m in mutants}}
+    originals = {
+        file: (ROOT / file).read_text("utf-8") for file in {"src/lib.rs"} | {m.file for m in mutants}
+    }
     spans: dict[Mutant, tuple[range, range]] = {}
     try:
         for file, source in originals.items():
@@ -99,9 +103,14 @@ def compile_with(mutants: list[Mutant], *command: str) -> tuple[set[Mutant], str
                 start, done = len(text.encode()), mutant.body.start
                 text += f" if crate::mutant({mutant.number}) {{ return {{{mutant.changed_body}}}; }}"
                 end = len(text.encode())
-                spans[mutant] = range(start, end), range(end, end + len(source[done : mutant.body.stop].encode()))
+                spans[mutant] = (
+                    range(start, end),
+                    range(end, end + len(source[done : mutant.body.stop].encode())),
+                )
             selector = SELECTOR.replace("COUNT", str(max(m.number for m in mutants) + 1))
-            (ROOT / file).write_text(text + source[done:] + (selector if file == "src/lib.rs" else ""), "utf-8")
+            (ROOT / file).write_text(
+                text + source[done:] + (selector if file == "src/lib.rs" else ""), "utf-8"
+            )
         result = run("cargo", *command, "--message-format=json")
     finally:
         for file, source in originals.items():
@@ -111,9 +120,14 @@ def compile_with(mutants: list[Mutant], *command: str) -> tuple[set[Mutant], str
     broken: set[Mutant] = set()
     for error in (r["message"] for r in records if r.get("message", {}).get("level") == "error"):
         places = [((span["expansion"] or {}).get("span", span)) for span in error["spans"]]
-        # An error in the copy is the mutant's. One in the original after it means that the two cannot stand together.
+        # An error in the copy is the mutant's. One in the original means that the two cannot coexist.
         for part in (0, 1):
-            found = {m for m in mutants for p in places if p["file_name"] == m.file and p["byte_start"] in spans[m][part]}
+            found = {
+                m
+                for m in mutants
+                for p in places
+                if p["file_name"] == m.file and p["byte_start"] in spans[m][part]
+            }
             if found:
                 broken |= found
                 break
@@ -127,7 +141,9 @@ def build(mutants: list[Mutant], count: int, suite: Path) -> list[Mutant]:
     while broken := compile_with(mutants, "check", "--lib")[0]:
         mutants = [mutant for mutant in mutants if mutant not in broken]
     while True:
-        broken, executable = compile_with(mutants[:count], "test", "--no-default-features", "--test=suite", "--no-run")
+        broken, executable = compile_with(
+            mutants[:count], "test", "--no-default-features", "--test=suite", "--no-run"
+        )
         if not broken:
             shutil.copy(executable, suite)
             return mutants[:count]
@@ -167,7 +183,9 @@ def main() -> bool:
         suite = Path(folder) / "suite"
         mutants = build(draw(arguments.seed, arguments.count), arguments.count, suite)
         tests, caught = survey(suite), 0
-        for mutant, test in zip(mutants, pool.map(lambda mutant: catcher(suite, tests, mutant), mutants), strict=True):
+        for mutant, test in zip(
+            mutants, pool.map(lambda mutant: catcher(suite, tests, mutant), mutants), strict=True
+        ):
             print(f"caught  {mutant.name}  [{test}]" if test else f"MISSED  {mutant.name}", flush=True)
             caught += test is not None
     print(f"{caught} of {len(mutants)} caught; read the others to see which change behaviour")
@@ -175,4 +193,6 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
+    # Leaving by an exception restores the tree.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
     sys.exit(not main())
