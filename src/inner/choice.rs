@@ -82,7 +82,10 @@ fn by_structure<T: Real>(
     let is_tall = terms.matrix.rows() >= 2 * terms.matrix.columns();
     let is_dense = 5 * terms.matrix.nonzeros() >= terms.matrix.rows() * terms.matrix.columns();
     let is_piecewise = terms.is_separable() && terms.is_huber_only();
-    if !terms.is_transparent() || !terms.outer.joints.is_empty() {
+
+    if terms.is_transparent() && !terms.outer.joints.is_empty() && !terms.has_cones() && !factors_cheaply {
+        vec!["apg", "newton"]
+    } else if !terms.is_transparent() || !terms.outer.joints.is_empty() {
         vec!["newton", "apg"]
     } else if !factors_cheaply && !may_be_sparse {
         vec!["active-set"]

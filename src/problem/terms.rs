@@ -165,6 +165,11 @@ impl<T: Real> Terms<T> {
             || self.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite())
     }
 
+    /// Whether some constraint couples its rows, as a cone or a ball does.
+    pub(crate) fn has_cones(&self) -> bool {
+        self.outer.joints.iter().any(|joint| joint.places[0] >= self.loss_rows)
+    }
+
     /// Whether f and p are given by matrices alone.
     pub(crate) fn is_transparent(&self) -> bool {
         self.opaque.is_empty() && self.curved.is_empty()

@@ -26,10 +26,9 @@ impl Hessian {
         let matrices = Matrices::of(terms);
         let (order, pass) = (matrices.rows.columns(), matrices.rows.nonzeros() + matrices.rows.rows());
         // A norm's Jacobian is one weight but for a direction or so. A cone's is not.
-        let has_cones = terms.outer.joints.iter().any(|joint| joint.places[0] >= terms.loss_rows);
         if !terms.is_separable()
             && order <= MOST_FORMED
-            && (has_cones || !terms.is_transparent() || order * pass <= CHEAPLY_FORMED)
+            && (terms.has_cones() || !terms.is_transparent() || order * pass <= CHEAPLY_FORMED)
         {
             return Self::Formed(matrices);
         }
