@@ -58,7 +58,7 @@ pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Choic
     let pass = (terms.matrix.nonzeros() + terms.matrix.rows() + terms.matrix.columns()) as f64;
     let factor_cost = costs.columns.min(costs.rows);
     let names = if any_kind && problem.is_lipschitz_smooth() {
-        by_structure(problem, factor_cost <= AFFORDABLE_FACTOR.max(200.0 * pass), costs.may_be_sparse)
+        by_structure(problem, factor_cost <= AFFORDABLE_FACTOR.max(200.0 * pass), costs.may_fit())
     } else {
         by_table_1(problem)
     };
@@ -73,11 +73,7 @@ pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Choic
 }
 
 /// Which of the solvers beyond the paper's suits the problem's shape. Those that do not fit drop out later.
-fn by_structure<T: Real>(
-    problem: &Problem<T>,
-    factors_cheaply: bool,
-    may_be_sparse: bool,
-) -> Vec<&'static str> {
+fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: bool) -> Vec<&'static str> {
     let terms = problem.terms();
     let is_tall = terms.matrix.rows() >= 2 * terms.matrix.columns();
     let is_dense = 5 * terms.matrix.nonzeros() >= terms.matrix.rows() * terms.matrix.columns();
@@ -87,7 +83,7 @@ fn by_structure<T: Real>(
         vec!["apg", "newton"]
     } else if !terms.is_transparent() || !terms.outer.joints.is_empty() {
         vec!["newton", "apg"]
-    } else if !factors_cheaply && !may_be_sparse {
+    } else if !may_fit {
         vec!["active-set"]
     } else if terms.is_program() || (factors_cheaply && is_piecewise && !is_tall) {
         vec!["interior", "newton", "active-set"]

@@ -23,14 +23,22 @@ impl<T: Real> Eigen<T> {
         if !dense.iter().all(|entry| entry.is_finite()) {
             return Self { values: vec![T::of(f64::NAN); order], vectors: dense };
         }
-        let f64_suffices = T::EPSILON.to_f64() >= f64::EPSILON;
-        if order > JACOBI_ORDER
-            && f64_suffices
-            && let Some(found) = by_faer(order, &vector::cast(&dense))
-        {
-            return Self { values: vector::cast(&found.values), vectors: vector::cast(&found.vectors) };
+        let rough = (order > JACOBI_ORDER).then(|| by_faer(order, &vector::cast(&dense))).flatten();
+        match rough {
+            Some(found) if T::EPSILON.to_f64() >= f64::EPSILON => {
+                Self { values: vector::cast(&found.values), vectors: vector::cast(&found.vectors) }
+            }
+            // In a basis that is right to half the digits, Jacobi's method needs a sweep or two instead of ten.
+            Some(found) => {
+                let basis = orthonormalised(order, vector::cast(&found.vectors));
+                by_jacobi(order, inner_products(order, &basis, &inner_products(order, &dense, &basis)), basis)
+            }
+            None => by_jacobi(
+                order,
+                dense,
+                (0..order * order).map(|place| T::count(usize::from(place % (order + 1) == 0))).collect(),
+            ),
         }
-        by_jacobi(order, dense)
     }
 
     pub(crate) fn vector(&self, k: usize) -> &[T] {
@@ -46,9 +54,25 @@ fn by_faer(order: usize, dense: &[f64]) -> Option<Eigen<f64>> {
     Some(Eigen { values, vectors })
 }
 
-fn by_jacobi<T: Real>(order: usize, mut a: Vec<T>) -> Eigen<T> {
-    let mut vectors = vec![T::ZERO; order * order];
-    (0..order).for_each(|k| vectors[k * order + k] = T::ONE);
+/// AᵀB, for square matrices stored by columns.
+fn inner_products<T: Real>(order: usize, a: &[T], b: &[T]) -> Vec<T> {
+    b.chunks(order).flat_map(|right| a.chunks(order).map(move |left| vector::dot(left, right))).collect()
+}
+
+/// Gram–Schmidt, for columns that are nearly orthonormal already.
+fn orthonormalised<T: Real>(order: usize, mut columns: Vec<T>) -> Vec<T> {
+    for k in 0..order {
+        let (done, rest) = columns.split_at_mut(k * order);
+        let column = &mut rest[..order];
+        done.chunks(order)
+            .for_each(|earlier| vector::add_scaled(column, -vector::dot(earlier, column), earlier));
+        vector::scale(column, vector::norm(column).recip());
+    }
+    columns
+}
+
+/// Diagonalises `a`, which is the matrix in the basis `vectors`.
+fn by_jacobi<T: Real>(order: usize, mut a: Vec<T>, mut vectors: Vec<T>) -> Eigen<T> {
     let negligible = vector::norm(&a) * T::EPSILON / T::count(4 * order.max(1));
     for _ in 0..MOST_SWEEPS {
         let mut rotated = false;

@@ -6,7 +6,7 @@ mod path;
 use path::Path;
 
 use super::safeguard::{self, Shortcut};
-use super::system::{Matrices, System};
+use super::system::{Costs, Matrices, System};
 use super::{Context, Family, InnerRun, InnerSolver, Newton};
 use crate::error::{Error, Result};
 use crate::linalg::vector;
@@ -31,13 +31,15 @@ impl<T: Real> InnerSolver<T> for Interior {
     }
 
     fn check(&self, problem: &Problem<T>) -> Result<()> {
-        if problem.terms().is_separable() && problem.terms().is_huber_only() {
+        let terms = problem.terms();
+        let obstacle = if !(terms.is_separable() && terms.is_huber_only()) {
+            "it needs a quadratic or Huber f, a linear p, and a g and h that split into single entries"
+        } else if !Costs::of(&terms.matrix, terms.quadratic.as_ref()).may_fit() {
+            "its factor would not fit in memory"
+        } else {
             return Ok(());
-        }
-        Err(Error::unfit(
-            "interior",
-            "it needs a quadratic or Huber f, a linear p, and a g and h that split into single entries",
-        ))
+        };
+        Err(Error::unfit("interior", obstacle))
     }
 
     fn period(&self, subproblem: &Subproblem<T>) -> u64 {

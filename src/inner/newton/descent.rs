@@ -154,7 +154,7 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
             direction_image: &self.direction_image,
             first_slope,
         };
-        let step = line.minimise();
+        let step = line.minimise(&self.limits);
         self.follow(step, &direction);
         self.complete_gradient();
 

@@ -1,6 +1,7 @@
 //! The minimum of H along a direction, found from its derivative, which rounding spares longer than its value.
 
 use crate::function::RowLoss;
+use crate::inner::Limits;
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -67,7 +68,7 @@ impl<T: Real> Bends<T> {
 
 impl<T: Real> Line<'_, T> {
     /// A step in [0, 1] up to which H falls. It is exact where H is piecewise quadratic.
-    pub(super) fn minimise(&self) -> T {
+    pub(super) fn minimise(&self, limits: &Limits) -> T {
         let terms = self.subproblem.problem().terms();
         let mut curvature = vector::sum_pairs(&terms.ridge, self.direction, |ridge, along| {
             (ridge + self.subproblem.beta()) * along.squared()
@@ -78,7 +79,9 @@ impl<T: Real> Line<'_, T> {
         if terms.is_separable() && terms.is_huber_only() {
             return self.bends(curvature).root(self.first_slope);
         }
-        roughly(self.first_slope, |step| self.first_slope + step * curvature + self.rise_of_rest(step))
+        roughly(self.first_slope, limits, |step| {
+            self.first_slope + step * curvature + self.rise_of_rest(step)
+        })
     }
 
     fn bends(&self, curvature: T) -> Bends<T> {
@@ -120,7 +123,7 @@ impl<T: Real> Line<'_, T> {
 }
 
 /// The Illinois method. It returns a step short of the minimum, or so little past it that H has still fallen.
-fn roughly<T: Real>(first_slope: T, slope_at: impl Fn(T) -> T) -> T {
+fn roughly<T: Real>(first_slope: T, limits: &Limits, slope_at: impl Fn(T) -> T) -> T {
     let flat = -first_slope * T::of(FLAT);
     // Each end is a step and the derivative there.
     let (mut near, mut far) = ((T::ZERO, first_slope), (T::ONE, slope_at(T::ONE)));
@@ -128,7 +131,7 @@ fn roughly<T: Real>(first_slope: T, slope_at: impl Fn(T) -> T) -> T {
         return T::ONE;
     }
     let mut last_passed = None;
-    for _ in 0..MOST_TRIALS {
+    for _ in (0..MOST_TRIALS).take_while(|_| !limits.are_reached()) {
         let share = if far.1.is_finite() { near.1 / (near.1 - far.1) } else { T::ZERO };
         let step = near.0 + (far.0 - near.0) * share.max(T::of(0.05));
         let slope = slope_at(step);

@@ -64,6 +64,10 @@ pub(super) struct Costs {
 }
 
 impl Costs {
+    /// Whether some factor may fit in memory.
+    pub(super) fn may_fit(&self) -> bool {
+        self.may_be_sparse || self.columns.min(self.rows).is_finite()
+    }
     pub(super) fn of<T: Real>(matrix: &Matrix<T>, quadratic: Option<&Matrix<T>>) -> Self {
         let squares = |lengths: &mut dyn Iterator<Item = usize>| {
             lengths.map(|length| 0.5 * (length as f64).powi(2)).sum::<f64>()
@@ -89,7 +93,7 @@ impl Costs {
                 f64::INFINITY
             },
             may_be_sparse: matrix.nonzeros() <= 200_000
-                || row_products.min(column_products) <= 2.0 * MOST_ENTRIES as f64,
+                || row_products.min(column_products) <= 15.0 * matrix.nonzeros() as f64,
         }
     }
 }

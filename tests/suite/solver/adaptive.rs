@@ -1,4 +1,4 @@
-use ipalm::function::{Interval, L1};
+use ipalm::function::{Interval, L1, Proximable, SemidefiniteCone};
 use ipalm::inner::{NAMES, by_name};
 use ipalm::{F128, Matrix, Problem, Real, Schedule, Solver, Status};
 
@@ -103,4 +103,22 @@ fn newton_serves_f32() {
 #[test]
 fn newton_serves_f128() {
     newton_reaches_the_default_tolerance::<F128>();
+}
+
+#[test]
+fn the_semidefinite_cone_keeps_every_digit_of_f128() {
+    // The matrix J − 2I of order 9 has the eigenvalue 7 along the ones, and −2 across them.
+    let cone = SemidefiniteCone::new(9);
+    let packed = |entry: &dyn Fn(usize, usize) -> F128| {
+        let mut packed = vec![F128::ZERO; cone.packed_len()];
+        for (i, j) in (0..9).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            let (place, factor) = cone.place::<F128>(i, j);
+            packed[place] = factor * entry(i, j);
+        }
+        packed
+    };
+    let mut projected = packed(&|i, j| F128::of(if i == j { -1.0 } else { 1.0 }));
+    cone.prox(&mut projected, F128::ONE);
+    let error = ipalm::linalg::vector::distance(&projected, &packed(&|_, _| F128::of(7.0) / F128::of(9.0)));
+    assert!(error < F128::of(1e-29), "{error}");
 }
