@@ -20,6 +20,8 @@ const MOST_ITERATIONS: u64 = 200_000;
 /// How many times as much a late decade may cost as an early one, at a linear rate.
 const STEADY: f64 = 1.5;
 
+type Named<V> = (&'static str, V);
+
 /// One run with APG.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -50,7 +52,10 @@ pub(super) fn measure(seed: u64) -> Result<Vec<Convergence>> {
         [("paper, ρ = 0.8", paper(0.8)), ("paper, ρ = 0.99", paper(0.99)), ("adaptive", solver.clone())];
     let pairs: Vec<_> =
         problems.iter().flat_map(|problem| solvers.iter().map(move |solver| (problem, solver))).collect();
-    let run = |((problem, planted), (schedule, solver)): (&(_, Planted<F128>), &(_, Solver<F128>))| {
+    let run = |(&(problem, ref planted), &(schedule, ref solver)): (
+        &Named<Planted<F128>>,
+        &Named<Solver<F128>>,
+    )| {
         let (mut errors, mut iterations) = (Vec::new(), 0);
         solver.solve_observed(planted.problem(), |step| {
             let error = planted.error(step.x);
@@ -65,7 +70,7 @@ pub(super) fn measure(seed: u64) -> Result<Vec<Convergence>> {
         let [early, late] = [0, 1]
             .map(|mark| Some((work_at(&errors, MARKS[mark + 1])? - work_at(&errors, MARKS[mark])?) / 10.0));
         let is_linear = early.zip(late).is_some_and(|(early, late)| late <= STEADY * early);
-        Ok(Convergence { problem: *problem, schedule: *schedule, early, late, is_linear, errors })
+        Ok(Convergence { problem, schedule, early, late, is_linear, errors })
     };
     pairs.into_par_iter().map(run).collect()
 }
