@@ -101,8 +101,8 @@ fn against_the_optimum<T: Real>(instance: &Instance, optimum: &Optimum, step: &S
         return checks;
     }
     checks.extend([
-        at_most("Lemma 4 bounds the distance to the optimum", after.distance(&best), reach),
-        at_most("Lemma 4 bounds the length of a step", after.distance(&before), reach),
+        at_most("Lemma 4 bounds the distance to the optimum", after.distance(&best), reach).as_observed(),
+        at_most("Lemma 4 bounds the length of a step", after.distance(&before), reach).as_observed(),
     ]);
     let of_objective = [
         at_most("Theorem 1 bounds F(x^s) − F* above", error, above).beside(energy),
@@ -113,6 +113,6 @@ fn against_the_optimum<T: Real>(instance: &Instance, optimum: &Optimum, step: &S
         )
         .beside(energy),
     ];
-    checks.extend(of_objective.into_iter().filter(|_| meets_assumption_1(problem)));
+    checks.extend(of_objective.iter().filter(|_| meets_assumption_1(problem)).map(Comparison::as_observed));
     checks
 }

@@ -91,6 +91,12 @@ impl Comparison {
         Self { allowance, ..self }
     }
 
+    /// For sides that are observed exactly, and whose errors only say how far rounding may have broken the claim.
+    pub(crate) fn as_observed(&self) -> Self {
+        let (left, right) = (Bounded::exact(self.left.value), Bounded::exact(self.right.value));
+        Self { left, right, allowance: self.allowance + self.left.error + self.right.error, ..*self }
+    }
+
     pub(crate) fn unranked(self) -> Self {
         Self { relation: Relation::AtMostUnranked, ..self }
     }

@@ -47,7 +47,7 @@ fn statements() -> Vec<Claim> {
         entry("proposition-4", outer::proposition_4, run, page!("iterates"), "each step is an inexact proximal point step"),
         entry("theorem-1", outer::theorem_1, run, page!("convergence"), "the objective's error and the infeasibility at step s"),
         entry("corollary-2", outer::corollary_2, run, page!("convergence"), "both errors are within c₁ρ^s"),
-        entry("adaptive-schedule", adaptive::adaptive_schedule, run, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
+        entry("adaptive-schedule", adaptive::adaptive_schedule, Effort { trials: 240, ..run }, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
         entry("proposition-1", |draw| outer::recursion(draw, Terms::Any, None), HUNT, page!("recursion"), "the gap that a subproblem inherits from the one before"),
         entry("remark-5", |draw| outer::recursion(draw, Terms::Equalities, Some(Term::Root)), solve, page!("recursion"), "its short form under equality constraints"),
         entry("proposition-3", recursion::proposition_3, solve, page!("recursion"), "the same between any two subproblems"),
