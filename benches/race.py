@@ -30,7 +30,7 @@ from sklearn.preprocessing import normalize
 MODELS = ("lad", "basis-pursuit", "fused-lasso", "svm")
 # The dual linear program is far smaller than the primal where rows outnumber columns.
 PEERS = ("HIGHS", "HIGHS-dual", "PIQP", "CLARABEL", "SCS")
-MODELLING_SECONDS = 10.0
+MODELLING_SECONDS = 4.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ def generated(folder: Path, seed: int) -> list[Race]:
         targets = matrix @ planted + 0.3 * random.normal(size=rows)
         for model in ("svm", "lad") if rows > columns else MODELS[:3]:
             file = folder / f"{name}-{model}.svm"
-            dump_svmlight_file(matrix, np.sign(targets) if model == "svm" else targets, str(file), zero_based=False)
+            dump_svmlight_file(
+                matrix, np.sign(targets) if model == "svm" else targets, str(file), zero_based=False
+            )
             races.append(Race(file, model, l1=1 / rows if model == "svm" else 0.01))
     return races
 
@@ -81,7 +83,9 @@ def formulate(race: Race, dual: bool) -> Any:
         hinge = cp.sum(cp.pos(1 - signed @ x + labels * cp.Variable()))
         return cp.Problem(cp.Minimize(bound * cp.norm1(x) + hinge)), 1 / rows
     if race.model == "lad" and dual:
-        return cp.Problem(cp.Maximize(targets @ y), [matrix.T @ y == cp.Variable(columns, bounds=[-race.l1, race.l1])]), 1
+        return cp.Problem(
+            cp.Maximize(targets @ y), [matrix.T @ y == cp.Variable(columns, bounds=[-race.l1, race.l1])]
+        ), 1
     if dual:
         return None, 1
     if race.model == "basis-pursuit":
@@ -141,11 +145,17 @@ def time_peer(race: Race, peer: str, optimum: float, args: argparse.Namespace) -
     if answer is None:
         return ""
     seconds, objective = answer
-    return f"{seconds:.3g}" if abs(objective - optimum) <= 10 * args.tol * abs(optimum) else f"off ({seconds:.3g})"
+    return (
+        f"{seconds:.3g}"
+        if abs(objective - optimum) <= 10 * args.tol * abs(optimum)
+        else f"off ({seconds:.3g})"
+    )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("ipalm", help="the program, built with --release")
     parser.add_argument("files", nargs="*", type=Path, help="LIBSVM files with --model, or MPS files")
     parser.add_argument("--model", choices=MODELS)
