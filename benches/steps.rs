@@ -27,7 +27,8 @@ fn time_steps(
 ) -> ipalm::Result<()> {
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(STEPS)).sample_size(20);
-    for size in [2_000, 20_000] {
+    // The first two fit in a 1 MB cache. The third does not, and its random accesses cost more for that alone.
+    for size in [200, 2_000, 20_000] {
         let matrix = matrix(size);
         let (rows, columns) = (matrix.rows(), matrix.columns());
         let targets: Vec<f64> = (0..rows).map(|i| (i % 7) as f64 - 3.0).collect();
