@@ -7,6 +7,7 @@ mod command;
 mod complexity;
 mod fixtures;
 mod katyusha;
+mod matrix;
 mod models;
 mod norm;
 mod proximal_point;
