@@ -31,7 +31,7 @@ impl<T: Real> Proximable<T> for Insensitive<T> {
 }
 
 fn main() -> ipalm::Result<()> {
-    ipalm::verify::function::<f64, _>(|data| Ok(Insensitive { width: data.weight("width") })).assert_holds();
+    ipalm::verify::function::<f64, _>(|data| Ok(Insensitive { width: data.length("width") })).assert_holds();
 
     // Four points within 0.5 of one line only, y = 0.5 + t.
     let design = Matrix::from_rows(&[[1.0, 0.0], [1.0, 1.0], [1.0, 2.0], [1.0, 3.0]])?;

@@ -78,6 +78,9 @@ impl<T: Real> Course<'_, T> {
             end = self.attempt(problem, &units, others, &mut judge);
         }
         let (status, ray) = verdict(end);
+        if status == Status::Optimal {
+            judge.sparsen();
+        }
         if status != Status::Unbounded {
             return self.solution((status, ray), judge);
         }

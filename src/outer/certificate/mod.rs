@@ -197,6 +197,28 @@ impl<'a, T: Real> Judge<'a, T> {
         }
     }
 
+    /// Trades the best point for one with exact zeros, if that passes the tolerance too.
+    pub(super) fn sparsen(&mut self) {
+        let Some(x) = self.allowance.and_then(|_| self.yardstick.sparsened(&self.best)) else { return };
+        let judged = |x| {
+            self.yardstick.candidate(
+                Pair { x, multipliers: self.best.pair.multipliers.clone() },
+                None,
+                true,
+                self.tolerance,
+            )
+        };
+        let mut sparse = judged(x);
+        if let Some(polished) = self.yardstick.polished_point(&sparse, PRIMAL_PRODUCTS).map(judged)
+            && self.error_of(&polished) <= self.error_of(&sparse)
+        {
+            sparse = polished;
+        }
+        if self.error_of(&sparse) <= self.tolerance {
+            self.best = sparse;
+        }
+    }
+
     /// Polishes the best point with a generous allowance, before a solver gives up. Returns whether it then passes.
     pub(super) fn passes_after_last_polish(&mut self) -> bool {
         if self.allowance.is_some() {

@@ -42,6 +42,23 @@ impl<T: Real> Yardstick<'_, T> {
         Some(x)
     }
 
+    /// The point with exact zeros where an interior path left tiny entries, if it has any.
+    ///
+    /// An entry belongs on its kink if it is nearer to it than its slope is to an end, in natural units.
+    pub(super) fn sparsened(&self, near: &Candidate<T>) -> Option<Vec<T>> {
+        let wanted = self.terms.stationary_slope(&near.pair.x, &near.image, &near.pair.multipliers);
+        let mut x = near.pair.x.clone();
+        for (j, piece) in
+            self.terms.regularizer.pieces.iter().enumerate().filter(|(_, piece)| piece.steepest().is_finite())
+        {
+            let slack = (wanted[j] - piece.low).min(piece.high - wanted[j]);
+            if (x[j] - piece.left).abs() < slack * self.units.objective * self.units.columns[j].squared() {
+                x[j] = piece.left;
+            }
+        }
+        (x != near.pair.x).then_some(x)
+    }
+
     fn kinks(&self, near: &Candidate<T>) -> Option<Kinks<T>> {
         let mut kinks = Kinks { rows: Vec::new(), place: vec![None; near.pair.multipliers.len()] };
         for (i, (piece, &slope)) in self.terms.outer.pieces.iter().zip(&near.pair.multipliers).enumerate() {

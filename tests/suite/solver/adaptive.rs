@@ -122,3 +122,15 @@ fn the_semidefinite_cone_keeps_every_digit_of_f128() {
     let error = ipalm::linalg::vector::distance(&projected, &packed(&|_, _| F128::of(7.0) / F128::of(9.0)));
     assert!(error < F128::of(1e-29), "{error}");
 }
+
+#[test]
+fn an_interior_solve_returns_exact_zeros() {
+    let (matrix, _) = regression_data(25, 80, 1.0, 10);
+    let planted: Vec<f64> = (0..80).map(|j| f64::from(j % 30 == 4)).collect();
+    let problem = Problem::builder(80)
+        .regularizer(L1::new(1.0).unwrap())
+        .constraint(&matrix, Interval::equal_to(matrix.times(&planted)));
+    let solution =
+        Solver::new().inner(ipalm::inner::Interior::default()).solve(&problem.build().unwrap()).unwrap();
+    assert_eq!((0..80).filter(|&j| solution.x[j] != 0.0).collect::<Vec<_>>(), [4, 34, 64]);
+}
