@@ -37,6 +37,30 @@ fn both_attain_their_rate_on_hard_problems() {
     }
 }
 
+/// Where no slope can be read, the bound still can: its constant grows no faster than 1/β₀.
+#[test]
+fn both_keep_their_bound_from_a_small_beta0() {
+    for shape in [Hard::Equality, Hard::Lipschitz] {
+        let planted = Planted::hard(shape, 0.0, 7.0, 1).unwrap();
+        let constant = |stages: &mut dyn Iterator<Item = Stage<f64>>| {
+            stages
+                .take_while(|stage| stage.passes < 1e5)
+                .map(|stage| stage.passes * planted.error(&stage.x))
+                .fold(0.0, Real::max)
+        };
+        let [usual, small] = [1.0, 0.1].map(|beta0| {
+            [
+                constant(&mut AsgardDl::new(beta0).stages(planted.problem()).unwrap()),
+                constant(&mut SmartCd::new(beta0, 0).without_restarts().stages(planted.problem()).unwrap()),
+            ]
+        });
+        assert!(
+            small.iter().zip(usual).all(|(&small, usual)| small <= 10.0 * usual),
+            "{shape:?} {small:?} {usual:?}"
+        );
+    }
+}
+
 fn reach_planted_optima<T: Real>(goal: f64) {
     for planted in [Planted::<T>::basis_pursuit(2), Planted::lad(2, T::ZERO), Planted::lad(2, T::ONE)]
         .map(Result::unwrap)
