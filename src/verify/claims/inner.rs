@@ -99,7 +99,8 @@ pub(crate) fn assumption_2(draw: &mut Draw, inner: &Inner) -> Checks {
                 .unranked(),
             _ => at_most("the gap halves every K_s iterations", gap, initial * 0.5_f64.powi(halvings)),
         };
-        comparison.allowing(oracle.resolution(&setting, x))
+        let note = format!(", after k = {count} iterations where the solver's `period` is K_s = {period}");
+        comparison.allowing(oracle.resolution(&setting, x)).noting(note)
     };
     let mut path =
         |random: &mut Random| Ok(iterates(&counts, random)?.iter().zip(&counts).map(compare).collect());

@@ -50,6 +50,8 @@ pub struct Comparison {
     pub(crate) scale: f64,
     /// A further error of the left side, which counts only if the statement does not hold without it.
     pub(crate) allowance: f64,
+    /// What a failure adds to the two sides.
+    pub(crate) note: String,
 }
 
 /// The comparison `left` ≤ `right`. `statement` says in words what fails if it does.
@@ -61,6 +63,7 @@ pub fn at_most(statement: &'static str, left: impl Into<Bounded>, right: impl In
         right: right.into(),
         scale: 0.0,
         allowance: 0.0,
+        note: String::new(),
     }
 }
 
@@ -94,7 +97,11 @@ impl Comparison {
     /// For sides that are observed exactly, and whose errors only say how far rounding may have broken the claim.
     pub(crate) fn as_observed(&self) -> Self {
         let (left, right) = (Bounded::exact(self.left.value), Bounded::exact(self.right.value));
-        Self { left, right, allowance: self.allowance + self.left.error + self.right.error, ..*self }
+        Self { left, right, allowance: self.allowance + self.left.error + self.right.error, ..self.clone() }
+    }
+
+    pub(crate) fn noting(self, note: String) -> Self {
+        Self { note, ..self }
     }
 
     pub(crate) fn unranked(self) -> Self {

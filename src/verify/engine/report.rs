@@ -115,9 +115,10 @@ impl Failure {
             trial,
             statement: culprit.statement.to_owned(),
             evidence: format!(
-                "left side {} {relation} right side {}",
+                "left side {} {relation} right side {}{}",
                 side(culprit.left.widened(culprit.allowance)),
-                side(culprit.right)
+                side(culprit.right),
+                culprit.note
             ),
             instance: Case::default(),
         }

@@ -47,18 +47,18 @@ fn typical() -> Draw {
     Draw::fresh(Float::F64, false, [1; 32])
 }
 
-/// A built-in inner solver. Variant 0 has its default settings; the others are listed here.
+/// A built-in inner solver. Variant 0 has its default settings; the others have growing batches.
 pub(crate) fn solver<T: Real>(name: &str, variant: usize) -> Arc<dyn InnerSolver<T>> {
     match (name, variant) {
         ("approx", 1..) => Arc::new(inner::Approx::default().batch(variant)),
-        ("katyusha", 1..) => Arc::new(inner::Katyusha::default().batch(variant)),
+        ("katyusha", 1..) => Arc::new(inner::Katyusha::default().batch(variant * variant)),
         _ => inner::by_name(name).expect("the name is from the list of solvers"),
     }
 }
 
 /// The solver of this name, in any of its variants.
 pub(crate) fn some_variant(draw: &mut Draw, name: &'static str) -> Inner {
-    Inner::Named(name, draw.count("variant", 0..=2))
+    Inner::Named(name, draw.count("variant", 0..=3))
 }
 
 pub(crate) fn any_solver(draw: &mut Draw) -> Inner {
