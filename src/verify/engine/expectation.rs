@@ -8,7 +8,7 @@ use super::comparison::Verdict;
 use super::{Bounded, Comparison, Verifier};
 use crate::Result;
 
-/// The sample sizes at which a mean is looked at. Sampling goes on only while some mean is above its bound.
+/// The sample sizes at which a mean is looked at. Sampling goes on only while some mean, or at first some path, is above its bound.
 const STAGES: [usize; 4] = [4, 16, 128, 1024];
 
 /// The chance that one order statistic of one comparison at one stage misleads. A union bound over 10³
@@ -73,7 +73,10 @@ pub(crate) fn in_expectation(
         }
         paths.iter_mut().for_each(|(weight, _)| *weight = Bounded::from(1.0) / samples as f64);
         means = mean(&paths);
-        let mut undecided = false;
+        // So few paths can hide a heavy tail behind a fair mean, so one path above its bound earns a second look.
+        let is_above =
+            |path: &[Comparison]| path.iter().any(|compared| compared.verdict() == Verdict::Violated);
+        let mut undecided = stage == 0 && paths.iter().any(|(_, path)| is_above(path));
         for (place, mean) in means.iter_mut().enumerate() {
             if mean.verdict() != Verdict::Violated || !mean.left.value().is_finite() {
                 continue;
