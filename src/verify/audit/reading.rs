@@ -51,8 +51,12 @@ pub(crate) fn read<T: Real>(subproblem: &Subproblem<T>, x: &[T]) -> Reading {
 
     let by_row = row_terms(subproblem, x, &at);
     let rows = by_row[first..].iter().map(|(terms, _)| terms * terms).sum::<f64>().sqrt();
-    let of_rows =
-        by_row.iter().map(|(terms, weight)| terms * weight).sum::<f64>() + rounding * rows * rows / beta;
+    // The conjugate of a joint block can have kinks, so there the error of Λ enters the value to first order.
+    let joint_rows =
+        terms.outer.joints.iter().flat_map(|joint| &joint.places).map(|&row| by_row[first + row].0.squared());
+    let of_rows = joint_rows.sum::<f64>() / beta
+        + by_row.iter().map(|(terms, weight)| terms * weight).sum::<f64>()
+        + rounding * rows * rows / beta;
     let extent =
         size(vector::norm(x)) + terms.regularizer.joints.iter().map(|joint| size(joint.reach())).sum::<f64>();
     let bends = terms

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::prelude::*;
-use crate::linalg::vector::{cast, largest};
+use crate::linalg::vector::{cast, largest, norm};
 use crate::verify::audit::reading::{meets_assumption_1, read, setting, split};
 use crate::verify::instance::Optimum;
 use crate::verify::instance::shipped::{self, Inner};
@@ -66,8 +66,12 @@ fn against_the_optimum<T: Real>(instance: &Instance, optimum: &Optimum, step: &S
     // λ* stands in for Λ here, whose rounding a small β would magnify.
     let slope = problem.terms().stationary_slope(&x, &problem.terms().image(&x), &y);
     let gradient: Vec<T> = slope.iter().map(|&slope| -slope).collect();
+    // At the optimum the rows' pulls cancel against each other and the linear term.
+    let pulls = norm(problem.terms().matrix.values())
+        * norm(&problem.terms().row_slopes(&problem.terms().image(&x), &y));
     let residual = optimum.residual * (weight * most(&scaling.columns, 1)).max(most(&scaling.rows, 1))
         + moved * stiffness
+        + rounding * (pulls + norm(&problem.terms().linear)).to_f64()
         + rounding
             * (stiffness * Point::exact(cast(&x)).join(&Point::exact(cast(&y))).length()
                 + Point::exact(cast(&gradient)).length())
