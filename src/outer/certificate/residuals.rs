@@ -62,9 +62,7 @@ impl<T: Real> Yardstick<'_, T> {
                 + forgiven * cancelled(terms.matrix.row(fit_rows + i), x)
         };
         let row_sizes: Vec<T> = (0..own_image.len()).map(row_size).collect();
-        let overall = T::ONE
-            + self.origin_infeasibility
-            + vector::norm(own_image).min(T::of(DISTANT) * vector::norm(&row_sizes));
+        let overall = T::ONE + self.origin_infeasibility + vector::norm(own_image);
         let primal = worst_ratio(&terms.outer, violation, row_sizes).max(vector::norm(violation) / overall);
 
         let wanted = terms.stationary_slope(x, image, &pair.multipliers);
