@@ -65,4 +65,4 @@ pub use linalg::{Matrix, Random};
 pub use outer::{Budget, proximal_point};
 pub use problem::{Problem, ProblemBuilder, Subproblem};
 pub use real::{F128, Real};
-pub use solver::{KktResiduals, Schedule, Solution, Solver, Step};
+pub use solver::{KktResiduals, Schedule, Solution, Solver, Step, Workspace};

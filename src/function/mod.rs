@@ -5,16 +5,18 @@
 //! | f | [`Smooth`] | [`LeastSquares`], [`Huber`], [`Logistic`], [`Quadratic`] (also linear); smooth relative to a [`Kernel`]: [`Quartic`], [`RelativeEntropy`] |
 //! | g | [`Proximable`] | [`L1`], [`ElasticNet`], [`GroupNorm`], [`TotalVariation`], [`Interval`], [`Simplex`], [`Ball`] |
 //! | h₁ | [`Proximable`], Lipschitz | [`AbsoluteDeviation`], [`Hinge`], [`Quantile`], [`EuclideanNorm`], [`InfinityNorm`], [`Max`], [`PositivePartNorm`] |
-//! | K | [`Proximable`], an indicator | [`Interval`], [`Ball`], [`SecondOrderCone`], [`SemidefiniteCone`], [`Product`] |
+//! | K | [`Proximable`], an indicator | [`Interval`], [`Ball`], [`SecondOrderCone`], [`SemidefiniteCone`], [`ExponentialCone`], [`PowerCone`] and their duals, [`Product`] |
 //! | p | a matrix, or [`ConvexMap`] | [`QuadraticMap`] |
 //!
 //! [`Shifted`] moves any [`Proximable`] by a vector, which gives p a constant term.
 
 mod absolute_deviation;
 mod ball;
+mod barrier;
 mod convex_map;
 mod elastic_net;
 mod euclidean_norm;
+mod exponential_cone;
 mod group_norm;
 mod hinge;
 mod huber;
@@ -28,6 +30,7 @@ mod logistic;
 mod max;
 mod piece;
 mod positive_part_norm;
+mod power_cone;
 mod product;
 mod proximable;
 mod quadratic;
@@ -42,12 +45,15 @@ mod shifted;
 mod simplex;
 mod smooth;
 mod total_variation;
+mod triple_cone;
 
 pub use absolute_deviation::AbsoluteDeviation;
 pub use ball::Ball;
+pub(crate) use barrier::{Barrier, Conic};
 pub use convex_map::{ConvexMap, MapBounds};
 pub use elastic_net::ElasticNet;
 pub use euclidean_norm::EuclideanNorm;
+pub use exponential_cone::{DualExponentialCone, ExponentialCone};
 pub use group_norm::GroupNorm;
 pub use hinge::Hinge;
 pub use huber::Huber;
@@ -61,6 +67,7 @@ pub use logistic::Logistic;
 pub use max::Max;
 pub(crate) use piece::Piece;
 pub use positive_part_norm::PositivePartNorm;
+pub use power_cone::{DualPowerCone, PowerCone};
 pub use product::Product;
 pub use proximable::{Class, Proximable};
 pub(crate) use proximable::{Derivative, Norm, Shape};

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::Piece;
+use super::{Conic, Piece};
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -105,6 +105,12 @@ pub trait Proximable<T: Real>: Debug + Send + Sync {
     fn conjugate_prox_derivative(&self, _y: &[T], _step: T) -> Option<Derivative> {
         None
     }
+
+    /// Its apex and its barrier, if it is the indicator of a cone.
+    #[doc(hidden)]
+    fn conic(&self, _dimension: usize) -> Option<Conic> {
+        None
+    }
 }
 
 /// A norm that does not split.
@@ -167,8 +173,8 @@ macro_rules! support_function {
 }
 pub(super) use support_function;
 
-/// Implements all but `prox` for a self-dual cone, whose polar is its negative.
-macro_rules! self_dual_cone {
+/// Implements all but the two projections for a cone.
+macro_rules! cone_indicator {
     () => {
         fn value(&self, _x: &[T]) -> T {
             T::ZERO
@@ -178,13 +184,21 @@ macro_rules! self_dual_cone {
             T::ZERO
         }
 
-        fn class(&self, _dimension: usize) -> Class<T> {
-            Class::Indicator
+        fn class(&self, _dimension: usize) -> $crate::function::Class<T> {
+            $crate::function::Class::Indicator
         }
 
         fn conjugate_prox(&self, y: &mut [T], _step: T) {
             self.project_dual(y);
         }
+    };
+}
+pub(super) use cone_indicator;
+
+/// Implements all but `prox` for a self-dual cone, whose polar is its negative.
+macro_rules! self_dual_cone {
+    () => {
+        $crate::function::proximable::cone_indicator!();
 
         fn project_dual(&self, y: &mut [T]) {
             vector::scale(y, -T::ONE);
@@ -237,6 +251,9 @@ impl<T: Real, F: Proximable<T> + ?Sized> Proximable<T> for Arc<F> {
     }
     fn conjugate_prox_derivative(&self, y: &[T], step: T) -> Option<Derivative> {
         F::conjugate_prox_derivative(self, y, step)
+    }
+    fn conic(&self, dimension: usize) -> Option<Conic> {
+        F::conic(self, dimension)
     }
 }
 

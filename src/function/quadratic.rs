@@ -20,7 +20,13 @@ impl<T: Real> Quadratic<T> {
         given.require_finite("the Hessian")?;
         require_finite("the linear term", &linear)?;
         let halves = given.triplets().flat_map(|(i, j, entry)| [(i, j, entry.half()), (j, i, entry.half())]);
-        let hessian = Matrix::from_triplets(linear.len(), linear.len(), halves)?;
+        let mirror = given.transposed();
+        let is_symmetric = given.dense_rows() == 0
+            && (0..linear.len()).all(|j| {
+                given.row(j).iter().eq(mirror.row(j).iter()) && !given.row(j).values.contains(&T::ZERO)
+            });
+        let hessian =
+            if is_symmetric { mirror } else { Matrix::from_triplets(linear.len(), linear.len(), halves)? };
         if !is_semidefinite(&hessian) {
             return Err(Error::hypothesis("a quadratic is not convex: its matrix has a negative eigenvalue"));
         }

@@ -1,5 +1,6 @@
+use super::barrier::SecondOrder;
 use super::proximable::self_dual_cone;
-use super::{Class, Derivative, Proximable};
+use super::{Conic, Derivative, Piece, Proximable, Shape};
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -19,6 +20,14 @@ impl<T: Real> Proximable<T> for SecondOrderCone {
             *height = (*height + width).half();
             vector::scale(rest, *height / width);
         }
+    }
+
+    fn shape(&self, dimension: usize) -> Shape<T> {
+        if dimension == 1 { Shape::Pieces(vec![Piece::interval(T::ZERO, T::INFINITY)]) } else { Shape::Joint }
+    }
+
+    fn conic(&self, dimension: usize) -> Option<Conic> {
+        Conic::at_origin(dimension, SecondOrder::new(dimension))
     }
 
     fn conjugate_prox_derivative(&self, y: &[T], _step: T) -> Option<Derivative> {

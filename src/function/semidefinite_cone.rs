@@ -1,9 +1,10 @@
 use faer::Mat;
 
+use super::barrier::Semidefinite;
 use super::proximable::self_dual_cone;
-use super::{Class, Derivative, Proximable};
+use super::{Conic, Derivative, Proximable};
 use crate::linalg::eigen::Eigen;
-use crate::linalg::vector;
+use crate::linalg::{packed, vector};
 use crate::real::Real;
 
 /// The indicator of the positive semidefinite matrices of one order.
@@ -39,12 +40,6 @@ impl SemidefiniteCone {
         let unpack = T::of(0.5).sqrt();
         Eigen::of(self.order, |i, j| packed[self.position(i, j)] * if i == j { T::ONE } else { unpack })
     }
-
-    /// The (row, column) of each packed entry, in order.
-    fn entries(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let order = self.order;
-        (0..order).flat_map(move |j| (j..order).map(move |i| (i, j)))
-    }
 }
 
 impl<T: Real> Proximable<T> for SemidefiniteCone {
@@ -73,6 +68,10 @@ impl<T: Real> Proximable<T> for SemidefiniteCone {
         Some(self.packed_len())
     }
 
+    fn conic(&self, dimension: usize) -> Option<Conic> {
+        Conic::at_origin(dimension, Semidefinite::new(self.order))
+    }
+
     /// In the eigenbasis the Jacobian weights each entry by a divided difference of min(·, 0). Only entries
     /// in a row or column of a negative eigenvalue count, so the products are with those vectors alone.
     fn conjugate_prox_derivative(&self, y: &[T], _step: T) -> Option<Derivative> {
@@ -85,15 +84,11 @@ impl<T: Real> Proximable<T> for SemidefiniteCone {
             if values[i] < 0.0 { 0.5 } else { values[negative[k]] / (values[negative[k]] - values[i]) }
         });
         Some(Box::new(move |change| {
-            let mut full = Mat::<f64>::zeros(cone.order, cone.order);
-            for ((i, j), &entry) in cone.entries().zip(change.iter()) {
-                full[(i, j)] = if i == j { entry } else { entry * std::f64::consts::FRAC_1_SQRT_2 };
-                full[(j, i)] = full[(i, j)];
-            }
+            let full = packed::unpack(change);
             let rotated = basis.transpose() * (full * &thin);
             let weighted = Mat::from_fn(cone.order, thin.ncols(), |i, k| weights[(i, k)] * rotated[(i, k)]);
             let half = (&basis * weighted) * thin.transpose();
-            for ((i, j), entry) in cone.entries().zip(change) {
+            for ((i, j), entry) in packed::entries(cone.order).zip(change) {
                 *entry = (half[(i, j)] + half[(j, i)]) * if i == j { 1.0 } else { std::f64::consts::SQRT_2 };
             }
         }))

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Class, Derivative, Norm, Piece, Proximable, Shape};
+use super::{Class, Conic, Derivative, Norm, Piece, Proximable, Shape};
 use crate::error::{Result, require_finite, require_size};
 use crate::linalg::vector;
 use crate::real::Real;
@@ -19,6 +19,10 @@ impl<T: Real> Shifted<T> {
         require_finite("the shift", &shift)?;
         require_size("the shift", function.dimension().unwrap_or(shift.len()), shift.len())?;
         Ok(Self { function: Arc::new(function), shift })
+    }
+
+    pub(crate) fn unchecked(function: Arc<dyn Proximable<T>>, shift: Vec<T>) -> Self {
+        Self { function, shift }
     }
 }
 
@@ -93,6 +97,12 @@ impl<T: Real> Proximable<T> for Shifted<T> {
 
     fn norm(&self) -> Option<Norm<T>> {
         matches!(self.function.norm()?, Norm::Group { l1, .. } if l1 == T::ZERO).then_some(Norm::Distance)
+    }
+
+    fn conic(&self, dimension: usize) -> Option<Conic> {
+        let mut conic = self.function.conic(dimension)?;
+        conic.apex.iter_mut().zip(&self.shift).for_each(|(apex, shift)| *apex += shift.to_f64());
+        Some(conic)
     }
 
     fn conjugate_prox_derivative(&self, y: &[T], step: T) -> Option<Derivative> {

@@ -11,16 +11,27 @@ use crate::real::Real;
 #[derive(Debug)]
 pub struct Context {
     random: Random,
-    memory: Option<Box<dyn Any>>,
+    memory: Option<Box<dyn Any + Send>>,
+    /// The memory of an earlier solve, of which a solver may reuse parts.
+    inheritance: Option<Box<dyn Any + Send>>,
     pub(crate) limits: Limits,
     /// The tolerance of the certificate that this subproblem alone should earn, or zero.
     pub(crate) tolerance: f64,
+    /// Whether the next subproblem is centred on the solution of a nearby problem.
+    pub(crate) is_warm: bool,
 }
 
 impl Context {
     /// A fresh context. The same seed gives the same iterates.
     pub fn new(seed: u64) -> Self {
-        Self { random: Random::new(seed), memory: None, limits: Limits::default(), tolerance: 0.0 }
+        Self {
+            random: Random::new(seed),
+            memory: None,
+            inheritance: None,
+            limits: Limits::default(),
+            tolerance: 0.0,
+            is_warm: false,
+        }
     }
 
     /// The generator that all of a solver's draws have to come from.
@@ -28,8 +39,17 @@ impl Context {
         &mut self.random
     }
 
+    pub(crate) fn inheriting(self, earlier: Option<Self>) -> Self {
+        Self { inheritance: earlier.and_then(|earlier| earlier.memory), ..self }
+    }
+
+    /// What was last `prepared` in an earlier solve, if it has this type.
+    pub(crate) fn inherited<T: Real, V: 'static>(&mut self) -> Option<V> {
+        Some(self.inheritance.take()?.downcast::<(Problem<T>, V)>().ok()?.1)
+    }
+
     /// The value that `prepare` made when this problem was first seen, and the generator.
-    pub(crate) fn prepared<T: Real, V: 'static>(
+    pub(crate) fn prepared<T: Real, V: Send + 'static>(
         &mut self,
         problem: &Problem<T>,
         prepare: impl FnOnce() -> V,
@@ -38,7 +58,7 @@ impl Context {
     }
 
     /// The same for a value that depends on the matrix alone, which then lasts along a path of problems.
-    pub(crate) fn of_matrix<T: Real, V: 'static>(
+    pub(crate) fn of_matrix<T: Real, V: Send + 'static>(
         &mut self,
         matrix: &Matrix<T>,
         prepare: impl FnOnce() -> V,
@@ -46,7 +66,7 @@ impl Context {
         self.remembered(matrix, Matrix::is, prepare).0
     }
 
-    fn remembered<Owner: Clone + 'static, V: 'static>(
+    fn remembered<Owner: Clone + Send + 'static, V: Send + 'static>(
         &mut self,
         owner: &Owner,
         is: fn(&Owner, &Owner) -> bool,

@@ -108,6 +108,12 @@ pub trait InnerRun<T> {
         None
     }
 
+    /// The point that goes with that estimate, if it may differ from the iterate. It too only serves certificates.
+    #[doc(hidden)]
+    fn proposal(&self) -> Option<Vec<T>> {
+        None
+    }
+
     /// Whether its fast steps have gained all they can. The adaptive schedule then ends the solve.
     fn has_stalled(&self) -> bool {
         false

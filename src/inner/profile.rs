@@ -102,7 +102,7 @@ impl Family {
             },
             Self::Interior => Profile {
                 beta: 1e-9,
-                least_beta: 1e-13,
+                least_beta: 1e-16,
                 primal_weight: 1.0,
                 epochs: 300.0,
                 products_in_epoch: 15.0,

@@ -19,6 +19,10 @@ pub(super) trait Shortcut<T> {
         None
     }
 
+    fn proposal(&self) -> Option<Vec<T>> {
+        None
+    }
+
     /// The gradient at the point, if it is at hand.
     fn gradient(&self) -> Option<&Gradient<T>> {
         None
@@ -84,6 +88,10 @@ impl<T: Real> InnerRun<T> for Safeguarded<'_, T> {
 
     fn multiplier(&self) -> Option<Vec<T>> {
         self.shortcut.multiplier()
+    }
+
+    fn proposal(&self) -> Option<Vec<T>> {
+        self.shortcut.proposal().filter(|_| self.fallback.is_none())
     }
 
     fn has_stalled(&self) -> bool {

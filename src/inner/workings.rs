@@ -66,8 +66,10 @@ pub struct Anchored {
 pub struct OnPath {
     /// x and the rows' slopes.
     pub(crate) main: Vec<f64>,
-    /// The position of an interval, and the slope of a kink.
+    /// The position of an interval, the slope of a kink, and a cone's position less its apex.
     pub(crate) bounded: Vec<f64>,
     /// The slack and the push of each finite bound.
     pub(crate) pairs: Vec<[f64; 2]>,
+    /// τ and κ of the homogeneous embedding.
+    pub(crate) scale: [f64; 2],
 }

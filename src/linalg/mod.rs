@@ -13,10 +13,12 @@ mod least_squares;
 mod line;
 mod matrix;
 mod norm;
+pub(crate) mod packed;
 mod product;
 pub(crate) mod random;
 mod sliced;
 mod sparse_factor;
+pub(crate) mod spectrum;
 pub(crate) mod system;
 pub(crate) mod vector;
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
@@ -50,6 +51,16 @@ impl SparseFactor {
     /// The entries that the factor will have. Nothing of that size is allocated before `factorise`.
     pub(crate) fn entries(&self) -> usize {
         self.symbolic.len_val()
+    }
+
+    /// The row of each entry of the upper triangle.
+    pub(crate) fn rows(&self) -> &[u32] {
+        self.upper.row_idx()
+    }
+
+    /// When each pivot is eliminated.
+    pub(crate) fn turns(&self) -> &[u32] {
+        self.symbolic.perm().map_or(&[], |permutation| permutation.arrays().1)
     }
 
     /// What a factorisation and a few solves cost, in scattered multiply-adds.
@@ -112,6 +123,19 @@ impl SparseFactor {
                 Default::default(),
             )
             .is_ok()
+    }
+
+    /// Whether the last factorisation has a pivot of exactly this size.
+    pub(crate) fn has_pivot(&self, size: f64) -> bool {
+        match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(factor) => factor.col_ptr()[..factor.ncols()]
+                .iter()
+                .any(|&start| self.factor[start as usize].abs() == size),
+            SymbolicCholeskyRaw::Supernodal(factor) => (0..factor.n_supernodes()).any(|k| {
+                let block = SupernodalLdltRef::new(factor, &self.factor).supernode(k).val();
+                (0..block.ncols()).any(|j| block[(j, j)].abs() == size)
+            }),
+        }
     }
 
     /// Solves with the last factorisation, in place.

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use super::columns::Columns;
 use super::{Model, Sense, convexity};
 use crate::error::{Error, Result, require_size};
-use crate::function::{Interval, Product, SecondOrderCone, SemidefiniteCone, Shifted};
+use crate::function::{
+    DualExponentialCone, DualPowerCone, ExponentialCone, Interval, PowerCone, Product, SecondOrderCone,
+    SemidefiniteCone, Shifted,
+};
 use crate::linalg::Matrix;
 use crate::problem::Problem;
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// One factor of the cone of a [`ConeProgram`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,13 +25,40 @@ pub enum Cone {
     SecondOrder(usize),
     /// A semidefinite matrix of this order, packed as by [`SemidefiniteCone`].
     Semidefinite(usize),
+    /// Three entries in the [`ExponentialCone`].
+    Exponential,
+    /// Three entries in the [`DualExponentialCone`].
+    DualExponential,
+    /// Three entries in a [`PowerCone`].
+    Power(Exponent),
+    /// Three entries in a [`DualPowerCone`].
+    DualPower(Exponent),
+}
+
+/// The α of a power cone, at any precision.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Exponent(F128);
+
+impl Eq for Exponent {}
+
+impl Exponent {
+    /// Fails unless 0 < α < 1.
+    pub fn new<T: Real>(exponent: T) -> Result<Self> {
+        PowerCone::new(exponent).map(|_| Self(exponent.widen()))
+    }
+
+    /// α.
+    pub fn get<T: Real>(self) -> T {
+        T::narrow(self.0)
+    }
 }
 
 impl Cone {
-    fn rows(self) -> usize {
+    pub(crate) fn rows(self) -> usize {
         match self {
             Self::Zero(rows) | Self::NonNegative(rows) | Self::SecondOrder(rows) => rows,
             Self::Semidefinite(order) => SemidefiniteCone::new(order).packed_len(),
+            Self::Exponential | Self::DualExponential | Self::Power(_) | Self::DualPower(_) => 3,
         }
     }
 }
@@ -126,6 +156,12 @@ impl<T: Real> ConeProgram<T> {
                 Cone::SecondOrder(rows) => set.then(rows, Shifted::new(SecondOrderCone, apex)?),
                 Cone::Semidefinite(order) => {
                     set.then(apex.len(), Shifted::new(SemidefiniteCone::new(order), apex)?)
+                }
+                Cone::Exponential => set.then(3, Shifted::new(ExponentialCone, apex)?),
+                Cone::DualExponential => set.then(3, Shifted::new(DualExponentialCone, apex)?),
+                Cone::Power(exponent) => set.then(3, Shifted::new(PowerCone::new(exponent.get())?, apex)?),
+                Cone::DualPower(exponent) => {
+                    set.then(3, Shifted::new(DualPowerCone::new(exponent.get())?, apex)?)
                 }
             }?;
         }

@@ -36,7 +36,7 @@ mod svm;
 mod top;
 
 pub use answer::{Answer, Model, Sense};
-pub use cone::{Cone, ConeProgram};
+pub use cone::{Cone, ConeProgram, Exponent};
 pub use dataset::Dataset;
 pub use path::{Path, PathPoint};
 pub use program::{Program, QuadraticRow};

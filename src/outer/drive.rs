@@ -27,6 +27,7 @@ pub(crate) struct InnerEnd<T> {
     epochs: u64,
     has_stalled: bool,
     pub(crate) own_multiplier: Option<Vec<T>>,
+    pub(crate) own_point: Option<Vec<T>>,
 }
 
 impl<T: Real> InnerEnd<T> {
@@ -59,6 +60,7 @@ impl<T: Real> Driver<'_, T> {
             epochs: 0,
             has_stalled: false,
             own_multiplier: None,
+            own_point: None,
         };
         let mut next_look = if looks == Looks::Never { u64::MAX } else { 1 };
         loop {
@@ -76,7 +78,8 @@ impl<T: Real> Driver<'_, T> {
                 }
                 end.gap = subproblem.gap_given(&end.point, &end.at_point.gradient);
                 if is_over || end.gap.is_nan() || rule.is_done(&end.progress(subproblem)) {
-                    (end.own_multiplier, end.products) = (run.multiplier(), run.products());
+                    (end.own_multiplier, end.own_point, end.products) =
+                        (run.multiplier(), run.proposal(), run.products());
                     return end;
                 }
                 next_look = end.epochs + if looks == Looks::Thinning { 3 + end.epochs / 6 } else { 1 };

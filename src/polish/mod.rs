@@ -1,6 +1,7 @@
 //! Heuristics: proposals of better points, multipliers and rays. Each is judged like any other.
 
 mod align;
+mod face;
 mod kinks;
 mod proposal;
 mod relax;

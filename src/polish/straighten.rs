@@ -18,9 +18,9 @@ const PATIENCE: usize = 6;
 const VANISHING: f64 = 1e-3;
 
 /// The slopes of a set's support function or, if `is_polar`, the set's own directions.
-struct Cone<T> {
-    set: BlockSum<T>,
-    is_polar: bool,
+pub(super) struct Cone<T> {
+    pub(super) set: BlockSum<T>,
+    pub(super) is_polar: bool,
 }
 
 impl<T: Real> Cone<T> {
@@ -44,7 +44,7 @@ impl<T: Real> Cone<T> {
     }
 
     /// The size of each entry, or of the joint block that it is in.
-    fn sizes(&self, entries: &[T]) -> Vec<T> {
+    pub(super) fn sizes(&self, entries: &[T]) -> Vec<T> {
         let mut sizes: Vec<T> = entries.iter().map(|entry| entry.abs()).collect();
         self.set.each_joint(&mut sizes, |_, block| block.fill(vector::norm(block)));
         sizes
@@ -52,10 +52,10 @@ impl<T: Real> Cone<T> {
 }
 
 pub(crate) struct Conditions<'a, T> {
-    own: Cone<T>,
-    units: &'a [T],
-    matrix: Matrix<T>,
-    image: Cone<T>,
+    pub(super) own: Cone<T>,
+    pub(super) units: &'a [T],
+    pub(super) matrix: Matrix<T>,
+    pub(super) image: Cone<T>,
 }
 
 impl<T: Real> Site<'_, T> {

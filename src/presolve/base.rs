@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::compaction::Compaction;
+use super::duplicates::Duplicates;
 use super::interpolation::Interpolation;
 use super::reduction::Reduction;
 use super::{Basis, Form};
@@ -18,8 +20,19 @@ pub(crate) struct Base<T> {
 
 impl<T: Real> Base<T> {
     fn reduced(problem: &Problem<T>) -> Option<Self> {
-        let reduction = Arc::new(Reduction::of(problem)?);
-        let (ray, form) = (reduction.ray(), Form::unchanged(problem).then(reduction));
+        let (reduction, mut form) = (Reduction::of(problem)?, Form::unchanged(problem));
+        let (ray, is_reduced) = (reduction.ray(), reduction.gains());
+        if is_reduced {
+            form = form.then(Arc::new(reduction));
+        }
+        let terms = form.problem().terms();
+        match Duplicates::of(terms, &Reduction::plain_rows(terms)) {
+            Some(duplicates) => form = form.then(Arc::new(duplicates)),
+            None => is_reduced.then_some(())?,
+        }
+        if let Some(compaction) = Compaction::of(form.problem()) {
+            form = form.then(Arc::new(compaction));
+        }
         Some(Self { units: Units::natural(form.problem()), form, ray })
     }
 

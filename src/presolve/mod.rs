@@ -4,6 +4,8 @@ mod base;
 mod basis;
 mod chain;
 mod change;
+mod compaction;
+mod duplicates;
 mod form;
 mod idle;
 mod interpolation;

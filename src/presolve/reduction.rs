@@ -1,4 +1,5 @@
-//! Taking fixed variables, rows with one entry and forcing rows out of a program.
+//! Taking out of a program its fixed and empty columns, and the rows that bounds can replace: those with one entry,
+//! those that force each variable to a bound, and those that the bounds imply.
 //!
 //! What these imply is then exact, where a solver would meet it only to its tolerance. Rows and columns keep their places.
 
@@ -30,7 +31,7 @@ pub(crate) struct Reduction<T> {
 }
 
 impl<T: Real> Reduction<T> {
-    /// `None` unless it is a program of which some row can go.
+    /// `None` unless it is a program.
     pub(crate) fn of(problem: &Problem<T>) -> Option<Self> {
         let terms = problem.terms();
         let is_interval = |piece: &Piece<T>| *piece == Piece::interval(piece.domain().0, piece.domain().1);
@@ -48,10 +49,35 @@ impl<T: Real> Reduction<T> {
         let mut reduction =
             Self { original: problem.clone(), bounds, is_kept, removals: Vec::new(), clash: None };
         reduction.propagate();
-        let has_fixed_entries =
-            (0..problem.variables()).any(|j| reduction.is_fixed(j) && terms.matrix.column_length(j) > 0);
-        (has_fixed_entries || reduction.clash.is_some() || !reduction.removals.is_empty())
-            .then_some(reduction)
+        reduction.fix_empty_columns();
+        Some(reduction)
+    }
+
+    /// Whether the reduced problem has fewer entries.
+    pub(crate) fn gains(&self) -> bool {
+        let is_taken_out = |j: usize| self.is_fixed(j) && self.original.terms().matrix.column_length(j) > 0;
+        self.clash.is_some() || !self.removals.is_empty() || (0..self.bounds.len()).any(is_taken_out)
+    }
+
+    /// A variable that is left in no row and no square goes to its cheapest bound, if it has one.
+    fn fix_empty_columns(&mut self) {
+        let terms = self.original.terms();
+        let is_straight = |j: usize| {
+            terms.ridge[j] == T::ZERO && terms.quadratic.as_ref().is_none_or(|own| own.row(j).is_empty())
+        };
+        for (j, bounds) in
+            self.bounds.iter_mut().enumerate().filter(|&(j, _)| terms.curved.is_empty() && is_straight(j))
+        {
+            let wanted = match terms.linear[j] {
+                cost if cost > T::ZERO => -T::INFINITY,
+                cost if cost < T::ZERO => T::INFINITY,
+                _ => T::ZERO,
+            };
+            let best = wanted.clamp(bounds[0], bounds[1]);
+            if best.is_finite() && terms.matrix.column(j).iter().all(|(i, _)| !self.is_kept[i]) {
+                *bounds = [best; 2];
+            }
+        }
     }
 
     fn is_fixed(&self, j: usize) -> bool {
@@ -59,7 +85,7 @@ impl<T: Real> Reduction<T> {
     }
 
     /// Whether each row is linear and has an interval of its own.
-    fn plain_rows(terms: &Terms<T>) -> Vec<bool> {
+    pub(super) fn plain_rows(terms: &Terms<T>) -> Vec<bool> {
         let mut is_plain: Vec<bool> = terms.outer.in_joint().iter().map(|in_joint| !in_joint).collect();
         terms.curved.iter().for_each(|curved| is_plain[curved.rows.clone()].fill(false));
         is_plain
@@ -124,6 +150,11 @@ impl<T: Real> Reduction<T> {
             }
         }
 
+        let extreme =
+            |way: usize| row.iter().map(|(j, entry)| entry * self.bounds[j][end(entry, way)]).sum::<T>();
+        if sides[0] <= extreme(0) && extreme(1) <= sides[1] {
+            return Some(Vec::new());
+        }
         let mut loose = loose();
         let Some((j, entry)) = loose.next() else { return Some(Vec::new()) };
         if loose.next().is_some() {
@@ -143,13 +174,14 @@ impl<T: Real> Reduction<T> {
         Some(vec![(j, entry, given)])
     }
 
+    fn has_fixed_part(&self, i: usize) -> bool {
+        self.original.terms().matrix.row(i).iter().any(|(j, _)| self.is_fixed(j))
+    }
+
     /// What the fixed variables add to row `i`.
     fn fixed_part(&self, i: usize) -> F128 {
-        self.original
-            .terms()
-            .matrix
-            .row(i)
-            .precise_dot(|j| if self.is_fixed(j) { self.bounds[j][0].widen() } else { F128::ZERO })
+        let fixed = self.original.terms().matrix.row(i).iter().filter(|&(j, _)| self.is_fixed(j));
+        fixed.map(|(j, entry)| entry.widen() * self.bounds[j][0].widen()).sum()
     }
 
     /// Gives each row that was taken out, last first, the multiplier of the bounds that it left. `wanted` is g's slope without them.
@@ -181,7 +213,7 @@ impl<T: Real> Change<T> for Reduction<T> {
         let (given, is_plain) = (problem.terms(), Self::plain_rows(problem.terms()));
         let mut terms = Terms { norms: Default::default(), ..given.clone() };
         terms.matrix = Matrix::assemble(is_plain.len(), problem.variables(), |i, push| {
-            let stays = |&(j, _): &(usize, T)| self.is_kept[i] && !(is_plain[i] && self.is_fixed(j));
+            let stays = |&(j, _): &(usize, T)| self.is_kept[i] && !self.is_fixed(j);
             given.matrix.row(i).iter().filter(stays).for_each(|(j, entry)| push(j, entry));
         });
         for (i, piece) in terms.outer.pieces.iter_mut().enumerate().filter(|&(i, _)| is_plain[i]) {
@@ -192,6 +224,11 @@ impl<T: Real> Change<T> for Reduction<T> {
             } else {
                 Piece::FREE
             };
+        }
+        for joint in
+            terms.outer.joints.iter_mut().filter(|joint| joint.places.iter().any(|&i| self.has_fixed_part(i)))
+        {
+            *joint = joint.shifted(joint.places.iter().map(|&i| -T::narrow(self.fixed_part(i))).collect());
         }
         for (j, &[lower, upper]) in self.bounds.iter().enumerate() {
             terms.regularizer.pieces[j] = Piece::interval(lower, upper);

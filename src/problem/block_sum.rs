@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::function::{Class, Derivative, Norm, Piece, Proximable, Shape};
+use crate::function::{Class, Conic, Derivative, Norm, Piece, Proximable, Shape, Shifted};
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -54,6 +54,12 @@ impl<T: Real> Joint<T> {
             Norm::Chain { l1, weight } => Norm::Chain { l1: l1 * unit, weight: weight * unit },
             Norm::Distance => Norm::Distance,
         })
+    }
+
+    pub(crate) fn conic(&self) -> Option<Conic> {
+        let mut conic = self.function.conic(self.places.len())?;
+        conic.apex.iter_mut().for_each(|apex| *apex /= self.scale.to_f64());
+        Some(conic)
     }
 
     /// The size of the function's own data, in the units of its argument.
@@ -109,6 +115,12 @@ impl<T: Real> Joint<T> {
             Class::Indicator => self.prox(block, T::ONE),
             Class::Other => self.prox(block, T::EPSILON.squared()),
         }
+    }
+
+    /// u ↦ self(u − shift).
+    pub(crate) fn shifted(&self, mut shift: Vec<T>) -> Self {
+        vector::scale(&mut shift, self.scale);
+        Self { function: Arc::new(Shifted::unchecked(self.function.clone(), shift)), ..self.clone() }
     }
 
     /// The same function, of the entries at other places.

@@ -20,9 +20,8 @@ const LEAST_PRIMAL_WEIGHT: f64 = 1e-7;
 const GAIN: f64 = 0.9;
 /// The proximal term holds x back if the dual residual is above this share of the primal one.
 const HELD_SHARE: f64 = 0.1;
-/// What an interior solver tries when its β stops gaining: smaller for a distant solution, larger for a
-/// factor that rounding spoils. A value stands twice where the difference of two steps may show a ray.
-const INTERIOR_LADDER: [f64; 6] = [1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5];
+/// An interior solver's first steps end early, and each is followed by a new stage, since Λ would carry its residual divided by β.
+const SHORT_STEPS: usize = 3;
 
 /// A step that moves by no more than this many roundings of its terms is only rounding.
 const ROUNDINGS_IN_STEP: f64 = 32.0;
@@ -30,9 +29,17 @@ const ROUNDINGS_IN_STEP: f64 = 32.0;
 const ROUNDINGS_IN_ERROR: f64 = 64.0;
 const STALLED_ROOTS: f64 = 30.0;
 
-/// With no solution to stop them, the iterates run out to 1/β. In `f32` an interior solver's β is raised so that they keep some digits.
-fn coarseness<T: Real>(cost: Cost) -> f64 {
-    if cost == Cost::Flat && T::EPSILON.to_f64() > f64::EPSILON { 1e4 } else { 1.0 }
+/// An interior solver's β, and then what it tries when that stops gaining: smaller for a distant solution, larger for
+/// a factor that rounding spoils. A value stands twice where the difference of two steps may show a ray.
+///
+/// The proximal terms move the solution by β times its size. But with no solution the iterates run out to 1/β, where
+/// `f32` has to keep some digits, and a higher precision ends with Newton's steps, whose factors are in `f64`.
+fn interior_ladder<T: Real>() -> &'static [f64] {
+    match T::NAME {
+        "f32" => &[1e-5, 1e-7, 1e-3, 1e-3, 1e-9, 0.1, 0.1],
+        "f64" => &[1e-12, 1e-14, 1e-14, 1e-16, 1e-9, 1e-7, 1e-7, 1e-5, 1e-5],
+        _ => &[1e-9, 1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5],
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +59,7 @@ pub(super) struct Adaptive<T> {
     profile: Profile,
     beta: T,
     steps: usize,
-    /// How much of `INTERIOR_LADDER` has been tried.
+    /// How much of `interior_ladder` has been tried.
     rung: usize,
     /// Steps in a row in which the proximal term held x back more than the smoothing did λ.
     held_steps: usize,
@@ -69,9 +76,11 @@ impl<T: Real> Adaptive<T> {
             let noisy = (T::of(3.0) * T::EPSILON / tolerance).to_f64();
             profile.least_beta = profile.least_beta.max(noisy.min(1e-3));
         }
-        let beta = profile.beta
-            * coarseness::<T>(profile.cost)
-            * hint.map_or(1.0, |hint| hint.to_f64().clamp(HINT_RANGE.recip(), HINT_RANGE));
+        if profile.cost == Cost::Flat {
+            (profile.beta, profile.patience) = (interior_ladder::<T>()[0], interior_ladder::<T>().len() - 1);
+        }
+        let beta =
+            profile.beta * hint.map_or(1.0, |hint| hint.to_f64().clamp(HINT_RANGE.recip(), HINT_RANGE));
         Self {
             profile,
             beta: T::of(beta),
@@ -175,9 +184,12 @@ impl<T: Real> Steering<T> for Adaptive<T> {
             });
         }
         if self.profile.cost == Cost::Flat && self.idle_steps > 0 {
-            self.beta =
-                T::of(INTERIOR_LADDER[self.rung % INTERIOR_LADDER.len()] * coarseness::<T>(Cost::Flat));
+            let rungs = &interior_ladder::<T>()[1..];
+            self.beta = T::of(rungs[self.rung % rungs.len()]);
             self.rung += 1;
+        }
+        if self.profile.cost == Cost::Flat && self.steps <= SHORT_STEPS && self.idle_steps == 0 {
+            return Next::Restart;
         }
         // Short inner solves are only a heuristic. Ever longer ones are what makes the method converge.
         if self.idle_steps % 10 == 9 && self.profile.cost != Cost::Flat {

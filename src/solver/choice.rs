@@ -62,7 +62,7 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
     if terms.is_transparent() && !terms.outer.joints.is_empty() && !terms.has_cones() && !factors_cheaply {
         vec!["apg", "newton"]
     } else if !terms.is_transparent() || !terms.outer.joints.is_empty() {
-        vec!["newton", "apg"]
+        vec!["interior", "newton", "apg"]
     } else if !may_fit {
         vec!["active-set"]
     } else if terms.is_program() {

@@ -12,7 +12,7 @@ use super::steering::{ByThePaper, Steering};
 use super::{Schedule, Solution, Solver, Step};
 use crate::certificate::Status;
 use crate::error::Result;
-use crate::inner::Context;
+use crate::inner::{Context, Cost};
 use crate::linalg::halt;
 use crate::presolve::Base;
 use crate::problem::{Pair, Problem, Units};
@@ -215,6 +215,9 @@ impl<T: Real> Course<'_, T> {
     ) -> StageEnd<T> {
         let settings = self.run.settings;
         self.run.allowance = *allowance;
+        let is_flat =
+            solver.profile().cost == Cost::Flat && self.plan.rates.is_none() && !settings.keeps_going;
+        self.run.context.tolerance = if is_flat { self.plan.tolerance.to_f64() } else { 0.0 };
         if self.inner_solvers.last().is_none_or(|last| last != solver.name()) {
             self.inner_solvers.push(solver.name().to_owned());
         }
@@ -226,15 +229,26 @@ impl<T: Real> Course<'_, T> {
         let lifts = solver.profile().wants_no_kinks && !settings.kkt && self.plan.rates.is_none();
         let (mut units, mut start) =
             (base.units.with_primal_weight(steering.first_primal_weight()), incumbent.best.pair.clone());
+        let form_in = |units: &Units<T>| match settings.schedule {
+            Schedule::Adaptive => base.form.rescaled(units, lifts),
+            _ => base.form.clone(),
+        };
+        let mut form = form_in(&units);
+        if is_flat && settings.start.is_some() && self.run.stages == 0 {
+            self.run.context.is_warm = true;
+        }
         loop {
-            let form = match settings.schedule {
-                Schedule::Adaptive => base.form.rescaled(&units, lifts),
-                _ => base.form.clone(),
-            };
             let end = self.run.stage(&form, solver.as_ref(), steering.as_mut(), &start, incumbent);
             self.run.stages += 1;
-            let StageEnd::Reweigh(factor, last) = end else { return end };
-            (units, start) = (units.with_primal_weight(factor), last);
+            match end {
+                StageEnd::Reweigh(factor, last) => {
+                    (units, start) = (units.with_primal_weight(factor), last);
+                    drop(form);
+                    form = form_in(&units);
+                }
+                StageEnd::Restart => start = incumbent.best.pair.clone(),
+                end => return end,
+            }
         }
     }
 
@@ -242,7 +256,9 @@ impl<T: Real> Course<'_, T> {
         let (status, ray) = match end {
             StageEnd::Found(Finding::Proof(proof)) => proof.into_parts(),
             StageEnd::Stopped(limit) | StageEnd::GaveUp(limit) => (limit, None),
-            StageEnd::Found(Finding::Descent(_)) | StageEnd::Reweigh(..) => (Status::IterationLimit, None),
+            StageEnd::Found(Finding::Descent(_)) | StageEnd::Reweigh(..) | StageEnd::Restart => {
+                (Status::IterationLimit, None)
+            }
         };
         let (lower_bound, error) = (incumbent.lower_bound().filter(|_| ray.is_none()), incumbent.error());
         let (objective, infeasibility, kkt) =

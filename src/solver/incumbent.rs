@@ -6,6 +6,7 @@ use super::rays::Rays;
 use crate::certificate::{Bound, Candidate, Descent, Judge, Proof};
 use crate::linalg::vector;
 use crate::polish::{Polish, Proposal, Site, Slacken, Sparsen};
+use crate::presolve::Change;
 use crate::problem::{Pair, Problem, Units};
 use crate::real::Real;
 
@@ -13,6 +14,8 @@ use crate::real::Real;
 const SETTLED: f64 = 30.0;
 /// Two errors that differ by this many roundings of the objective are the same.
 const ROUNDINGS: f64 = 16.0;
+/// In natural units, a point of this size may lie along a ray.
+const FAR_OUT: f64 = 1e6;
 /// An optimum that is tiny but not zero passes on an absolute gap. It gets this many more steps to find its own digits.
 const LINGERING_STEPS: usize = 6;
 
@@ -72,23 +75,28 @@ impl<'a, T: Real> Incumbent<'a, T> {
         }
     }
 
-    /// Weighs a step's point with its multipliers, and with any that the inner solver kept for itself. Returns its objective and infeasibility too.
+    /// Weighs a step's point with its multipliers, and any pair that the inner solver kept for itself. Returns its objective and infeasibility too.
     ///
     /// `products` is what the step cost, a share of which may go to polishing.
     pub(super) fn consider(
         &mut self,
         pair: &Pair<T>,
-        own_multipliers: Option<Vec<T>>,
+        own: Option<Pair<T>>,
         kkt: Option<KktResiduals<T>>,
         products: f64,
     ) -> ((T, T), Option<Finding<T>>) {
+        let own = own.filter(|_| kkt.is_none());
         if self.wants_any_point && kkt.is_none() {
-            self.weigh(Pair { x: pair.x.clone(), multipliers: vec![T::ZERO; pair.multipliers.len()] }, None);
+            let x = own.as_ref().unwrap_or(pair).x.clone();
+            self.weigh(Pair { x, multipliers: vec![T::ZERO; pair.multipliers.len()] }, None);
         }
-        let mut latest = self.weigh(pair.clone(), kkt);
-        if let Some(multipliers) = own_multipliers.filter(|_| kkt.is_none()) {
-            latest = self.weigh(Pair { x: pair.x.clone(), multipliers }, None);
-        }
+        let own = own.map(|own| self.weigh(own, None));
+        let of_step = match &own {
+            Some(own) if own.pair.x == pair.x && self.optimal().is_some() => own.clone(),
+            _ => self.weigh(pair.clone(), kkt),
+        };
+        let has_run_off = own.as_ref().is_some_and(|own| self.is_far_out(&own.pair));
+        let (figures, latest) = ((of_step.objective, of_step.infeasibility), own.unwrap_or(of_step));
         let has_settled = self.has_settled(&latest);
         if let Some(allowance) = self.allowance.as_mut().filter(|_| products > 0.0) {
             allowance.earn(products, has_settled).iter().for_each(|chain| self.follow(chain, &latest));
@@ -100,10 +108,15 @@ impl<'a, T: Real> Incumbent<'a, T> {
         let finding = match self.optimal() {
             Some(_) if self.lingers() => None,
             Some(optimal) => Some(optimal),
-            None => self.ray(&latest, false),
+            None => self.ray(&latest, has_run_off && self.error() > T::of(0.01)),
         };
         (self.previous, self.previous_objective) = (latest.pair.clone(), latest.objective);
-        ((latest.objective, latest.infeasibility), finding)
+        (figures, finding)
+    }
+
+    fn is_far_out(&self, pair: &Pair<T>) -> bool {
+        let natural = self.site.units.enter(pair.clone());
+        vector::largest(&natural.x).max(vector::largest(&natural.multipliers)) > T::of(FAR_OUT)
     }
 
     fn lingers(&mut self) -> bool {
@@ -234,13 +247,18 @@ impl<'a, T: Real> Incumbent<'a, T> {
         // Only a curved row needs the latest point, which may have run off so far that its size would cast doubt on any ray.
         let near = if self.site.terms.curved.is_empty() { &self.best } else { latest };
         if self.best.infeasibility != T::ZERO
-            && let Some(proof) =
-                rays.farkas(multipliers, near).or_else(|| rays.farkas(&latest.pair.multipliers, near))
+            && let Some(proof) = rays.farkas(multipliers, near).or_else(|| {
+                (*multipliers != latest.pair.multipliers)
+                    .then(|| rays.farkas(&latest.pair.multipliers, near))?
+            })
         {
             return Some(Finding::Proof(proof));
         }
         // Far out, rounding stops the steps, but the point itself lies along the ray.
-        let descent = || rays.descent(x).or_else(|| insists.then(|| rays.descent(&latest.pair.x))?);
+        let descent = || {
+            rays.descent(x)
+                .or_else(|| (insists && *x != latest.pair.x).then(|| rays.descent(&latest.pair.x))?)
+        };
         self.bound.is_none().then(descent).flatten().map(Finding::Descent)
     }
 

@@ -14,8 +14,10 @@ mod solution;
 mod stage;
 mod steering;
 mod step;
+mod workspace;
 
 pub use schedule::Schedule;
 pub use settings::Solver;
 pub use solution::{KktResiduals, Solution};
 pub use step::Step;
+pub use workspace::Workspace;

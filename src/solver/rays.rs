@@ -34,7 +34,9 @@ impl<'a, T: Real> Rays<'a, T> {
             Ok(found) => Some(found),
             Err(close) => {
                 let start = close.or_else(|| self.insists.then(|| ray.to_vec()))?;
-                conditions()?.straighten(start, check)
+                let conditions = conditions()?;
+                let on_a_face = |share| conditions.on_a_face(ray, share, check);
+                [1e-4, 1e-2].into_iter().find_map(on_a_face).or_else(|| conditions.straighten(start, check))
             }
         }
     }

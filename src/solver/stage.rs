@@ -40,6 +40,8 @@ pub(super) enum StageEnd<T> {
     Stopped(Status),
     /// The steering wants the proximal term this much heavier, from this point on.
     Reweigh(T, Pair<T>),
+    /// It wants a new stage from the best point.
+    Restart,
     GaveUp(Status),
 }
 
@@ -134,7 +136,10 @@ impl<'a, T: Real> Run<'a, T> {
         }
 
         let pair = form.leave(&next.x, &next.multipliers, subproblem);
-        let own = inner.own_multiplier.as_ref().map(|own| form.leave(&next.x, own, subproblem).multipliers);
+        let own = inner
+            .own_multiplier
+            .as_ref()
+            .map(|own| form.leave(inner.own_point.as_ref().unwrap_or(&next.x), own, subproblem));
         if let Some(basis) = form.basis.as_ref().filter(|_| cut_by.is_none()) {
             for multipliers in inner.own_multiplier.iter().chain([&next.multipliers]) {
                 let (slopes, tails) =
@@ -184,6 +189,7 @@ impl<'a, T: Real> Run<'a, T> {
             (Some(finding), _) => StageEnd::Found(finding),
             _ if flow.is_break() => StageEnd::Stopped(Status::Interrupted),
             (_, Next::Reweigh(factor)) => StageEnd::Reweigh(factor, pair),
+            (_, Next::Restart) if !keeps_going => StageEnd::Restart,
             (_, Next::GiveUp(status)) if !keeps_going => {
                 incumbent.polish_at_last();
                 incumbent

@@ -14,6 +14,8 @@ pub(super) enum Next<T> {
     Continue,
     /// A new stage, with the proximal term this many times heavier.
     Reweigh(T),
+    /// A new stage from the best point, on the same form.
+    Restart,
     /// It sees no way to further progress. The solve ends with this status unless another solver is left.
     GiveUp(Status),
 }

@@ -29,6 +29,8 @@ pub(super) struct Coordinate {
     /// Whether the bounded quantity is the one in the linear system: a variable's position, or a row's slope.
     pub(super) is_direct: bool,
     pub(super) bounds_position: bool,
+    /// Whether it is a row of a cone, whose apex is then the centre.
+    pub(super) is_conic: bool,
     pub(super) center: f64,
     pub(super) lower: f64,
     pub(super) upper: f64,
@@ -48,12 +50,12 @@ impl Coordinate {
     fn new(piece: Piece<f64>, is_kink: bool) -> Self {
         let (center, (lower, upper)) =
             if is_kink { (piece.left, (piece.low, piece.high)) } else { (0.0, piece.domain()) };
-        Self { is_direct: true, bounds_position: !is_kink, center, lower, upper }
+        Self { is_direct: true, bounds_position: !is_kink, is_conic: false, center, lower, upper }
     }
 
     /// Whether its value in the linear system is fixed at `center`, as a fixed variable's or a free row's slope is.
     pub(super) fn is_pinned(&self) -> bool {
-        !self.is_direct && self.lower.is_infinite() && self.upper.is_infinite()
+        !self.is_direct && !self.is_conic && self.lower.is_infinite() && self.upper.is_infinite()
     }
 
     pub(super) fn bounds(&self, index: usize) -> impl Iterator<Item = Bound> {

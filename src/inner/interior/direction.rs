@@ -1,12 +1,17 @@
 //! Newton's direction from a point near the central path, with Mehrotra's and Gondzio's corrections.
 
 use super::coordinate::{Bound, Pair};
+use super::embedding::Embedding;
 use super::saddle::Saddle;
 use super::state::State;
-use crate::linalg::system::System;
+use crate::linalg::spectrum::Spectrum;
+use crate::linalg::system::Blocked;
+use crate::linalg::vector;
 
 /// A step goes this share of the way to the nearest bound.
 const STEP_SHARE: f64 = 0.99;
+/// Among cones, a step that is shorter than this gives way to one that centres.
+const SHORT_STEP: f64 = 0.1;
 /// The most corrections of a direction, and the step that is long enough to need none.
 const FOR_A_CHEAP_FACTOR: (usize, f64) = (2, 0.5);
 const FOR_A_DEAR_FACTOR: (usize, f64) = (5, 0.9);
@@ -20,21 +25,24 @@ pub(super) struct Linearised<'a> {
     saddle: &'a Saddle,
     state: &'a State,
     forces: &'a [f64],
-    system: &'a mut System,
+    system: &'a mut Blocked,
     /// Σ push/slack over each coordinate's bounds.
     give: Vec<f64>,
-    /// The corrected directions that were bettered, and the one that gained too little.
-    pub(super) bettered: Vec<State>,
-    pub(super) refused: Option<State>,
+    scalings: Vec<&'a Spectrum>,
+    embedding: Option<Embedding<'a>>,
+    /// Whether a solve has overflowed, which leaves no direction to take.
+    has_failed: bool,
+    /// All that have been found, in order.
+    directions: Vec<State>,
 }
 
 impl<'a> Linearised<'a> {
-    /// `None` if the factorisation fails.
+    /// The cones have to be scaled at this state. `None` if the factorisation fails.
     pub(super) fn at(
         saddle: &'a Saddle,
         state: &'a State,
         forces: &'a [f64],
-        system: &'a mut System,
+        system: &'a mut Blocked,
     ) -> Option<Self> {
         let mut give = vec![0.0; saddle.coordinates.len()];
         saddle
@@ -44,18 +52,36 @@ impl<'a> Linearised<'a> {
             .for_each(|(bound, pair)| give[bound.coordinate as usize] += pair.push / pair.slack);
         let stiffness = |k: usize| {
             saddle.damping[k]
-                + if saddle.coordinates[k].is_direct { give[k] } else { give[k].max(LEAST_GIVE).recip() }
+                + match &saddle.coordinates[k] {
+                    coordinate if coordinate.is_direct || coordinate.is_conic => give[k],
+                    _ => give[k].max(LEAST_GIVE).recip(),
+                }
         };
-        let diagonal: Vec<f64> = (0..saddle.variables).map(stiffness).collect();
-        let weights: Vec<f64> = (saddle.variables..give.len()).map(|k| stiffness(k).recip()).collect();
-        let worked = system.factorise(&diagonal, &weights);
-        worked.then_some(Self { saddle, state, forces, system, give, bettered: Vec::new(), refused: None })
+        let (of_variables, of_rows) = (0..saddle.variables, saddle.variables..give.len());
+        let scalings = saddle.cones.scalings();
+        system.set_floors(floors(saddle, state));
+        let worked = system.factorise(
+            of_variables.map(stiffness).collect(),
+            of_rows.map(stiffness).collect(),
+            &scalings,
+        );
+        worked.then_some(Self {
+            saddle,
+            state,
+            forces,
+            system,
+            give,
+            scalings,
+            embedding: None,
+            has_failed: false,
+            directions: Vec::new(),
+        })
     }
 
-    /// The Newton step towards slack·push = target in each pair.
-    pub(super) fn towards(&mut self, targets: &[f64], accuracy: f64) -> State {
+    /// The Newton step towards slack·push = target in each pair, and s + ds + H·dz = aim in each cone. No aims are zero.
+    fn towards(&mut self, targets: &[f64], aims: &[f64], accuracy: f64) -> State {
         let (saddle, forces, give) = (self.saddle, self.forces, &self.give);
-        let State { main, bounded, pairs } = self.state;
+        let State { main, bounded, pairs, .. } = self.state;
         // After the step, the bounded quantity's partner is resting + give·(its change).
         let mut resting: Vec<f64> = saddle.coordinates.iter().map(|coordinate| coordinate.center).collect();
         for ((bound, &pair), target) in saddle.bounds.iter().zip(pairs).zip(targets) {
@@ -65,65 +91,122 @@ impl<'a> Linearised<'a> {
         let through = |k: usize, main: f64| (main - resting[k]) / give[k].max(LEAST_GIVE);
         let side = |k: usize| match &saddle.coordinates[k] {
             coordinate if coordinate.is_direct => forces[k] + resting[k],
+            coordinate if coordinate.is_conic => forces[k] + resting[k] + aims.get(k).unwrap_or(&0.0),
             coordinate if coordinate.is_pinned() => 0.0,
             _ => forces[k] + bounded[k] + through(k, main[k]),
         };
-        let top: Vec<f64> = (0..saddle.variables).map(|k| -side(k)).collect();
-        let bottom: Vec<f64> = (saddle.variables..main.len()).map(side).collect();
-        let (mut change, of_rows) = self.system.solve(&top, &bottom, accuracy);
-        change.extend(of_rows);
+        let sides = (0..main.len()).map(|k| if k < saddle.variables { -side(k) } else { side(k) });
+        let [mut change, mut moved] = self.system.solve(sides.collect(), &self.scalings, accuracy);
+        if !vector::largest(&change).is_finite() {
+            change.iter_mut().chain(&mut moved).for_each(|entry| *entry = 0.0);
+            self.has_failed = true;
+        }
         (0..main.len()).filter(|&k| saddle.coordinates[k].is_pinned()).for_each(|k| change[k] = 0.0);
 
         let bounded_change = |k: usize| {
             if saddle.coordinates[k].is_direct { change[k] } else { through(k, main[k] + change[k]) }
         };
-        let bounded_change: Vec<f64> = (0..main.len()).map(bounded_change).collect();
+        let mut bounded_change: Vec<f64> = (0..main.len()).map(bounded_change).collect();
+        for k in saddle.cones.places() {
+            bounded_change[k] = aims.get(k).unwrap_or(&0.0) - bounded[k] + moved[k - saddle.variables];
+        }
         let pair_change = |((bound, &pair), target): ((&Bound, &Pair), &f64)| {
             let k = bound.coordinate as usize;
             let slack = bound.shortfall(bounded[k], pair) - bound.side * bounded_change[k];
             Pair { slack, push: (target - pair.push * slack) / pair.slack - pair.push }
         };
         let pairs = saddle.bounds.iter().zip(pairs).zip(targets).map(pair_change).collect();
-        State { main: change, bounded: bounded_change, pairs }
+        State { main: change, bounded: bounded_change, pairs, scale: Pair::default() }
     }
 
-    /// The corrected affine direction, and the steps to take along it.
-    pub(super) fn corrected(&mut self, affine: &State, accuracy: f64) -> (State, [f64; 2]) {
-        let (saddle, state) = (self.saddle, self.state);
-        let target = centring_target(saddle, state, affine);
-        let mut targets: Vec<f64> =
-            affine.pairs.iter().map(|change| target - change.slack * change.push).collect();
-        let mut change = self.towards(&targets, accuracy);
+    pub(super) fn into_directions(self) -> Option<Vec<State>> {
+        (!self.has_failed).then_some(self.directions)
+    }
 
-        let mut steps = state.longest_steps(saddle, &change, STEP_SHARE);
+    /// Finds the direction that removes the residuals and the complementarity.
+    pub(super) fn predict(&mut self, [rough, fine]: [f64; 2]) {
+        let (state, zeros) = (self.state, vec![0.0; self.saddle.bounds.len()]);
+        if !state.is_embedded() {
+            let affine = self.towards(&zeros, &[], rough);
+            return self.directions.push(affine);
+        }
+        let products: Vec<f64> = state.pairs.iter().map(|pair| -pair.slack * pair.push).collect();
+        let positions: Vec<f64> = state.bounded.iter().map(|position| -position).collect();
+        let basis = [self.towards(&zeros, &[], fine), self.towards(&products, &positions, fine)];
+        let embedding = self.embedding.insert(Embedding::new(self.saddle, state, self.forces, basis));
+        self.directions.push(embedding.affine());
+    }
+
+    /// Finds the direction to this share of the mean complementarity, less the products of the changes in `second`.
+    /// Returns its steps, and the pairs' targets.
+    fn aim(&mut self, share: f64, second: &State, accuracy: f64) -> ([f64; 2], Vec<f64>) {
+        let (saddle, state, target) = (self.saddle, self.state, share * self.state.mean(self.saddle));
+        let targets: Vec<f64> =
+            second.pairs.iter().map(|change| target - change.slack * change.push).collect();
+        let aims = saddle.cones.aims(&state.sides(saddle), target, &second.sides(saddle));
+        let mut change = self.towards(&targets, &aims, accuracy);
+        if let Some(embedding) = &self.embedding {
+            change = embedding.completed(change, share, target - second.scale.slack * second.scale.push);
+        }
+        let steps = state.central_steps(saddle, &change, STEP_SHARE);
+        self.directions.push(change);
+        (steps, targets)
+    }
+
+    /// The place in `directions` of one that only centres, and the steps to take along it.
+    pub(super) fn centred(&mut self, share: f64, accuracy: f64) -> (usize, [f64; 2]) {
+        let mut none = self.state.clone();
+        none.add(-1.0, self.state);
+        let steps = self.aim(share, &none, accuracy).0;
+        (self.directions.len() - 1, steps)
+    }
+
+    /// The place in `directions` of the corrected predictor, and the steps to take along it.
+    pub(super) fn corrected(&mut self, accuracy: f64) -> (usize, [f64; 2]) {
+        let (saddle, state, affine) = (self.saddle, self.state, self.directions.swap_remove(0));
+        let share = centring_share(saddle, state, &affine);
+        let (mut steps, mut targets) = self.aim(share, &affine, accuracy);
+        self.directions.insert(0, affine);
+        if state.is_embedded() || !saddle.cones.is_empty() {
+            return if steps[0] < SHORT_STEP { self.centred(share.max(0.5), accuracy) } else { (1, steps) };
+        }
+
         // A short step means that a few pairs are far from the rest. Gondzio's correction pulls them back.
         let (most, long) =
             if self.system.passes() > DEAR_PASSES { FOR_A_DEAR_FACTOR } else { FOR_A_CHEAP_FACTOR };
-        for _ in 0..most {
-            if steps[0].min(steps[1]) > long {
-                break;
-            }
-            let products = state.products_after(&saddle.bounds, &change, steps.map(bolder));
+        let (mut taken, target) = (1, share * state.mean(saddle));
+        while taken <= most && steps[0].min(steps[1]) <= long {
+            let products = state.products_after(&saddle.bounds, &self.directions[taken], steps.map(bolder));
             targets.iter_mut().zip(products).for_each(|(aim, product)| *aim += pull_back(product, target));
-            let corrected = self.towards(&targets, accuracy);
+            let corrected = self.towards(&targets, &[], accuracy);
             let longer = state.longest_steps(saddle, &corrected, STEP_SHARE);
+            self.directions.push(corrected);
             if gains_little(steps, longer) {
-                self.refused = Some(corrected);
                 break;
             }
-            self.bettered.push(std::mem::replace(&mut change, corrected));
-            steps = longer;
+            (taken, steps) = (taken + 1, longer);
         }
-        (change, steps)
+        (taken, steps)
     }
 }
 
-/// Mehrotra's target: the mean slack·push, times the cube of the share of it that the affine step would leave.
-fn centring_target(saddle: &Saddle, state: &State, affine: &State) -> f64 {
-    let (count, steps) = (saddle.bounds.len() as f64, state.longest_steps(saddle, affine, 1.0));
-    let mean = state.complementarity() / count;
-    let reached = state.products_after(&saddle.bounds, affine, steps).sum::<f64>() / count;
-    mean * (reached / mean).clamp(0.0, 1.0).powi(3).max(1e-6)
+/// The least pivots of a variable and of a row. A floor leaves a residual of itself times the move, so the larger side gets the lower one.
+fn floors(saddle: &Saddle, state: &State) -> [f64; 2] {
+    let (x, slopes) = state.main.split_at(saddle.variables);
+    let tilt = ((1.0 + vector::largest(x)) / (1.0 + vector::largest(slopes))).sqrt();
+    let floor = (1e4 * saddle.beta).clamp(1e-11, 1e-8);
+    [floor / tilt, floor * tilt]
+}
+
+/// Mehrotra's share of the mean complementarity to aim at: the cube of that which the affine step would leave.
+fn centring_share(saddle: &Saddle, state: &State, affine: &State) -> f64 {
+    let steps = state.longest_steps(saddle, affine, 1.0);
+    let left = if state.is_embedded() {
+        1.0 - steps[0]
+    } else {
+        state.complementarity_after(saddle, affine, steps) / state.complementarity(saddle)
+    };
+    left.clamp(0.0, 1.0).powi(if saddle.cones.is_empty() { 3 } else { 2 }).max(1e-6)
 }
 
 /// The step that a correction aims at: half as long again, and a fifth more.

@@ -1,17 +1,25 @@
 //! A primal-dual interior-point method for piecewise linear-quadratic subproblems.
 
+mod cones;
 mod coordinate;
 mod direction;
+mod embedding;
 mod path;
 mod saddle;
+mod start;
 mod state;
+mod trail;
 
+use cones::Cones;
 use path::Path;
+use saddle::Saddle;
+use trail::Trail;
 
 use super::safeguard::{self, Shortcut};
 use super::{Context, Family, InnerRun, InnerSolver, Newton, Workings};
 use crate::error::{Error, Result};
-use crate::linalg::system::{Costs, System};
+use crate::function::Piece;
+use crate::linalg::system::{Blocked, Costs};
 use crate::linalg::vector;
 use crate::problem::{Problem, Subproblem};
 use crate::real::Real;
@@ -35,9 +43,10 @@ impl<T: Real> InnerSolver<T> for Interior {
 
     fn check(&self, problem: &Problem<T>) -> Result<()> {
         let terms = problem.terms();
-        let obstacle = if !(terms.is_separable() && terms.is_huber_only()) {
-            "it needs a quadratic or Huber f, a linear p, and a g and h that split into single entries"
-        } else if !Costs::of(&terms.matrix, terms.quadratic.as_ref()).may_fit() {
+        let is_plain = terms.is_transparent() && terms.is_huber_only() && terms.regularizer.joints.is_empty();
+        let obstacle = if !is_plain || Cones::of(terms).is_none() {
+            "it needs a quadratic or Huber f, a linear p, a g that splits into single entries, and an h that splits into those and cones"
+        } else if !terms.has_cones() && !Costs::of(&terms.matrix, terms.quadratic.as_ref()).may_fit() {
             "its factor would not fit in memory"
         } else {
             return Ok(());
@@ -55,11 +64,19 @@ impl<T: Real> InnerSolver<T> for Interior {
         x: &[T],
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
-        let terms = subproblem.problem().terms();
-        let has_equalities = terms.outer.pieces.iter().any(|piece| piece.is_equality());
-        let (Factors(system), _) =
-            context.prepared(subproblem.problem(), || Factors(System::plan(terms.in_f64(), has_equalities)));
-        let path = system.as_mut().map(|system| Path::new(subproblem, system));
+        let (problem, saddle, tolerance) = (subproblem.problem(), Saddle::of(subproblem), context.tolerance);
+        let warm = std::mem::take(&mut context.is_warm).then(|| {
+            let (terms, mut image) = (problem.terms(), problem.terms().image(x));
+            let slopes = terms.row_slopes(&image, subproblem.center_multiplier());
+            terms.outer.project(&mut image[terms.fit.len()..]);
+            [slopes, image].map(|of_rows| vector::cast(&[x, &of_rows].concat()))
+        });
+        let earlier = context.inherited::<T, Factors>().and_then(|factors| Some(factors.0?.system));
+        let (Factors(trail), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
+        let path = trail.as_mut().map(|trail| {
+            let start = trail.set_out(&saddle, tolerance, warm);
+            Path::new(saddle, trail, start)
+        });
         safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), last_multiplier: None, path })
     }
 
@@ -69,7 +86,27 @@ impl<T: Real> InnerSolver<T> for Interior {
 }
 
 /// `None` where no factor fits, which leaves the work to the safeguard.
-struct Factors(Option<System>);
+struct Factors(Option<Trail>);
+
+impl Factors {
+    fn plan<T: Real>(problem: &Problem<T>, saddle: &Saddle, earlier: Option<Blocked>) -> Self {
+        let (terms, first) = (problem.terms(), saddle.variables);
+        let has_equalities = terms.outer.pieces.iter().any(|piece| piece.is_equality());
+        let is_free = |j: usize| terms.regularizer.pieces[j] == Piece::FREE && terms.ridge[j] == T::ZERO;
+        let rows = saddle.cones.0.iter().map(|cone| cone.places.start - first..cone.places.end - first);
+        let blocks: Vec<_> = rows.zip(saddle.cones.scalings()).collect();
+        Self(
+            Blocked::plan(
+                terms.in_f64(),
+                &blocks,
+                &(0..first).map(is_free).collect::<Vec<_>>(),
+                has_equalities,
+                earlier,
+            )
+            .map(Trail::new),
+        )
+    }
+}
 
 struct Following<'a, T> {
     subproblem: &'a Subproblem<T>,
@@ -93,10 +130,8 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
 
     /// The path does not descend, so its point counts only once it is no worse than the start.
     fn point(&self) -> Vec<T> {
-        let Some(path) = &self.path else { return self.start.clone() };
+        let Some(x) = self.proposal() else { return self.start.clone() };
         let problem = self.subproblem.problem();
-        let mut x: Vec<T> = vector::cast(path.point());
-        problem.project(&mut x);
         let (image, start_image) = (problem.terms().image(&x), problem.terms().image(&self.start));
         if self.subproblem.is_no_worse((&x, &image), (&self.start, &start_image)) {
             x
@@ -108,6 +143,12 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
     fn multiplier(&self) -> Option<Vec<T>> {
         let Some(path) = &self.path else { return self.last_multiplier.clone() };
         Some(vector::cast(&path.slopes()[self.subproblem.problem().terms().fit.len()..]))
+    }
+
+    fn proposal(&self) -> Option<Vec<T>> {
+        let mut x: Vec<T> = vector::cast(self.path.as_ref()?.point());
+        self.subproblem.problem().project(&mut x);
+        Some(x)
     }
 
     fn workings(&self) -> Workings {

@@ -3,43 +3,44 @@
 use super::direction::Linearised;
 use super::saddle::Saddle;
 use super::state::State;
+use super::trail::{Aim, Start, Trail};
 use crate::inner::{OnPath, Workings};
-use crate::linalg::system::System;
-use crate::problem::Subproblem;
+use crate::linalg::vector;
 use crate::real::Real;
 
 const MOST_STEPS: usize = 250;
-/// The path has ended at this relative error, or after this many steps without gaining a tenth.
-const ACCURACY: f64 = 1e-11;
-const PATIENCE: usize = 25;
-/// Below this error, a path that stops gaining has met rounding.
-const NEAR_ROUNDING: f64 = 1e-8;
+/// The path has ended after this many steps without gaining a tenth. Below each error it is likelier to have met rounding.
+const PATIENCE: [(f64, usize); 3] = [(1e-8, 2), (1e-6, 5), (f64::INFINITY, 25)];
 /// A feasible path that has not gained for this many steps may be in a cycle.
 const CYCLE: usize = 10;
+/// Below this error a point has found its size. Without the embedding its residuals can then reach zero.
+const SIZED: f64 = 1e-3;
+/// Another path can set out from a state whose error is within this range.
+const WAYPOINTS: std::ops::Range<f64> = 1e-8..0.1;
+const MOST_GUESSES: usize = 8;
 
 pub(super) struct Path<'a> {
-    system: &'a mut System,
+    trail: &'a mut Trail,
     saddle: Saddle,
     state: State,
+    start: Start,
+    aim: Aim,
     /// x and the rows' slopes, where the error was least.
     best: Vec<f64>,
+    waypoint: Option<State>,
     progress: Progress,
     /// Those of the last step, in the order of solving.
     directions: Vec<State>,
 }
 
 impl<'a> Path<'a> {
-    pub(super) fn new<T: Real>(subproblem: &Subproblem<T>, system: &'a mut System) -> Self {
-        let saddle = Saddle::of(subproblem);
-        let state = saddle.first_state();
-        Self {
-            system,
-            saddle,
-            best: state.main.clone(),
-            state,
-            progress: Progress::NONE,
-            directions: Vec::new(),
-        }
+    pub(super) fn new(
+        saddle: Saddle,
+        trail: &'a mut Trail,
+        (state, start, aim): (State, Start, Aim),
+    ) -> Self {
+        let (best, progress, directions) = (state.main.clone(), Progress::NONE, Vec::new());
+        Self { trail, saddle, state, start, aim, best, waypoint: None, progress, directions }
     }
 
     pub(super) fn point(&self) -> &[f64] {
@@ -51,56 +52,99 @@ impl<'a> Path<'a> {
     }
 
     pub(super) fn workings(&self) -> Workings {
-        let copy = |State { main, bounded, pairs }: &State| OnPath {
+        let copy = |State { main, bounded, pairs, scale }: &State| OnPath {
             main: main.clone(),
             bounded: bounded.clone(),
             pairs: pairs.iter().map(|pair| [pair.slack, pair.push]).collect(),
+            scale: [scale.slack, scale.push],
         };
         let directions = self.directions.iter().map(copy).collect();
         Workings::Interior {
             now: copy(&self.state),
             directions,
             least_error: self.progress.best_error,
-            factor_passes: self.system.passes(),
+            factor_passes: self.trail.system.passes(),
         }
     }
 
     /// Takes a step, and says whether the path goes on.
     pub(super) fn step(&mut self) -> bool {
-        let Self { system, saddle, state, best, progress, directions } = self;
-        directions.clear();
-        let forces = saddle.forces(&system.matrices, state);
-        let (infeasibility, error) = saddle.errors(state, &forces);
-        if progress.record(error) {
-            best.clone_from(&state.main);
-        }
-        if progress.ends_at(error) {
+        self.directions.clear();
+        let forces = self.saddle.forces(&self.trail.system.matrices, &self.state);
+        let (infeasibility, error) = self.saddle.errors(&self.state, &forces);
+        if self.ends_at(error) {
             return false;
         }
-        progress.steps += 1;
-
-        let Some(mut linearised) = Linearised::at(saddle, state, &forces, system) else { return false };
-        let [of_predictor, of_corrector] =
-            if saddle.bounds.is_empty() { [0.0; 2] } else { allowed_residuals(infeasibility, error) };
-        let affine = linearised.towards(&vec![0.0; saddle.bounds.len()], of_predictor);
-        if progress.steps == 1 || saddle.bounds.is_empty() {
-            state.advance(saddle, &affine, [1.0, 1.0]);
-            state.recentre(&saddle.bounds);
-            directions.push(affine);
-        } else {
-            let (change, mut steps) = linearised.corrected(&affine, of_corrector);
-            let Linearised { bettered, refused, .. } = linearised;
-            // Under curvature a long step can raise the gap by as much as the next one lowers it.
-            let may_cycle = progress.steps > progress.last_gain + CYCLE && infeasibility < 0.1 * error;
-            if may_cycle
-                && state.products_after(&saddle.bounds, &change, steps).sum::<f64>() > state.complementarity()
-            {
-                steps = steps.map(Real::half);
-            }
-            state.advance(saddle, &change, steps);
-            directions.extend([affine].into_iter().chain(bettered).chain([change]).chain(refused));
+        self.progress.steps += 1;
+        if error < SIZED {
+            self.state.scale.push = 0.0;
         }
-        true
+        self.moved(&forces, infeasibility, error).map(|next| self.state = next).is_some()
+    }
+
+    fn ends_at(&mut self, error: f64) -> bool {
+        let is_guess = matches!(self.start, Start::Guess { .. });
+        let has_run_off = !is_guess && vector::largest(&self.state.main) > self.aim.horizon && error > 0.01;
+        if self.progress.record(error) || has_run_off {
+            self.best.clone_from(&self.state.main);
+        }
+        if WAYPOINTS.contains(&error) && !is_guess {
+            self.waypoint = Some(self.state.clone());
+        }
+        // A warm start may be accurate by this measure and yet not have passed.
+        let has_arrived = error <= self.aim.accuracy && (self.progress.steps > 0 || !is_guess);
+        if has_arrived {
+            self.trail.arrive(self.waypoint.take(), error);
+        }
+        has_arrived || has_run_off || (self.progress.has_ended(error) && !is_guess)
+    }
+
+    /// The next state, or `None` if rounding leaves no way on.
+    fn moved(&mut self, forces: &[f64], infeasibility: f64, error: f64) -> Option<State> {
+        let Self { trail, saddle, state, progress, start, directions, .. } = self;
+        let sides = state.sides(saddle);
+        saddle.cones.scale(&sides).then_some(())?;
+        let mut linearised = Linearised::at(saddle, state, forces, &mut trail.system)?;
+        let is_first = progress.steps == 1;
+        let allowed = if saddle.degree() == 0.0 { [0.0; 2] } else { allowed_residuals(infeasibility, error) };
+
+        if let Start::Guess { near, swaps } = start {
+            linearised.predict([0.1 * self.aim.accuracy; 2]);
+            *directions = linearised.into_directions()?;
+            // The step's own slacks and pushes carry its rounding times their huge ratios.
+            let mut next = saddle.state_at(
+                &trail.system.matrices,
+                [state.after(saddle, &directions[0], [1.0; 2]).main, Vec::new()],
+            );
+            let before = std::mem::replace(swaps, next.swaps(state));
+            next.guess_active_set();
+            if *swaps > before.saturating_add(1) || progress.steps > MOST_GUESSES {
+                (next, *start, *progress) = (saddle.blended(near), Start::Blend, Progress::NONE);
+            }
+            return Some(next);
+        }
+        if (is_first && matches!(start, Start::Cold) && !state.is_embedded()) || saddle.degree() == 0.0 {
+            linearised.predict([allowed[0]; 2]);
+            *directions = linearised.into_directions()?;
+            return Some(state.after_leap(saddle, &directions[0]));
+        }
+        // A step that only centres can be a full one, and so removes what the new subproblem adds to the residuals.
+        let (taken, mut steps) = if is_first && matches!(start, Start::Waypoint) && !state.is_embedded() {
+            linearised.centred(1.0, allowed[1])
+        } else {
+            linearised.predict(allowed);
+            linearised.corrected(allowed[1])
+        };
+        *directions = linearised.into_directions()?;
+        let change = &directions[taken];
+        // Under curvature a long step can raise the gap by as much as the next one lowers it.
+        let may_cycle = progress.steps > progress.last_gain + CYCLE
+            && infeasibility < 0.1 * error
+            && !state.is_embedded();
+        if may_cycle && state.complementarity_after(saddle, change, steps) > state.complementarity(saddle) {
+            steps = steps.map(Real::half);
+        }
+        Some(state.after(saddle, change, steps))
     }
 }
 
@@ -131,9 +175,9 @@ impl Progress {
         is_best
     }
 
-    fn ends_at(&self, error: f64) -> bool {
-        let patience = if self.best_error < NEAR_ROUNDING { 2 } else { PATIENCE };
-        error <= ACCURACY || error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience)
+    fn has_ended(&self, error: f64) -> bool {
+        let patience = PATIENCE.iter().find(|(below, _)| self.best_error < *below).unwrap_or(&PATIENCE[2]).1;
+        error.is_nan() || self.steps >= MOST_STEPS.min(self.last_gain + patience)
     }
 }
 

@@ -1,17 +1,18 @@
 //! A subproblem's saddle-point form.
 
+use super::cones::Cones;
 use super::coordinate::{Bound, Coordinate};
-
 use crate::function::{Piece, RowLoss};
-
 use crate::problem::Subproblem;
 use crate::real::Real;
 
 /// The variables come first in every vector over coordinates, and then the rows.
 pub(super) struct Saddle {
     pub(super) variables: usize,
+    pub(super) beta: f64,
     pub(super) coordinates: Vec<Coordinate>,
     pub(super) bounds: Vec<Bound>,
+    pub(super) cones: Cones,
     /// Each coordinate's equation has the terms damping·main + offset of its own.
     pub(super) damping: Vec<f64>,
     pub(super) offset: Vec<f64>,
@@ -41,12 +42,21 @@ impl Saddle {
             add(Coordinate::row(piece.to_f64()), beta, -beta * multiplier.to_f64());
         }
 
+        let cones = Cones::of(terms).unwrap_or(Cones(Vec::new()));
+        for (k, &apex) in cones.0.iter().flat_map(|cone| cone.places.clone().zip(&cone.apex)) {
+            (coordinates[k].is_conic, coordinates[k].center) = (true, apex);
+        }
         let bounds: Vec<Bound> =
             coordinates.iter().enumerate().flat_map(|(k, coordinate)| coordinate.bounds(k)).collect();
         let is_linear = terms.quadratic.is_none()
             && terms.fit.is_empty()
             && terms.ridge.iter().all(|&ridge| ridge == T::ZERO);
-        Self { variables: terms.linear.len(), coordinates, bounds, damping, offset, is_linear }
+        Self { beta, variables: terms.linear.len(), coordinates, bounds, cones, damping, offset, is_linear }
+    }
+
+    /// The complementarity over its mean, on the central path.
+    pub(super) fn degree(&self) -> f64 {
+        self.bounds.len() as f64 + self.cones.degree()
     }
 }
 

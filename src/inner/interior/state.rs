@@ -1,6 +1,7 @@
 //! A point near the central path: how far it is from solving the equations, and moves that keep it inside its bounds.
 
-use super::coordinate::{Bound, Pair};
+use super::cones::Sides;
+use super::coordinate::{Bound, Coordinate, Pair};
 use super::saddle::Saddle;
 use crate::linalg::system::Matrices;
 use crate::linalg::vector;
@@ -16,9 +17,23 @@ pub(super) struct State {
     pub(super) main: Vec<f64>,
     pub(super) bounded: Vec<f64>,
     pub(super) pairs: Vec<Pair>,
+    /// τ and κ of the homogeneous embedding. Without it κ is zero.
+    pub(super) scale: Pair,
 }
 
 impl State {
+    pub(super) fn is_embedded(&self) -> bool {
+        self.scale.push > 0.0
+    }
+
+    pub(super) fn mean(&self, saddle: &Saddle) -> f64 {
+        self.complementarity(saddle) / (saddle.degree() + f64::from(self.is_embedded()))
+    }
+
+    pub(super) fn sides(&self, saddle: &Saddle) -> Sides<'_> {
+        saddle.cones.sides(&self.main, &self.bounded)
+    }
+
     /// The primal and the dual step that go this fraction of the way to the nearest bound, and at most 1.
     pub(super) fn longest_steps(&self, saddle: &Saddle, change: &Self, fraction: f64) -> [f64; 2] {
         let mut rates = [fraction; 2];
@@ -27,16 +42,74 @@ impl State {
                 Pair { slack: -change.slack / pair.slack, push: -change.push / pair.push }.by_space(bound);
             rates = [rates[0].max(own[0]), rates[1].max(own[1])];
         }
-        if saddle.is_linear {
-            rates.map(|rate| fraction / rate)
-        } else {
-            [fraction / rates[0].max(rates[1]); 2]
+        if self.is_embedded() {
+            rates[0] = rates[0].max(-change.scale.slack).max(-change.scale.push / self.scale.push);
+        }
+        let tied = !saddle.is_linear || self.is_embedded() || !saddle.cones.is_empty();
+        let longest =
+            saddle.cones.reach(&self.sides(saddle), &change.sides(saddle), rates[0].max(rates[1]).recip());
+        if tied { [fraction * longest; 2] } else { rates.map(|rate| fraction / rate) }
+    }
+
+    /// The same steps, shortened until every cone is near the path.
+    pub(super) fn central_steps(&self, saddle: &Saddle, change: &Self, fraction: f64) -> [f64; 2] {
+        let mut steps = self.longest_steps(saddle, change, fraction);
+        let mut cut = 0.05;
+        while cut < 1.0 && !saddle.cones.are_symmetric() {
+            let next = self.after(saddle, change, steps);
+            if saddle.cones.are_near_path(&next.sides(saddle), next.mean(saddle)) {
+                break;
+            }
+            (steps, cut) = (steps.map(|step| step * (1.0 - cut)), 1.5 * cut);
+        }
+        steps
+    }
+
+    /// Σ slack·push + Σ ⟨s, z⟩ + τ·κ.
+    pub(super) fn complementarity(&self, saddle: &Saddle) -> f64 {
+        let of_cones: f64 = saddle.cones.places().map(|k| -self.main[k] * self.bounded[k]).sum();
+        self.pairs.iter().map(|pair| pair.slack * pair.push).sum::<f64>() + of_cones + self.scale.push
+    }
+
+    /// Its derivative along a change, without τ·κ.
+    pub(super) fn complementarity_slope(&self, saddle: &Saddle, change: &Self) -> f64 {
+        let of_cone = |k: usize| -self.main[k] * change.bounded[k] - change.main[k] * self.bounded[k];
+        let of_pair = |(own, change): (&Pair, &Pair)| own.slack * change.push + own.push * change.slack;
+        self.pairs.iter().zip(&change.pairs).map(of_pair).sum::<f64>()
+            + saddle.cones.places().map(of_cone).sum::<f64>()
+    }
+
+    pub(super) fn add(&mut self, factor: f64, other: &Self) {
+        vector::add_scaled(&mut self.main, factor, &other.main);
+        vector::add_scaled(&mut self.bounded, factor, &other.bounded);
+        for (pair, other) in
+            self.pairs.iter_mut().chain([&mut self.scale]).zip(other.pairs.iter().chain([&other.scale]))
+        {
+            *pair = Pair { slack: pair.slack + factor * other.slack, push: pair.push + factor * other.push };
         }
     }
 
-    /// Σ slack·push.
-    pub(super) fn complementarity(&self) -> f64 {
-        self.pairs.iter().map(|pair| pair.slack * pair.push).sum()
+    /// The state after these steps, divided by its τ.
+    pub(super) fn after(&self, saddle: &Saddle, change: &Self, steps: [f64; 2]) -> Self {
+        let (mut next, tau) = (self.clone(), 1.0 + steps[0] * change.scale.slack);
+        if !self.is_embedded() {
+            next.advance(saddle, change, steps);
+            return next;
+        }
+        next.add(steps[0], change);
+        next.main.iter_mut().chain(&mut next.bounded).for_each(|entry| *entry /= tau);
+        for pair in next.pairs.iter_mut().chain([&mut next.scale]) {
+            *pair = Pair { slack: pair.slack / tau, push: pair.push / tau };
+        }
+        next
+    }
+
+    pub(super) fn complementarity_after(&self, saddle: &Saddle, change: &Self, steps: [f64; 2]) -> f64 {
+        let product = |k: usize| {
+            -(self.bounded[k] + steps[0] * change.bounded[k]) * (self.main[k] + steps[1] * change.main[k])
+        };
+        self.products_after(&saddle.bounds, change, steps).sum::<f64>()
+            + saddle.cones.places().map(product).sum::<f64>()
     }
 
     /// Each pair's slack·push after a step.
@@ -62,10 +135,16 @@ impl State {
         }
     }
 
-    /// After the first, full step the equations hold but the signs do not. This moves each pair well inside.
-    pub(super) fn recentre(&mut self, bounds: &[Bound]) {
-        let spaces = || self.pairs.iter().zip(bounds).map(|(pair, bound)| pair.by_space(bound));
-        let lowest = spaces().fold([0.0f64; 2], |lowest, own| [lowest[0].min(own[0]), lowest[1].min(own[1])]);
+    /// The state after a full step. The equations then hold but the signs do not, so each pair is moved well inside.
+    pub(super) fn after_leap(&self, saddle: &Saddle, change: &Self) -> Self {
+        let mut next = self.after(saddle, change, [1.0; 2]);
+        next.recentre(&saddle.bounds);
+        next
+    }
+
+    fn recentre(&mut self, bounds: &[Bound]) {
+        let spaces = self.pairs.iter().zip(bounds).map(|(pair, bound)| pair.by_space(bound));
+        let lowest = spaces.fold([0.0f64; 2], |lowest, own| [lowest[0].min(own[0]), lowest[1].min(own[1])]);
         let floors = lowest.map(|lowest| (-0.1 * lowest).max(1.0));
         for (pair, bound) in self.pairs.iter_mut().zip(bounds) {
             let own = pair.by_space(bound);
@@ -79,35 +158,11 @@ impl State {
 }
 
 impl Saddle {
-    /// Where the path sets out: as near to the origin as the bounds allow, with slack·push = 1 in each pair.
-    pub(super) fn first_state(&self) -> State {
-        let bounded: Vec<f64> = self
-            .coordinates
-            .iter()
-            .map(|coordinate| 0f64.clamp(coordinate.lower, coordinate.upper))
-            .collect();
-        let main: Vec<f64> = self
-            .coordinates
-            .iter()
-            .zip(&bounded)
-            .map(|(coordinate, &at)| if coordinate.is_direct { at } else { coordinate.center })
-            .collect();
-        let first_pair = |bound: &Bound| {
-            let slack = (bound.at - bounded[bound.coordinate as usize]).abs().max(1.0);
-            Pair { slack, push: slack.recip() }
-        };
-        let pairs = self.bounds.iter().map(first_pair).collect();
-        State { main, bounded, pairs }
-    }
-
     /// Each coordinate's equation without its piece: the gradient for a variable, and minus the position for a row.
     pub(super) fn forces(&self, matrices: &Matrices, state: &State) -> Vec<f64> {
         let (x, slopes) = state.main.split_at(self.variables);
-        let mut forces = matrices.rows.transposed_times(slopes);
-        if let Some(quadratic) = &matrices.quadratic {
-            vector::add_scaled(&mut forces, 1.0, &quadratic.times(x));
-        }
-        forces.extend(matrices.rows.times(x).into_iter().map(|image| -image));
+        let mut forces = matrices.times(x, slopes);
+        forces[self.variables..].iter_mut().for_each(|image| *image = -*image);
         forces
             .iter_mut()
             .enumerate()
@@ -124,27 +179,34 @@ impl Saddle {
         (Real::max(of_positions, of_slopes), Real::max(relative, self.relative_gap(state, forces)))
     }
 
-    /// The largest residual in units of position, and in units of slope.
-    pub(super) fn residuals(&self, State { main, bounded, pairs }: &State, forces: &[f64]) -> [f64; 2] {
+    /// The residual of each linear equation, in the place of the member of a state that it pairs with in the duality gap.
+    pub(super) fn residual_state(&self, State { main, bounded, pairs, .. }: &State, forces: &[f64]) -> State {
         let mut partner: Vec<f64> = self.coordinates.iter().map(|coordinate| coordinate.center).collect();
-        let mut worst = [0.0; 2];
-        let mut note = |is_position: bool, residual: f64| {
-            let space = usize::from(!is_position);
-            worst[space] = Real::max(worst[space], residual.abs());
+        let shortfall = |(bound, &pair): (&Bound, &Pair)| {
+            partner[bound.coordinate as usize] += bound.side * pair.push;
+            Pair { slack: 0.0, push: bound.shortfall(bounded[bound.coordinate as usize], pair) }
         };
-        for (bound, &pair) in self.bounds.iter().zip(pairs) {
-            let k = bound.coordinate as usize;
-            partner[k] += bound.side * pair.push;
-            note(bound.on_position, bound.shortfall(bounded[k], pair) / (1.0 + bound.at.abs()));
-        }
-        for (k, coordinate) in self.coordinates.iter().enumerate() {
-            let is_variable = k < self.variables;
-            if coordinate.is_direct {
-                note(!is_variable, forces[k] + partner[k]);
-            } else if !coordinate.is_pinned() {
-                note(!is_variable, forces[k] + bounded[k]);
-                note(is_variable, main[k] - partner[k]);
-            }
+        let pairs = self.bounds.iter().zip(pairs).map(shortfall).collect();
+        let of_coordinate = |(k, coordinate): (usize, &Coordinate)| match coordinate {
+            _ if coordinate.is_direct => (forces[k] + partner[k], 0.0),
+            _ if coordinate.is_conic => (forces[k] + partner[k] + bounded[k], 0.0),
+            _ if coordinate.is_pinned() => (0.0, 0.0),
+            _ => (forces[k] + bounded[k], partner[k] - main[k]),
+        };
+        let (main, bounded) = self.coordinates.iter().enumerate().map(of_coordinate).unzip();
+        State { main, bounded, pairs, scale: Pair::default() }
+    }
+
+    /// The largest residual in units of position, and in units of slope.
+    pub(super) fn residuals(&self, state: &State, forces: &[f64]) -> [f64; 2] {
+        let State { main, bounded, pairs, .. } = self.residual_state(state, forces);
+        let ((of_x, of_rows), (beside_x, beside_rows)) =
+            (main.split_at(self.variables), bounded.split_at(self.variables));
+        let mut worst = [[of_rows, beside_x], [of_x, beside_rows]]
+            .map(|[a, b]| Real::max(vector::largest(a), vector::largest(b)));
+        for (bound, pair) in self.bounds.iter().zip(pairs) {
+            let space = usize::from(!bound.on_position);
+            worst[space] = Real::max(worst[space], pair.push.abs() / (1.0 + bound.at.abs()));
         }
         worst
     }
@@ -154,7 +216,7 @@ impl Saddle {
         for (k, main) in state.main.iter().enumerate() {
             value += if k < self.variables { main * self.offset[k] } else { 0.0 } + main * forces[k];
         }
-        state.complementarity() / (LEAST_VALUE + value.abs())
+        state.complementarity(self) / (LEAST_VALUE + value.abs())
     }
 }
 #[cfg(test)]

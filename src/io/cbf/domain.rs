@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::function::SemidefiniteCone;
 use crate::io::error::{Fault, Parsed, quoted};
-use crate::model::Cone;
+use crate::model::{Cone, Exponent};
 use crate::real::Real;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,10 +18,36 @@ pub(super) enum Domain {
     Rotated,
     /// A packed matrix of this order.
     Semidefinite(usize),
+    /// Three entries in this cone, in reverse.
+    Reversed(Cone),
+    /// Three entries in this cone.
+    Power(Cone),
+}
+
+/// The weights of each cone in POWCONES, and in POW*CONES.
+#[derive(Default)]
+pub(super) struct Weights<T>(pub(super) [Vec<Vec<T>>; 2]);
+
+impl<T: Real> Weights<T> {
+    /// The domain that `@index:POW` names, or its dual.
+    fn domain(&self, index: &str, is_dual: bool, size: usize) -> Parsed<Domain> {
+        let list = if is_dual { "POW*CONES" } else { "POWCONES" };
+        let weights = index.parse().ok().and_then(|index: usize| self.0[usize::from(is_dual)].get(index));
+        let weights =
+            weights.ok_or_else(|| Fault::malformed(format!("{list} has no cone {} above", quoted(index))))?;
+        let (&[first, second], 3) = (&weights[..], size) else {
+            let count = weights.len();
+            return Err(Fault::unsupported(format!(
+                "a power cone needs 2 weights and size 3, but has {count} and {size}"
+            )));
+        };
+        let exponent = Exponent::new(first / (first + second))?;
+        Ok(Domain::Power(if is_dual { Cone::DualPower(exponent) } else { Cone::Power(exponent) }))
+    }
 }
 
 impl Domain {
-    pub(super) fn parse(name: &str, size: usize) -> Parsed<Self> {
+    pub(super) fn parse<T: Real>(name: &str, size: usize, weights: &Weights<T>) -> Parsed<Self> {
         let order = (2 * size).isqrt();
         let (domain, fits) = match name.to_ascii_uppercase().as_str() {
             "F" => (Self::Free, true),
@@ -33,14 +59,19 @@ impl Domain {
             "SVECPSD" => {
                 (Self::Semidefinite(order), size >= 1 && SemidefiniteCone::new(order).packed_len() == size)
             }
+            "EXP" => (Self::Reversed(Cone::Exponential), size == 3),
+            "EXP*" => (Self::Reversed(Cone::DualExponential), size == 3),
             other => {
-                let kind = match other.trim_end_matches('*') {
-                    "EXP" => "the exponential cone",
-                    power if power.contains("POW") => "the power cone",
-                    _ => "the cone",
-                };
-                let known = "only F, L+, L-, L=, Q, QR and semidefinite cones are";
-                return Err(Fault::unsupported(format!("{kind} {} is not supported; {known}", quoted(name))));
+                if let Some((index, kind @ ("POW" | "POW*"))) =
+                    other.strip_prefix('@').and_then(|rest| rest.split_once(':'))
+                {
+                    return weights.domain(index, kind == "POW*", size);
+                }
+                let known = "only F, L+, L-, L=, Q, QR, EXP, POW, their duals and semidefinite cones are";
+                return Err(Fault::unsupported(format!(
+                    "the cone {} is not supported; {known}",
+                    quoted(name)
+                )));
             }
         };
         if fits {
@@ -77,6 +108,7 @@ impl Block {
             Domain::Zero => Cone::Zero(self.entries.len()),
             Domain::SecondOrder | Domain::Rotated => Cone::SecondOrder(self.entries.len()),
             Domain::Semidefinite(order) => Cone::Semidefinite(order),
+            Domain::Reversed(cone) | Domain::Power(cone) => cone,
         }
     }
 
@@ -86,6 +118,7 @@ impl Block {
         match self.domain {
             Domain::Free => [None, None],
             Domain::NonPositive => [Some((entry, -value)), None],
+            Domain::Reversed(_) => [Some((2 * start + 2 - entry, value)), None],
             // (p + q)² − (p − q)² is 4pq.
             Domain::Rotated if entry < start + 2 => {
                 let share = value * T::of(0.5).sqrt();

@@ -1,11 +1,11 @@
-//! The Conic Benchmark Format, versions 1 to 4, with linear, second-order and semidefinite cones.
+//! The Conic Benchmark Format, versions 1 to 4, with linear, second-order, semidefinite, exponential and power cones.
 
 mod domain;
 mod draft;
 
 use std::collections::HashSet;
 
-use domain::{Blocks, Domain};
+use domain::{Blocks, Domain, Weights};
 use draft::{Draft, Place, Space};
 
 use super::error::{Fault, Parsed, quoted};
@@ -34,11 +34,19 @@ struct Parser<'a, T> {
     text: String,
     line: usize,
     relax: bool,
+    weights: Weights<T>,
     draft: Draft<T>,
 }
 
 pub(super) fn read<T: Real>(lines: Lines<'_>, relax: bool) -> Parsed<ConeProgram<T>> {
-    let mut parser = Parser { lines, text: String::new(), line: 0, relax, draft: Draft::default() };
+    let mut parser = Parser {
+        lines,
+        text: String::new(),
+        line: 0,
+        relax,
+        weights: Weights::default(),
+        draft: Draft::default(),
+    };
     let mut seen = Vec::new();
     while parser.advance()? {
         let keyword = parser.text.to_ascii_uppercase();
@@ -159,7 +167,7 @@ impl<T: Real> Parser<'_, T> {
                 self.draft.coordinates.push((None, None, constant));
             }
             "POWCONES" | "POW*CONES" => {
-                return Err(Fault::unsupported(format!("the power cones of {keyword} are not supported")));
+                self.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
             }
             "CHANGE" => {
                 return Err(Fault::unsupported("CHANGE starts a second problem, and only one is solved"));
@@ -175,13 +183,37 @@ impl<T: Real> Parser<'_, T> {
         for _ in 0..count(&header[1])? {
             let fields = self.fields("cone size")?;
             let size = count(&fields[1])?;
-            blocks.push(Domain::parse(&fields[0], size)?, size);
+            blocks.push(Domain::parse(&fields[0], size, &self.weights)?, size);
         }
         if blocks.size() != declared {
             let cause = format!("the size is {declared}, but the cones add up to {}", blocks.size());
             return Err(Fault::malformed(cause).at(line));
         }
         Ok(blocks)
+    }
+
+    fn weights(&mut self) -> Parsed<Vec<Vec<T>>> {
+        let (header, line, mut cones) = (self.fields("cones weights")?, self.line, Vec::new());
+        for _ in 0..count(&header[0])? {
+            let mut weights = Vec::new();
+            for _ in 0..count(&self.field("count")?)? {
+                let weight: T = number::finite(&self.field("weight")?)?;
+                if weight <= T::ZERO {
+                    return Err(Fault::malformed(format!(
+                        "a power cone's weight must be positive, but is {weight}"
+                    )));
+                }
+                weights.push(weight);
+            }
+            cones.push(weights);
+        }
+        let (declared, found) = (count(&header[1])?, cones.iter().map(Vec::len).sum::<usize>());
+        if declared != found {
+            return Err(
+                Fault::malformed(format!("{declared} weights are declared, but {found} follow")).at(line)
+            );
+        }
+        Ok(cones)
     }
 
     fn matrices(&mut self) -> Parsed<Blocks> {

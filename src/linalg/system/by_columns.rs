@@ -1,5 +1,7 @@
 //! The system reduced to Q + C + MᵀWM, for few columns.
 
+use faer::Mat;
+
 use super::Matrices;
 use super::dense::DenseFactor;
 use super::gram::Gram;
@@ -40,6 +42,20 @@ impl ByColumns {
         self.held_rows = 0;
         for (i, j, entry) in matrices.quadratic.iter().flat_map(|quadratic| quadratic.triplets()) {
             self.gram.lower[(i, j)] = entry;
+        }
+    }
+
+    pub(super) fn revalue(&mut self, matrices: &Matrices, cliques: &[Vec<usize>], blocks: &[Mat<f64>]) {
+        self.clear(matrices);
+        self.held_diagonal.clear();
+        for (clique, block) in cliques.iter().zip(blocks) {
+            for (k, &j) in clique.iter().enumerate() {
+                let column = self.gram.lower.col_as_slice_mut(j);
+                clique[k..]
+                    .iter()
+                    .zip(&block.col_as_slice(k)[k..])
+                    .for_each(|(&i, entry)| column[i] += entry);
+            }
         }
     }
 

@@ -27,6 +27,10 @@ impl ByRows {
         }
     }
 
+    pub(super) fn revalue(&mut self, matrices: &Matrices) {
+        self.matrix = matrices.rows.keeping_rows(&self.coupling);
+    }
+
     /// Each row with one entry, as (row, column, entry).
     fn singletons(matrices: &Matrices) -> impl Iterator<Item = (usize, usize, f64)> {
         let single = |i: usize| {
@@ -37,11 +41,17 @@ impl ByRows {
         (0..matrices.rows.rows()).filter_map(single)
     }
 
-    pub(super) fn factorise(&mut self, matrices: &Matrices, diagonal: &[f64], weights: &[f64]) -> bool {
+    pub(super) fn factorise(
+        &mut self,
+        matrices: &Matrices,
+        diagonal: &[f64],
+        weights: &[f64],
+        floor: f64,
+    ) -> bool {
         let mut whole = diagonal.to_vec();
         matrices.quadratic.iter().flat_map(Matrix::triplets).for_each(|(_, j, entry)| whole[j] += entry);
         Self::singletons(matrices).for_each(|(i, j, entry)| whole[j] += weights[i] * entry * entry);
-        self.inverse_diagonal = whole.into_iter().map(f64::recip).collect();
+        self.inverse_diagonal = whole.into_iter().map(|entry| entry.max(floor).recip()).collect();
         self.gram.clear();
         if self.matrix.dense_rows() == self.coupling.len() {
             self.matrix.add_gram_of_rows(&self.inverse_diagonal, &mut self.gram.lower);

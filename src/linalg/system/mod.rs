@@ -8,29 +8,34 @@
 //! with diagonal C > 0 and W ≥ 0. A row whose weight is zero drops out. At a higher precision the step is
 //! then inexact by a factor near 1e-16, which the next step corrects.
 
+mod blocked;
 mod by_columns;
 mod by_rows;
 mod dense;
 mod gram;
 mod head;
+mod layout;
 mod matrices;
+mod refine;
+mod schur;
 mod shortest;
 mod sparse;
 
+use faer::Mat;
+
+pub(crate) use blocked::Blocked;
 use by_columns::ByColumns;
 use by_rows::ByRows;
 pub(crate) use dense::DenseFactor;
-use matrices::MOST_ENTRIES;
 pub(crate) use matrices::Matrices;
+use matrices::{LEAST_PIVOT, MOST_ENTRIES};
+use refine::{Factored, refined};
 pub(crate) use shortest::shortest_solution_by_factor;
 use sparse::Augmented;
 
-use crate::linalg::{DENSE_SPEED, Matrix, vector};
-
+use crate::linalg::{DENSE_SPEED, Matrix};
 use crate::real::Real;
 
-/// Refinement goes on while it leaves no more than this share of the residual.
-const GAIN: f64 = 0.9;
 /// The sparse factor eliminates nothing beforehand. Where rows are to be kept, that is worth a millisecond.
 const KEEPING_ROWS: f64 = 1e6;
 
@@ -39,6 +44,9 @@ pub(crate) struct System {
     /// What one factorisation costs.
     pub(crate) cost: f64,
     method: Method,
+    cliques: Vec<Vec<usize>>,
+    /// The least pivots of a column and of a row.
+    floors: [f64; 2],
     diagonal: Vec<f64>,
     weights: Vec<f64>,
 }
@@ -58,6 +66,8 @@ pub(crate) struct Costs {
     pub(crate) may_be_sparse: bool,
     /// An ordering's work grows with the squares of the rows' lengths. This much is about a solve's worth of factors.
     ordering: f64,
+    /// Whether most rows that couple variables are long, so that an ordering could eliminate few of them cheaply.
+    has_long_rows: bool,
 }
 
 impl Costs {
@@ -90,6 +100,8 @@ impl Costs {
             } else {
                 f64::INFINITY
             },
+            has_long_rows: 4 * (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 8).count()
+                > 3 * coupling_rows,
             ordering: 2.0 * row_products,
             may_be_sparse: matrix.nonzeros() <= 200_000
                 || row_products.min(column_products) <= 15.0 * matrix.nonzeros() as f64,
@@ -111,13 +123,38 @@ impl System {
     ///
     /// Eliminating the rows is ruled out with `keeps_rows`: under a huge weight it would lose C to rounding.
     pub(crate) fn plan(matrices: Matrices, keeps_rows: bool) -> Option<Self> {
-        let costs = Costs::of(&matrices.rows, matrices.quadratic.as_ref());
+        Self::with_cliques(matrices, Vec::new(), keeps_rows, false)
+    }
+
+    /// The same, with a dense block added to Q or to W⁻¹ on each increasing list of places. The rows' follow the columns'.
+    ///
+    /// `keeps_columns` says that some of C is so small that eliminating it would lose W⁻¹ to rounding.
+    fn with_cliques(
+        matrices: Matrices,
+        cliques: Vec<Vec<usize>>,
+        keeps_rows: bool,
+        keeps_columns: bool,
+    ) -> Option<Self> {
+        let mut costs = Costs::of(&matrices.rows, matrices.quadratic.as_ref());
+        if keeps_columns && costs.may_be_sparse {
+            costs.rows += KEEPING_ROWS;
+        }
+        if !cliques.is_empty() {
+            (costs.rows, costs.may_be_sparse) = (f64::INFINITY, true);
+        }
+        if cliques.iter().any(|clique| clique.last() >= Some(&matrices.rows.columns())) {
+            costs.columns = f64::INFINITY;
+        }
         let by_columns = if keeps_rows { f64::INFINITY } else { costs.columns };
 
         let cheapest = by_columns.min(costs.rows);
-        let has_long_rows = (KEEPING_ROWS..costs.ordering).contains(&costs.rows);
-        let is_worth_it = !has_long_rows && (keeps_rows || is_worth_ordering(&matrices.rows, cheapest));
-        let sparse = (costs.may_be_sparse && is_worth_it).then(|| Augmented::analyse(&matrices)).flatten();
+        let has_long_rows = costs.has_long_rows && (KEEPING_ROWS..costs.ordering).contains(&costs.rows);
+        let is_full = cliques.iter().any(|clique| 4 * clique.len() > 3 * matrices.rows.columns())
+            && cheapest.is_finite();
+        let is_worth_it =
+            !has_long_rows && !is_full && (keeps_rows || is_worth_ordering(&matrices.rows, cheapest));
+        let sparse =
+            (costs.may_be_sparse && is_worth_it).then(|| Augmented::analyse(&matrices, &cliques)).flatten();
         let cost = sparse.as_ref().map_or(f64::INFINITY, Augmented::cost).min(costs.columns).min(costs.rows);
         let method = match sparse {
             Some(sparse) if prefers_sparse(sparse.cost(), cheapest, keeps_rows) => {
@@ -127,7 +164,15 @@ impl System {
             _ if costs.columns.is_finite() => Method::Columns(ByColumns::new(&matrices)),
             _ => return None,
         };
-        Some(Self { matrices, cost, method, diagonal: Vec::new(), weights: Vec::new() })
+        Some(Self {
+            matrices,
+            cost,
+            method,
+            cliques,
+            floors: [LEAST_PIVOT; 2],
+            diagonal: Vec::new(),
+            weights: Vec::new(),
+        })
     }
 
     /// What one factorisation costs, in passes over the matrix.
@@ -149,6 +194,33 @@ impl System {
         matches!(&self.method, Method::Columns(method) if method.is_updated)
     }
 
+    /// Whether it has a sparse factor of these patterns.
+    fn is_ordered_for(&self, matrices: &Matrices, cliques: &[Vec<usize>]) -> bool {
+        let is_like = |a: &Matrix<f64>, b: &Matrix<f64>| {
+            (a.rows(), a.columns()) == (b.rows(), b.columns())
+                && (0..a.rows()).all(|i| a.row(i).indices == b.row(i).indices)
+        };
+        let is_as_curved = match (&self.matrices.quadratic, &matrices.quadratic) {
+            (Some(own), Some(other)) => is_like(own, other),
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        matches!(self.method, Method::Sparse(_))
+            && self.cliques == cliques
+            && is_as_curved
+            && is_like(&self.matrices.rows, &matrices.rows)
+    }
+
+    /// Takes other values of M, in the same pattern, and the lower triangle of each clique's block.
+    fn revalue(&mut self, rows: Matrix<f64>, blocks: &[Mat<f64>]) {
+        self.matrices.rows = rows;
+        (self.diagonal, self.weights) = (Vec::new(), vec![f64::NAN]);
+        match &mut self.method {
+            Method::Columns(method) => method.revalue(&self.matrices, &self.cliques, blocks),
+            Method::Rows(method) => method.revalue(&self.matrices),
+            Method::Sparse(method) => method.revalue(&self.matrices, blocks),
+        }
+    }
+
     /// Factorises for this C and W. Returns whether that worked.
     pub(crate) fn factorise(&mut self, diagonal: &[f64], weights: &[f64]) -> bool {
         if self.diagonal == diagonal && self.weights == weights {
@@ -156,8 +228,8 @@ impl System {
         }
         let worked = match &mut self.method {
             Method::Columns(method) => method.factorise(&self.matrices, diagonal, weights),
-            Method::Rows(method) => method.factorise(&self.matrices, diagonal, weights),
-            Method::Sparse(method) => method.factorise(diagonal, weights),
+            Method::Rows(method) => method.factorise(&self.matrices, diagonal, weights, self.floors[0]),
+            Method::Sparse(method) => method.factorise(diagonal, weights, self.floors),
         };
         diagonal[..if worked { diagonal.len() } else { 0 }].clone_into(&mut self.diagonal);
         weights.clone_into(&mut self.weights);
@@ -180,60 +252,27 @@ impl System {
         }
     }
 
-    /// (dx, dy) for positive weights, refined while that gains and the residual is above `accuracy` of the sides.
-    ///
-    /// The factor is of a system with a raised diagonal, which spoils a few directions badly. Plain refinement crawls
-    /// along those, so each correction is combined with the earlier ones for the least residual.
+    /// (dx, dy) for positive weights, refined while that gains and the residual is above `accuracy`.
     pub(crate) fn solve(&mut self, top: &[f64], bottom: &[f64], accuracy: f64) -> (Vec<f64>, Vec<f64>) {
-        const MOST_REFINEMENTS: usize = 6;
-        let side = [top, bottom].concat();
-        let mut best = self.solved(side.clone());
-        let mut residual = vector::difference(&side, &self.times(&best));
-        let mut corrections: Vec<[Vec<f64>; 2]> = Vec::new();
-        while corrections.len() < MOST_REFINEMENTS && vector::largest(&residual) > accuracy {
-            let mut correction = self.solved(residual.clone());
-            let mut effect = self.times(&correction);
-            for [earlier, its_effect] in &corrections {
-                let share = vector::dot(&effect, its_effect) / vector::norm_squared(its_effect);
-                vector::add_scaled(&mut correction, -share, earlier);
-                vector::add_scaled(&mut effect, -share, its_effect);
-            }
-            let mut refined = best.clone();
-            vector::add_scaled(
-                &mut refined,
-                vector::dot(&residual, &effect) / vector::norm_squared(&effect),
-                &correction,
-            );
-            let left = vector::difference(&side, &self.times(&refined));
-            let gain = vector::norm(&left) / vector::norm(&residual);
-            if gain < 1.0 {
-                (best, residual) = (refined, left);
-            }
-            if gain.is_nan() || gain > GAIN {
-                break;
-            }
-            corrections.push([correction, effect]);
-        }
-        let dy = best.split_off(top.len());
-        (best, dy)
+        let mut dx = refined(self, &[top, bottom].concat(), accuracy);
+        let dy = dx.split_off(top.len());
+        (dx, dy)
+    }
+}
+
+impl Factored for System {
+    fn times(&self, unknowns: &[f64]) -> Vec<f64> {
+        let (dx, dy) = unknowns.split_at(self.diagonal.len());
+        let mut product = self.matrices.times(dx, dy);
+        let (top, bottom) = product.split_at_mut(dx.len());
+        top.iter_mut().zip(&self.diagonal).zip(dx).for_each(|((entry, own), dx)| *entry += own * dx);
+        bottom.iter_mut().zip(&self.weights).zip(dy).for_each(|((entry, weight), dy)| *entry -= dy / weight);
+        product
     }
 
-    fn solved(&mut self, mut side: Vec<f64>) -> Vec<f64> {
+    fn solve_roughly(&mut self, side: &mut [f64]) {
         let (top, bottom) = side.split_at_mut(self.diagonal.len());
         self.solve_once(top, bottom);
-        side
-    }
-
-    /// The system's product with (dx, dy).
-    fn times(&self, joined: &[f64]) -> Vec<f64> {
-        let (dx, dy) = joined.split_at(self.diagonal.len());
-        let (mut top, bottom) = (self.matrices.rows.transposed_times(dy), self.matrices.rows.times(dx));
-        if let Some(quadratic) = &self.matrices.quadratic {
-            vector::add_scaled(&mut top, 1.0, &quadratic.times(dx));
-        }
-        top.iter_mut().enumerate().for_each(|(j, entry)| *entry += self.diagonal[j] * dx[j]);
-        top.extend(bottom.into_iter().enumerate().map(|(i, entry)| entry - dy[i] / self.weights[i]));
-        top
     }
 }
 

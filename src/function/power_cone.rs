@@ -1,0 +1,135 @@
+use super::barrier::{Logarithm, Logarithms, Triple};
+use super::triple_cone::{Parts, root, triple_cone};
+use crate::error::{Error, Result};
+use crate::real::Real;
+
+/// The indicator of the points (x, y, z) with x, y ≥ 0 and |z| ≤ x^α·y^(1−α).
+#[derive(Clone, Copy, Debug)]
+pub struct PowerCone<T> {
+    exponent: T,
+}
+
+/// The indicator of the points (u, v, w) with u, v ≥ 0 and |w| ≤ (u/α)^α·(v/(1 − α))^(1−α).
+#[derive(Clone, Copy, Debug)]
+pub struct DualPowerCone<T>(PowerCone<T>);
+
+triple_cone!(PowerCone<T>, |own| own, is_dual: false);
+triple_cone!(DualPowerCone<T>, |own| own.0, is_dual: true);
+
+impl<T: Real> DualPowerCone<T> {
+    /// Fails unless 0 < α < 1.
+    pub fn new(exponent: T) -> Result<Self> {
+        PowerCone::new(exponent).map(Self)
+    }
+}
+
+impl<T: Real> PowerCone<T> {
+    /// Fails unless 0 < α < 1.
+    pub fn new(exponent: T) -> Result<Self> {
+        if exponent > T::ZERO && exponent < T::ONE {
+            return Ok(Self { exponent });
+        }
+        Err(Error::invalid(
+            "a power cone's exponent",
+            format!("must be above 0 and below 1, but is {exponent}"),
+        ))
+    }
+
+    fn logarithms(self) -> PowerCone<f64> {
+        PowerCone { exponent: self.exponent.to_f64() }
+    }
+
+    /// Outside both cones, |z| is shared between the parts, and their other entries follow from the product of
+    /// the two shares (Hien, 2015). The unknown is the logarithm of their ratio, so that either may be tiny.
+    fn split(self, point: [T; 3]) -> Parts<T> {
+        let ([x, y, z], zero, one) = (point, T::ZERO, T::ONE);
+        let (powers, height) = ([self.exponent, one - self.exponent], z.abs());
+        if height <= T::EPSILON.half().half() {
+            return [[x.max(zero), y.max(zero), zero], [x.min(zero), y.min(zero), zero]];
+        }
+        let covers =
+            |u: T, v: T| u > zero && v > zero && powers[0] * u.ln() + powers[1] * v.ln() >= height.ln();
+        if covers(x, y) {
+            return [point, [zero; 3]];
+        }
+        if covers(-x / powers[0], -y / powers[1]) {
+            return [[zero; 3], point];
+        }
+        let at = |odds: T| {
+            let small = (-odds.abs()).exp();
+            let shares =
+                if odds > zero { [one, small] } else { [small, one] }.map(|share| share / (one + small));
+            // For each of x and y: its entry in the cone, and minus that in the polar.
+            let entries = [0, 1].map(|k| {
+                let product = powers[k] * (shares[0] * height) * (shares[1] * height);
+                let larger = point[k].abs().half() + (point[k].half().squared() + product).sqrt();
+                if point[k] > zero { [larger, product / larger] } else { [product / larger, larger] }
+            });
+            (shares, entries)
+        };
+        let far = T::of(8.0) - T::EPSILON.ln();
+        let odds = root([-far, far], &|odds: T| {
+            let ([kept, lost], entries) = at(odds);
+            let (mut value, mut slope) = (zero, lost);
+            for (power, [inside, outside]) in powers.into_iter().zip(entries) {
+                value -= power * (inside / (kept * height)).ln();
+                slope -= power * (lost - kept) * outside / (inside + outside);
+            }
+            (value, slope)
+        });
+        let ([kept, lost], [of_x, of_y]) = at(odds);
+        // At an end of the search one share is below rounding, and has to go for its part to be in its cone.
+        let [kept, lost] = [kept, lost].map(|share| if share < T::EPSILON.half() { zero } else { share });
+        [[of_x[0], of_y[0], kept * z], [-of_x[1], -of_y[1], lost * z]]
+    }
+}
+
+/// −ln(φ − z) − ln(φ + z) − (1 − α)·ln x − α·ln y, for φ = x^α·y^(1−α).
+impl Logarithms for PowerCone<f64> {
+    fn center(self) -> Triple {
+        [(1.0 + self.exponent).sqrt(), (2.0 - self.exponent).sqrt(), 0.0]
+    }
+
+    fn terms(self, point @ [x, y, z]: Triple) -> [Logarithm; 4] {
+        let (power, rest) = (self.exponent, 1.0 - self.exponent);
+        let mean = y * (x / y).powf(power);
+        let slopes = [power * mean / x, rest * mean / y, 0.0];
+        let edge = |side: f64| Logarithm {
+            weight: 1.0,
+            value: mean - side * z,
+            gradient: [slopes[0], slopes[1], -side],
+            bend: power * rest * mean,
+            bend_gradient: slopes.map(|slope| power * rest * slope),
+            across: [x.recip(), -y.recip(), 0.0],
+        };
+        let near = 1f64.copysign(z);
+        [edge(near), edge(-near), Logarithm::of_entry(rest, point, 0), Logarithm::of_entry(power, point, 1)]
+    }
+
+    fn holds(self, [x, y, z]: Triple) -> bool {
+        x > 0.0 && y > 0.0 && y * (x / y).powf(self.exponent) > z.abs()
+    }
+
+    fn dual_margin(self, [u, v, w]: Triple) -> f64 {
+        let (u, v) = (u / self.exponent, v / (1.0 - self.exponent));
+        if u > 0.0 && v > 0.0 { (v * (u / v).powf(self.exponent) / w.abs()).ln().min(100.0) } else { -1.0 }
+    }
+
+    fn shadow(self, [u, v, w]: Triple, margin: f64) -> Triple {
+        // The unknown is t = (φ² − z²)/z², and the equation is nearly linear in its logarithm.
+        let (power, rest) = (self.exponent, 1.0 - self.exponent);
+        let terms = [(power, 0.5 + 0.5 / power), (rest, 0.5 + 0.5 / rest), (-0.5, 1.0)];
+        let mut t = 0.5 * (2.0 * margin).exp_m1();
+        for _ in 0..40 {
+            let value: f64 = terms.iter().map(|(weight, rate)| weight * (rate * t).ln_1p()).sum();
+            let slope: f64 = terms.iter().map(|(weight, rate)| weight * rate * t / (1.0 + rate * t)).sum();
+            let step = (value - margin) / slope;
+            t *= (-step).exp();
+            if step.abs() <= 1e-8 {
+                break;
+            }
+        }
+        let (x, y) = ((2.0 * power / t + 1.0 + power) / u, (2.0 * rest / t + 1.0 + rest) / v);
+        [x, y, -0.5 * w * (y * (x / y).powf(power)).powi(2) / (1.0 + t.recip())]
+    }
+}

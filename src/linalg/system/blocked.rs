@@ -1,0 +1,257 @@
+//! The system of an interior-point step, in which each cone adds a dense block to W⁻¹.
+//!
+//! It is solved and refined in each block's eigenbasis, where W⁻¹ is diagonal.
+
+use std::ops::Range;
+
+use faer::Mat;
+
+use super::layout::{Block, GONE, Layout, Way};
+use super::refine::{Factored, refined};
+use super::{Matrices, System};
+use crate::linalg::spectrum::Spectrum;
+use crate::linalg::vector;
+
+pub(crate) struct Blocked {
+    pub(crate) matrices: Matrices,
+    system: System,
+    layout: Layout,
+    diagonal: Vec<f64>,
+    /// W⁻¹ in the eigenbases, and the blocks' part of it, which stands for all in one that is eliminated.
+    give: Vec<f64>,
+    of_blocks: Vec<f64>,
+}
+
+impl Blocked {
+    /// The blocks are in the order of their rows. A free variable's entry of C is tiny. `None` if no factor fits in memory.
+    ///
+    /// The ordering of an `earlier` system is kept if its pattern is the same.
+    pub(crate) fn plan(
+        matrices: Matrices,
+        blocks: &[(Range<usize>, &Spectrum)],
+        is_free: &[bool],
+        keeps_rows: bool,
+        earlier: Option<Self>,
+    ) -> Option<Self> {
+        let is_flat =
+            |j: usize| matrices.quadratic.as_ref().is_none_or(|quadratic| quadratic.row(j).is_empty());
+        let is_loose: Vec<bool> = (0..is_free.len()).map(|j| is_free[j] && is_flat(j)).collect();
+        let (layout, keeps_columns) =
+            (Layout::of(&matrices.rows, blocks, &is_loose), is_loose.iter().filter(|&&own| own).count() > 1);
+        let spectra: Vec<&Spectrum> = blocks.iter().map(|block| block.1).collect();
+        let laid_out = if blocks.is_empty() {
+            matrices.clone()
+        } else {
+            let quadratic = matrices.quadratic.as_ref().map(|quadratic| layout.quadratic(quadratic));
+            Matrices { rows: layout.matrix(&matrices.rows, &spectra), quadratic }
+        };
+        let system = match earlier
+            .map(|earlier| earlier.system)
+            .filter(|system| system.is_ordered_for(&laid_out, &layout.cliques()))
+        {
+            Some(mut system) => {
+                system.matrices.quadratic = laid_out.quadratic;
+                system.revalue(laid_out.rows, &[]);
+                system
+            }
+            None => System::with_cliques(laid_out, layout.cliques(), keeps_rows, keeps_columns)?,
+        };
+        Some(Self { matrices, system, layout, diagonal: Vec::new(), give: Vec::new(), of_blocks: Vec::new() })
+    }
+
+    /// What one factorisation costs, in passes over the matrix.
+    pub(crate) fn passes(&self) -> f64 {
+        self.system.passes()
+    }
+
+    /// Sets the least pivots of a column and of a row.
+    pub(crate) fn set_floors(&mut self, floors: [f64; 2]) {
+        self.system.floors = floors;
+    }
+
+    /// Factorises for this C, and for W⁻¹ = diag(`give`) + the blocks. `give` is constant over each block.
+    pub(crate) fn factorise(
+        &mut self,
+        diagonal: Vec<f64>,
+        mut give: Vec<f64>,
+        spectra: &[&Spectrum],
+    ) -> bool {
+        let layout = &self.layout;
+        if spectra.is_empty() {
+            return self.system.factorise(&diagonal, &give.into_iter().map(f64::recip).collect::<Vec<_>>());
+        }
+        self.of_blocks.resize(give.len(), 0.0);
+        for (Block { rows, .. }, spectrum) in layout.blocks.iter().zip(spectra) {
+            spectrum.write_values(&mut self.of_blocks[rows.clone()]);
+        }
+        let mut own_give = gathered(&give, &layout.row_places, layout.rows);
+        vector::add_scaled(&mut give, 1.0, &self.of_blocks);
+        let (mut own_diagonal, mut cliques) =
+            (gathered(&diagonal, &layout.column_places, layout.columns), Vec::new());
+        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(spectra) {
+            let (first, values) = (layout.row_places[rows.start], &give[rows.clone()]);
+            match way {
+                Way::Rotated { .. } => own_give[first..][..rows.len()].copy_from_slice(values),
+                &Way::Bordered { column, row, .. } => {
+                    own_give[first..][..rows.len()].fill(values[2]);
+                    own_diagonal[column] = 1.0;
+                    own_give[row] = (values[1].recip() - values[2].recip()).max(0.0).recip();
+                }
+                Way::ByColumns { schur, .. } => cliques.push(schur.lower(&root(spectrum, -1))),
+                Way::ByRows { schur, .. } => cliques.push(schur.lower(&root(spectrum, 1))),
+            }
+        }
+        (self.diagonal, self.give) = (diagonal, give);
+        self.system.revalue(layout.matrix(&self.matrices.rows, spectra), &cliques);
+        self.system.factorise(&own_diagonal, &own_give.into_iter().map(f64::recip).collect::<Vec<_>>())
+    }
+
+    /// (dx, dy) for the sides (r, s), refined while that gains and the residual is above `accuracy`, and the blocks times dy.
+    pub(crate) fn solve(
+        &mut self,
+        mut side: Vec<f64>,
+        spectra: &[&Spectrum],
+        accuracy: f64,
+    ) -> [Vec<f64>; 2] {
+        if spectra.is_empty() {
+            return [refined(&mut self.system, &side, accuracy), Vec::new()];
+        }
+        let (variables, mut rotated) = (self.diagonal.len(), InEigenbases { of: self, spectra });
+        rotated.each_block(&mut side[variables..], Spectrum::rotate);
+        let mut solution = refined(&mut rotated, &side, accuracy);
+        // After the way back, a product with a block would lose the digits of its small part.
+        let mut moved: Vec<f64> =
+            solution[variables..].iter().zip(&rotated.of.of_blocks).map(|(dy, value)| dy * value).collect();
+        rotated.each_block(&mut moved, Spectrum::unrotate);
+        rotated.each_block(&mut solution[variables..], Spectrum::unrotate);
+        [solution, moved]
+    }
+}
+
+/// W or its inverse, for the block X ↦ WXW.
+fn root(spectrum: &Spectrum, power: i32) -> Mat<f64> {
+    let Spectrum::Congruence { weights, basis } = spectrum else { return Mat::new() };
+    Mat::from_fn(basis.nrows(), basis.ncols(), |i, k| basis[(i, k)] * weights[k].powi(power))
+        * basis.transpose()
+}
+
+fn gathered(all: &[f64], places: &[usize], length: usize) -> Vec<f64> {
+    let mut kept = vec![0.0; length];
+    all.iter()
+        .zip(places)
+        .filter(|&(_, &place)| place != GONE)
+        .for_each(|(&entry, &place)| kept[place] = entry);
+    kept
+}
+
+fn scatter(kept: &[f64], places: &[usize], all: &mut [f64]) {
+    all.iter_mut()
+        .zip(places)
+        .filter(|&(_, &place)| place != GONE)
+        .for_each(|(entry, &place)| *entry = kept[place]);
+}
+
+struct InEigenbases<'a> {
+    of: &'a mut Blocked,
+    spectra: &'a [&'a Spectrum],
+}
+
+impl InEigenbases<'_> {
+    fn each_block(&self, of_rows: &mut [f64], map: impl Fn(&Spectrum, &mut [f64])) {
+        let blocks = self.of.layout.blocks.iter().zip(self.spectra);
+        blocks.for_each(|(block, spectrum)| map(spectrum, &mut of_rows[block.rows.clone()]));
+    }
+}
+
+impl Factored for InEigenbases<'_> {
+    fn times(&self, unknowns: &[f64]) -> Vec<f64> {
+        let Blocked { matrices, diagonal, give, .. } = &*self.of;
+        let (dx, dy) = unknowns.split_at(diagonal.len());
+        let mut slopes = dy.to_vec();
+        self.each_block(&mut slopes, Spectrum::unrotate);
+        let mut product = matrices.times(dx, &slopes);
+        let (top, bottom) = product.split_at_mut(dx.len());
+        self.each_block(bottom, Spectrum::rotate);
+        top.iter_mut().zip(diagonal).zip(dx).for_each(|((entry, own), dx)| *entry += own * dx);
+        bottom.iter_mut().zip(give).zip(dy).for_each(|((entry, own), dy)| *entry -= own * dy);
+        product
+    }
+
+    fn solve_roughly(&mut self, side: &mut [f64]) {
+        let Blocked { system, layout, diagonal, of_blocks, .. } = &mut *self.of;
+        let (top, bottom) = side.split_at_mut(diagonal.len());
+        let mut own_top = gathered(top, &layout.column_places, layout.columns);
+        let mut own_bottom = gathered(bottom, &layout.row_places, layout.rows);
+        // What each eliminated block needs again on the way back.
+        let mut kept: Vec<[Vec<f64>; 2]> = Vec::new();
+        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
+            let (given, rough) = (&bottom[rows.clone()], &of_blocks[rows.clone()]);
+            match way {
+                Way::Rotated { .. } => (),
+                &Way::Bordered { row, .. } => {
+                    own_bottom[row] = given[1];
+                    spectrum.unrotate(&mut own_bottom[layout.row_places[rows.start]..][..rows.len()]);
+                }
+                Way::ByColumns { columns, lines, .. } => {
+                    let mut pull: Vec<f64> =
+                        given.iter().zip(rough).map(|(side, give)| side / give).collect();
+                    spectrum.unrotate(&mut pull);
+                    columns
+                        .iter()
+                        .zip(lines.times(&pull))
+                        .for_each(|(&j, pull)| own_top[layout.column_places[j]] += pull);
+                    kept.push([given.to_vec(), Vec::new()]);
+                }
+                Way::ByRows { pivots, rows: coupled, lines, .. } => {
+                    let mut resting = vec![0.0; rows.len()];
+                    pivots.iter().for_each(|&(i, j, pivot)| resting[i - rows.start] = top[j] / pivot);
+                    spectrum.rotate(&mut resting);
+                    let mut moved: Vec<f64> =
+                        (0..rows.len()).map(|k| given[k] + rough[k] * resting[k]).collect();
+                    spectrum.unrotate(&mut moved);
+                    for (&i, moved) in coupled.iter().zip(lines.times(&moved)) {
+                        let own = &mut own_bottom[layout.row_places[i]];
+                        *own = moved + if rows.contains(&i) { 0.0 } else { *own };
+                    }
+                    kept.push([given.to_vec(), resting]);
+                }
+            }
+        }
+
+        system.solve_once(&mut own_top, &mut own_bottom);
+        scatter(&own_top, &layout.column_places, top);
+        scatter(&own_bottom, &layout.row_places, bottom);
+        let mut kept = kept.into_iter();
+        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
+            let (dy, rough) = (&mut bottom[rows.clone()], &of_blocks[rows.clone()]);
+            match way {
+                Way::Rotated { .. } => (),
+                &Way::Bordered { column, row, .. } => {
+                    spectrum.rotate(dy);
+                    dy[1] += own_bottom[row];
+                    // Its column gives the small slope along the soft direction without cancellation.
+                    if rough[0] > 2.0 * rough[2] {
+                        dy[0] = own_top[column] / (rough[0] - rough[2]).sqrt();
+                    }
+                }
+                Way::ByColumns { columns, lines, .. } => {
+                    let [given, _] = kept.next().unwrap_or_default();
+                    lines.multiply_transposed(&columns.iter().map(|&j| top[j]).collect::<Vec<_>>(), dy);
+                    spectrum.rotate(dy);
+                    (0..dy.len()).for_each(|k| dy[k] = (dy[k] - given[k]) / rough[k]);
+                }
+                Way::ByRows { pivots, rows: coupled, lines, .. } => {
+                    let [mut moved, resting] = kept.next().unwrap_or_default();
+                    let slopes: Vec<f64> =
+                        coupled.iter().map(|&i| own_bottom[layout.row_places[i]]).collect();
+                    lines.multiply_transposed(&slopes, dy);
+                    spectrum.rotate(dy);
+                    vector::add_scaled(dy, 1.0, &resting);
+                    (0..dy.len()).for_each(|k| moved[k] += rough[k] * dy[k]);
+                    spectrum.unrotate(&mut moved);
+                    pivots.iter().for_each(|&(i, j, pivot)| top[j] = moved[i - rows.start] / pivot);
+                }
+            }
+        }
+    }
+}
