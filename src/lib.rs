@@ -42,6 +42,9 @@
 
 mod baseline;
 mod certificate;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 pub mod experiment;
 pub mod function;

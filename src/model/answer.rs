@@ -6,7 +6,7 @@ use super::columns::Columns;
 use crate::error::{Result, require_size};
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::{Solution, Solver, Status};
+use crate::{Solution, Solver, Status, Step};
 
 /// Whether an objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -128,6 +128,12 @@ impl<T: Real> Model<T> {
             solution.ray = solution.ray.map(|ray| self.multipliers(&ray));
         }
         Answer { solution, intercept, offset }
+    }
+
+    /// A step's `x`, offset and multipliers, in the user's terms.
+    pub fn iterate(&self, step: &Step<T>) -> (Vec<T>, Option<T>, Vec<T>) {
+        let (x, _, offset) = self.split(step.x);
+        (self.spread(x).into_owned(), offset, self.multipliers(step.multipliers))
     }
 
     /// A value of the problem's objective, in the user's sense.

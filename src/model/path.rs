@@ -75,11 +75,47 @@ impl<T: Real> Regression<T> {
     }
 
     /// The same, with each outer step of the last point's solve shown to `observer`.
-    #[inline(never)]
     pub fn path_observed(
         &self,
         data: &Dataset<T>,
         count: usize,
+        solver: &Solver<T>,
+        observer: Observer<T>,
+    ) -> Result<Path<T>> {
+        let weight = |top: T, k: usize| {
+            self.l1 * (top / self.l1).max(T::ONE).powf(T::count(count - 1 - k) / T::count(count - 1))
+        };
+        self.walk(data, count, &weight, solver, observer)
+    }
+
+    /// The path through these weights and then this model's own, so that several data sets can share one grid.
+    pub fn path_through(
+        &self,
+        data: &Dataset<T>,
+        weights: &[T],
+        solver: &Solver<T>,
+        observer: Observer<T>,
+    ) -> Result<Path<T>> {
+        if !weights.iter().all(|weight| weight.is_finite())
+            || !weights.iter().chain([&self.l1]).is_sorted_by(|a, b| a >= b)
+        {
+            return Err(Error::invalid("a path's weights", "must be finite and must not rise"));
+        }
+        self.walk(data, weights.len() + 1, &|_, k| weights[k], solver, observer)
+    }
+
+    /// The least weight of ‖x‖₁ at which x = 0, where a [`path`](Self::path) starts. Ties in a piecewise linear loss take a few solves.
+    pub fn largest_l1(&self, data: &Dataset<T>, solver: &Solver<T>) -> Result<T> {
+        Ok(self.clone().l1(T::ZERO).top(&self.design(data)?, solver)?.0)
+    }
+
+    /// `weight` gives the l1 of each point but the last, from the top of the path and the point's place.
+    #[inline(never)]
+    fn walk(
+        &self,
+        data: &Dataset<T>,
+        count: usize,
+        weight: &dyn Fn(T, usize) -> T,
         solver: &Solver<T>,
         observer: Observer<T>,
     ) -> Result<Path<T>> {
@@ -93,8 +129,7 @@ impl<T: Real> Regression<T> {
         let mut reduced =
             has_squares.then(|| Triangle::of(&design.matrix, &design.targets, count - 1)).flatten();
         for k in 0..count - 1 {
-            let l1 =
-                self.l1 * (top / self.l1).max(T::ONE).powf(T::count(count - 1 - k) / T::count(count - 1));
+            let l1 = weight(top, k);
             let mut solve = |design: &Design<T>, tolerance: T| {
                 let solver = solver
                     .after(began.elapsed())

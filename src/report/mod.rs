@@ -16,6 +16,7 @@ mod complexity;
 mod page;
 mod path;
 mod plot;
+mod prove;
 mod solve;
 mod studies;
 mod table;
@@ -25,5 +26,7 @@ pub use compare::{compare, compare_csv};
 pub use complexity::complexity;
 pub use page::Report;
 use plot::Plot;
+#[doc(hidden)]
+pub use prove::decisions;
 pub use solve::SolveLog;
 pub use verify::verify;

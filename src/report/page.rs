@@ -15,6 +15,8 @@ enum Part {
     Table(Table),
     /// A long table, closed until the reader opens it.
     Folded(String, Table),
+    /// The same for text whose lines matter.
+    Listing(String, String),
     Plots(Vec<Plot>),
 }
 
@@ -72,6 +74,10 @@ impl Report {
         self.parts.push(Part::Folded(summary.into(), table));
     }
 
+    pub(crate) fn listing(&mut self, summary: impl Into<String>, text: impl Into<String>) {
+        self.parts.push(Part::Listing(summary.into(), text.into()));
+    }
+
     pub(crate) fn add_plots(&mut self, plots: impl IntoIterator<Item = Plot>) {
         self.parts.push(Part::Plots(plots.into_iter().collect()));
     }
@@ -116,6 +122,12 @@ impl Part {
             Self::Table(table) => table.html(),
             Self::Folded(summary, table) => {
                 format!("<details><summary>{}</summary>\n{}</details>\n", escape(summary), table.html())
+            }
+            Self::Listing(summary, text) => {
+                let (summary, text) = (escape(summary), escape(text));
+                format!(
+                    "<details><summary>{summary}</summary>\n<pre class=\"scroll\">{text}</pre></details>\n"
+                )
             }
             Self::Plots(plots) => {
                 let figure = |plot: &Plot| {

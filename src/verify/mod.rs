@@ -7,6 +7,7 @@
 mod audit;
 mod claims;
 mod engine;
+mod explain;
 mod instance;
 mod kit;
 mod planted;
@@ -22,7 +23,12 @@ pub use engine::draw::Draw;
 pub use engine::float::Float;
 pub use engine::report::{Failure, Outcome, Report, Statement};
 pub use engine::verifier::Verifier;
+pub use explain::explain;
+#[doc(hidden)]
+pub use instance::parameters::Lent;
 pub use instance::parameters::Parameters;
 pub use kit::{function, inner_solver, smooth_function};
 pub use proved::witness::refute;
+#[doc(hidden)]
+pub use registry::{catalogue, constructors};
 pub use registry::{claim, claim_of, claims, questions};

@@ -65,6 +65,11 @@ pub struct Findings {
 }
 
 impl Findings {
+    /// These fits and no studies, for a [report](crate::report::complexity) on [`Case`]s of your own.
+    pub fn of(seed: u64, fits: Vec<Fit>) -> Self {
+        Self { version: FORMAT_VERSION, seed, fits, growth: vec![], sensitivity: vec![], linear_rate: vec![] }
+    }
+
     /// Whether every measurement that has a bound shows that it holds.
     pub fn hold(&self) -> bool {
         let mut verdicts =
@@ -105,14 +110,7 @@ impl Complexity {
         let cases = cases::all().into_iter().filter(|case| is_wanted(case.id));
         let fits =
             cases.map(|case| case.fit(self.seed).inspect(|_| finished(case.id))).collect::<Result<_>>()?;
-        let mut findings = Findings {
-            version: FORMAT_VERSION,
-            seed: self.seed,
-            fits,
-            growth: vec![],
-            sensitivity: vec![],
-            linear_rate: vec![],
-        };
+        let mut findings = Findings::of(self.seed, fits);
         for id in [TABLE_ONE, SENSITIVITY, LINEAR_RATE].into_iter().filter(|id| is_wanted(id)) {
             match id {
                 TABLE_ONE => findings.growth = table_one::measure(self.seed)?,

@@ -104,6 +104,12 @@ impl Claim {
         &self.id
     }
 
+    /// The same claim under another id, from which its trials are seeded too.
+    #[must_use]
+    pub fn named(self, id: impl Into<String>) -> Self {
+        Self { id: id.into(), ..self }
+    }
+
     /// What it says, in one line. Empty for a claim that is not built in.
     pub fn summary(&self) -> &str {
         self.summary

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use crate::linalg::vector;
 use crate::verify::Draw;
+use crate::verify::engine::case::Case;
 use crate::{Matrix, Real};
 
 /// The typical sizes of a function's argument and of its slopes.
@@ -35,6 +36,42 @@ pub struct Parameters<'a, T> {
     /// The total size of the slopes that the weights drawn can make.
     pub(crate) steepness: f64,
     precision: PhantomData<T>,
+}
+
+/// [`Parameters`] that own their draw, for a caller that can hold no borrow, such as a Python object.
+pub struct Lent {
+    draw: Draw,
+    size: usize,
+    units: Units,
+    reach: f64,
+    steepness: f64,
+}
+
+impl Lent {
+    /// Draws from them.
+    pub fn with<V>(&mut self, ask: impl FnOnce(&mut Parameters<f64>) -> V) -> V {
+        let mut parameters = Parameters::new(&mut self.draw, self.size, self.units);
+        let value = ask(&mut parameters);
+        self.reach += parameters.reach;
+        self.steepness += parameters.steepness;
+        value
+    }
+}
+
+impl Parameters<'_, f64> {
+    /// Gives away the draw, until [`take_back`](Self::take_back).
+    #[doc(hidden)]
+    pub fn lend(&mut self) -> Lent {
+        let empty = Draw::replaying(self.draw.float(), false, Case::default());
+        let Self { size, units, reach, steepness, .. } = *self;
+        Lent { draw: std::mem::replace(self.draw, empty), size, units, reach, steepness }
+    }
+
+    /// Goes on from what was drawn meanwhile.
+    #[doc(hidden)]
+    pub fn take_back(&mut self, lent: Lent) {
+        (*self.draw, self.reach, self.steepness) = (lent.draw, lent.reach, lent.steepness);
+    }
 }
 
 impl<'a, T: Real> Parameters<'a, T> {

@@ -1,12 +1,14 @@
 //! The list of functions. One entry puts a function through the battery at every precision, and into every
-//! claim whose hypotheses it meets.
+//! claim whose hypotheses it meets, and into the Python package.
 //!
-//! An entry is a name, a constructor and a definition. The definition is the textbook formula, written
-//! again in `f64`: a function's value, or for a set a number that is positive exactly outside it.
+//! An entry is a name; the function's Python name, with the way to draw each argument; its constructor; and a definition.
+//! The definition is the textbook formula, written again in `f64`:
+//! a function's value, or for a set a number that is positive exactly outside it.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
+use super::catalogue::{Argument, Blocks, Catalogue, Constructor};
 use crate::function::*;
 use crate::linalg::vector::{difference, dot, norm, norm_squared};
 use crate::verify::Parameters;
@@ -20,60 +22,107 @@ pub(crate) struct Family<T, F: ?Sized> {
     pub(crate) name: &'static str,
     pub(crate) new: fn(&mut Parameters<T>) -> Result<Arc<F>>,
     pub(crate) definition: Definition,
+    constructor: Constructor<T, F>,
 }
 
 macro_rules! families {
-    ($($name:literal: |$data:pat_param| $new:expr, $definition:expr;)*) => {
-        vec![$(Family { name: $name, new: |$data| Ok(Arc::new($new)), definition: $definition }),*]
+    ($(
+        $name:literal: |$data:pat_param| $({ $($first:tt)* })? $kind:ident $(.$way:ident)? ($($argument:ident = $drawn:expr),*)
+            => $new:expr, $definition:expr;
+    )*) => {
+        vec![$(Family {
+            name: $name,
+            new: |$data| {
+                $($($first)*)?
+                $(let $argument = $drawn;)*
+                Ok(Arc::new($new))
+            },
+            definition: $definition,
+            constructor: Constructor {
+                name: concat!(stringify!($kind) $(, ".", stringify!($way))?),
+                parameters: &[$(stringify!($argument)),*],
+                new: |_given| {
+                    let ($($argument,)*) = typed_as::<T, _>(
+                        |$data| { $($($first)*)? Ok(($($drawn,)*)) },
+                        ($(Argument::take(_given, stringify!($argument))?,)*),
+                    );
+                    Ok(Arc::new($new))
+                },
+            },
+        }),*]
     };
+}
+
+/// A caller's arguments have the types of the drawn ones, so an entry need not spell them out.
+fn typed_as<T, Values>(_drawn: fn(&mut Parameters<T>) -> Result<Values>, given: Values) -> Values {
+    given
+}
+
+/// Every registered function's constructor.
+#[inline(never)]
+pub fn constructors<T: Real>() -> Catalogue<T> {
+    (
+        simple().into_iter().map(|family| family.constructor).collect(),
+        smooth().into_iter().map(|family| family.constructor).collect(),
+    )
 }
 
 /// What g, h₁ and K can be.
 #[rustfmt::skip]
 pub(crate) fn simple<T: Real>() -> Vec<Family<T, dyn Proximable<T>>> {
     families! {
-        "l1": |d| L1::new(d.weight("w"))?, |d, x| d.weight("w") * sum(x, f64::abs);
-        "elastic-net": |d| ElasticNet::new(d.weight("w"), d.curvature("l2"))?,
+        "l1": |d| L1(weight = d.weight("w")) => L1::new(weight)?, |d, x| d.weight("w") * sum(x, f64::abs);
+        "elastic-net": |d| ElasticNet(l1 = d.weight("w"), l2 = d.curvature("l2")) => ElasticNet::new(l1, l2)?,
             |d, x| d.weight("w") * sum(x, f64::abs) + d.curvature("l2") / 2.0 * norm_squared(x);
-        "elastic-net-flat": |d| ElasticNet::new(d.weight("w"), T::ZERO)?, |d, x| d.weight("w") * sum(x, f64::abs);
-        "group-norm": |d| GroupNorm::plain(d.weight("w"), &d.labels("group", 2))?, |d, x| d.weight("w") * groups(d, x);
-        "sparse-group-norm": |d| GroupNorm::sparse(d.weight("l1"), d.weight("w"), &d.labels("group", 2))?,
+        "elastic-net-flat": |d| ElasticNet(l1 = d.weight("w"), l2 = T::ZERO) => ElasticNet::new(l1, l2)?,
+            |d, x| d.weight("w") * sum(x, f64::abs);
+        "group-norm": |d| GroupNorm.plain(weight = d.weight("w"), labels = d.labels("group", 2)) => GroupNorm::plain(weight, &labels)?,
+            |d, x| d.weight("w") * groups(d, x);
+        "sparse-group-norm": |d| GroupNorm.sparse(l1 = d.weight("l1"), weight = d.weight("w"), labels = d.labels("group", 2))
+            => GroupNorm::sparse(l1, weight, &labels)?,
             |d, x| d.weight("l1") * sum(x, f64::abs) + d.weight("w") * groups(d, x);
-        "total-variation": |d| TotalVariation::new(d.weight("w"))?, |d, x| d.weight("w") * sum(&zip(x, &x[1..], |a, b| a - b), f64::abs);
-        "sparse-total-variation": |d| TotalVariation::sparse(d.weight("l1"), d.weight("w"))?,
+        "total-variation": |d| TotalVariation(weight = d.weight("w")) => TotalVariation::new(weight)?,
+            |d, x| d.weight("w") * sum(&zip(x, &x[1..], |a, b| a - b), f64::abs);
+        "sparse-total-variation": |d| TotalVariation.sparse(l1 = d.weight("l1"), weight = d.weight("w")) => TotalVariation::sparse(l1, weight)?,
             |d, x| d.weight("l1") * sum(x, f64::abs) + d.weight("w") * sum(&zip(x, &x[1..], |a, b| a - b), f64::abs);
-        "absolute-deviation": |d| AbsoluteDeviation::new(d.location("b")), |d, x| sum(&from(d, "b", x), f64::abs);
-        "hinge": |d| Hinge::new(d.weight("w"))?, |d, x| d.weight("w") * sum(x, |u| f64::max(0.0, 1.0 - u));
-        "quantile": |d| Quantile::new(d.location("b"), d.share("level"))?,
+        "absolute-deviation": |d| AbsoluteDeviation(targets = d.location("b")) => AbsoluteDeviation::new(targets),
+            |d, x| sum(&from(d, "b", x), f64::abs);
+        "hinge": |d| Hinge(weight = d.weight("w")) => Hinge::new(weight)?, |d, x| d.weight("w") * sum(x, |u| f64::max(0.0, 1.0 - u));
+        "quantile": |d| Quantile(targets = d.location("b"), level = d.share("level")) => Quantile::new(targets, level)?,
             |d, x| { let level = d.share("level"); sum(&from(d, "b", x), |r| f64::max(-level * r, (1.0 - level) * r)) };
-        "excess": |d| Quantile::new(d.location("b"), T::ZERO)?, |d, x| sum(&from(d, "b", x), |r| f64::max(r, 0.0));
-        "euclidean-norm": |d| EuclideanNorm::new(d.weight("w"))?, |d, x| d.weight("w") * norm(x);
-        "infinity-norm": |d| InfinityNorm::new(d.weight("w"))?, |d, x| d.weight("w") * top(x, f64::abs);
-        "max": |d| Max::new(d.weight("w"))?, |d, x| d.weight("w") * top(x, |u| u);
-        "positive-part-norm": |d| PositivePartNorm::new(d.weight("w"))?,
+        "excess": |d| Quantile(targets = d.location("b"), level = T::ZERO) => Quantile::new(targets, level)?,
+            |d, x| sum(&from(d, "b", x), |r| f64::max(r, 0.0));
+        "euclidean-norm": |d| EuclideanNorm(weight = d.weight("w")) => EuclideanNorm::new(weight)?, |d, x| d.weight("w") * norm(x);
+        "infinity-norm": |d| InfinityNorm(weight = d.weight("w")) => InfinityNorm::new(weight)?, |d, x| d.weight("w") * top(x, f64::abs);
+        "max": |d| Max(weight = d.weight("w")) => Max::new(weight)?, |d, x| d.weight("w") * top(x, |u| u);
+        "positive-part-norm": |d| PositivePartNorm(weight = d.weight("w")) => PositivePartNorm::new(weight)?,
             |d, x| d.weight("w") * sum(x, |u| f64::max(u, 0.0).powi(2)).sqrt();
-        "shifted-norm": |d| Shifted::new(EuclideanNorm::new(d.weight("w"))?, d.location("b"))?,
+        "shifted-norm": |d| Shifted(function = shared(EuclideanNorm::new(d.weight("w"))?), shift = d.location("b")) => Shifted::new(function, shift)?,
             |d, x| d.weight("w") * norm(&from(d, "b", x));
-        "shifted-elastic-net": |d| Shifted::new(ElasticNet::new(T::ZERO, d.curvature("l2"))?, d.location("b"))?,
+        "shifted-elastic-net": |d| Shifted(function = shared(ElasticNet::new(T::ZERO, d.curvature("l2"))?), shift = d.location("b"))
+            => Shifted::new(function, shift)?,
             |d, x| d.curvature("l2") / 2.0 * norm_squared(&from(d, "b", x));
-        "sum-of-blocks": |d| Product::new().then(1, L1::new(d.weight("l1"))?)?.then(d.size() - 1, Max::new(d.weight("w"))?)?,
+        "sum-of-blocks": |d| Product(blocks = first_and_rest(d.size(), L1::new(d.weight("l1"))?, Max::new(d.weight("w"))?)) => product(blocks)?,
             |d, x| d.weight("l1") * x[0].abs() + if x.len() > 1 { d.weight("w") * top(&x[1..], |u| u) } else { 0.0 };
-        "point": |d| Interval::equal_to(d.location("b")), |d, x| top(&from(d, "b", x), f64::abs);
-        "at-most": |d| Interval::at_most(d.location("b")), |d, x| top(&from(d, "b", x), |r| r);
-        "at-least": |d| Interval::at_least(d.location("b")), |d, x| top(&from(d, "b", x), |r| -r);
-        "orthant": |d| Interval::non_negative(d.size()), |_, x| top(x, |u| -u);
-        "box": |d| { let (a, b) = (d.location("a"), d.location("b")); Interval::new(zip(&a, &b, T::min), zip(&a, &b, T::max))? },
+        "point": |d| Interval.equal_to(point = d.location("b")) => Interval::equal_to(point), |d, x| top(&from(d, "b", x), f64::abs);
+        "at-most": |d| Interval.at_most(upper = d.location("b")) => Interval::at_most(upper), |d, x| top(&from(d, "b", x), |r| r);
+        "at-least": |d| Interval.at_least(lower = d.location("b")) => Interval::at_least(lower), |d, x| top(&from(d, "b", x), |r| -r);
+        "orthant": |d| Interval.non_negative(dimension = d.size()) => Interval::non_negative(dimension), |_, x| top(x, |u| -u);
+        "box": |d| { let (a, b) = (d.location("a"), d.location("b")); }
+            Interval(lower = zip(&a, &b, T::min), upper = zip(&a, &b, T::max)) => Interval::new(lower, upper)?,
             |d, x| top(&zip(&from(d, "a", x), &from(d, "b", x), |a, b| f64::max(f64::min(a, b), -f64::max(a, b))), |r| r);
-        "positive-box": |d| { let (lower, upper) = d.positive_interval(); Interval::new(vec![lower; d.size()], vec![upper; d.size()])? },
+        "positive-box": |d| { let (low, high) = d.positive_interval(); }
+            Interval(lower = vec![low; d.size()], upper = vec![high; d.size()]) => Interval::new(lower, upper)?,
             |d, x| { let (lower, upper) = d.positive_interval(); top(x, |u| f64::max(lower - u, u - upper)) };
-        "ball": |d| Ball::new(d.length("radius"))?, |d, x| norm(x) - d.length("radius");
-        "shifted-ball": |d| Shifted::new(Ball::new(d.length("radius"))?, d.location("b"))?,
+        "ball": |d| Ball(radius = d.length("radius")) => Ball::new(radius)?, |d, x| norm(x) - d.length("radius");
+        "shifted-ball": |d| Shifted(function = shared(Ball::new(d.length("radius"))?), shift = d.location("b")) => Shifted::new(function, shift)?,
             |d, x| norm(&from(d, "b", x)) - d.length("radius");
-        "simplex": |d| Simplex::new(d.length("total"))?,
+        "simplex": |d| Simplex(total = d.length("total")) => Simplex::new(total)?,
             |d, x| f64::max(top(x, |u| -u), (sum(x, |u| u) - d.length("total")).abs());
-        "second-order-cone": |_| SecondOrderCone, |_, x| norm(&x[1..]) - x[0];
-        "semidefinite-cone": |d| SemidefiniteCone::new((2 * d.size()).isqrt()), |_, x| -least_eigenvalue(x);
-        "product-of-sets": |d| Product::new().then(1, Interval::non_negative(1))?.then(d.size() - 1, Ball::new(d.length("radius"))?)?,
+        "second-order-cone": |_| SecondOrderCone() => SecondOrderCone, |_, x| norm(&x[1..]) - x[0];
+        "semidefinite-cone": |d| SemidefiniteCone(order = (2 * d.size()).isqrt()) => SemidefiniteCone::new(order),
+            |_, x| -least_eigenvalue(x);
+        "product-of-sets": |d| Product(blocks = first_and_rest(d.size(), Interval::non_negative(1), Ball::new(d.length("radius"))?)) => product(blocks)?,
             |d, x| f64::max(-x[0], norm(&x[1..]) - d.length("radius"));
     }
 }
@@ -82,17 +131,22 @@ pub(crate) fn simple<T: Real>() -> Vec<Family<T, dyn Proximable<T>>> {
 #[rustfmt::skip]
 pub(crate) fn smooth<T: Real>() -> Vec<Family<T, dyn Smooth<T>>> {
     families! {
-        "linear": |d| Quadratic::linear(d.slopes("c")), |d, x| dot(&d.slopes("c"), x);
-        "quadratic": |d| quadratic(d)?, |d, x| norm_squared(&d.matrix("B").times(x)) / 2.0 + dot(&d.slopes("c"), x);
-        "least-squares": |d| LeastSquares::new(d.matrix("B"), &d.targets("b"))?, |d, x| norm_squared(&residuals(d, x)) / 2.0;
-        "huber": |d| Huber::new(d.matrix("B"), &d.targets("b"), d.threshold("delta"))?, |d, x| {
+        "linear": |d| Quadratic.linear(costs = d.slopes("c")) => Quadratic::linear(costs), |d, x| dot(&d.slopes("c"), x);
+        "quadratic": |d| Quadratic(hessian = gram(d), linear = d.slopes("c")) => Quadratic::new(hessian, linear)?,
+            |d, x| norm_squared(&d.matrix("B").times(x)) / 2.0 + dot(&d.slopes("c"), x);
+        "least-squares": |d| LeastSquares(matrix = d.matrix("B"), targets = d.targets("b")) => LeastSquares::new(matrix, &targets)?,
+            |d, x| norm_squared(&residuals(d, x)) / 2.0;
+        "huber": |d| Huber(matrix = d.matrix("B"), targets = d.targets("b"), threshold = d.threshold("delta"))
+            => Huber::new(matrix, &targets, threshold)?, |d, x| {
             let delta = d.threshold("delta");
             sum(&residuals(d, x), |r| if r.abs() <= delta { r * r / 2.0 } else { delta * (r.abs() - delta / 2.0) })
         };
-        "logistic": |d| Logistic::new(d.matrix("B"), &signs(d))?,
+        "logistic": |d| Logistic(matrix = d.matrix("B"), labels = signs(d)) => Logistic::new(matrix, &labels)?,
             |d, x| sum(&zip(&d.matrix("B").times(x), &signs(d), |u, b| u * b), |m| if m < -40.0 { -m } else { (-m).exp().ln_1p() });
-        "quartic": |d| Quartic::new(d.quartic_matrix("B"))?, |d, x| norm_squared(&d.quartic_matrix("B").times(x)).powi(2) / 4.0;
-        "relative-entropy": |d| RelativeEntropy::new(each(d, "w", Parameters::weight), each(d, "r", Parameters::length))?, |d, x| {
+        "quartic": |d| Quartic(matrix = d.quartic_matrix("B")) => Quartic::new(matrix)?,
+            |d, x| norm_squared(&d.quartic_matrix("B").times(x)).powi(2) / 4.0;
+        "relative-entropy": |d| RelativeEntropy(weights = each(d, "w", Parameters::weight), reference = each(d, "r", Parameters::length))
+            => RelativeEntropy::new(weights, reference)?, |d, x| {
             let divergences = zip(x, &each(d, "r", Parameters::length), |x, r| x * (x / r).ln() - x + r);
             dot(&each(d, "w", Parameters::weight), &divergences)
         };
@@ -112,10 +166,30 @@ fn each<'a, T: Real>(
 
 /// ½‖Bx‖² + cᵀx.
 pub(crate) fn quadratic<T: Real>(data: &mut Parameters<T>) -> Result<Quadratic<T>> {
+    Quadratic::new(gram(data), data.slopes("c"))
+}
+
+fn gram<T: Real>(data: &mut Parameters<T>) -> Matrix<T> {
     let (factor, size) = (data.matrix("B"), data.size());
     let column = |j| factor.times(&(0..size).map(|k| T::count(usize::from(k == j))).collect::<Vec<T>>());
     let columns: Vec<Vec<T>> = (0..size).map(column).collect();
-    Quadratic::new(Matrix::from_fn(size, size, |i, j| dot(&columns[i], &columns[j])), data.slopes("c"))
+    Matrix::from_fn(size, size, |i, j| dot(&columns[i], &columns[j]))
+}
+
+fn shared<T: Real>(function: impl Proximable<T> + 'static) -> Arc<dyn Proximable<T>> {
+    Arc::new(function)
+}
+
+fn first_and_rest<T: Real>(
+    size: usize,
+    first: impl Proximable<T> + 'static,
+    rest: impl Proximable<T> + 'static,
+) -> Blocks<T> {
+    vec![(1, shared(first)), (size - 1, shared(rest))]
+}
+
+fn product<T: Real>(blocks: Blocks<T>) -> Result<Product<T>> {
+    blocks.into_iter().try_fold(Product::new(), |product, (size, function)| product.then(size, function))
 }
 
 fn signs<T: Real>(data: &mut Parameters<T>) -> Vec<T> {

@@ -1,5 +1,6 @@
 //! Everything that is checked: the functions, the inner solvers and the claims. Each has one entry in one list.
 
+pub mod catalogue;
 mod claims;
 mod functions;
 mod solvers;
@@ -7,6 +8,7 @@ mod solvers;
 use std::sync::OnceLock;
 
 pub use claims::{claim, claim_of, claims, questions};
+pub use functions::constructors;
 pub(crate) use functions::{Definition, ON_POSITIVE_POINTS, quadratic, simple, smooth};
 pub(crate) use solvers::{Inner, any_solver, some_variant};
 

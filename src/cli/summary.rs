@@ -1,7 +1,7 @@
 //! An answer as a short table for people.
 
-use ipalm::Real;
-use ipalm::model::{Answer, Model, PathPoint, Sense};
+use crate::Real;
+use crate::model::{Answer, Model, PathPoint, Sense};
 
 /// Up to this many non-zero entries of x are listed.
 const LISTED: usize = 10;

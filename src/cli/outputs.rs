@@ -1,11 +1,16 @@
 //! The files that the commands write.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use ipalm::io::AtomicFile;
-use ipalm::report::Report;
+use crate::io::AtomicFile;
+use crate::report::Report;
 
-use crate::Outcome;
+use super::Outcome;
+
+/// Not the process's own arguments, which under Python start with the interpreter's.
+pub static COMMAND_LINE: OnceLock<Vec<OsString>> = OnceLock::new();
 
 #[derive(clap::Args)]
 pub struct ReportFlag {
@@ -18,8 +23,8 @@ impl ReportFlag {
     /// Writes the report, if one was asked for, with the command line that made it.
     pub fn write(&self, report: impl FnOnce() -> Report) -> Outcome<()> {
         let Some(path) = &self.path else { return Ok(()) };
-        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        write_text(path, &report().command(std::iter::once("ipalm".to_owned()).chain(arguments)).html())
+        let words = COMMAND_LINE.get().into_iter().flatten().map(|word| word.to_string_lossy());
+        write_text(path, &report().command(words).html())
     }
 }
 

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ipalm::experiment::compare;
-use ipalm::io::Content;
-use ipalm::model::Kind;
-use ipalm::{Problem, report};
+use crate::experiment::compare;
+use crate::io::Content;
+use crate::model::Kind;
+use crate::{Problem, report};
 
-use crate::input::InputFlags;
-use crate::outputs::{ReportFlag, check_outputs, file_name, write_text};
-use crate::progress::job_counter;
-use crate::{Outcome, settings, terminal};
+use super::input::InputFlags;
+use super::outputs::{ReportFlag, check_outputs, file_name, write_text};
+use super::progress::job_counter;
+use super::{Outcome, settings, terminal};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,18 +4,18 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use ipalm::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
-use ipalm::model::{Model, Path};
-use ipalm::report::{Report, SolveLog};
-use ipalm::verify::{self, Audit};
-use ipalm::{F128, Real, Status, Step};
+use crate::io::{AtomicFile, SolutionRecord, TraceRecord, read_warm_start};
+use crate::model::{Model, Path};
+use crate::report::{Report, SolveLog};
+use crate::verify::{self, Audit};
+use crate::{F128, Real, Status, Step};
 
-use crate::input::InputFlags;
-use crate::outputs::{ReportFlag, check_outputs, file_name};
-use crate::precision::Float;
-use crate::progress::{Progress, interrupt_flag};
-use crate::settings::{SolverFlags, ThreadsFlag};
-use crate::{Outcome, summary, terminal};
+use super::input::InputFlags;
+use super::outputs::{ReportFlag, check_outputs, file_name};
+use super::precision::Float;
+use super::progress::{Progress, interrupt_flag};
+use super::settings::{SolverFlags, ThreadsFlag};
+use super::{Outcome, summary, terminal};
 
 const EXAMPLES: &str = "\
 Examples:

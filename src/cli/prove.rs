@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use ipalm::prove::{self, Statement};
-use ipalm::verify;
+use crate::prove::{self, Statement};
+use crate::verify;
 use serde::Serialize;
 
-use crate::outputs::{check_outputs, write_text};
-use crate::verify::{keep, quoted, read};
-use crate::{Outcome, terminal};
+use super::outputs::{check_outputs, write_text};
+use super::verify::{keep, quoted, read};
+use super::{Outcome, terminal};
 
 const EXAMPLES: &str = "\
 Examples:

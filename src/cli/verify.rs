@@ -4,12 +4,12 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::verify::{self, Claim, Failure, Float, Report, Verdict, Verifier};
 use indicatif::ProgressBar;
-use ipalm::verify::{self, Claim, Failure, Float, Report, Verdict, Verifier};
 
-use crate::outputs::{ReportFlag, check_outputs, write_text};
-use crate::settings::ThreadsFlag;
-use crate::{Outcome, terminal};
+use super::outputs::{ReportFlag, check_outputs, write_text};
+use super::settings::ThreadsFlag;
+use super::{Outcome, terminal};
 
 /// No counter-example or report is anywhere near this long.
 const MOST_BYTES: u64 = 16 << 20;
@@ -73,7 +73,7 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     numbers.ok_or("it is not two whole numbers, such as 1/4")
 }
 
-pub fn read<Stored>(path: &Path, parse: fn(&str) -> ipalm::Result<Stored>) -> Outcome<Stored> {
+pub fn read<Stored>(path: &Path, parse: fn(&str) -> crate::Result<Stored>) -> Outcome<Stored> {
     let attempt = || -> Outcome<Stored> {
         let mut text = String::new();
         if File::open(path)?.take(MOST_BYTES + 1).read_to_string(&mut text)? as u64 > MOST_BYTES {
@@ -137,7 +137,7 @@ impl Verify {
                 }
             }
         }
-        self.report.write(|| ipalm::report::verify(&report))?;
+        self.report.write(|| crate::report::verify(&report))?;
         // Only the merged report can say whether too many trials were inconclusive.
         Ok(if report.shard.is_some() { report.failures().next().is_none() } else { report.holds() })
     }
@@ -148,7 +148,7 @@ impl Verify {
         }
         let first_mentions =
             self.ids.iter().enumerate().filter(|(place, id)| !self.ids[..*place].contains(id));
-        Ok(first_mentions.map(|(_, id)| verify::claim(id)).collect::<ipalm::Result<_>>()?)
+        Ok(first_mentions.map(|(_, id)| verify::claim(id)).collect::<crate::Result<_>>()?)
     }
 
     fn check(&self) -> Outcome<Report> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::{Real, Step};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use ipalm::{Real, Step};
 
-use crate::{Outcome, terminal};
+use super::{Outcome, terminal};
 
 const LENGTH: u64 = 1000;
 const TICK: Duration = Duration::from_millis(200);

@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Real;
+use crate::io::{Content, DecimalMark, Format, Reader, read_groups};
+use crate::model::{Dataset, Groups, Kind, Model, Regression, Sense};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ipalm::Real;
-use ipalm::io::{Content, DecimalMark, Format, Reader, read_groups};
-use ipalm::model::{Dataset, Groups, Kind, Model, Regression, Sense};
 
-use crate::precision::Decimal;
-use crate::settings::with;
-use crate::{Outcome, terminal};
+use super::precision::Decimal;
+use super::settings::with;
+use super::{Outcome, terminal};
 
 /// A flag's parser that lists its `names` in the help and in completions.
 fn named<V>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = V>
 where
-    V: std::str::FromStr<Err = ipalm::Error> + Clone + Send + Sync + 'static,
+    V: std::str::FromStr<Err = crate::Error> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse())
 }

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use crate::{Budget, Real, Schedule, Solver, inner};
 use clap::builder::PossibleValuesParser;
-use ipalm::{Budget, Real, Schedule, Solver, inner};
 
-use crate::Outcome;
-use crate::precision::Decimal;
+use super::Outcome;
+use super::precision::Decimal;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ScheduleName {

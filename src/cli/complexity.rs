@@ -1,12 +1,12 @@
 //! `ipalm complexity`.
 
+use crate::experiment::complexity;
+use crate::report;
 use clap::builder::PossibleValuesParser;
-use ipalm::experiment::complexity;
-use ipalm::report;
 
-use crate::outputs::{ReportFlag, check_outputs};
-use crate::progress::job_counter;
-use crate::{Outcome, terminal};
+use super::outputs::{ReportFlag, check_outputs};
+use super::progress::job_counter;
+use super::{Outcome, terminal};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use ipalm::{F128, Real};
+use crate::{F128, Real};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Float {

@@ -1,0 +1,26 @@
+//! What `ipalm explain` prints.
+
+use super::{claim, theory};
+use crate::{Result, prove};
+
+const KEY: &str =
+    "Its proof, checked exactly. [a above b] is convexity: the value at a, less b's tangent plane there.";
+
+/// A claim's page in Markdown, with its proof if it has one. `errata` gives the paper's errors, and no id the index.
+pub fn explain(id: Option<&str>) -> Result<String> {
+    Ok(match id {
+        None => theory::INDEX.to_owned(),
+        Some("errata") => theory::ERRATA.to_owned(),
+        Some(id) => [claim(id)?.page().unwrap_or_default(), &proof(id)?].concat(),
+    })
+}
+
+/// The claim as `ipalm prove` states it, and its certificate. Empty if it is only sampled.
+fn proof(id: &str) -> Result<String> {
+    let Ok(statement) = prove::statement(id) else { return Ok(String::new()) };
+    let mut text = format!("\n## What `ipalm prove {id}` decides\n\n```text\n{}```\n", statement.text());
+    if let Some(certificate) = statement.stored_certificate() {
+        text += &format!("\n{KEY}\n\n```text\n{}```\n", statement.check(certificate)?);
+    }
+    Ok(text)
+}
