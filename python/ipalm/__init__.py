@@ -3,18 +3,44 @@
 from importlib import import_module
 from types import ModuleType
 
+from . import function, kit
+from ._experiments import Findings, Races, compare, complexity
 from ._ipalm import VERSION as __version__
+from ._ipalm import Random, Subproblem
 from ._models import fit, read_data, solve_cone_program, solve_file, solve_program
-from ._solution import PathPoint, Settings, Solution
-from ._verify import Verdict, verify
+from ._own import ConvexMap, InnerSolver, Proximable, Smooth
+from ._problem import Problem, ProblemBuilder
+from ._prove import Decision, Decisions, prove
+from ._solution import PathPoint, Settings, Solution, Step
+from ._verify import Verdict, Verdicts, explain, verify
 
 __all__ = [
+    "ConvexMap",
+    "Decision",
+    "Decisions",
+    "Findings",
+    "InnerSolver",
     "PathPoint",
+    "Problem",
+    "ProblemBuilder",
+    "Proximable",
+    "Races",
+    "Random",
     "Settings",
+    "Smooth",
     "Solution",
+    "Step",
+    "Subproblem",
     "Verdict",
+    "Verdicts",
     "__version__",
+    "compare",
+    "complexity",
+    "explain",
     "fit",
+    "function",
+    "kit",
+    "prove",
     "read_data",
     "solve_cone_program",
     "solve_file",
@@ -24,7 +50,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    """Imports `ipalm.cvxpy` on first use, since CVXPY is optional and slow to load."""
-    if name == "cvxpy":
-        return import_module(".cvxpy", __name__)
+    """Imports `ipalm.cvxpy` and `ipalm.sklearn` on first use, since their packages are optional and slow."""
+    if name in ("cvxpy", "sklearn"):
+        return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,8 +10,8 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from . import _ipalm
-from ._arrays import MatrixLike, Vector, hessian, rows, samples, vector
-from ._solution import Settings, Solution, solve
+from ._arrays import MatrixLike, Numbers, Vector, hessian, labels, number, rows, samples, vector
+from ._solution import Settings, Solution, precision, solve
 
 ModelName = Literal[
     "lad",
@@ -39,7 +39,7 @@ def fit(
     quantile: float = 0.5,
     intercept: bool = False,
     weights: ArrayLike | None = None,
-    path: int | None = None,
+    path: int | ArrayLike | None = None,
     normalize_rows: bool = False,
     **settings: Unpack[Settings],
 ) -> Solution:
@@ -47,12 +47,58 @@ def fit(
 
     `groups` is the size of the groups, or a label for each column. `weights` has one for each row.
     With `path`, the solution lists that many points, from the least l1 at which x = 0 down to `l1`.
+    A falling list gives the weights themselves, and its last replaces `l1`.
     """
-    if path is not None and path < 1:
+    points: int | Numbers | None
+    if path is None or isinstance(path, int | np.integer):
+        points = None if path is None else int(path)
+    elif np.ndim(path) == 0:
+        raise TypeError("path must be a whole number, or a list of weights")
+    else:
+        grid = vector("path", path)
+        points, l1 = (grid[:-1], np.ravel(path)[-1]) if grid.size else (0, l1)
+    if isinstance(points, int) and points < 1:
         raise ValueError("path must be at least 1")
-    data = samples("A", A), vector("b", b), None if weights is None else vector("weights", weights)
-    parameters, flags = (l1, l2, tv, group, quantile), (normalize_rows, intercept)
-    return solve(_ipalm.regression(model, data, parameters, _numbered(groups), flags, path), settings)
+    parameters = {"l1": l1, "l2": l2, "tv": tv, "group": group, "quantile": quantile}
+    posed = _posed(model, A, b, weights, parameters, groups, intercept, normalize_rows)
+    return solve(_ipalm.regression(precision(settings), posed, points), settings)
+
+
+def largest_l1(
+    model: ModelName,
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    weights: ArrayLike | None,
+    intercept: bool,
+    **parameters: Any,
+) -> float:
+    """The least l1 at which x = 0, for `fit` with these arguments."""
+    groups = parameters.get("groups")
+    numbers = {name: parameters.get(name, 0.0) for name in ("l1", "l2", "tv", "group", "quantile")}
+    return _ipalm.largest_l1(_posed(model, A, b, weights, numbers, groups, intercept, False))
+
+
+def _posed(
+    model: ModelName,
+    A: MatrixLike,
+    b: ArrayLike,
+    weights: ArrayLike | None,
+    parameters: dict[str, float],
+    groups: ArrayLike | None,
+    intercept: bool,
+    normalize_rows: bool,
+) -> dict[str, object]:
+    return {
+        "kind": model,
+        "a": samples("A", A),
+        "b": vector("b", b),
+        "weights": None if weights is None else vector("weights", weights),
+        "parameters": [number(name, value) for name, value in parameters.items()],
+        "groups": None if groups is None else _groups(groups),
+        "intercept": intercept,
+        "normalize_rows": normalize_rows,
+    }
 
 
 def solve_program(
@@ -77,7 +123,8 @@ def solve_program(
     count = len(matrix[1]) - 1
     sides = matrix, vector("row_lower", row_lower, count), vector("row_upper", row_upper, count)
     bounds = vector("lower", lower, cost.size), vector("upper", upper, cost.size)
-    return solve(_ipalm.program((hessian(Q), cost, constant), sides, bounds, maximize), settings)
+    objective = hessian(Q), cost, number("constant", constant)
+    return solve(_ipalm.program(precision(settings), objective, sides, bounds, maximize), settings)
 
 
 def solve_cone_program(
@@ -103,8 +150,9 @@ def solve_cone_program(
     cost = vector("c", c)
     bounds = vector("lower", lower, cost.size), vector("upper", upper, cost.size)
     cones = zero, nonnegative, list(second_order), list(semidefinite)
+    constraints = rows("A", A), vector("b", b)
     return solve(
-        _ipalm.cone_program((hessian(Q), cost), (rows("A", A), vector("b", b)), bounds, cones), settings
+        _ipalm.cone_program(precision(settings), (hessian(Q), cost), constraints, bounds, cones), settings
     )
 
 
@@ -119,7 +167,7 @@ def solve_file(
 
     `relax` takes integer variables as continuous. `maximize` sets the sense, whatever the file says.
     """
-    model, remarks = _ipalm.read_program(path, relax, maximize)
+    model, remarks = _ipalm.read_program(precision(settings), path, relax, maximize)
     _warn(remarks)
     return solve(model, settings)
 
@@ -143,10 +191,13 @@ def read_data(
     return scipy.sparse.csr_array(entries, shape=shape), b
 
 
-def _numbered(groups: ArrayLike | None) -> Any:
-    """None or a size as it is, and labels of any kind as numbers from 0."""
-    labels = np.asarray(groups)
-    return labels.item() if labels.ndim == 0 else np.unique(labels, return_inverse=True)[1].tolist()
+def _groups(groups: ArrayLike) -> int | list[int]:
+    if np.ndim(groups) > 0:
+        return labels("groups", groups)
+    size = np.asarray(groups).item()
+    if not isinstance(size, int) or size < 0:
+        raise ValueError(f"groups must be a size or a list of labels, but is {groups!r}")
+    return size
 
 
 def _warn(remarks: list[str]) -> None:

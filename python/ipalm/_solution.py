@@ -2,11 +2,18 @@
 
 import json
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
+import numpy as np
+
 from . import _ipalm
-from ._arrays import Vector, vector
+from ._arrays import Numbers, Vector, vector
+from ._own import InnerSolver
+from ._report import Reported
+from ._verify import Float, Verdicts, verdicts
 
 Status = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "precision_limit", "interrupted"
@@ -25,8 +32,35 @@ class PathPoint:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """The best point found, whatever the status. The fields are those of `ipalm solve --json`."""
+class Step:
+    """One outer step, as a callback sees it. The adaptive schedule's β and ε are the rescaled problem's."""
+
+    s: int
+    inner_solver: str
+    beta: float
+    epsilon: float
+    period: int
+    """K_s."""
+    budget: int
+    """m_s, the most iterations that the inner solver was allowed."""
+    inner_iterations: int
+    objective: float
+    lower_bound: float | None
+    infeasibility: float
+    error: float
+    """The smallest tolerance that the best certificate so far would pass."""
+    seconds: float
+    x: Vector = field(repr=False)
+    offset: float | None = field(repr=False)
+    multipliers: Vector = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Reported):
+    """The best point found, whatever the status. The fields are those of `ipalm solve --json`.
+
+    With `float="f128"` each number is a `Decimal`.
+    """
 
     status: Status
     objective: float
@@ -53,6 +87,9 @@ class Solution:
     offset: float | None = None
     """The constant that a prediction adds, if the model has one. It is minus svm's intercept."""
     path: list[PathPoint] = field(default_factory=list, repr=False)
+    audit: Verdicts | None = field(default=None, repr=False)
+    """If asked for, the theory as checked on this run."""
+    _page: _ipalm.Page = field(default=_ipalm.Page(""), repr=False)
 
 
 class Settings(TypedDict, total=False):
@@ -61,8 +98,9 @@ class Settings(TypedDict, total=False):
     tol: float | None
     time_limit: float | None
     max_outer: int | None
-    inner: str
+    inner: str | InnerSolver
     schedule: Literal["adaptive", "paper", "early-stop"]
+    budget: Literal["paper", "sharp"]
     beta0: float | None
     rho: float | None
     eta: float | None
@@ -73,11 +111,17 @@ class Settings(TypedDict, total=False):
     trace: bool
     trace_iterates: bool
     warm_start: Solution | None
+    audit: bool
+    callback: Callable[[Step], object] | None
+    """Sees each outer step, and ends the solve by returning True."""
+    float: Float
 
 
 _DEFAULTS = dict.fromkeys(Settings.__annotations__) | {
     "inner": "auto",
     "schedule": "adaptive",
+    "budget": "paper",
+    "audit": False,
     "kkt": False,
     "seed": 0,
     "trace": False,
@@ -85,21 +129,41 @@ _DEFAULTS = dict.fromkeys(Settings.__annotations__) | {
 }
 
 
+def precision(settings: Settings) -> str:
+    return settings.get("float", "f64")
+
+
 def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     if unknown := settings.keys() - _DEFAULTS.keys():
         raise TypeError(f"{min(unknown)!r} is not a setting; the settings are {', '.join(_DEFAULTS)}")
     native: dict[str, object] = {**_DEFAULTS, **settings}
     if (start := settings.get("warm_start")) is not None:
-        if not isinstance(start, Solution):
-            raise TypeError("warm_start must be a Solution")
-        native["warm_start"] = (
-            vector("x", start.x),
-            (start.intercept, start.offset),
-            vector("multipliers", start.multipliers),
-        )
+        native["warm_start"] = _start(start)
+    if (callback := settings.get("callback")) is not None:
+        if not callable(callback):
+            raise TypeError("callback must be a function of a step")
+        native["callback"] = lambda fields: _is_true(callback(Step(**fields)))
     for remark in model.warnings():
         warnings.warn(remark, stacklevel=3)
     fields = model.solve(native)
-    fields["trace"] = [json.loads(line) for line in fields["trace"]]
+    read_number = Decimal if precision(settings) == "f128" else float
+    fields["trace"] = [json.loads(line, parse_float=read_number) for line in fields["trace"]]
+    for step in fields["trace"]:
+        step["seconds"] = float(step["seconds"])
     fields["path"] = [PathPoint(*point) for point in fields["path"]]
+    fields["audit"] = fields["audit"] and verdicts(fields["audit"])
     return Solution(**fields)
+
+
+def _is_true(answer: object) -> bool:
+    """Not anything truthy, since a lambda that writes or plots returns something by accident."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)
+
+
+def _start(start: Solution) -> list[Numbers]:
+    if not isinstance(start, Solution):
+        raise TypeError("warm_start must be a Solution")
+    constants = [
+        vector("a constant", [] if each is None else each) for each in (start.intercept, start.offset)
+    ]
+    return [vector("x", start.x), *constants, vector("multipliers", start.multipliers)]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NotRequired, TypedDict
 
 from . import _ipalm
+from ._report import Tabled
 
 Float = Literal["f32", "f64", "f128"]
 
@@ -24,15 +25,46 @@ class Verdict(TypedDict):
     failure: NotRequired[dict[str, Any]]
 
 
+class Verdicts(Tabled, list[Verdict]):
+    """A verdict for each claim and precision. It prints as a table, with each counter-example."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether something was checked, and all of it holds."""
+        return bool(self) and all(verdict["verdict"] == "holds" for verdict in self)
+
+    def assert_holds(self) -> None:
+        """Fails a test unless every claim holds, with the false statement and a shrunk instance."""
+        __tracebackhide__ = True
+        if not self.holds:
+            raise AssertionError(f"not every claim holds\n{self}")
+
+
+def verdicts(checked: tuple[str, str, _ipalm.Page]) -> Verdicts:
+    found = Verdicts(json.loads(checked[0]))
+    _, found._text, found._page = checked
+    return found
+
+
 def verify(
     *ids: str,
     floats: Sequence[Float] = ("f32", "f64", "f128"),
     seed: int = 0,
     trials: int | None = None,
     as_printed: bool = False,
-) -> list[Verdict]:
+) -> Verdicts:
     """Checks these claims, or all of them. `as_printed` takes the paper's own wording where it errs."""
-    reports = (
-        _ipalm.verify_claim(id, [*floats], seed, trials, as_printed) for id in ids or _ipalm.claim_ids()
-    )
-    return [verdict for report in reports for verdict in json.loads(report)["claims"]]
+    return verdicts(_ipalm.verify_claims(ids, [*floats], seed, trials, as_printed))
+
+
+class _Markdown(str):
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+def explain(id: str | None = None) -> str:
+    """A claim's page in Markdown, with its proof if it has one.
+
+    `errata` gives the paper's errors, and no id the index.
+    """
+    return _Markdown(_ipalm.explain(id))

@@ -4,18 +4,45 @@
 
 mod background;
 mod borrow;
+mod callback;
 mod convert;
+mod experiments;
+mod functions;
 mod models;
+mod own_function;
+mod own_solver;
+mod page;
+mod problem;
+mod prove;
+mod settings;
 mod solve;
+mod subproblem;
 mod verify;
 
 #[pyo3::pymodule]
 mod _ipalm {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
-    use crate::models::{NativeModel, cone_program, program, read_data, read_program, regression};
-    #[pymodule_export]
-    use crate::verify::{claim_ids, verify_claim};
+    use crate::{
+        experiments::{complexity, own_complexity, race},
+        functions::{Function, catalogue},
+        models::{cone_program, general, largest_l1, program, read_data, read_program, regression},
+        own_solver::NativeRandom,
+        page::{Page, write_text},
+        problem::NativeProblem,
+        prove::{NativeStatement, proved_ids, report_decisions},
+        solve::NativeModel,
+        subproblem::NativeSubproblem,
+        verify::{Data, check_function, check_inner_solver, explain, verify_claims},
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The `ipalm` program. It gives the exit code.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| ipalm::cli::main(arguments))
+    }
 }

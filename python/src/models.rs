@@ -1,81 +1,134 @@
-//! Models from arrays and from files.
+//! Models from arrays and from files. Each function takes the name of the precision first.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use ipalm::io::{Content, Reader};
 use ipalm::model::{Cone, ConeProgram, Dataset, Groups, Model, Program, Regression, Sense};
+use ipalm::{Problem, Real, Solver};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use crate::background;
-use crate::convert::{Rows, Samples, Vector, file_error, invalid, matrix, vector};
-use crate::solve::{self, Job, Settings};
-
-#[pyclass(frozen, name = "Model")]
-pub struct NativeModel(Job);
-
-#[pymethods]
-impl NativeModel {
-    fn warnings(&self) -> Vec<String> {
-        if let Job::Single(model) = &self.0 { model.warnings().to_vec() } else { Vec::new() }
-    }
-
-    fn solve<'py>(&self, py: Python<'py>, settings: Settings<'py>) -> PyResult<Bound<'py, PyDict>> {
-        solve::run(py, &self.0, settings)
-    }
-}
+use crate::background::{self, Pool};
+use crate::convert::{Rows, Samples, Vector, file_error, if_same, in_float, invalid, matrix, vector};
+use crate::problem::{NativeProblem, Term, pose};
+use crate::solve::{Job, NativeModel};
 
 /// Building checks convexity, which can take long enough to be worth releasing the GIL.
-fn build(py: Python<'_>, model: impl FnOnce() -> ipalm::Result<Model<f64>> + Send) -> PyResult<NativeModel> {
-    py.detach(model).map(|model| NativeModel(Job::Single(model))).map_err(invalid)
+fn build<T: Real>(
+    py: Python<'_>,
+    name: &str,
+    model: impl FnOnce() -> ipalm::Result<Model<T>> + Send,
+) -> PyResult<NativeModel> {
+    let began = Instant::now();
+    py.detach(model).map(|model| NativeModel::new(name, Job::Single(model), began)).map_err(invalid)
 }
 
 #[derive(FromPyObject)]
-pub enum GroupsArgument {
+enum GroupsArgument {
     Size(usize),
     Labels(Vec<usize>),
+}
+
+#[derive(FromPyObject)]
+pub enum PathArgument<'py> {
+    /// The weights before the last. It comes first, since NumPy takes an array of one entry for a number.
+    Grid(Vector<'py>),
+    Count(usize),
+}
+
+/// A kind of model and its data.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Fit<'py> {
+    kind: String,
+    a: Samples<'py>,
+    b: Vector<'py>,
+    weights: Option<Vector<'py>>,
+    /// l1, l2, tv, group and the quantile.
+    parameters: [Vector<'py>; 5],
+    groups: Option<GroupsArgument>,
+    normalize_rows: bool,
+    intercept: bool,
+}
+
+impl Fit<'_> {
+    fn parts<T: Real>(&self) -> PyResult<(Regression<T>, Dataset<T>)> {
+        let data = Dataset::new(self.a.matrix()?, vector(&self.b));
+        let data = data
+            .and_then(|data| self.weights.iter().map(vector).try_fold(data, Dataset::with_weights))
+            .map_err(invalid)?;
+        let data = if self.normalize_rows { data.with_normalized_rows() } else { data };
+        let [l1, l2, tv, group, quantile] =
+            self.parameters.each_ref().map(|number| vector(number).pop().unwrap_or_default());
+        let plain = Regression::new(self.kind.parse().map_err(invalid)?)
+            .l1(l1)
+            .l2(l2)
+            .tv(tv)
+            .group(group)
+            .quantile(quantile)
+            .intercept(self.intercept);
+        let regression = match &self.groups {
+            Some(GroupsArgument::Size(size)) => plain.groups(Groups::Size(*size)),
+            Some(GroupsArgument::Labels(labels)) => plain.groups(Groups::Labels(labels.clone())),
+            None => plain,
+        };
+        Ok((regression, data))
+    }
 }
 
 #[pyfunction]
 pub fn regression(
     py: Python<'_>,
-    kind: &str,
-    data: (Samples<'_>, Vector<'_>, Option<Vector<'_>>),
-    parameters: [f64; 5],
-    groups: Option<GroupsArgument>,
-    flags: (bool, bool),
-    path: Option<usize>,
+    float: &str,
+    fit: Fit<'_>,
+    path: Option<PathArgument<'_>>,
 ) -> PyResult<NativeModel> {
-    let ((a, b, weights), [l1, l2, tv, group, quantile]) = (data, parameters);
-    let (normalize_rows, intercept) = flags;
-    let data = Dataset::new(a.matrix()?, vector(&b));
-    let data = data
-        .and_then(|data| weights.iter().map(vector).try_fold(data, Dataset::with_weights))
-        .map_err(invalid)?;
-    let data = if normalize_rows { data.with_normalized_rows() } else { data };
-    let plain = Regression::new(kind.parse().map_err(invalid)?)
-        .l1(l1)
-        .l2(l2)
-        .tv(tv)
-        .group(group)
-        .quantile(quantile)
-        .intercept(intercept);
-    let regression = match groups {
-        Some(GroupsArgument::Size(size)) => plain.groups(Groups::Size(size)),
-        Some(GroupsArgument::Labels(labels)) => plain.groups(Groups::Labels(labels)),
-        None => plain,
-    };
-    match path {
-        Some(count) => Ok(NativeModel(Job::Path(regression, data, count))),
-        None => build(py, || regression.build(&data)),
-    }
+    let began = Instant::now();
+    in_float!(float, T => {
+        let (regression, data) = fit.parts::<T>()?;
+        let job = match path {
+            Some(PathArgument::Count(count)) => Job::Path(regression, data, count),
+            Some(PathArgument::Grid(grid)) => Job::Grid(regression, data, vector(&grid)),
+            None => Job::Single(py.detach(|| regression.build(&data)).map_err(invalid)?),
+        };
+        Ok(NativeModel::new(&fit.kind, job, began))
+    })
+}
+
+/// The least l1 at which x = 0.
+#[pyfunction]
+pub fn largest_l1(py: Python<'_>, fit: Fit<'_>) -> PyResult<f64> {
+    let (regression, data) = fit.parts::<f64>()?;
+    let top = background::run(py, Pool::default(), move |caller| {
+        regression.largest_l1(&data, &Solver::new().interrupt(caller.interrupt.clone()))
+    });
+    top?.map_err(invalid)
+}
+
+/// The problem as it was built, or its terms posed again at another precision.
+#[pyfunction]
+pub fn general(
+    py: Python<'_>,
+    float: &str,
+    built: &NativeProblem,
+    terms: Vec<Term<'_>>,
+) -> PyResult<NativeModel> {
+    let (began, variables) = (Instant::now(), built.0.variables().into_pyobject(py)?);
+    let mut model = in_float!(float, T => {
+        let problem: Problem<T> = if_same(built.0.clone()).map_or_else(|| pose(&variables, &terms), Ok)?;
+        Ok(NativeModel::new("a problem", Job::Single(problem.into()), began))
+    })?;
+    // The user's function may lie deep inside a built-in one.
+    model.calls_python = true;
+    Ok(model)
 }
 
 #[pyfunction]
 pub fn program(
     py: Python<'_>,
-    objective: (Option<Rows<'_>>, Vector<'_>, f64),
+    float: &str,
+    objective: (Option<Rows<'_>>, Vector<'_>, Vector<'_>),
     rows: (Rows<'_>, Vector<'_>, Vector<'_>),
     bounds: (Vector<'_>, Vector<'_>),
     maximize: bool,
@@ -83,16 +136,20 @@ pub fn program(
     let (quadratic, cost, constant) = objective;
     let (a, row_lower, row_upper) = rows;
     let (lower, upper) = bounds;
-    let mut program = Program::new(vector(&cost), matrix(&a)?, vector(&row_lower), vector(&row_upper));
-    program.quadratic = quadratic.as_ref().map(matrix).transpose()?;
-    (program.constant, program.lower, program.upper) = (constant, vector(&lower), vector(&upper));
-    program.sense = if maximize { Sense::Maximize } else { Sense::Minimize };
-    build(py, || program.model())
+    in_float!(float, T => {
+        let mut program = Program::<T>::new(vector(&cost), matrix(&a)?, vector(&row_lower), vector(&row_upper));
+        program.quadratic = quadratic.as_ref().map(matrix).transpose()?;
+        program.constant = vector(&constant).pop().unwrap_or_default();
+        (program.lower, program.upper) = (vector(&lower), vector(&upper));
+        program.sense = if maximize { Sense::Maximize } else { Sense::Minimize };
+        build(py, "a program", || program.model())
+    })
 }
 
 #[pyfunction]
 pub fn cone_program(
     py: Python<'_>,
+    float: &str,
     objective: (Option<Rows<'_>>, Vector<'_>),
     rows: (Rows<'_>, Vector<'_>),
     bounds: (Vector<'_>, Vector<'_>),
@@ -102,39 +159,45 @@ pub fn cone_program(
     let (a, b) = rows;
     let (lower, upper) = bounds;
     let (zero, non_negative, second_order, semidefinite) = sizes;
-    let mut cones = vec![Cone::Zero(zero), Cone::NonNegative(non_negative)];
-    cones.extend(second_order.into_iter().map(Cone::SecondOrder));
-    cones.extend(semidefinite.into_iter().map(Cone::Semidefinite));
-    let mut program = ConeProgram::new(vector(&cost), matrix(&a)?, vector(&b), cones);
-    program.quadratic = quadratic.as_ref().map(matrix).transpose()?;
-    (program.lower, program.upper) = (vector(&lower), vector(&upper));
-    build(py, || program.model())
+    in_float!(float, T => {
+        let mut cones = vec![Cone::Zero(zero), Cone::NonNegative(non_negative)];
+        cones.extend(second_order.into_iter().map(Cone::SecondOrder));
+        cones.extend(semidefinite.into_iter().map(Cone::Semidefinite));
+        let mut program = ConeProgram::<T>::new(vector(&cost), matrix(&a)?, vector(&b), cones);
+        program.quadratic = quadratic.as_ref().map(matrix).transpose()?;
+        (program.lower, program.upper) = (vector(&lower), vector(&upper));
+        build(py, "a cone program", || program.model())
+    })
 }
 
 /// A file's content, and its warnings.
-fn read(py: Python<'_>, reader: Reader, path: PathBuf) -> PyResult<(Content<f64>, Vec<String>)> {
+fn read<T: Real>(py: Python<'_>, reader: Reader, path: PathBuf) -> PyResult<(Content<T>, Vec<String>)> {
     let name = path.display().to_string();
-    let input = background::run(py, Some(1), move |_| reader.read(path))?.map_err(file_error)?;
+    let input = background::run(py, Pool::SINGLE, move |_| reader.read(path))?.map_err(file_error)?;
     Ok((input.content, input.warnings.iter().map(|warning| format!("{name}, {warning}")).collect()))
 }
 
 #[pyfunction]
 pub fn read_program(
     py: Python<'_>,
+    float: &str,
     path: PathBuf,
     relax: bool,
     maximize: Option<bool>,
 ) -> PyResult<(NativeModel, Vec<String>)> {
     let sense = maximize.map(|maximize| if maximize { Sense::Maximize } else { Sense::Minimize });
-    let (content, warnings) =
-        read(py, sense.into_iter().fold(Reader::new().relax(relax), Reader::sense), path)?;
-    let model = match content {
-        Content::Program(program) => build(py, || program.model()),
-        Content::Semidefinite(program) => build(py, || program.model()),
-        Content::Cone(program) => build(py, || program.model()),
-        _ => Err(invalid("the file holds data and not a program: use read_data and fit")),
-    };
-    Ok((model?, warnings))
+    let reader = sense.into_iter().fold(Reader::new().relax(relax), Reader::sense);
+    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    in_float!(float, T => {
+        let (content, warnings) = read::<T>(py, reader, path)?;
+        let model = match content {
+            Content::Program(program) => build(py, &name, || program.model()),
+            Content::Semidefinite(program) => build(py, &name, || program.model()),
+            Content::Cone(program) => build(py, &name, || program.model()),
+            _ => Err(invalid("the file holds data and not a program: use read_data and fit")),
+        };
+        Ok((model?, warnings))
+    })
 }
 
 #[pyfunction]
@@ -148,7 +211,7 @@ pub fn read_data(
     let reader =
         target.into_iter().fold(ignore.into_iter().fold(Reader::new(), Reader::ignore), Reader::target);
     let reader = header.into_iter().fold(reader, Reader::header);
-    let (Content::Data(data), warnings) = read(py, reader, path)? else {
+    let (Content::Data(data), warnings) = read::<f64>(py, reader, path)? else {
         return Err(invalid("the file holds a program and not data: use solve_file"));
     };
     let a = data.matrix();

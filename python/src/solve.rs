@@ -1,129 +1,244 @@
 //! A solve, from its settings to a dictionary of plain data.
 
 use std::ops::ControlFlow;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::Instant;
 
 use ipalm::io::TraceRecord;
-use ipalm::model::{Dataset, Model, Path, Regression};
-use ipalm::{Schedule, Solver, Step, inner};
-use numpy::IntoPyArray;
+use ipalm::model::{Answer, Dataset, Model, Path, PathPoint, Regression};
+use ipalm::report::{Report, SolveLog};
+use ipalm::verify::{self, Audit};
+use ipalm::{Real, Solver, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::background;
-use crate::convert::{Vector, invalid, vector};
+use crate::background::{self, Caller, Pool};
+use crate::convert::{array, invalid, json, number, optional};
+use crate::page::Page;
+use crate::settings::Settings;
+use crate::verify::checked;
 
-const MOST_THREADS: usize = 1024;
-
-/// One model, or a path with this many points.
 #[derive(Clone)]
-pub enum Job {
-    Single(Model<f64>),
-    Path(Regression<f64>, Dataset<f64>, usize),
+pub enum Job<T> {
+    Single(Model<T>),
+    /// A path with this many points.
+    Path(Regression<T>, Dataset<T>, usize),
+    /// A path through these weights, and then the model's own.
+    Grid(Regression<T>, Dataset<T>, Vec<T>),
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Settings<'py> {
-    tol: Option<f64>,
-    time_limit: Option<f64>,
-    max_outer: Option<usize>,
-    inner: String,
-    schedule: String,
-    beta0: Option<f64>,
-    rho: Option<f64>,
-    eta: Option<f64>,
-    m0: Option<u64>,
-    kkt: bool,
-    seed: u64,
-    threads: Option<usize>,
-    trace: bool,
-    trace_iterates: bool,
-    /// x, the intercept and the offset, and the multipliers.
-    warm_start: Option<(Vector<'py>, [Option<f64>; 2], Vector<'py>)>,
+/// A job at any precision.
+trait Solvable: Send + Sync {
+    fn warnings(&self) -> Vec<String>;
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        posed: &NativeModel,
+        settings: Settings<'py>,
+    ) -> PyResult<Bound<'py, PyDict>>;
 }
 
-impl Settings<'_> {
-    fn solver(&self, job: &Job) -> PyResult<Solver<f64>> {
-        let schedule = match self.schedule.as_str() {
-            "adaptive" => Schedule::Adaptive,
-            "paper" => Schedule::Paper,
-            "early-stop" => Schedule::EarlyStop,
-            _ => return Err(invalid("schedule must be adaptive, paper or early-stop")),
-        };
-        let inner = inner::by_name(&self.inner);
-        if inner.is_none() && self.inner != "auto" {
-            return Err(invalid(format!("inner must be auto or one of {}", inner::NAMES.join(", "))));
-        }
-        if self.time_limit.is_some_and(|limit| limit.is_nan() || limit < 0.0) {
-            return Err(invalid("time_limit must not be negative or NaN"));
-        }
-        if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
-            return Err(invalid(format!("threads must be from 1 to {MOST_THREADS}")));
-        }
-        let time_limit = self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
-        let mut solver = Solver::new().schedule(schedule).kkt(self.kkt).seed(self.seed);
-        solver = inner.into_iter().fold(solver, Solver::inner);
-        solver = time_limit.into_iter().fold(solver, Solver::time_limit);
-        solver = self.tol.into_iter().fold(solver, Solver::tolerance);
-        solver = self.max_outer.into_iter().fold(solver, Solver::max_outer);
-        solver = self.beta0.into_iter().fold(solver, Solver::beta0);
-        solver = self.rho.into_iter().fold(solver, Solver::rho);
-        solver = self.eta.into_iter().fold(solver, Solver::eta);
-        solver = self.m0.into_iter().fold(solver, Solver::m0);
-        match (&self.warm_start, job) {
-            (Some((x, [intercept, offset], multipliers)), Job::Single(model)) => {
-                let constant = model.constant_of(*intercept, *offset);
-                model.warm_start(solver, &vector(x), constant, Some(&vector(multipliers))).map_err(invalid)
-            }
-            (Some(_), Job::Path(..)) => Err(invalid("a path starts from x = 0, and takes no warm_start")),
-            (None, _) => Ok(solver),
+#[pyclass(frozen, module = "ipalm._ipalm", name = "Model")]
+pub struct NativeModel {
+    job: Box<dyn Solvable>,
+    /// What the report calls it.
+    name: String,
+    /// The time that building it took. As in the program, a solution's `seconds` includes it.
+    seconds: f64,
+    pub calls_python: bool,
+}
+
+impl NativeModel {
+    pub fn new<T: Real>(name: &str, job: Job<T>, began: Instant) -> Self {
+        Self {
+            job: Box::new(job),
+            name: name.into(),
+            seconds: began.elapsed().as_secs_f64(),
+            calls_python: false,
         }
     }
 }
 
-pub fn run<'py>(py: Python<'py>, job: &Job, settings: Settings<'py>) -> PyResult<Bound<'py, PyDict>> {
-    let (solver, job) = (settings.solver(job)?, job.clone());
-    let (traces, iterates) = (settings.trace || settings.trace_iterates, settings.trace_iterates);
-    let (solved, trace) = background::run(py, settings.threads, move |interrupt| {
-        let (solver, mut trace) = (solver.interrupt(interrupt), Vec::new());
-        let mut observe = |model: &Model<f64>, step: &Step<f64>| {
-            trace.extend(traces.then(|| serde_json::to_string(&TraceRecord::new(model, step, iterates))));
-            ControlFlow::Continue(())
+#[pymethods]
+impl NativeModel {
+    fn warnings(&self) -> Vec<String> {
+        self.job.warnings()
+    }
+
+    fn solve<'py>(&self, py: Python<'py>, settings: Settings<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.job.solve(py, self, settings)
+    }
+}
+
+/// All who watch the steps.
+struct Watch<T> {
+    log: SolveLog,
+    audit: Option<Audit<T>>,
+    /// Whether to keep a trace, and if so whether with the iterates.
+    traces: Option<bool>,
+    trace: Vec<PyResult<String>>,
+    callback: Option<Arc<Py<PyAny>>>,
+}
+
+impl<T: Real> Watch<T> {
+    fn observe(&mut self, caller: &Caller, model: &Model<T>, step: &Step<T>) -> ControlFlow<()> {
+        self.log.record(step);
+        self.audit.iter_mut().for_each(|audit| audit.observe(step));
+        self.trace.extend(self.traces.map(|iterates| json(&TraceRecord::new(model, step, iterates))));
+        let stops = self.callback.clone().is_some_and(|callback| {
+            let fields = step_fields(model, step);
+            caller.ask(move |py| callback.bind(py).call1((fields(py)?,))?.is_truthy())
+        });
+        if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// The fields of Python's `Step`, copied so that another thread can make them.
+fn step_fields<T: Real>(
+    model: &Model<T>,
+    step: &Step<T>,
+) -> impl FnOnce(Python<'_>) -> PyResult<Py<PyDict>> + use<T> {
+    let (x, offset, multipliers) = model.iterate(step);
+    let (inner_solver, seconds) = (step.inner_solver.to_owned(), step.seconds);
+    let counts = [
+        ("s", step.index as u64),
+        ("period", step.period),
+        ("budget", step.budget),
+        ("inner_iterations", step.inner_iterations),
+    ];
+    let numbers = [
+        ("beta", Some(step.subproblem.beta())),
+        ("epsilon", Some(step.epsilon)),
+        ("objective", Some(model.objective(step.objective))),
+        ("lower_bound", step.lower_bound.map(|bound| model.objective(bound))),
+        ("infeasibility", Some(step.infeasibility)),
+        ("error", Some(step.error)),
+        ("offset", offset),
+    ];
+    move |py| {
+        let fields = PyDict::new(py);
+        counts.into_iter().try_for_each(|(name, count)| fields.set_item(name, count))?;
+        numbers.into_iter().try_for_each(|(name, value)| fields.set_item(name, optional(py, value)?))?;
+        fields.set_item("inner_solver", inner_solver)?;
+        fields.set_item("seconds", seconds)?;
+        fields.set_item("x", array(py, &x)?)?;
+        fields.set_item("multipliers", array(py, &multipliers)?)?;
+        Ok(fields.unbind())
+    }
+}
+
+struct Solved<T> {
+    model: Model<T>,
+    answer: Answer<T>,
+    points: Vec<PathPoint<T>>,
+    audit: Option<verify::Report>,
+}
+
+impl<T: Real> Job<T> {
+    fn run(
+        self,
+        solver: &Solver<T>,
+        tolerance: T,
+        watch: &mut Watch<T>,
+        caller: &Caller,
+    ) -> ipalm::Result<Solved<T>> {
+        let mut observe = |model: &Model<T>, step: &Step<T>| watch.observe(caller, model, step);
+        let parts = |Path { model, solution, points, .. }| (model, solution, points);
+        let (model, solution, points) = match self {
+            Self::Single(model) => {
+                let solution = solver.solve_observed(model.problem(), |step| observe(&model, step))?;
+                (model, solution, Vec::new())
+            }
+            Self::Path(regression, data, count) => {
+                parts(regression.path_observed(&data, count, solver, &mut observe)?)
+            }
+            Self::Grid(regression, data, grid) => {
+                parts(regression.path_through(&data, &grid, solver, &mut observe)?)
+            }
         };
-        let solved = match job {
-            Job::Single(model) => solver
-                .solve_observed(model.problem(), |step| observe(&model, step))
-                .map(|solution| (model.answer(solution), model, Vec::new())),
-            Job::Path(regression, data, count) => regression
-                .path_observed(&data, count, &solver, &mut observe)
-                .map(|Path { answer, model, points, .. }| (answer, model, points)),
+        let audit = watch.audit.as_mut().map(|audit| {
+            audit.conclude(model.problem(), &solution, tolerance);
+            audit.report()
+        });
+        Ok(Solved { answer: model.answer(solution), model, points, audit })
+    }
+
+    fn model(&self) -> Option<&Model<T>> {
+        if let Self::Single(model) = self { Some(model) } else { None }
+    }
+}
+
+impl<T: Real> Solvable for Job<T> {
+    fn warnings(&self) -> Vec<String> {
+        self.model().map_or_else(Vec::new, |model| model.warnings().to_vec())
+    }
+
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        posed: &NativeModel,
+        settings: Settings<'py>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (job, solver, tolerance) = (self.clone(), settings.solver(self.model())?, settings.tolerance());
+        let pool =
+            Pool { threads: settings.threads, calls_python: posed.calls_python || settings.has_own_solver() };
+        let mut watch = Watch {
+            log: SolveLog::default(),
+            audit: settings.audit.then(Audit::new),
+            traces: (settings.trace || settings.trace_iterates).then_some(settings.trace_iterates),
+            trace: Vec::new(),
+            callback: settings.callback.map(Arc::new),
         };
-        (solved, trace)
-    })?;
-    let (answer, model, points) = solved.map_err(invalid)?;
-    let (solution, fields) = (answer.solution, PyDict::new(py));
-    fields.set_item("status", solution.status.name())?;
-    fields.set_item("objective", solution.objective)?;
-    fields.set_item("lower_bound", solution.lower_bound)?;
-    fields.set_item("infeasibility", solution.infeasibility)?;
-    fields.set_item("error", solution.error)?;
-    fields.set_item("x", solution.x.into_pyarray(py))?;
-    fields.set_item("intercept", answer.intercept)?;
-    fields.set_item("offset", answer.offset)?;
-    let points = points.into_iter().map(|point| {
-        (point.l1, point.status.name(), point.objective, point.x.into_pyarray(py), point.offset)
-    });
-    fields.set_item("path", points.collect::<Vec<_>>())?;
-    fields.set_item("multipliers", solution.multipliers.into_pyarray(py))?;
-    fields.set_item("ray", solution.ray.map(|ray| ray.into_pyarray(py)))?;
-    fields.set_item("kkt", solution.kkt.map(|kkt| (kkt.stationarity, kkt.loss, kkt.constraint)))?;
-    fields.set_item("inner_solvers", solution.inner_solvers)?;
-    fields.set_item("outer_iterations", solution.outer_iterations)?;
-    fields.set_item("inner_iterations", solution.inner_iterations)?;
-    fields.set_item("seconds", solution.seconds)?;
-    fields.set_item("column_names", model.column_names())?;
-    fields.set_item("row_names", model.row_names())?;
-    fields.set_item("trace", trace.into_iter().collect::<Result<Vec<_>, _>>().map_err(invalid)?)?;
-    Ok(fields)
+        let (solved, log, trace) = background::run(py, pool, move |caller| {
+            let solved =
+                job.run(&solver.interrupt(Arc::clone(&caller.interrupt)), tolerance, &mut watch, caller);
+            (solved, watch.log, watch.trace)
+        })?;
+        let mut solved = solved.map_err(invalid)?;
+        solved.answer.solution.seconds += posed.seconds;
+        let Solved { model, answer, points, audit } = &solved;
+        let report = log.report(&posed.name, model, answer, tolerance).seed(settings.seed);
+        let report = if points.is_empty() { report } else { report.with_path(model, points) };
+        let fields = solved.fields(py)?;
+        fields.set_item("_page", Page::from(audit.iter().fold(report, Report::with_audit)))?;
+        fields.set_item("trace", trace.into_iter().collect::<PyResult<Vec<_>>>()?)?;
+        Ok(fields)
+    }
+}
+
+impl<T: Real> Solved<T> {
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (solution, fields) = (&self.answer.solution, PyDict::new(py));
+        for (name, value) in [
+            ("objective", Some(solution.objective)),
+            ("lower_bound", solution.lower_bound),
+            ("infeasibility", Some(solution.infeasibility)),
+            ("error", Some(solution.error)),
+            ("intercept", self.answer.intercept),
+            ("offset", self.answer.offset),
+        ] {
+            fields.set_item(name, optional(py, value)?)?;
+        }
+        let point = |point: &PathPoint<T>| {
+            let (l1, objective) = (number(py, point.l1)?, number(py, point.objective)?);
+            Ok((l1, point.status.name(), objective, array(py, &point.x)?, optional(py, point.offset)?))
+        };
+        let kkt = solution.kkt.map(|kkt| {
+            PyResult::Ok((number(py, kkt.stationarity)?, number(py, kkt.loss)?, number(py, kkt.constraint)?))
+        });
+        fields.set_item("status", solution.status.name())?;
+        fields.set_item("x", array(py, &solution.x)?)?;
+        fields.set_item("path", self.points.iter().map(point).collect::<PyResult<Vec<_>>>()?)?;
+        fields.set_item("multipliers", array(py, &solution.multipliers)?)?;
+        fields.set_item("ray", solution.ray.as_ref().map(|ray| array(py, ray)).transpose()?)?;
+        fields.set_item("kkt", kkt.transpose()?)?;
+        fields.set_item("inner_solvers", &solution.inner_solvers)?;
+        fields.set_item("outer_iterations", solution.outer_iterations)?;
+        fields.set_item("inner_iterations", solution.inner_iterations)?;
+        fields.set_item("seconds", solution.seconds)?;
+        fields.set_item("column_names", self.model.column_names())?;
+        fields.set_item("row_names", self.model.row_names())?;
+        fields.set_item("audit", self.audit.as_ref().map(checked).transpose()?)?;
+        Ok(fields)
+    }
 }

@@ -1,0 +1,88 @@
+"""The paper's general problem: minimise f(x) + g(x) + h₁(p₁(x)) subject to p₂(x) ∈ K."""
+
+from typing import Any, Self, TypeAlias, Unpack
+
+from . import _ipalm
+from ._arrays import MatrixLike, snapshot
+from ._own import ConvexMap, Proximable, Smooth
+from ._solution import Settings, Solution, precision, solve
+from .function import QuadraticMap
+
+Simple: TypeAlias = _ipalm.Function | Proximable
+Term: TypeAlias = tuple[str, Any, Any]
+
+
+class Problem(_ipalm.Problem):
+    """A problem that has passed its checks. `Problem.builder` starts one."""
+
+    _terms: list[Term]
+
+    def __new__(cls, variables: int, terms: list[Term]) -> Self:
+        problem = super().__new__(cls, variables, terms)
+        problem._terms = terms
+        return problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.variables, self._terms)
+
+    def __repr__(self) -> str:
+        return f"<Problem with {self.variables} variables and {self.multipliers} multipliers>"
+
+    @staticmethod
+    def builder(variables: int) -> "ProblemBuilder":
+        """Starts a problem in this many variables, with every term zero."""
+        return ProblemBuilder(variables)
+
+    def solve(self, **settings: Unpack[Settings]) -> Solution:
+        """The multipliers are those of the losses, and then those of the constraints."""
+        return solve(_ipalm.general(precision(settings), self, self._terms), settings)
+
+
+class ProblemBuilder:
+    """Collects the terms of a problem. Each method returns the builder, and every check waits for `build`."""
+
+    def __init__(self, variables: int) -> None:
+        self._variables = variables
+        self._terms: list[Term] = []
+
+    def _add(self, method: str, given: Any, function: Any) -> Self:
+        self._terms.append((method, snapshot(given), function))
+        return self
+
+    def smooth(self, function: _ipalm.Function | Smooth) -> Self:
+        """Adds a term to f."""
+        return self._add("smooth", None, function)
+
+    def regularizer(self, function: Simple) -> Self:
+        """Sets g, on all the variables."""
+        return self._add("regularizer", None, function)
+
+    def regularizer_on(self, block: range, function: Simple) -> Self:
+        """Sets g on a block of the variables. Blocks may not overlap."""
+        if not isinstance(block, range) or block.step != 1 or not 0 <= block.start <= block.stop:
+            raise ValueError(f"a block must be a range of variables with step 1, but is {block!r}")
+        return self._add("regularizer_on", (block.start, block.stop), function)
+
+    def ridge(self, weight: float) -> Self:
+        """Adds (weight/2)‖x‖² to g, which makes it strongly convex."""
+        return self._add("ridge", weight, None)
+
+    def loss(self, matrix: MatrixLike, function: Simple) -> Self:
+        """Adds function(Ax) to h₁. The function has to be Lipschitz."""
+        return self._add("loss", matrix, function)
+
+    def nonlinear_loss(self, map: QuadraticMap | ConvexMap, function: Simple) -> Self:
+        """Adds function(p(x)) to h₁. The function has to be Lipschitz and monotone."""
+        return self._add("nonlinear_loss", map, function)
+
+    def constraint(self, matrix: MatrixLike, set: Simple) -> Self:
+        """Adds the constraint Ax ∈ set."""
+        return self._add("constraint", matrix, set)
+
+    def nonlinear_constraint(self, map: QuadraticMap | ConvexMap, set: Simple) -> Self:
+        """Adds the constraint p(x) ∈ set. The set has to be monotone, as `Interval.at_most` is."""
+        return self._add("nonlinear_constraint", map, set)
+
+    def build(self) -> Problem:
+        """Checks the sizes, that the data is finite, and that the terms meet Assumption 1."""
+        return Problem(self._variables, [*self._terms])

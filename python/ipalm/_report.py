@@ -1,0 +1,41 @@
+"""Results as HTML, in a file or in a notebook."""
+
+import re
+from os import PathLike
+
+from . import _ipalm
+
+
+def _scoped(rule: re.Match[str]) -> str:
+    """A notebook is one page, so a report's style must reach only its own part of it."""
+    selectors = (f".ipalm {selector}".removesuffix(" body") for selector in rule[1].split(", "))
+    return ", ".join(selectors) + " {"
+
+
+class Reported:
+    """A result that has the program's HTML report."""
+
+    _page: _ipalm.Page
+
+    def html(self) -> str:
+        """The report, as one self-contained page."""
+        return self._page.html()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the report."""
+        _ipalm.write_text(path, self.html())
+
+    def _repr_html_(self) -> str:
+        head, body = self.html().split("<body>", 1)
+        style = head[head.index("<style>") + len("<style>") : head.index("</style>")]
+        style = re.sub(r"^(.+?) \{", _scoped, style, flags=re.MULTILINE)
+        return f'<div class="ipalm"><style>{style}</style>{body[: body.rindex("</body>")]}</div>'
+
+
+class Tabled(Reported):
+    """One that prints as the program's tables."""
+
+    _text: str
+
+    def __str__(self) -> str:
+        return self._text.rstrip()

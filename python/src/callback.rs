@@ -1,0 +1,65 @@
+//! Calls into the user's Python from inside the library, whose traits have no way to return an exception.
+//!
+//! An exception unwinds the library as a silent panic. The checks catch panics, so the session keeps it too.
+
+use std::cell::OnceCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
+use pyo3::prelude::*;
+
+/// What the threads of one call from Python share.
+#[derive(Default)]
+pub struct Session {
+    /// Raised by Ctrl-C and by an exception.
+    pub interrupt: Arc<AtomicBool>,
+    pub exception: OnceLock<PyErr>,
+}
+
+thread_local! {
+    static SESSION: OnceCell<Arc<Session>> = const { OnceCell::new() };
+}
+
+/// Makes this thread one of the session's, for good.
+pub fn join(session: Arc<Session>) {
+    SESSION.with(|own| drop(own.set(session)));
+}
+
+pub fn abandon() -> ! {
+    resume_unwind(Box::new(PyKeyboardInterrupt::new_err(())))
+}
+
+/// Unwinds if nobody waits for the result any more.
+pub fn abandon_if_interrupted() {
+    if SESSION.with(|own| own.get().is_some_and(|session| session.interrupt.load(Ordering::Relaxed))) {
+        abandon();
+    }
+}
+
+pub fn raise(exception: PyErr) -> ! {
+    if let Some(session) = SESSION.with(|own| own.get().cloned()) {
+        drop(session.exception.set(Python::attach(|py| exception.clone_ref(py))));
+        session.interrupt.store(true, Ordering::Relaxed);
+    }
+    resume_unwind(Box::new(exception))
+}
+
+pub fn call<V>(python: impl FnOnce(Python<'_>) -> PyResult<V>) -> V {
+    abandon_if_interrupted();
+    Python::attach(python).unwrap_or_else(|exception| raise(exception))
+}
+
+/// Where the unwinding ends, and is an exception again.
+pub fn catching<V>(work: impl FnOnce() -> V) -> PyResult<V> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<PyErr>() {
+        Ok(exception) => *exception,
+        Err(_) => PyRuntimeError::new_err("ipalm hit an internal error"),
+    })
+}
+
+/// Library code on this thread. The GIL is released, since other threads of the work may call Python.
+pub fn detached<V: Send>(py: Python<'_>, work: impl FnOnce() -> V + Send) -> PyResult<V> {
+    py.detach(|| catching(work))
+}

@@ -1,0 +1,89 @@
+//! The settings of a solve, checked and made into a solver.
+
+use std::time::Duration;
+
+use ipalm::model::Model;
+use ipalm::{Budget, Real, Schedule, Solver};
+use pyo3::prelude::*;
+
+use crate::convert::{Vector, invalid, vector};
+use crate::own_solver::inner_solver;
+
+const MOST_THREADS: usize = 1024;
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings<'py> {
+    tol: Option<f64>,
+    time_limit: Option<f64>,
+    max_outer: Option<usize>,
+    inner: Bound<'py, PyAny>,
+    schedule: String,
+    budget: String,
+    beta0: Option<f64>,
+    rho: Option<f64>,
+    eta: Option<f64>,
+    m0: Option<u64>,
+    kkt: bool,
+    pub seed: u64,
+    pub threads: Option<usize>,
+    pub trace: bool,
+    pub trace_iterates: bool,
+    pub audit: bool,
+    /// Takes a step's fields, and says whether to stop.
+    pub callback: Option<Py<PyAny>>,
+    /// x, the intercept, the offset and the multipliers. A constant has one entry or none.
+    warm_start: Option<[Vector<'py>; 4]>,
+}
+
+impl Settings<'_> {
+    pub fn tolerance<T: Real>(&self) -> T {
+        self.tol.map_or_else(Solver::default_tolerance, T::of)
+    }
+
+    pub fn has_own_solver(&self) -> bool {
+        self.inner.extract::<String>().is_err()
+    }
+
+    /// The solver for this model, or with none for a path.
+    pub fn solver<T: Real>(&self, model: Option<&Model<T>>) -> PyResult<Solver<T>> {
+        let schedule = match self.schedule.as_str() {
+            "adaptive" => Schedule::Adaptive,
+            "paper" => Schedule::Paper,
+            "early-stop" => Schedule::EarlyStop,
+            _ => return Err(invalid("schedule must be adaptive, paper or early-stop")),
+        };
+        let budget = match self.budget.as_str() {
+            "paper" => Budget::Paper,
+            "sharp" => Budget::Sharp,
+            _ => return Err(invalid("budget must be paper or sharp")),
+        };
+        if self.time_limit.is_some_and(|limit| limit.is_nan() || limit < 0.0) {
+            return Err(invalid("time_limit must not be negative or NaN"));
+        }
+        if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(invalid(format!("threads must be from 1 to {MOST_THREADS}")));
+        }
+        let time_limit = self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        let mut solver = Solver::new()
+            .tolerance(self.tolerance())
+            .schedule(schedule)
+            .budget(budget)
+            .kkt(self.kkt)
+            .seed(self.seed);
+        if !self.inner.extract::<String>().is_ok_and(|name| name == "auto") {
+            solver = solver.inner(inner_solver(&self.inner)?);
+        }
+        solver = time_limit.into_iter().fold(solver, Solver::time_limit);
+        solver = self.max_outer.into_iter().fold(solver, Solver::max_outer);
+        solver = self.beta0.map(T::of).into_iter().fold(solver, Solver::beta0);
+        solver = self.rho.map(T::of).into_iter().fold(solver, Solver::rho);
+        solver = self.eta.map(T::of).into_iter().fold(solver, Solver::eta);
+        solver = self.m0.into_iter().fold(solver, Solver::m0);
+        let Some([x, intercept, offset, multipliers]) = &self.warm_start else { return Ok(solver) };
+        let model = model.ok_or_else(|| invalid("a path starts from x = 0, and takes no warm_start"))?;
+        let constant = model.constant_of(vector(intercept).pop(), vector(offset).pop());
+        let multipliers = Some(vector(multipliers)).filter(|multipliers| !multipliers.is_empty());
+        model.warm_start(solver, &vector(x), constant, multipliers.as_deref()).map_err(invalid)
+    }
+}
