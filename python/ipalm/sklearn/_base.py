@@ -19,7 +19,8 @@ from .._arrays import MatrixLike, Vector
 from .._models import ModelName, fit, largest_l1
 from .._solution import PathPoint, Solution
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-8
+"""Tighter than the program's: a gap bounds only the square of the error in the coefficients."""
 SPARSE = ("csr", "csc", "coo")
 _WEIGHTS = ("l1", "l2", "tv", "group", "groups", "quantile")
 

@@ -1,0 +1,204 @@
+"""The estimators, against scikit-learn's checks, its own models and Clarabel."""
+
+import subprocess
+import sys
+
+import cvxpy as cp
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from sklearn import linear_model
+from sklearn.base import clone, is_classifier
+from sklearn.datasets import load_diabetes, load_iris
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.utils.estimator_checks import check_estimator
+
+from ipalm.sklearn import (
+    FusedLasso,
+    HingeClassifier,
+    Lasso,
+    LogisticClassifier,
+    PathCV,
+    QuantileRegressor,
+    SparseGroupLasso,
+    SqrtLasso,
+)
+
+pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+X, Y = load_diabetes(return_X_y=True, scaled=False)
+W = np.random.default_rng(0).uniform(0.2, 3, len(Y))
+ESTIMATORS = [
+    Lasso(1.5, l2=0.4),
+    FusedLasso(1.5, tv=0.7),
+    SqrtLasso(0.5),
+    SparseGroupLasso(1.5, group=0.7, groups=4),
+    QuantileRegressor(1.5, quantile=0.8),
+    HingeClassifier(0.02),
+    LogisticClassifier(0.02, l2=0.1),
+]
+
+
+def drawn(estimator, seed):
+    random = np.random.default_rng(seed)
+    rows, columns = [(80, 12), (25, 40)][seed % 2]
+    A = (random.normal(size=(rows, columns)) + 0.5) * (random.random((rows, columns)) < 0.6)
+    b = A[:, :5].sum(axis=1) + random.normal(size=rows) + 3
+    return (
+        A,
+        np.where(b > np.quantile(b, 0.4), 1, -1) if is_classifier(estimator) else b,
+        random.uniform(0.2, 3, rows),
+    )
+
+
+def objective(estimator, A, b, w, x, offset):
+    r, margin = b - A @ x - offset, cp.multiply(b, A @ x + offset)
+    squares = w @ cp.square(r) / 2
+    loss = {
+        Lasso: squares,
+        FusedLasso: squares + 0.7 * cp.tv(x),
+        SqrtLasso: cp.norm(cp.multiply(np.sqrt(w), r)),
+        SparseGroupLasso: squares + 0.7 * sum(cp.norm(x[k : k + 4]) for k in range(0, x.size, 4)),
+        QuantileRegressor: w @ cp.maximum(0.8 * r, -0.2 * r),
+        HingeClassifier: w @ cp.pos(1 - margin) / w.sum(),
+        LogisticClassifier: w @ cp.logistic(-margin) / w.sum(),
+    }[type(estimator)]
+    return loss + estimator.l1 * cp.norm1(x) + estimator.l2 / 2 * cp.sum_squares(x)
+
+
+def reached(estimator, A, b, w, coef, intercept):
+    return objective(estimator, A, b, w, cp.Constant(np.ravel(coef)), np.ravel(intercept)[0]).value
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.parametrize(
+    "estimator",
+    [type(each)() for each in ESTIMATORS]
+    + [PathCV(Lasso(), l1s=4, cv=2), PathCV(LogisticClassifier(), l1s=4, cv=2)],
+    ids=repr,
+)
+def test_check_estimator(estimator):
+    statuses = [check["status"] for check in check_estimator(estimator)]
+    assert statuses.count("passed") > 50 and "failed" not in statuses
+
+
+@pytest.mark.parametrize("fit_intercept", [True, False])
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_a_fit_agrees_with_clarabel_and_its_gap_is_a_bound(estimator, seed, fit_intercept):
+    A, b, w = drawn(estimator, seed)
+    x, offset = cp.Variable(A.shape[1]), cp.Variable() if fit_intercept else 0
+    best = cp.Problem(cp.Minimize(objective(estimator, A, b, w, x, offset))).solve(cp.CLARABEL)
+    for tol, given in [(1e-8, A), (1e-1, scipy.sparse.csc_array(A))]:
+        fitted = clone(estimator).set_params(fit_intercept=fit_intercept, tol=tol).fit(given, b, w)
+        value = reached(estimator, A, b, w, fitted.coef_, fitted.intercept_)
+        assert -1e-6 * best <= value - best <= fitted.dual_gap_ + 1e-9 * best
+        assert fitted.dual_gap_ <= 1.2 * tol * value and fitted.n_iter_ >= 1
+        assert fit_intercept or not np.any(fitted.intercept_)
+
+
+@pytest.mark.parametrize("alpha", [0.01, 1, 30])
+def test_the_conversions_reach_scikit_learns_objectives_on_raw_diabetes(alpha):
+    total, exact = W.sum(), {"tol": 1e-12, "max_iter": 10**6}
+    for ours, theirs in [
+        (Lasso(alpha * total), linear_model.Lasso(alpha, **exact)),
+        (
+            Lasso(0.3 * alpha * total, l2=0.7 * alpha * total),
+            linear_model.ElasticNet(alpha, l1_ratio=0.3, **exact),
+        ),
+        (
+            QuantileRegressor(alpha * total, quantile=0.8),
+            linear_model.QuantileRegressor(quantile=0.8, alpha=alpha),
+        ),
+    ]:
+        values = [
+            reached(ours, X, Y, W, e.coef_, e.intercept_) for e in (ours.fit(X, Y, W), theirs.fit(X, Y, W))
+        ]
+        assert values[0] == pytest.approx(values[1], rel=1e-7)
+
+
+def test_classes_of_any_kind_go_one_against_the_rest_as_in_scikit_learn():
+    iris = load_iris(as_frame=True)
+    names, C = pd.Series(iris.target_names[iris.target], dtype="category"), 0.5
+    ours = LogisticClassifier(0, l2=1 / (C * len(names))).fit(iris.data, names)
+    theirs = OneVsRestClassifier(linear_model.LogisticRegression(C=C, solver="newton-cholesky", tol=1e-12))
+    assert ours.predict_proba(iris.data) == pytest.approx(
+        theirs.fit(iris.data, names).predict_proba(iris.data), abs=1e-4
+    )
+    assert [*ours.feature_names_in_] == [*iris.data] and [*ours.classes_] == [*iris.target_names]
+    assert HingeClassifier(0.001).fit(iris.data, names).score(iris.data, names) > 0.9
+    assert [*clone(ours).fit(iris.data, names, names != "setosa").classes_] == ["versicolor", "virginica"]
+
+
+def test_a_limit_warns_and_a_warm_start_goes_on_from_it():
+    estimator = QuantileRegressor(5, max_outer=2, warm_start=True)
+    with pytest.warns(ConvergenceWarning, match="iteration_limit"):
+        assert estimator.fit(X, Y).dual_gap_ > 1e-3
+    with pytest.warns(ConvergenceWarning, match="time_limit"):
+        QuantileRegressor(time_limit=0).path(X, Y, l1s=[2, 1])
+    estimator.set_params(max_outer=None).fit(X, Y)
+    assert estimator.fit(X, Y).n_iter_ < clone(estimator).fit(X, Y).n_iter_ / 2
+    for other in (X[:99], X[:, :3]):
+        cold = clone(estimator).fit(other, Y[: len(other)])
+        assert estimator.fit(other, Y[: len(other)]).coef_ == pytest.approx(cold.coef_, abs=1e-3)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_a_path_starts_where_the_coefficients_do_and_passes_through_the_fits(estimator):
+    A, b, w = drawn(estimator, 2)
+    l1s, coefs, intercepts = estimator.path(A, b, w, l1s=3, eps=0.01)
+    assert not hasattr(estimator, "n_features_in_") and l1s[-1] == pytest.approx(0.01 * l1s[0])
+    assert (
+        abs(coefs[0]).max()
+        < 1e-6
+        < abs(clone(estimator).set_params(l1=0.98 * l1s[0]).fit(A, b, w).coef_).max()
+    )
+    for l1, coef, intercept in zip(l1s, coefs, intercepts, strict=True):
+        alone = clone(estimator).set_params(l1=l1).fit(A, b, w)
+        expected = reached(alone, A, b, w, alone.coef_, alone.intercept_)
+        assert reached(alone, A, b, w, coef, intercept) == pytest.approx(expected, rel=1e-7)
+
+
+def test_cross_validation_agrees_with_lasso_cv():
+    ours = PathCV(Lasso(), l1s=15, eps=1e-4).fit(X, Y, W)
+    theirs = linear_model.LassoCV(alphas=15, eps=1e-4, tol=1e-10, max_iter=10**6).fit(X, Y, sample_weight=W)
+    assert ours.l1s_ == pytest.approx(theirs.alphas_ * W.sum())
+    assert -ours.scores_.T == pytest.approx(theirs.mse_path_, rel=1e-4)
+    assert ours.l1_ == pytest.approx(theirs.alpha_ * W.sum()) and ours.coef_ == pytest.approx(
+        theirs.coef_, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(("given", "meant"), [(None, "neg_log_loss"), ("roc_auc", "roc_auc")])
+def test_cross_validation_agrees_with_a_grid_search(given, meant):
+    A, b, _ = drawn(LogisticClassifier(), 0)
+    l1s, folds = [0.1, 0.03, 0.003], KFold(3)
+    ours = PathCV(LogisticClassifier(), l1s=l1s, cv=folds, scoring=given).fit(A, b)
+    theirs = GridSearchCV(LogisticClassifier(), {"l1": l1s}, cv=folds, scoring=meant).fit(A, b)
+    assert ours.scores_.mean(axis=0) == pytest.approx(theirs.cv_results_["mean_test_score"], rel=1e-3)
+    assert ours.predict_proba(A) == pytest.approx(theirs.predict_proba(A))
+
+
+@pytest.mark.parametrize(
+    ("call", "exception", "words"),
+    [
+        (lambda: Lasso(-1).fit(X, Y), ValueError, "l1 weight"),
+        (lambda: Lasso().fit(X * np.nan, Y), ValueError, "X contains NaN"),
+        (lambda: Lasso().fit(X, Y, -W), ValueError, "sample_weight"),
+        (lambda: SparseGroupLasso(groups=[1, 2]).fit(X, Y), ValueError, "group"),
+        (lambda: SparseGroupLasso(groups=2.5).fit(X, Y), ValueError, "groups must be"),
+        (lambda: Lasso().path(X, Y, l1s=[1, 0]), ValueError, "l1s"),
+        (lambda: Lasso().path(X, Y, eps=2), ValueError, "eps"),
+        (lambda: PathCV(linear_model.Lasso()).fit(X, Y), TypeError, "ipalm.sklearn"),
+    ],
+)
+def test_bad_input_raises(call, exception, words):
+    with pytest.raises(exception, match=words):
+        call()
+
+
+def test_the_package_needs_neither_extra():
+    script = "import ipalm, sys; print({'sklearn', 'cvxpy'} & {*sys.modules}, ipalm.sklearn.Lasso())"
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).strip() == "set() Lasso()"
