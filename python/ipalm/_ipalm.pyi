@@ -7,6 +7,37 @@ from typing_extensions import disjoint_base
 
 from ._arrays import Numbers, Rows, Vector
 
+__all__ = [
+    "Data",
+    "Function",
+    "Model",
+    "Page",
+    "Problem",
+    "Random",
+    "Statement",
+    "Subproblem",
+    "VERSION",
+    "catalogue",
+    "check_function",
+    "check_inner_solver",
+    "command",
+    "complexity",
+    "cone_program",
+    "explain",
+    "general",
+    "largest_l1",
+    "own_complexity",
+    "program",
+    "proved_ids",
+    "race",
+    "read_data",
+    "read_program",
+    "regression",
+    "report_decisions",
+    "verify_claims",
+    "write_text",
+]
+
 _Checked: TypeAlias = tuple[str, str, Page]
 _Measured: TypeAlias = tuple[str, bool, str, Page]
 _Terms: TypeAlias = list[tuple[str, Any, Any]]

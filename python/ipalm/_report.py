@@ -15,17 +15,21 @@ def _scoped(rule: re.Match[str]) -> str:
 class Reported:
     """A result that has the program's HTML report."""
 
-    _page: _ipalm.Page
+    _page: _ipalm.Page | None = None
 
     def html(self) -> str:
         """The report, as one self-contained page."""
+        if self._page is None:
+            raise ValueError("only a result as it was returned has a report")
         return self._page.html()
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the report."""
         _ipalm.write_text(path, self.html())
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
+        if self._page is None:
+            return None
         head, body = self.html().split("<body>", 1)
         style = head[head.index("<style>") + len("<style>") : head.index("</style>")]
         style = re.sub(r"^(.+?) \{", _scoped, style, flags=re.MULTILINE)

@@ -89,7 +89,6 @@ class Solution(Reported):
     path: list[PathPoint] = field(default_factory=list, repr=False)
     audit: Verdicts | None = field(default=None, repr=False)
     """If asked for, the theory as checked on this run."""
-    _page: _ipalm.Page = field(default=_ipalm.Page(""), repr=False)
 
 
 class Settings(TypedDict, total=False):
@@ -152,7 +151,11 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
         step["seconds"] = float(step["seconds"])
     fields["path"] = [PathPoint(*point) for point in fields["path"]]
     fields["audit"] = fields["audit"] and verdicts(fields["audit"])
-    return Solution(**fields)
+    page = fields.pop("page")
+    solution = Solution(**fields)
+    # It is no field, so that `asdict` gives plain data and `replace` keeps no stale report.
+    object.__setattr__(solution, "_page", page)
+    return solution
 
 
 def _is_true(answer: object) -> bool:

@@ -59,7 +59,15 @@ pub fn catching<V>(work: impl FnOnce() -> V) -> PyResult<V> {
     })
 }
 
-/// Library code on this thread. The GIL is released, since other threads of the work may call Python.
+/// A short call into the library. The GIL is released, since other threads of the work may call Python.
+///
+/// Outside a pool it gets one of its own, or it would start rayon's global one, which does not survive `fork`.
 pub fn detached<V: Send>(py: Python<'_>, work: impl FnOnce() -> V + Send) -> PyResult<V> {
-    py.detach(|| catching(work))
+    py.detach(|| {
+        if rayon::current_thread_index().is_some() {
+            return catching(work);
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+        pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?.install(|| catching(work))
+    })
 }

@@ -200,7 +200,7 @@ impl<T: Real> Solvable for Job<T> {
         let report = log.report(&posed.name, model, answer, tolerance).seed(settings.seed);
         let report = if points.is_empty() { report } else { report.with_path(model, points) };
         let fields = solved.fields(py)?;
-        fields.set_item("_page", Page::from(audit.iter().fold(report, Report::with_audit)))?;
+        fields.set_item("page", Page::from(audit.iter().fold(report, Report::with_audit)))?;
         fields.set_item("trace", trace.into_iter().collect::<PyResult<Vec<_>>>()?)?;
         Ok(fields)
     }

@@ -23,13 +23,8 @@ pub fn checked(report: &Report) -> PyResult<Checked> {
     Ok((json(&report.claims)?, format!("{report}{failures}"), report::verify(report).into()))
 }
 
-fn verifier(seed: u64, trials: Option<i64>) -> PyResult<Verifier> {
-    let most = Verifier::MAX_TRIALS;
-    match trials.map(usize::try_from) {
-        None => Ok(Verifier::new().seed(seed)),
-        Some(Ok(trials)) if trials <= most => Ok(Verifier::new().seed(seed).trials(trials)),
-        Some(_) => Err(invalid(format!("trials must be from 0 to {most}"))),
-    }
+fn verifier(seed: u64, trials: Option<usize>) -> Verifier {
+    trials.into_iter().fold(Verifier::new().seed(seed), Verifier::trials)
 }
 
 /// A check cannot be cut short, so one claim at a time bounds what Ctrl-C leaves running.
@@ -39,12 +34,12 @@ pub fn verify_claims(
     ids: Vec<String>,
     floats: Vec<String>,
     seed: u64,
-    trials: Option<i64>,
+    trials: Option<usize>,
     as_printed: bool,
 ) -> PyResult<Checked> {
     let floats: Vec<Float> =
         floats.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(invalid)?;
-    let verifier = verifier(seed, trials)?.floats(&floats).as_printed(as_printed);
+    let verifier = verifier(seed, trials).floats(&floats).as_printed(as_printed);
     let named = ids.iter().map(|id| verify::claim(id)).collect::<Result<_, _>>().map_err(invalid)?;
     let claims = if ids.is_empty() { verify::claims() } else { named };
     checked(&background::run(py, Pool::default(), move |_| {
@@ -63,8 +58,8 @@ pub fn explain(id: Option<&str>) -> PyResult<String> {
 }
 
 #[pyfunction]
-pub fn check_inner_solver(solver: &Bound<'_, PyAny>, seed: u64, trials: Option<i64>) -> PyResult<Checked> {
-    let (verifier, claims) = (verifier(seed, trials)?, Claim::of_inner_solver::<f64>(inner_solver(solver)?));
+pub fn check_inner_solver(solver: &Bound<'_, PyAny>, seed: u64, trials: Option<usize>) -> PyResult<Checked> {
+    let (verifier, claims) = (verifier(seed, trials), Claim::of_inner_solver::<f64>(inner_solver(solver)?));
     checked(&background::run(solver.py(), Pool::FOR_PYTHON, move |_| verifier.run(&claims))?)
 }
 
@@ -74,9 +69,9 @@ pub fn check_function(
     new: Py<PyAny>,
     is_smooth: bool,
     seed: u64,
-    trials: Option<i64>,
+    trials: Option<usize>,
 ) -> PyResult<Checked> {
-    let (verifier, new) = (verifier(seed, trials)?, Arc::new(new));
+    let (verifier, new) = (verifier(seed, trials), Arc::new(new));
     checked(&background::run(py, Pool::FOR_PYTHON, move |_| {
         let id = format!("function-{}", name_of(Arc::clone(&new)));
         let claim = if is_smooth {

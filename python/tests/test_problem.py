@@ -2,6 +2,8 @@
 
 import inspect
 import pickle
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -45,7 +47,7 @@ FINITE = [
     (fn.Product([(2, fn.L1(2)), (4, fn.Max(1))]), lambda u: 2 * cp.norm1(u[:2]) + cp.max(u[2:])),
 ]
 SETS = [
-    (fn.Interval(V - 1, V + 0.5), lambda u: [V - 1 <= u, u <= V + 0.5]),
+    (fn.Interval(V - 1, V + 0.5), lambda u: [u >= V - 1, u <= V + 0.5]),
     (fn.Interval.equal_to(V), lambda u: [u == V]),
     (fn.Interval.at_most(V), lambda u: [u <= V]),
     (fn.Interval.at_least(V), lambda u: [u >= V]),
@@ -131,6 +133,21 @@ def test_a_problem_keeps_its_own_data_and_can_be_pickled():
     matrix[:], targets[:] = 5, 0
     assert problem.objective([2]) == 8
     assert pickle.loads(pickle.dumps(problem)).solve(float="f32").x == pytest.approx([2], abs=1e-2)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+def test_a_large_problem_still_works_after_a_fork():
+    script = """
+import os, signal, numpy as np, ipalm
+problem = ipalm.Problem.builder(100).loss(np.ones((50000, 100)), ipalm.function.L1(1)).build()
+before = problem.objective(np.ones(100))
+if os.fork() == 0:
+    signal.alarm(60)
+    print(problem.objective(np.ones(100)) == before, flush=True)
+    os._exit(0)
+os.wait()
+"""
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).strip() == "True"
 
 
 def test_f128_takes_and_gives_all_the_digits():

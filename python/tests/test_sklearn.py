@@ -132,6 +132,15 @@ def test_classes_of_any_kind_go_one_against_the_rest_as_in_scikit_learn():
     assert [*clone(ours).fit(iris.data, names, names != "setosa").classes_] == ["versicolor", "virginica"]
 
 
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_moving_the_columns_moves_only_the_intercept(estimator):
+    A, b, w = drawn(estimator, 0)
+    A, moves = np.c_[A, np.full(len(A), 0.1)][:, 1:], np.resize([0, 1.7e9, -300], A.shape[1])
+    near, far = clone(estimator).fit(A, b, w), clone(estimator).fit(A + moves, b, w)
+    expected = reached(near, A, b, w, near.coef_, near.intercept_)
+    assert reached(far, A + moves, b, w, far.coef_, far.intercept_) == pytest.approx(expected, rel=1e-5)
+
+
 def test_a_limit_warns_and_a_warm_start_goes_on_from_it():
     estimator = QuantileRegressor(5, max_outer=2, warm_start=True)
     with pytest.warns(ConvergenceWarning, match="iteration_limit"):
@@ -165,7 +174,7 @@ def test_cross_validation_agrees_with_lasso_cv():
     ours = PathCV(Lasso(), l1s=15, eps=1e-4).fit(X, Y, W)
     theirs = linear_model.LassoCV(alphas=15, eps=1e-4, tol=1e-10, max_iter=10**6).fit(X, Y, sample_weight=W)
     assert ours.l1s_ == pytest.approx(theirs.alphas_ * W.sum())
-    assert -ours.scores_.T == pytest.approx(theirs.mse_path_, rel=1e-4)
+    assert pytest.approx(theirs.mse_path_, rel=1e-4) == -ours.scores_.T
     assert ours.l1_ == pytest.approx(theirs.alpha_ * W.sum()) and ours.coef_ == pytest.approx(
         theirs.coef_, abs=1e-3
     )

@@ -1,5 +1,6 @@
 """The rest of the program from Python, held against the installed command where both can do a thing."""
 
+import dataclasses
 import json
 import pickle
 import shutil
@@ -73,6 +74,11 @@ def test_a_callback_can_stop_the_solve():
     assert (solution.status, solution.outer_iterations) == ("interrupted", 3)
 
 
+def test_a_solution_is_still_plain_data():
+    fields = dataclasses.asdict(ipalm.fit("lad", A, B, audit=True))
+    assert json.loads(json.dumps(fields, default=np.ndarray.tolist))["audit"][0]["verdict"] == "holds"
+
+
 def test_the_sharp_budget_takes_a_small_rho():
     solution = ipalm.fit("lad", A, B, schedule="paper", budget="sharp", rho=0.25, max_outer=2, trace=True)
     assert [step["beta"] for step in solution.trace] == [1, 0.25]
@@ -109,12 +115,10 @@ def test_a_statement_of_ones_own_and_its_certificate():
 
 def test_explain_and_complexity_agree_with_the_command():
     assert ipalm.explain("lemma-7")._repr_markdown_() == command("explain", "lemma-7")
-    findings = ipalm.complexity("nonlinear-strongly-convex", seed=2)
-    assert findings.data == json.loads(
-        command("complexity", "nonlinear-strongly-convex", "--seed", 2, "--json")
-    )
+    findings = ipalm.complexity("approx-strongly-convex", seed=2)
+    assert findings.data == json.loads(command("complexity", "approx-strongly-convex", "--seed", 2, "--json"))
     assert findings.holds and "<svg" in findings._repr_html_() and "attained" in str(findings)
-    assert not ipalm.kit.complexity("apg", 0.1, strongly_convex=True).holds
+    assert not ipalm.kit.complexity("apg", 0.1, strongly_convex=True, decades=2).holds
 
 
 def test_compare_races_on_a_problem_whose_name_stays_text():

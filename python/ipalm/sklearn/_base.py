@@ -14,7 +14,6 @@ from sklearn.utils import assert_all_finite, check_array
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .. import _ipalm
 from .._arrays import MatrixLike, Vector
 from .._models import ModelName, fit, largest_l1
 from .._solution import PathPoint, Solution
@@ -22,6 +21,7 @@ from .._solution import PathPoint, Solution
 TOLERANCE = 1e-8
 """Tighter than the program's: a gap bounds only the square of the error in the coefficients."""
 SPARSE = ("csr", "csc", "coo")
+_ROWS_SAMPLED = 16
 _WEIGHTS = ("l1", "l2", "tv", "group", "groups", "quantile")
 
 
@@ -90,8 +90,8 @@ class Linear(BaseEstimator):
         self._take(solutions)
         self.n_iter_ = max(solution.outer_iterations for solution in solutions)
         self.dual_gap_ = sum(_gap(solution) for solution in solutions)
-        # A report would make every pickle of the estimator large.
-        self._solutions = [dataclasses.replace(solution, _page=_ipalm.Page("")) for solution in solutions]
+        # A copy has no report, which would make every pickle of the estimator large.
+        self._solutions = [dataclasses.replace(solution) for solution in solutions]
         return self
 
     def path(
@@ -150,7 +150,12 @@ class Linear(BaseEstimator):
         )
         weights = sample_weights(sample_weight, len(targets))
         shared = {name: getattr(self, name) for name in _WEIGHTS if hasattr(self, name)}
-        shared |= {"A": X, "weights": weights, "intercept": self.fit_intercept}
+        self._shift = _shift(X) if self.fit_intercept else np.zeros(X.shape[1])
+        shared |= {
+            "A": X - self._shift if self._shift.any() else X,
+            "weights": weights,
+            "intercept": self.fit_intercept,
+        }
         return [{**shared, "b": b} for b in self._targets(targets, weights)]
 
     def _solve(self, problem: dict[str, Any], **settings: Any) -> Solution:
@@ -170,12 +175,19 @@ class Linear(BaseEstimator):
         earlier = getattr(self, "_solutions", [])
         if [solution.x.size for solution in earlier] != [problem["A"].shape[1] for problem in problems]:
             return [None] * len(problems)
+        samples = len(problems[0]["b"])
         return [
-            solution
-            if solution.multipliers.size == len(problem["b"])
-            else dataclasses.replace(solution, multipliers=np.empty(0))
-            for solution, problem in zip(earlier, problems, strict=True)
+            dataclasses.replace(
+                solution,
+                intercept=None,
+                offset=intercept + self._shift @ solution.x,
+                multipliers=solution.multipliers if solution.multipliers.size == samples else np.empty(0),
+            )
+            for solution, intercept in zip(earlier, np.ravel(self.intercept_), strict=True)
         ]
+
+    def _intercept(self, solution: Solution | PathPoint) -> float:
+        return float((solution.offset or 0.0) - self._shift @ solution.x) if self.fit_intercept else 0.0
 
     def _scores(self, X: MatrixLike) -> Vector:
         check_is_fitted(self, "coef_")
@@ -194,6 +206,20 @@ class Linear(BaseEstimator):
         raise NotImplementedError
 
 
+def _shift(X: MatrixLike) -> Vector:
+    """About the mean of each dense column that lies far from zero.
+
+    Beside an intercept, taking it off changes no prediction, and can make a fit a hundred times faster.
+    """
+    if not isinstance(X, np.ndarray):
+        return np.zeros(X.shape[1])
+    with np.errstate(all="ignore"):
+        # Measured from the first row, a constant column is left at exactly zero.
+        sample = X[:: -(-len(X) // _ROWS_SAMPLED)] - X[0]
+        means = X[0] + sample.mean(axis=0)
+        return np.where(abs(means) > 2 * sample.std(axis=0), means, 0.0)
+
+
 def _gap(solution: Solution) -> float:
     return np.inf if solution.lower_bound is None else max(solution.objective - solution.lower_bound, 0.0)
 
@@ -207,7 +233,7 @@ class Regressor(RegressorMixin, Linear):
 
     def _take(self, solutions: Iterable[Solution | PathPoint]) -> None:
         (solution,) = solutions
-        self.coef_, self.intercept_ = solution.x.copy(), solution.offset or 0.0
+        self.coef_, self.intercept_ = solution.x.copy(), self._intercept(solution)
 
     def _losses(self, X: MatrixLike, y: NDArray[Any]) -> Vector:
         return np.square(y.astype(np.float64) - self._scores(X))
@@ -241,7 +267,7 @@ class Classifier(ClassifierMixin, Linear):
 
     def _take(self, solutions: Iterable[Solution | PathPoint]) -> None:
         self.coef_ = np.array([solution.x for solution in solutions])
-        self.intercept_ = np.array([solution.offset if self.fit_intercept else 0.0 for solution in solutions])
+        self.intercept_ = np.array([self._intercept(solution) for solution in solutions])
 
     def _margins(self, X: MatrixLike, y: NDArray[Any]) -> Vector:
         return self._signs(y).T * self._scores(X)
