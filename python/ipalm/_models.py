@@ -96,8 +96,8 @@ def _posed(
         "weights": None if weights is None else vector("weights", weights),
         "parameters": [number(name, value) for name, value in parameters.items()],
         "groups": None if groups is None else _groups(groups),
-        "intercept": intercept,
-        "normalize_rows": normalize_rows,
+        "intercept": bool(intercept),
+        "normalize_rows": bool(normalize_rows),
     }
 
 

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from numbers import Integral
 from typing import Any, Literal, TypedDict
 
 import numpy as np
@@ -126,6 +127,8 @@ _DEFAULTS = dict.fromkeys(Settings.__annotations__) | {
     "trace": False,
     "trace_iterates": False,
 }
+_COUNTS = ("version", "s", "period", "budget", "inner_iterations", "seconds")
+"""The fields of a trace that do not have the solve's precision."""
 
 
 def precision(settings: Settings) -> str:
@@ -136,6 +139,11 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     if unknown := settings.keys() - _DEFAULTS.keys():
         raise TypeError(f"{min(unknown)!r} is not a setting; the settings are {', '.join(_DEFAULTS)}")
     native: dict[str, object] = {**_DEFAULTS, **settings}
+    for name in ("max_outer", "m0", "seed", "threads"):
+        if not (
+            native[name] is None or isinstance(count := native[name], Integral) and 0 <= int(count) < 2**64
+        ):
+            raise TypeError(f"{name} must be a whole number that is not negative, but is {native[name]!r}")
     if (start := settings.get("warm_start")) is not None:
         native["warm_start"] = _start(start)
     if (callback := settings.get("callback")) is not None:
@@ -145,10 +153,8 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     for remark in model.warnings():
         warnings.warn(remark, stacklevel=3)
     fields = model.solve(native)
-    read_number = Decimal if precision(settings) == "f128" else float
-    fields["trace"] = [json.loads(line, parse_float=read_number) for line in fields["trace"]]
-    for step in fields["trace"]:
-        step["seconds"] = float(step["seconds"])
+    read = _with_all_digits if precision(settings) == "f128" else json.loads
+    fields["trace"] = [read(line) for line in fields["trace"]]
     fields["path"] = [PathPoint(*point) for point in fields["path"]]
     fields["audit"] = fields["audit"] and verdicts(fields["audit"])
     page = fields.pop("page")
@@ -156,6 +162,11 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     # It is no field, so that `asdict` gives plain data and `replace` keeps no stale report.
     object.__setattr__(solution, "_page", page)
     return solution
+
+
+def _with_all_digits(line: str) -> dict[str, Any]:
+    plain, exact = json.loads(line), json.loads(line, parse_float=Decimal, parse_int=Decimal)
+    return {**exact, **{name: plain[name] for name in _COUNTS}}
 
 
 def _is_true(answer: object) -> bool:

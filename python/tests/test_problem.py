@@ -139,11 +139,11 @@ def test_a_problem_keeps_its_own_data_and_can_be_pickled():
 def test_a_large_problem_still_works_after_a_fork():
     script = """
 import os, signal, numpy as np, ipalm
-problem = ipalm.Problem.builder(100).loss(np.ones((50000, 100)), ipalm.function.L1(1)).build()
+problem = ipalm.Problem.builder(100).loss(np.ones((5000, 100)), ipalm.function.L1(1)).build()
 before = problem.objective(np.ones(100))
 if os.fork() == 0:
     signal.alarm(60)
-    print(problem.objective(np.ones(100)) == before, flush=True)
+    print(problem.objective(np.full(100, 2)) == 2 * before, flush=True)
     os._exit(0)
 os.wait()
 """

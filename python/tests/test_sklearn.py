@@ -14,6 +14,7 @@ from sklearn.datasets import load_diabetes, load_iris
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.multiclass import OneVsRestClassifier
+from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
 
 from ipalm.sklearn import (
@@ -119,6 +120,22 @@ def test_the_conversions_reach_scikit_learns_objectives_on_raw_diabetes(alpha):
         assert values[0] == pytest.approx(values[1], rel=1e-7)
 
 
+def test_the_conversions_from_c_reach_scikit_learns_objectives():
+    A, b, w = drawn(HingeClassifier(), 0)
+    weight = 1 / (0.5 * w.sum())
+    logistic = linear_model.LogisticRegression(
+        C=0.5, l1_ratio=0.3, solver="saga", tol=1e-10, max_iter=10**5, random_state=0
+    )
+    for ours, theirs in [
+        (LogisticClassifier(0.3 * weight, l2=0.7 * weight), logistic),
+        (HingeClassifier(0, l2=weight), SVC(C=0.5, kernel="linear", tol=1e-9)),
+    ]:
+        values = [
+            reached(ours, A, b, w, e.coef_, e.intercept_) for e in (ours.fit(A, b, w), theirs.fit(A, b, w))
+        ]
+        assert values[0] == pytest.approx(values[1], rel=1e-5)
+
+
 def test_classes_of_any_kind_go_one_against_the_rest_as_in_scikit_learn():
     iris = load_iris(as_frame=True)
     names, C = pd.Series(iris.target_names[iris.target], dtype="category"), 0.5
@@ -194,6 +211,7 @@ def test_cross_validation_agrees_with_a_grid_search(given, meant):
     ("call", "exception", "words"),
     [
         (lambda: Lasso(-1).fit(X, Y), ValueError, "l1 weight"),
+        (lambda: Lasso(max_outer=-1).fit(X, Y), TypeError, "max_outer must be a whole number"),
         (lambda: Lasso().fit(X * np.nan, Y), ValueError, "X contains NaN"),
         (lambda: Lasso().fit(X, Y, -W), ValueError, "sample_weight"),
         (lambda: SparseGroupLasso(groups=[1, 2]).fit(X, Y), ValueError, "group"),
