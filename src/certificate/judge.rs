@@ -69,6 +69,10 @@ impl<T> Proof<T> {
 }
 
 impl<T> Descent<T> {
+    pub(crate) fn ray(&self) -> &[T] {
+        &self.0
+    }
+
     /// Unbounded or infeasible, as the problem without its objective is solved or infeasible.
     pub(crate) fn given(self, feasibility: Proof<T>) -> Proof<T> {
         if feasibility.is_optimal() {

@@ -7,6 +7,8 @@ use crate::real::Real;
 
 /// Removing a residual may push another row out by this many tolerances, or take up one part in this many of its slack.
 const LEVERAGE: f64 = 100.0;
+/// However loose the tolerance, it may not push a row out by more than this share of its size.
+const MOST_PUSH: f64 = 0.1;
 
 impl<T: Real> Yardstick<'_, T> {
     /// A residual leaves each variable of its row uncertain, within its bounds. This is the largest share of what the other rows can bear.
@@ -17,8 +19,9 @@ impl<T: Real> Yardstick<'_, T> {
         // How far each variable can fall and rise.
         let mut bearable = vec![[T::INFINITY; 2]; x.len()];
         for (i, piece) in terms.outer.pieces.iter().enumerate() {
-            let room = rooms(rows[i], piece.domain())
-                .map(|room| room / T::of(LEVERAGE) + T::of(LEVERAGE) * tolerance * sizes[i]);
+            let room = rooms(rows[i], piece.domain()).map(|room| {
+                room / T::of(LEVERAGE) + (T::of(LEVERAGE) * tolerance).min(T::of(MOST_PUSH)) * sizes[i]
+            });
             for (j, entry) in terms.matrix.row(first + i).iter().filter(|&(_, entry)| entry != T::ZERO) {
                 for (way, most) in bearable[j].iter_mut().enumerate() {
                     *most = (*most).min(room[if entry > T::ZERO { way } else { 1 - way }] / entry.abs());

@@ -133,7 +133,8 @@ impl<T: Real> Yardstick<'_, T> {
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;
         let gap = (of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs()) / size;
-        Residuals { primal, dual, gap, dual_objective }
+        // What the dual residual adds to the value at x, it adds near the solution too.
+        Residuals { primal, dual, gap, dual_objective: dual_objective - by_dual.max(T::ZERO) }
     }
 }
 

@@ -24,7 +24,7 @@ fn it_takes_only_piecewise_linear_quadratic_problems() {
         with_every_row(1).loss(rows(2, 2), EuclideanNorm::new(0.5).unwrap()),
         with_every_row(1).smooth(Logistic::new(rows(2, 2), &[1.0, -1.0]).unwrap()),
     ] {
-        assert_refuses(&Interior, &builder.build().unwrap(), "split into single entries");
+        assert_refuses(&Interior, &builder.build().unwrap(), "splits into single entries");
     }
 }
 
@@ -51,8 +51,10 @@ fn newton_steps_finish_the_path_only_at_its_end_and_at_a_higher_precision() {
         let rows = matrix(6, 3, 1.0, 1).map(|_, _, entry| T::of(entry));
         let problem = Problem::builder(3).loss(rows, loss).build().unwrap();
         let subproblem = Subproblem::new(&problem, [T::ONE; 3], [T::ZERO; 6], T::of(0.01)).unwrap();
-        let mut system = System::plan(problem.terms().in_f64(), false).unwrap();
-        let path = Some(Path::new(&subproblem, &mut system));
+        let saddle = Saddle::of(&subproblem);
+        let mut trail = Factors::plan(&problem, &saddle, None).0.unwrap();
+        let start = trail.set_out(&saddle, 0.0, None);
+        let path = Some(Path::new(saddle, &mut trail, start));
         let mut run =
             Following { subproblem: &subproblem, start: vec![T::ONE; 3], last_multiplier: None, path };
         while run.step() {

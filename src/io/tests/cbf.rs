@@ -22,6 +22,10 @@ fn each_cone_holds_variables_and_constraints_alike() {
         ("Q", &[3.0, 4.0][..], 5.0),
         ("QR", &[2.0, 6.0], 9.0),
         ("SVECPSD", &[3.0 * 2f64.sqrt(), 2.0], 4.5),
+        ("EXP", &[2.0, 1.0], 2.0 * 0.5f64.exp()),
+        ("EXP*", &[1.0, -2.0], 2.0 * (-1.5f64).exp()),
+        ("@1:POW", &[16.0, -4.0], 1.0 / 16.0),
+        ("@0:POW*", &[2.0, 6.0], 4.5),
         ("L+", &[1.0, 2.0], 0.0),
         ("L=", &[0.0, 0.0], 0.0),
     ] {
@@ -31,7 +35,11 @@ fn each_cone_holds_variables_and_constraints_alike() {
         let of_rows =
             format!("VAR|1 1|F 1|CON|4 2|F 1|{cone} 3|ACOORD|2|0 0 7|1 0 1|BCOORD|3|0 -9|2 {a}|3 {b}");
         for rest in [of_variables, of_rows] {
-            let found = solve(&text("MIN", &format!("{rest}|OBJACOORD|1|0 1"))).objective;
+            let found = solve(&text(
+                "MIN",
+                &format!("POWCONES|2 3|1|5|2|1|3|POW*CONES|1 2|2|4|4|{rest}|OBJACOORD|1|0 1"),
+            ))
+            .objective;
             assert!((found - least).abs() < 1e-5, "{rest}: {found}");
         }
     }
@@ -62,9 +70,7 @@ fn matrix_variables_and_matrix_constraints_find_the_same_eigenvalue() {
 #[test]
 fn what_is_not_solved_is_refused_by_name() {
     for (rest, line, cause) in [
-        ("VAR|3 1|EXP 3", 7, "exponential cone `EXP`"),
-        ("CON|3 1|@0:POW* 3", 7, "power cone"),
-        ("POWCONES|1 2", 5, "power cones"),
+        ("POWCONES|1 3|3|1|1|1|VAR|4 1|@0:POW 4", 13, "has 3 and 4"),
         ("VAR|3 1|ONENORM 3", 7, "`ONENORM`"),
         ("CHANGE", 5, "CHANGE"),
         ("PSDVAR|1|2|PSDVARRANK1|1|0", 10, "rank one"),
@@ -81,6 +87,10 @@ fn a_bad_line_is_refused_with_its_cause() {
     for (rest, line, cause) in [
         ("VAR|3 1|F 2", 6, "add up to 2"),
         ("VAR|1 1|QR 1", 7, "size 1"),
+        ("VAR|4 1|EXP 4", 7, "size 4"),
+        ("POWCONES|1 2|2|1|1|CON|3 1|@0:POW* 3", 12, "POW*CONES has no cone `0`"),
+        ("POWCONES|1 2|2|1|-1", 9, "must be positive"),
+        ("POWCONES|1 3|2|1|1", 6, "3 weights are declared"),
         ("VAR|1 1|F 1|OBJACOORD|1|1 2", 10, "no variable 1"),
         ("VAR|1 1|F 1|OBJACOORD|2|0 2|0 3", 11, "twice"),
         ("VAR|2 1|F 2|OBJACOORD|1|0 2|1 3", 11, "longer than its count"),

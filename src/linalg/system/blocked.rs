@@ -64,6 +64,16 @@ impl Blocked {
         self.system.passes()
     }
 
+    /// How each block enters the factor.
+    pub(crate) fn ways(&self) -> impl Iterator<Item = &'static str> {
+        self.layout.blocks.iter().map(|block| match block.way {
+            Way::Rotated { .. } => "rotated",
+            Way::Bordered { .. } => "bordered",
+            Way::ByColumns { .. } => "by-columns",
+            Way::ByRows { .. } => "by-rows",
+        })
+    }
+
     /// Sets the least pivots of a column and of a row.
     pub(crate) fn set_floors(&mut self, floors: [f64; 2]) {
         self.system.floors = floors;

@@ -203,8 +203,8 @@ mod tests {
     fn a_tiny_pivot_is_raised_to_the_floor_and_not_replaced() {
         let mut system =
             Augmented::analyse(&Matrices { rows: matrix(1, 1, 0.0, 1), quadratic: None }, &[]).unwrap();
-        assert!(system.factorise(&[1e-20], &[1e20]));
-        let (mut top, mut bottom) = ([3.0 * LEAST_PIVOT], [5.0 * LEAST_PIVOT]);
+        assert!(system.factorise(&[1e-20], &[1e20], [1e-9, 1e-7]));
+        let (mut top, mut bottom) = ([3e-9], [5e-7]);
         system.solve(&mut top, &mut bottom);
         assert_close(&[top[0], bottom[0]], &[3.0, -5.0], 1e-12);
     }
@@ -215,7 +215,7 @@ mod tests {
         assert!(
             !Augmented::analyse(&Matrices { rows, quadratic: None }, &[])
                 .unwrap()
-                .factorise(&[3.0; 2], &[5.0; 2])
+                .factorise(&[3.0; 2], &[5.0; 2], [1e-9; 2])
         );
     }
 }

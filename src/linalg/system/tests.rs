@@ -23,13 +23,21 @@ fn systems() -> [System; 3] {
     );
     let system = |quadratic, method: fn(&Matrices) -> Method| {
         let matrices = Matrices { rows: rows.clone(), quadratic: Some(quadratic) };
-        System { method: method(&matrices), matrices, cost: 0.0, diagonal: Vec::new(), weights: Vec::new() }
+        System {
+            method: method(&matrices),
+            matrices,
+            cost: 0.0,
+            cliques: Vec::new(),
+            floors: [LEAST_PIVOT; 2],
+            diagonal: Vec::new(),
+            weights: Vec::new(),
+        }
     };
     [
         system(positive_definite(14, 3), |matrices| Method::Columns(ByColumns::new(matrices))),
         system(diagonal_matrix(14), |matrices| Method::Rows(ByRows::new(matrices))),
         system(positive_definite(14, 3), |matrices| {
-            Method::Sparse(Box::new(Augmented::analyse(matrices).unwrap()))
+            Method::Sparse(Box::new(Augmented::analyse(matrices, &[]).unwrap()))
         }),
     ]
 }
@@ -144,7 +152,10 @@ fn a_dense_factor_and_its_gram_matrix_have_to_fit_together() {
         (f64::INFINITY, f64::INFINITY, true, true),
         (f64::INFINITY, f64::INFINITY, false, false),
     ] {
-        assert_eq!(Costs { columns, rows, may_be_sparse, ordering: 0.0 }.may_fit(), may_fit);
+        assert_eq!(
+            Costs { columns, rows, may_be_sparse, ordering: 0.0, has_long_rows: false }.may_fit(),
+            may_fit
+        );
     }
 }
 

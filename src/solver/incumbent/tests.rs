@@ -80,7 +80,7 @@ fn algorithm_3_returns_one_of_its_own_points_even_if_the_start_was_better() {
     let bad = pair(&[-70.0, 0.0], &[0.0]);
     for (kkt, expected) in [(None, 0.0), (Some(KKT), -70.0)] {
         judging(&regression(), false, |incumbent| {
-            incumbent.consider(&bad, Some(vec![-0.3]), kkt, 0.0);
+            incumbent.consider(&bad, Some(pair(&bad.x, &[-0.3])), kkt, 0.0);
             assert_eq!(
                 (incumbent.best.pair.x[0], incumbent.lower_bound() > Some(8.0)),
                 (expected, kkt.is_none())

@@ -6,7 +6,7 @@ use super::prelude::*;
 use crate::linalg::vector::cast;
 use crate::model::Model;
 use crate::verify::planted::{Sheet, Truth};
-use crate::{Solution, Solver, Step, inner};
+use crate::{Solution, Solver, Step, Workspace, inner};
 
 /// A solver that is forced on a problem may be slow on it, and is stopped after this many matrix entries of work.
 const MOST_FORCED_WORK: f64 = 3e5;
@@ -52,6 +52,15 @@ pub(super) struct Attempt<T> {
 impl<T: Real> Attempt<T> {
     /// Solves, and shows each step to `watch`.
     pub(super) fn run(sheet: &Sheet, settings: Settings, watch: Watcher<T>) -> Result<Self> {
+        Self::run_in(&mut Workspace::new(), sheet, settings, watch)
+    }
+
+    pub(super) fn run_in(
+        workspace: &mut Workspace<T>,
+        sheet: &Sheet,
+        settings: Settings,
+        watch: Watcher<T>,
+    ) -> Result<Self> {
         let (model, mut solver) = (sheet.model::<T>()?, Solver::new());
         let (problem, tolerance) =
             (model.problem(), Solver::<T>::default_tolerance() * T::of(settings.slack.unwrap_or(1.0)));
@@ -66,7 +75,7 @@ impl<T: Real> Attempt<T> {
             (problem.terms().matrix.nonzeros() + 4 * (problem.variables() + problem.multipliers())) as f64;
         let is_patient = settings.inner.is_none() && !sheet.may_end_at_a_limit;
         let most = MOST_FORCED_WORK * if is_patient { DEFAULT_PATIENCE } else { 1.0 };
-        let solution = solver.solve_observed(problem, |step| {
+        let solution = solver.solve_observed_in(workspace, problem, |step| {
             watch(&model, step)?;
             if !settings.is_unhurried && step.passes * pass > most {
                 ControlFlow::Break(())

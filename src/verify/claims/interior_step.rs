@@ -1,5 +1,6 @@
 //! A step of the interior method solves the oracle's linearised equations, with Mehrotra's and Gondzio's targets.
 
+use super::conic_step::among_cones;
 use super::prelude::*;
 use crate::inner::{OnPath, Workings};
 use crate::verify::instance::central::Central;
@@ -158,6 +159,9 @@ fn steps(
 
 pub(crate) fn interior_step(draw: &mut Draw) -> Checks {
     let (layout, beta) = (layout(draw), draw.scale("beta", 1e-5, 0.1));
+    if layout.variables <= 50 && draw.count("conic", 0..=2) == 2 {
+        return among_cones(draw, layout, beta);
+    }
     let model = &Rowwise::draw(&mut Seeded::draw(draw), layout, beta);
     let (shipped, central, float) = (model.shipped()?, Central::of(model), model.float);
     let rounded = |entries: &[f64]| observed(entries).widened(float.rounding() * observed(entries).length());

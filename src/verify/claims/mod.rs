@@ -2,9 +2,11 @@
 
 pub(super) mod adaptive;
 mod attempt;
+pub(super) mod barriers;
 pub(super) mod battery;
 pub(super) mod budget;
 pub(super) mod complexity;
+mod conic_step;
 pub(super) mod constants;
 pub(super) mod envelope;
 mod experiment;
@@ -30,3 +32,4 @@ pub(super) mod sharp;
 pub(super) mod solvers;
 pub(super) mod status;
 pub(super) mod units;
+pub(super) mod warm_start;

@@ -23,7 +23,7 @@ pub(super) fn any_solvable(draw: &mut Draw) -> Sheet {
         .solvable(draw.float())
 }
 
-fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
+pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     let claims = Ledger::new(attempt.model.problem()).promises(&attempt.solution, attempt.tolerance);
     claims.into_iter().flat_map(|(_, checks)| checks).collect()
 }
@@ -151,9 +151,10 @@ fn judged<T: Real>(problem: &Problem<T>, judge: &Judge<T>, pair: Pair<T>, best: 
     let Some(bound) = bound else {
         let errors = ledger.errors_within(&pair.x, &candidate.pair.multipliers, tolerance, error.upper());
         checks.extend([
-            at_most("the judge sees the primal residual", errors.primal, error),
-            at_most("the judge sees the dual residual", errors.dual, error),
-            at_most("the judge sees the gap", errors.gap, error),
+            // The oracle divides in f64, whatever the precision.
+            at_most("the judge sees the primal residual", Bounded::computed(errors.primal, 0.0), error),
+            at_most("the judge sees the dual residual", Bounded::computed(errors.dual, 0.0), error),
+            at_most("the judge sees the gap", Bounded::computed(errors.gap, 0.0), error),
             fact(
                 "the judge calls no infeasible point feasible",
                 !judge.is_feasible(&candidate) || errors.primal <= tolerance,
@@ -218,6 +219,27 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
     at_precision!(draw.float(), watched)(&sheet, Settings { max_outer, ..Settings::draw(draw) })
 }
 
+/// The oracle accepts whatever the judge makes of the ray with one entry moved, by a few roundings or by much.
+fn doctored_rays<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
+    let (problem, solution) = (attempt.model.problem(), &attempt.solution);
+    let Some(ray) = &solution.ray else { return Vec::new() };
+    let (units, ledger, mut random) =
+        (Units::natural(problem), Ledger::new(problem), Random::new(ray.len() as u64));
+    let judge = Judge::new(problem, &units, T::of(attempt.tolerance));
+    let near = judge.measure(Pair { x: solution.x.clone(), multipliers: solution.multipliers.clone() });
+    let doctored = |share: f64| {
+        let mut moved = ray.clone();
+        moved[random.below(ray.len())] += T::of(T::EPSILON.to_f64().powf(share) * gaussian(&mut random));
+        match solution.status {
+            Status::Infeasible => {
+                Some(ledger.farkas(&judge.infeasible(moved, &near).ok()?.into_parts().1?, &solution.x))
+            }
+            _ => Some(ledger.descent(judge.descent(moved).ok()?.ray())),
+        }
+    };
+    [0.0, 0.0, 0.25, 0.5, 0.6, 0.7, 0.8].into_iter().filter_map(doctored).flatten().collect()
+}
+
 fn with_a_ray(draw: &mut Draw, families: &[&'static str], is_infeasible: bool, descends: bool) -> Checks {
     fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         let attempt = Attempt::<T>::unwatched(sheet, settings)?;
@@ -225,7 +247,8 @@ fn with_a_ray(draw: &mut Draw, families: &[&'static str], is_infeasible: bool, d
             "a ray comes with no lower bound",
             attempt.solution.ray.is_none() || attempt.solution.lower_bound.is_none(),
         );
-        Ok([attempt.status(sheet, settings), promises(&attempt), vec![has_no_bound]].concat())
+        Ok([attempt.status(sheet, settings), promises(&attempt), vec![has_no_bound], doctored_rays(&attempt)]
+            .concat())
     }
     let sheet = Recipe::draw(draw, families).unsolvable(is_infeasible, descends, draw.float());
     at_precision!(draw.float(), solved)(&sheet, Settings::draw(draw))

@@ -3,8 +3,10 @@
 //! Each variable and row ties a position to a slope. One of the two lies between bounds, and the other is its
 //! resting value plus the push at the upper bound less that at the lower.
 
+use super::cones::Barred;
 use super::plain::{coarse, exact};
 use super::rowwise::{Rowwise, Scalar};
+use crate::function::Barrier;
 use crate::inner::OnPath;
 use crate::verify::{Bounded, Float};
 
@@ -31,6 +33,9 @@ pub(crate) struct Central<'a> {
     ties: Vec<Tie>,
     /// For each pair, whether its slack is a position.
     on_position: Vec<bool>,
+    /// Where the rows of the cones start, and the apex of each.
+    first_conic: usize,
+    apex: Vec<f64>,
 }
 
 impl<'a> Central<'a> {
@@ -55,7 +60,8 @@ impl<'a> Central<'a> {
             on_position.extend(bounds.iter().map(|_| bounds_position));
             ties.push(Tie { bounds_position, resting, bounds });
         }
-        Self { model, ties, on_position }
+        let apex: Vec<f64> = model.cones.iter().flat_map(|(_, apex)| apex.clone()).collect();
+        Self { model, first_conic: ties.len() - apex.len(), apex, ties, on_position }
     }
 
     pub(crate) fn fits(&self, point: &OnPath) -> bool {
@@ -87,6 +93,10 @@ impl<'a> Central<'a> {
         for (k, (tie, needed)) in self.ties.iter().zip(self.needed(point)).enumerate() {
             let mut note = |value, is_position, unit| residuals.push(Residual { value, is_position, unit });
             let (main, bounded) = (Bounded::from(point.main[k]), Bounded::from(point.bounded[k]));
+            if let Some(place) = k.checked_sub(self.first_conic) {
+                note(needed - bounded - self.apex[place], true, 1.0);
+                continue;
+            }
             let mut pushed = Bounded::from(tie.resting);
             for &(pair, side, at) in &tie.bounds {
                 let [slack, push] = point.pairs[pair];
@@ -122,10 +132,77 @@ impl<'a> Central<'a> {
             .map(|(own, &main)| -own * main)
             .chain(linear)
             .sum();
-        let gap: Bounded = point.pairs.iter().map(|&[slack, push]| Bounded::from(slack) * push).sum();
+        let gap = self.complementarity(point);
         let error =
             (of_positions / size(x)).max(of_slopes / size(slopes)).max(gap / (value.abs() + LEAST_VALUE));
         (coarse(Float::F64, of_positions.max(of_slopes)), coarse(Float::F64, error))
+    }
+
+    /// Σ slack·push + Σ ⟨s, z⟩ + τ·κ.
+    pub(crate) fn complementarity(&self, point: &OnPath) -> Bounded {
+        let of_cones = (self.first_conic..self.ties.len()).map(|k| [point.bounded[k], -point.main[k]]);
+        point
+            .pairs
+            .iter()
+            .copied()
+            .chain(of_cones)
+            .chain([point.scale])
+            .map(|[a, b]| Bounded::from(a) * b)
+            .sum()
+    }
+
+    pub(crate) fn degree(&self) -> f64 {
+        self.on_position.len() as f64 + self.model.cones.iter().map(|(cone, _)| cone.degree()).sum::<f64>()
+    }
+
+    /// s and z of each cone.
+    pub(crate) fn sides(&self, point: &OnPath) -> Vec<[Vec<f64>; 2]> {
+        let mut end = self.first_conic;
+        let of_cone = |(_, apex): &(_, Vec<f64>)| {
+            let places = end..end + apex.len();
+            end = places.end;
+            [point.bounded[places.clone()].to_vec(), point.main[places].iter().map(|slope| -slope).collect()]
+        };
+        self.model.cones.iter().map(of_cone).collect()
+    }
+
+    /// The shipped barrier of each cone, scaled at this point.
+    pub(crate) fn barriers(&self, point: &OnPath) -> Vec<Box<dyn Barrier>> {
+        let scaled = |([s, z], (cone, _)): ([Vec<f64>; 2], &(Barred, _))| {
+            let mut barrier = cone.shipped::<f64>().ok()?.conic(s.len())?.barrier;
+            barrier.scale([&s, &z]).then_some(barrier)
+        };
+        self.sides(point).into_iter().zip(&self.model.cones).filter_map(scaled).collect()
+    }
+
+    /// The primal objective less the dual one.
+    fn gap(&self, point: &OnPath) -> Bounded {
+        let of_tie = |(k, (tie, needed)): (usize, (&Tie, Bounded))| {
+            let is_fixed = self.is_variable(k) && !tie.bounds_position && tie.bounds.is_empty();
+            let slope = match self.is_variable(k) {
+                true if is_fixed => needed,
+                true => point.bounded[k].into(),
+                false => point.main[k].into(),
+            };
+            let resting = k.checked_sub(self.first_conic).map_or(tie.resting, |place| self.apex[place]);
+            let of_bounds: Bounded = tie
+                .bounds
+                .iter()
+                .map(|&(pair, side, at)| Bounded::from(point.pairs[pair][1]) * (side * at))
+                .sum();
+            slope * resting + of_bounds - needed * point.main[k]
+        };
+        self.ties.iter().zip(self.needed(point)).enumerate().map(of_tie).sum()
+    }
+
+    /// κ plus the gap of the embedding, τ·gap(point/τ), and the derivative of that along `change`.
+    pub(crate) fn excess(&self, point: &OnPath, change: &OnPath) -> (Bounded, Bounded) {
+        // The gap is quadratic, so a central difference of any length is exact.
+        let ([tau, kappa], gap) = (change.scale, self.gap(point));
+        let [ahead, behind] = [1.0, -1.0].map(|sign| {
+            self.gap(&self.moved(&self.moved(point, change, [sign; 2]), point, [-sign * tau; 2]))
+        });
+        (gap + point.scale[1], (ahead - behind) / 2.0 + gap * tau + kappa)
     }
 
     /// By how much solving the linearised equations may multiply rounding.

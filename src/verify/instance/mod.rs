@@ -1,6 +1,7 @@
 //! Random problems, each seen twice: through the shipped code, and through an oracle.
 
 pub(super) mod central;
+pub(super) mod cones;
 mod descent;
 pub(super) mod fitted;
 pub(super) mod oracle;

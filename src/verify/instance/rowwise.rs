@@ -3,11 +3,12 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::Setting;
+use super::cones::Barred;
 use super::plain::{Plain, Seeded, coarse_point, dot, exact, observed, zipped};
 use super::shipped::Shipped;
 use super::watched::Solve;
 use crate::function::{
-    AbsoluteDeviation, EuclideanNorm, Huber, Interval, L1, Logistic, Quadratic, QuadraticMap,
+    AbsoluteDeviation, EuclideanNorm, Huber, Interval, L1, Logistic, Quadratic, QuadraticMap, Shifted,
 };
 use crate::linalg::vector::cast;
 use crate::verify::engine::bounded::Point;
@@ -95,6 +96,8 @@ pub(crate) struct Rowwise {
     /// The function of each row. A logistic row keeps its label as the place of a kink.
     pub(crate) rows: Vec<Scalar>,
     pub(crate) variables: Vec<Scalar>,
+    /// Each cone with its apex. Their rows come last, and are free in `rows`.
+    pub(crate) cones: Vec<(Barred, Vec<f64>)>,
     /// The last row adds ½Σ bendⱼ·xⱼ².
     bend: Vec<f64>,
     pub(crate) quadratic: Option<Plain>,
@@ -182,10 +185,24 @@ impl Rowwise {
             layout,
             rows,
             variables,
+            cones: Vec::new(),
             center,
             multiplier,
             beta,
         }
+    }
+
+    /// The same, with more rows that lie in these cones.
+    pub(crate) fn with_cones(mut self, seeded: &mut Seeded, cones: &[Barred]) -> Self {
+        for &cone in cones {
+            self.matrix
+                .rows
+                .extend(seeded.matrix(cone.rows(), self.layout.variables, self.layout.lengths.clone()).rows);
+            self.cones.push((cone, seeded.vector(cone.rows(), 0.7)));
+        }
+        self.rows.resize(self.matrix.rows.len(), Scalar::Between(f64::NEG_INFINITY, f64::INFINITY));
+        self.multiplier.resize(self.rows.len(), 0.0);
+        self
     }
 
     pub(crate) fn fit_rows(&self) -> usize {
@@ -341,6 +358,12 @@ fn build<T: Real>(model: &Rowwise) -> Result<Box<dyn Shipped>> {
         let bend = Plain { columns: size, rows: (0..size).map(|j| vec![(j, model.bend[j])]).collect() };
         let map = QuadraticMap::new(vec![Quadratic::new(bend.shipped(), row.transposed_times(&[T::ONE]))?])?;
         builder = builder.nonlinear_constraint(map, Interval::at_most(upper));
+    }
+    let mut first = last;
+    for (cone, apex) in &model.cones {
+        builder = builder
+            .constraint(whole.slice(first..first + apex.len()), Shifted::new(cone.shipped()?, cast(apex))?);
+        first += apex.len();
     }
     if layout.sparse > 0 {
         builder = builder.regularizer_on(0..layout.sparse, L1::new(weight)?);

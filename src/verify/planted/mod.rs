@@ -16,8 +16,8 @@ use crate::model::Kind;
 
 pub(crate) const MODELS: [&str; 8] =
     ["lad", "basis-pursuit", "fused-lasso", "svm", "sqrt-lasso", "sparse-group-lasso", "lasso", "quantile"];
-pub(crate) const PROGRAMS: [&str; 5] =
-    ["linear", "quadratic", "quadratic-rows", "second-order", "semidefinite"];
+pub(crate) const PROGRAMS: [&str; 7] =
+    ["linear", "quadratic", "quadratic-rows", "second-order", "semidefinite", "exponential", "power"];
 /// Input as people have it, on which a solver is easily wrong.
 pub(crate) const AWKWARD: [&str; 7] =
     ["big-m", "dates", "small-objective", "near-parallel", "far-solution", "no-interior", "huge-constant"];

@@ -2,7 +2,7 @@
 
 use super::dice::{Dice, dot, pull};
 use super::sheet::{Costs, Sheet, Statement, Truth};
-use crate::model::Cone;
+use crate::model::{Cone, Exponent};
 
 const ENDLESS: f64 = f64::INFINITY;
 
@@ -24,11 +24,42 @@ fn interval(dice: &mut Dice, is_one_sided: bool) -> ((f64, f64), f64) {
     dice.pick(&options[..if is_one_sided { 4 } else { options.len() }])
 }
 
+/// A cone of three dimensions and its dual, with a point of the first and a normal to it there: on its curved face, or on an edge.
+fn triple(dice: &mut Dice, family: &str) -> ([Cone; 2], [[f64; 3]; 2]) {
+    let is_on_an_edge = dice.is_degenerate && dice.chance(0.3);
+    if family == "exponential" {
+        let pair = if is_on_an_edge {
+            [[-1.0, 0.0, 0.5], [0.0, -1.0, 0.0]]
+        } else {
+            [[0.0, 1.0, 1.0], [1.0, 1.0, -1.0]]
+        };
+        return ([Cone::Exponential, Cone::DualExponential], pair);
+    }
+    let (power, [x, y, z]) =
+        dice.pick(&[(0.5, [0.5, 2.0, 1.0]), (0.25, [4.0, 0.25, 0.5]), (0.75, [1.0; 3]), (0.125, [1.0; 3])]);
+    let (sign, exponent) = (dice.sign(), Exponent::new(power).expect("it is between 0 and 1"));
+    let pair = if is_on_an_edge {
+        [[x, 0.0, 0.0], [0.0, -1.0, 0.0]]
+    } else {
+        [[x, y, sign * z], [-power * z / x, (power - 1.0) * z / y, sign]]
+    };
+    ([Cone::Power(exponent), Cone::DualPower(exponent)], pair)
+}
+
 /// A cone, a point of it, and a normal to it there. A semidefinite normal counts its entries off the diagonal twice.
 fn cone(dice: &mut Dice, family: &str) -> (Cone, Vec<f64>, Vec<f64>) {
     let (inside, outside) = (dice.slack(), dice.slack());
+    if matches!(family, "exponential" | "power") {
+        let (cones, pair) = triple(dice, family);
+        // The dual cone holds minus the normal, with minus the point for its own.
+        let is_dual = usize::from(dice.chance(0.3));
+        let [point, normal] = [(is_dual, inside), (1 - is_dual, outside)].map(|(k, size)| {
+            pair[k].iter().map(|entry| entry * if is_dual == 1 { -size } else { size }).collect()
+        });
+        return (cones[is_dual], point, normal);
+    }
     if family == "second-order" {
-        let mut edge = vec![0.0; 3 + dice.below(4)];
+        let mut edge = vec![0.0; if dice.chance(0.2) { 12 } else { 3 } + dice.below(4)];
         (edge[0], edge[1], edge[2]) = (1.25, 0.75 * dice.sign(), dice.sign());
         let normal = edge
             .iter()
@@ -62,7 +93,7 @@ fn cone(dice: &mut Dice, family: &str) -> (Cone, Vec<f64>, Vec<f64>) {
 }
 
 pub(super) fn planted(dice: &mut Dice, family: &str) -> Sheet {
-    let has_cones = matches!(family, "second-order" | "semidefinite");
+    let has_cones = matches!(family, "second-order" | "semidefinite" | "exponential" | "power");
     if has_cones || family == "quadratic-rows" {
         (dice.rows, dice.columns) = (dice.rows.min(24), dice.columns.min(20));
     }
@@ -88,7 +119,13 @@ pub(super) fn planted(dice: &mut Dice, family: &str) -> Sheet {
         costs.sides.push((-ENDLESS, 0.0));
         multipliers.push(dice.slack());
     }
-    let matrix = dice.matrix(multipliers.len());
+    let mut matrix = dice.matrix(multipliers.len());
+    // As in a modelling language, each row of a cone may be a free variable of its own.
+    let own_rows = multipliers.len() - dice.rows;
+    let is_direct = has_cones && own_rows <= x.len() && dice.chance(0.5);
+    for (j, row) in matrix[dice.rows..].iter_mut().enumerate().filter(|_| is_direct) {
+        *row = (0..x.len()).map(|own| f64::from(own == j)).collect();
+    }
     let mut image: Vec<f64> = matrix.iter().map(|row| dot(row, &x)).collect();
     let mut gradient: Vec<f64> = (0..x.len()).map(|j| pull(&matrix, &multipliers, j)).collect();
     for (i, &(j, weight)) in (image.len() - costs.squares.len()..).zip(&costs.squares) {
@@ -107,8 +144,9 @@ pub(super) fn planted(dice: &mut Dice, family: &str) -> Sheet {
         costs.quadratic.extend([(i, i, 1.0), (i, j, other), (j, i, other), (j, j, other * other)]);
     }
     costs.quadratic.iter().for_each(|&(i, j, entry)| gradient[i] += entry * x[j]);
-    for (x, gradient) in x.iter().zip(gradient) {
-        let (bounds, normal) = interval(dice, false);
+    for (j, (x, gradient)) in x.iter().zip(gradient).enumerate() {
+        let (bounds, normal) =
+            if is_direct && j < own_rows { ((-ENDLESS, ENDLESS), 0.0) } else { interval(dice, false) };
         costs.bounds.push((bounds.0 + x, bounds.1 + x));
         costs.linear.push(-gradient - normal);
     }

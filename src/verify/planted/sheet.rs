@@ -61,18 +61,10 @@ pub(super) struct Costs {
     pub(super) is_maximised: bool,
 }
 
-/// The rows that a cone takes.
-pub(super) fn height(cone: Cone) -> usize {
-    match cone {
-        Cone::Semidefinite(order) => order * (order + 1) / 2,
-        Cone::Zero(rows) | Cone::NonNegative(rows) | Cone::SecondOrder(rows) => rows,
-    }
-}
-
 impl Costs {
     /// The rows that are in no cone.
     fn plain_rows(&self) -> usize {
-        self.sides.len() - self.cones.iter().copied().map(height).sum::<usize>()
+        self.sides.len() - self.cones.iter().copied().map(Cone::rows).sum::<usize>()
     }
 
     /// A semidefinite cone's entries off the diagonal are kept without their factor √2, which has no few bits.
@@ -85,7 +77,7 @@ impl Costs {
                         (j..order).map(move |i| if i == j { T::ONE } else { T::of(2.0).sqrt() })
                     }))
                 }
-                _ => factors.extend(vec![T::ONE; height(cone)]),
+                _ => factors.extend(vec![T::ONE; cone.rows()]),
             }
         }
         factors
@@ -189,8 +181,8 @@ impl Sheet {
                 );
                 let mut first = costs.plain_rows();
                 for cone in &costs.cones {
-                    rows[first..first + height(*cone)].fill(dice.unit(octaves / 2));
-                    first += height(*cone);
+                    rows[first..first + cone.rows()].fill(dice.unit(octaves / 2));
+                    first += cone.rows();
                 }
                 costs.rescale(&rows, &columns, weight);
                 self.multipliers.iter_mut().zip(&rows).for_each(|(y, unit)| *y *= weight / unit);
@@ -221,6 +213,23 @@ impl Sheet {
         self.x.iter_mut().zip(columns).for_each(|(x, unit)| *x /= unit);
         if let Truth::Optimum(value) = &mut self.truth {
             *value *= weight;
+        }
+        self
+    }
+
+    /// A program with its objective times this weight.
+    pub(crate) fn weighted(mut self, weight: f64) -> Self {
+        if let (Statement::Program(costs), Truth::Optimum(value)) = (&mut self.terms, &mut self.truth) {
+            costs.rescale(&vec![1.0; self.matrix.len()], &vec![1.0; self.x.len()], weight);
+            self.multipliers.iter_mut().chain([value]).for_each(|entry| *entry *= weight);
+        }
+        self
+    }
+
+    /// An infeasible program, with the row that makes it so moved until the planted point meets it. Its truth is not kept.
+    pub(crate) fn with_first_row_slack(mut self) -> Self {
+        if let Statement::Program(costs) = &mut self.terms {
+            costs.sides[0].0 = dot(&self.matrix[0], &self.x);
         }
         self
     }

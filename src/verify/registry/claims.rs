@@ -3,9 +3,9 @@
 use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
-    adaptive, battery, budget, complexity, constants, envelope, hypotheses, inner, interior_step, invariants,
-    kkt, models, natural_units, newton_step, outer, products, progress, proofs, proximal_point, recursion,
-    residuals, sharp, solvers, status, units,
+    adaptive, barriers, battery, budget, complexity, constants, envelope, hypotheses, inner, interior_step,
+    invariants, kkt, models, natural_units, newton_step, outer, products, progress, proofs, proximal_point,
+    recursion, residuals, sharp, solvers, status, units, warm_start,
 };
 
 use crate::verify::engine::claim::Effort;
@@ -57,6 +57,7 @@ fn statements() -> Vec<Claim> {
         entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
         entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
+        entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
         entry("lemma-1", envelope::lemma_1, formula, page!("envelope"), "the envelope of h: its gradient Λ, its two forms and its identities"),
         entry("lemma-2", envelope::lemma_2, solve, page!("envelope"), "an infimal convolution over w is convex in x"),
@@ -114,10 +115,11 @@ fn statements() -> Vec<Claim> {
         entry("corollary-9", kkt::corollary_9, run, page!("kkt"), "they are within c₄ρ^s"),
         entry("lemma-11", proximal_point::lemma_11, solve, page!("proximal-point"), "the inexact proximal point method stays bounded"),
         entry("lemma-12", proximal_point::lemma_12, run, page!("proximal-point"), "so does the stochastic one, in expectation"),
-        entry("products", products::products, unclimbed(570), page!("steps"), "every kernel and factor agrees with the plain formula"),
+        entry("products", products::products, unclimbed(660), page!("steps"), "every kernel and factor agrees with the plain formula"),
         entry("natural-units", natural_units::natural_units, unclimbed(600), page!("steps"), "the units depend on the data alone, and bring its sizes to one"),
         entry("newton-step", newton_step::newton_step, unclimbed(200), page!("steps"), "the direction solves the linearised system, and the search finds the minimum"),
-        entry("interior-step", interior_step::interior_step, unclimbed(400), page!("steps"), "the directions meet Mehrotra's and Gondzio's targets, and the steps stay inside"),
+        entry("barriers", barriers::barriers, unclimbed(300), page!("steps"), "each cone's scaling, corrector and boundary are those of its barrier"),
+        entry("interior-step", interior_step::interior_step, unclimbed(600), page!("steps"), "the directions meet Mehrotra's and Gondzio's targets, and the steps stay inside"),
     ]
 }
 

@@ -122,6 +122,14 @@ pub(crate) fn simple<T: Real>() -> Vec<Family<T, dyn Proximable<T>>> {
         "second-order-cone": |_| SecondOrderCone() => SecondOrderCone, |_, x| norm(&x[1..]) - x[0];
         "semidefinite-cone": |d| SemidefiniteCone(order = (2 * d.size()).isqrt()) => SemidefiniteCone::new(order),
             |_, x| -least_eigenvalue(x);
+        "exponential-cone": |_| ExponentialCone() => ExponentialCone,
+            |_, x| outside(x, [-1.0, 1.0, 1.0], |[x, y, z]| y > 0.0 && y * (x / y).exp() <= z);
+        "dual-exponential-cone": |_| DualExponentialCone() => DualExponentialCone,
+            |_, x| outside(x, [-1.0, 1.0, 1.0], |[u, v, w]| u < 0.0 && -u * (v / u - 1.0).exp() <= w);
+        "power-cone": |d| PowerCone(exponent = exponent(d)) => PowerCone::new(exponent)?,
+            |d, x| { let a = exponent(d); outside(x, [1.0, 1.0, 0.0], |[x, y, z]| x.powf(a) * y.powf(1.0 - a) >= z.abs()) };
+        "dual-power-cone": |d| DualPowerCone(exponent = exponent(d)) => DualPowerCone::new(exponent)?,
+            |d, x| { let a = exponent(d); outside(x, [1.0, 1.0, 0.0], |[u, v, w]| (u / a).powf(a) * (v / (1.0 - a)).powf(1.0 - a) >= w.abs()) };
         "product-of-sets": |d| Product(blocks = first_and_rest(d.size(), Interval::non_negative(1), Ball::new(d.length("radius"))?)) => product(blocks)?,
             |d, x| f64::max(-x[0], norm(&x[1..]) - d.length("radius"));
     }
@@ -208,6 +216,21 @@ fn groups(data: &mut Parameters<f64>, x: &[f64]) -> f64 {
     let mut squares = [0.0; 2];
     data.labels("group", 2).into_iter().zip(x).for_each(|(group, x)| squares[group] += x * x);
     sum(&squares, f64::sqrt)
+}
+
+/// From 1/256 to 255/256, and exact at every precision.
+fn exponent<T: Real>(data: &mut Parameters<T>) -> T {
+    T::of((1.0 + (254.0 * data.share("exponent").to_f64()).round()) / 256.0)
+}
+
+/// How far a point has to move along a direction that is well inside a cone, for the cone to hold it. Halved, it is 1-Lipschitz.
+fn outside(x: &[f64], inward: [f64; 3], holds: impl Fn([f64; 3]) -> bool) -> f64 {
+    let (mut far, mut width) = (4.0 * norm(x), 8.0 * norm(x));
+    for _ in 0..60 {
+        width /= 2.0;
+        far -= if holds([0, 1, 2].map(|k| x[k] + (far - width) * inward[k])) { width } else { 0.0 };
+    }
+    far / 2.0
 }
 
 fn least_eigenvalue(packed: &[f64]) -> f64 {

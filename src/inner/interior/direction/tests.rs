@@ -1,6 +1,7 @@
 //! The directions against the equations that they linearise.
 
 use super::*;
+use crate::inner::interior::Factors;
 use crate::inner::samples::{piecewise_quadratic, with_every_row, with_every_variable};
 
 use crate::linalg::vector::{difference, distance};
@@ -8,9 +9,9 @@ use crate::problem::Problem;
 use crate::problem::samples::{assert_close, linear_program, subproblem, vector};
 
 /// A point off the path, whose slacks and pushes are up to e^spread from 1.
-fn setting(problem: &Problem<f64>, spread: f64, seed: u64) -> (Saddle, State, Vec<f64>, System) {
+fn setting(problem: &Problem<f64>, spread: f64, seed: u64) -> (Saddle, State, Vec<f64>, Blocked) {
     let saddle = Saddle::of(&subproblem(problem, 0.3, seed));
-    let mut state = saddle.first_state();
+    let mut state = saddle.first_state(false);
     for (k, shift) in vector(state.main.len(), seed).into_iter().enumerate() {
         if !saddle.coordinates[k].is_pinned() {
             state.main[k] += shift;
@@ -20,7 +21,7 @@ fn setting(problem: &Problem<f64>, spread: f64, seed: u64) -> (Saddle, State, Ve
     let draws = vector(2 * state.pairs.len(), seed + 1);
     let pair = |draw: &[f64]| Pair { slack: (spread * draw[0]).exp(), push: (spread * draw[1]).exp() };
     state.pairs = draws.chunks(2).map(pair).collect();
-    let system = System::plan(problem.terms().in_f64(), true).unwrap();
+    let system = Factors::plan(problem, &saddle, None).0.unwrap().system;
     let forces = saddle.forces(&system.matrices, &state);
     (saddle, state, forces, system)
 }
@@ -38,7 +39,7 @@ fn a_full_step_solves_the_linear_equations_and_meets_the_targets_to_first_order(
     let (saddle, mut state, forces, mut system) =
         setting(&with_every_variable(piecewise_quadratic(1)), 1.0, 2);
     let targets = vector(state.pairs.len(), 3);
-    let change = Linearised::at(&saddle, &state, &forces, &mut system).unwrap().towards(&targets, 0.0);
+    let change = Linearised::at(&saddle, &state, &forces, &mut system).unwrap().towards(&targets, &[], 0.0);
     assert_close(&linear_products(&state, &change), &targets, 1e-10);
     state.advance(&saddle, &change, [1.0; 2]);
     assert_close(&saddle.residuals(&state, &saddle.forces(&system.matrices, &state)), &[0.0; 2], 1e-10);
@@ -51,7 +52,7 @@ fn the_target_is_the_mean_times_the_cube_of_what_the_affine_step_leaves() {
     state.pairs.fill(Pair { slack: 3.0, push: 5.0 });
     for (slack, share) in [(-0.75, 0.75f64.powi(3)), (4.0, 1.0), (-3.0, 1e-6)] {
         let affine = State { pairs: vec![Pair { slack, push: 0.0 }; 3], ..state.clone() };
-        assert_close(&[centring_target(&saddle, &state, &affine)], &[15.0 * share], 1e-14);
+        assert_close(&[centring_share(&saddle, &state, &affine)], &[share], 1e-14);
     }
 }
 
@@ -62,12 +63,14 @@ fn only_a_short_step_of_mehrotra_is_corrected_and_never_to_a_shorter_one() {
         let problem = with_every_variable(with_every_row(seed));
         let (saddle, state, forces, mut system) = setting(&problem, 0.2 * seed as f64, seed);
         let mut linearised = Linearised::at(&saddle, &state, &forces, &mut system).unwrap();
-        let affine = linearised.towards(&vec![0.0; state.pairs.len()], 0.0);
-        let target = centring_target(&saddle, &state, &affine);
+        linearised.predict([0.0; 2]);
+        let affine = linearised.directions[0].clone();
+        let target = centring_share(&saddle, &state, &affine) * state.mean(&saddle);
         let targets: Vec<f64> = affine.pairs.iter().map(|pair| target - pair.slack * pair.push).collect();
-        let uncorrected = linearised.towards(&targets, 0.0);
+        let uncorrected = linearised.towards(&targets, &[], 0.0);
         let plain = state.longest_steps(&saddle, &uncorrected, STEP_SHARE);
-        let (change, steps) = linearised.corrected(&affine, 0.0);
+        let (taken, steps) = linearised.corrected(0.0);
+        let change = linearised.directions[taken].clone();
         assert_eq!(steps, state.longest_steps(&saddle, &change, STEP_SHARE));
         if plain[0].min(plain[1]) > 0.5 {
             long += 1;

@@ -6,20 +6,28 @@ use crate::inner::samples::{
     VARIABLES, piecewise_quadratic, quadratic, rows, with_every_row, with_every_variable,
 };
 
-use crate::problem::Problem;
+use crate::inner::interior::Factors;
 use crate::problem::samples::{assert_close, subproblem, vector};
+use crate::problem::{Problem, Subproblem};
 
-fn system(problem: &Problem<f64>) -> System {
-    System::plan(problem.terms().in_f64(), true).unwrap()
+fn trail(subproblem: &Subproblem<f64>) -> Trail {
+    Factors::plan(subproblem.problem(), &Saddle::of(subproblem), None).0.unwrap()
+}
+
+fn cold<'a>(subproblem: &Subproblem<f64>, trail: &'a mut Trail) -> Path<'a> {
+    let saddle = Saddle::of(subproblem);
+    let start = trail.set_out(&saddle, 0.0, None);
+    Path::new(saddle, trail, start)
 }
 
 #[test]
-fn the_path_ends_at_the_minimiser_and_its_multiplier_in_a_few_steps() {
+fn the_path_has_ended_the_minimiser_and_its_multiplier_in_a_few_steps() {
     for seed in 0..6 {
         let problem =
             with_every_variable(if seed < 3 { with_every_row(seed) } else { piecewise_quadratic(seed) });
-        let (subproblem, mut system) = (subproblem(&problem, 0.03, seed), system(&problem));
-        let mut path = Path::new(&subproblem, &mut system);
+        let subproblem = subproblem(&problem, 0.03, seed);
+        let mut trail = trail(&subproblem);
+        let mut path = cold(&subproblem, &mut trail);
         assert!((0..20).any(|_| !path.step()));
         let mut x = path.point().to_vec();
         problem.project(&mut x);
@@ -32,8 +40,9 @@ fn the_path_ends_at_the_minimiser_and_its_multiplier_in_a_few_steps() {
 fn one_step_solves_a_problem_without_bounds() {
     let builder = Problem::builder(VARIABLES).smooth(quadratic(1));
     let problem = builder.constraint(rows(3, 2), Interval::equal_to(vector(3, 3))).build().unwrap();
-    let (subproblem, mut system) = (subproblem(&problem, 0.03, 4), system(&problem));
-    let mut path = Path::new(&subproblem, &mut system);
+    let subproblem = subproblem(&problem, 0.03, 4);
+    let mut trail = trail(&subproblem);
+    let mut path = cold(&subproblem, &mut trail);
     assert!(path.step() && !path.step());
     assert!(subproblem.gap(path.point()) < 1e-18);
 }
@@ -41,8 +50,9 @@ fn one_step_solves_a_problem_without_bounds() {
 #[test]
 fn the_first_step_is_a_full_one_and_then_moves_well_inside() {
     let problem = with_every_variable(with_every_row(1));
-    let (subproblem, mut system) = (subproblem(&problem, 0.03, 1), system(&problem));
-    let mut path = Path::new(&subproblem, &mut system);
+    let subproblem = subproblem(&problem, 0.03, 1);
+    let mut trail = trail(&subproblem);
+    let mut path = cold(&subproblem, &mut trail);
     assert!(path.step());
     assert!(path.state.pairs.iter().all(|pair| pair.slack * pair.push >= 1.0));
 }
@@ -55,21 +65,20 @@ fn the_solves_leave_a_small_share_of_what_is_left_to_gain() {
 }
 
 #[test]
-fn the_path_ends_when_it_is_accurate_or_stops_gaining() {
+fn the_path_ends_when_it_stops_gaining() {
     let steps_taken = |error_at: fn(i32) -> f64| {
         let mut progress = Progress::NONE;
         (0..1000).find(|&steps| {
             progress.steps = steps;
             progress.record(error_at(steps as i32));
-            progress.ends_at(error_at(steps as i32))
+            progress.has_ended(error_at(steps as i32))
         })
     };
-    assert_eq!(steps_taken(|k| 3.0 * 0.1f64.powi(k)), Some(12));
     assert_eq!(steps_taken(|k| if k < 3 { 0.5 } else { f64::NAN }), Some(3));
-    assert_eq!(steps_taken(|k| 0.5 * 0.91f64.powi(k)), Some(PATIENCE));
-    assert_eq!(steps_taken(|k| 0.5 * 0.89f64.powi(k.min(7))), Some(7 + PATIENCE));
-    assert_eq!(steps_taken(|k| if k < 5 { 0.5 } else { 0.9 * NEAR_ROUNDING }), Some(5 + 2));
-    assert_eq!(steps_taken(|_| NEAR_ROUNDING), Some(PATIENCE));
+    assert_eq!(steps_taken(|k| 0.5 * 0.91f64.powi(k)), Some(25));
+    assert_eq!(steps_taken(|k| 0.5 * 0.89f64.powi(k.min(7))), Some(7 + 25));
+    assert_eq!(steps_taken(|k| if k < 5 { 0.5 } else { 0.9e-8 }), Some(5 + 2));
+    assert_eq!(steps_taken(|_| 1e-8), Some(5));
     assert_eq!(steps_taken(|k| 1e30 * 0.89f64.powi(k)), Some(MOST_STEPS));
 }
 

@@ -17,13 +17,21 @@ fn worked() -> Saddle {
 fn balanced() -> (State, [f64; 2]) {
     let pairs =
         [(4.0 + 3.0, 0.25), (3.0 + 9.0, 0.5), (7.0 - 3.0, 6.5)].map(|(slack, push)| Pair { slack, push });
-    (State { main: vec![4.0, 6.0], bounded: vec![4.0, 3.0], pairs: pairs.to_vec() }, [0.25, -3.0])
+    (
+        State {
+            main: vec![4.0, 6.0],
+            bounded: vec![4.0, 3.0],
+            pairs: pairs.to_vec(),
+            scale: Pair::default(),
+        },
+        [0.25, -3.0],
+    )
 }
 
 #[test]
 fn the_first_state_is_nearest_the_origin_with_unit_products() {
     let problem = linear_program([1.0; 2], [(3.0, 8.0), (-4.0, 0.5)], &[([1.0, 1.0], (5.0, 9.0))]);
-    let state = Saddle::of(&subproblem(&problem, 0.5, 1)).first_state();
+    let state = Saddle::of(&subproblem(&problem, 0.5, 1)).first_state(false);
     assert_eq!((state.main, state.bounded), (vec![3.0, 0.0, 0.0], vec![3.0, 0.0, 5.0]));
     let slacks: Vec<f64> = state.pairs.iter().map(|pair| pair.slack).collect();
     assert_eq!(slacks, [1.0, 8.0 - 3.0, 4.0, 1.0, 1.0, 9.0 - 5.0]);

@@ -10,7 +10,7 @@ fn saddle() -> Saddle {
 
 fn state(pairs: [(f64, f64); 2]) -> State {
     let pairs = pairs.map(|(slack, push)| Pair { slack, push }).to_vec();
-    State { main: vec![3.0, 5.0], bounded: vec![7.0, 9.0], pairs }
+    State { main: vec![3.0, 5.0], bounded: vec![7.0, 9.0], pairs, scale: Pair::default() }
 }
 
 fn members(state: &State) -> Vec<f64> {
@@ -45,7 +45,7 @@ fn positions_take_the_primal_step_and_slopes_the_dual() {
     assert_eq!(here.bounded, [7.0 * 1.5, 9.0 * 1.25]);
     assert_eq!(members(&here), [3.0 + 4.0, 5.0 + 3.0, 7.0 + 4.0, 4.0 + 10.0]);
     assert_eq!(products, [7.0 * 8.0, 11.0 * 14.0]);
-    assert_eq!(here.complementarity(), 7.0 * 8.0 + 11.0 * 14.0);
+    assert_eq!(here.complementarity(&saddle()), 7.0 * 8.0 + 11.0 * 14.0);
 }
 
 #[test]

@@ -37,7 +37,9 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
         let ((from, _), (to, slope)) = (kernel_gradient(kernel, &x), kernel_gradient(kernel, &next));
         let tilted = scene.gradient(&x).plus(&next.minus(&x).times(flat)).plus(&to.minus(&from).times(upper));
         let stiffness = flat + upper * slope;
-        let due = scene.coarse(&scene.step(&next, &tilted, stiffness.value.into()));
+        // The solver steps from x, and keeps its rounding however little of x is left.
+        let cancelled = scene.instance.oracle.blur(&x);
+        let due = scene.coarse(&scene.step(&next, &tilted, stiffness.value.into())).widened(cancelled);
 
         let held = |x: &Point, flat: Bounded, curved: Bounded| {
             flat / 2.0 * x.distance_squared(&scene.best) + curved * bregman_distance(kernel, &scene.best, x)

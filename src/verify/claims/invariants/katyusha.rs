@@ -65,6 +65,10 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
         let best_of = [&after.x, &scene.start.entries, &after.snapshot].map(|own| scene.gap(&observed(own)));
         let best =
             best_of[..if done + 1 < period { 2 } else { 3 }].iter().fold(best_of[0], |a, &b| -(-a).max(-b));
+        // The solver compares values of H, whose rounding is that at these points and not at the minimiser.
+        let resolution = |own: &Vec<F128>| scene.instance.oracle.resolution(&scene.setting, &observed(own));
+        let best =
+            best.widened([&after.x, &scene.start.entries, &after.snapshot].map(resolution).iter().sum());
         let mut checks = vec![
             equal("θ₁ is the documented one", momentum, weights.momentum_after(done)),
             equal("θ₂ is the documented one", pull, weights.rough(weights.pull)),

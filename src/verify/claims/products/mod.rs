@@ -1,5 +1,6 @@
 //! Every kernel and factor of `linalg` agrees with the plain formula, on both sides of each size at which it changes its path.
 
+mod blocks;
 mod dense;
 mod factors;
 mod kernels;
@@ -10,7 +11,7 @@ use crate::verify::instance::plain::Seeded;
 
 type Kind = fn(&mut Draw, &mut Seeded) -> Checks;
 
-const KINDS: [(&str, Kind); 19] = [
+const KINDS: [(&str, Kind); 22] = [
     ("vectors", kernels::vectors),
     ("storage", kernels::storage),
     ("small-product", kernels::small_product),
@@ -28,6 +29,9 @@ const KINDS: [(&str, Kind); 19] = [
     ("by-rows", factors::by_rows),
     ("sparse", factors::sparse),
     ("refined", factors::refined),
+    ("blocks", blocks::blocks),
+    ("blocks", blocks::blocks),
+    ("blocks", blocks::blocks),
     ("singular", factors::singular),
     ("normal-draws", spectra::normal_draws),
 ];
