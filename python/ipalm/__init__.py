@@ -6,7 +6,7 @@ from types import ModuleType
 from . import function, kit
 from ._experiments import Findings, Races, compare, complexity
 from ._ipalm import VERSION as __version__
-from ._ipalm import Random, Subproblem
+from ._ipalm import Random, Subproblem, Workspace
 from ._models import fit, read_data, solve_cone_program, solve_file, solve_program
 from ._own import ConvexMap, InnerSolver, Proximable, Smooth
 from ._problem import Problem, ProblemBuilder
@@ -33,6 +33,7 @@ __all__ = [
     "Subproblem",
     "Verdict",
     "Verdicts",
+    "Workspace",
     "__version__",
     "compare",
     "complexity",

@@ -17,6 +17,7 @@ __all__ = [
     "Statement",
     "Subproblem",
     "VERSION",
+    "Workspace",
     "catalogue",
     "check_function",
     "check_inner_solver",
@@ -49,6 +50,10 @@ class Model:
     def warnings(self) -> list[str]: ...
     def solve(self, settings: Mapping[str, object]) -> dict[str, Any]: ...
 
+@final
+class Workspace:
+    def __new__(cls) -> Workspace: ...
+
 def regression(float: str, fit: Mapping[str, object], path: int | Numbers | None) -> Model: ...
 def largest_l1(fit: Mapping[str, object]) -> float: ...
 def general(float: str, built: Problem, terms: _Terms) -> Model: ...
@@ -65,6 +70,7 @@ def cone_program(
     rows: tuple[Rows, Numbers],
     bounds: tuple[Numbers, Numbers],
     sizes: tuple[int, int, list[int], list[int]],
+    triples: tuple[tuple[int, int], tuple[Numbers, Numbers]],
 ) -> Model: ...
 def read_program(
     float: str, path: str | PathLike[str], relax: bool, maximize: bool | None

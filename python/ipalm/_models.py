@@ -136,6 +136,10 @@ def solve_cone_program(
     nonnegative: int = 0,
     second_order: Sequence[int] = (),
     semidefinite: Sequence[int] = (),
+    exponential: int = 0,
+    dual_exponential: int = 0,
+    power: ArrayLike = (),
+    dual_power: ArrayLike = (),
     lower: ArrayLike = -np.inf,
     upper: ArrayLike = np.inf,
     Q: MatrixLike | None = None,
@@ -144,16 +148,17 @@ def solve_cone_program(
     """Minimises x'Qx/2 + c'x subject to b - Ax in K and lower <= x <= upper.
 
     K is, in this order, `zero` zeros, `nonnegative` entries that are not negative, second-order cones (t, u)
-    of the given lengths, and semidefinite matrices of the given orders. A matrix is packed as its lower
-    triangle, column by column, with sqrt(2) on the entries off the diagonal. The multipliers lie in K's dual.
+    of the given lengths, semidefinite matrices of the given orders, so many exponential cones and their
+    duals, and power cones and their duals with the given exponents. A matrix is packed as its lower triangle,
+    column by column, with sqrt(2) on the entries off the diagonal. The multipliers lie in K's dual.
     """
     cost = vector("c", c)
     bounds = vector("lower", lower, cost.size), vector("upper", upper, cost.size)
     cones = zero, nonnegative, list(second_order), list(semidefinite)
     constraints = rows("A", A), vector("b", b)
-    return solve(
-        _ipalm.cone_program(precision(settings), (hessian(Q), cost), constraints, bounds, cones), settings
-    )
+    triples = (exponential, dual_exponential), (vector("power", power), vector("dual_power", dual_power))
+    model = _ipalm.cone_program(precision(settings), (hessian(Q), cost), constraints, bounds, cones, triples)
+    return solve(model, settings)
 
 
 def solve_file(

@@ -111,6 +111,9 @@ class Settings(TypedDict, total=False):
     trace: bool
     trace_iterates: bool
     warm_start: Solution | None
+    workspace: _ipalm.Workspace | None
+    """Keeps the solution and the ordering of the factor for the next solve that is given it."""
+    verbose: bool
     audit: bool
     callback: Callable[[Step], object] | None
     """Sees each outer step, and ends the solve by returning True."""
@@ -150,6 +153,10 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
         if not callable(callback):
             raise TypeError("callback must be a function of a step")
         native["callback"] = lambda fields: _is_true(callback(Step(**fields)))
+    native["on_interior_step"] = _show_interior_step if settings.get("verbose") else None
+    if settings.get("verbose"):
+        stops = native["callback"]
+        native["callback"] = lambda fields: _show(Step(**fields)) or (callable(stops) and stops(fields))
     for remark in model.warnings():
         warnings.warn(remark, stacklevel=3)
     fields = model.solve(native)
@@ -162,6 +169,18 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     # It is no field, so that `asdict` gives plain data and `replace` keeps no stale report.
     object.__setattr__(solution, "_page", page)
     return solution
+
+
+def _show_interior_step(number: int, error: float) -> None:
+    print(f"    interior-point step {number:3}  error {error:.1e}", flush=True)
+
+
+def _show(step: Step) -> bool:
+    figures = (
+        f"objective {step.objective:.8g}  infeasibility {step.infeasibility:.1e}  error {step.error:.1e}"
+    )
+    print(f"step {step.s:3}  {step.inner_solver}  {figures}  {step.seconds:.3f} s", flush=True)
+    return False
 
 
 def _with_all_digits(line: str) -> dict[str, Any]:

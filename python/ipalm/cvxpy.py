@@ -3,13 +3,14 @@
 from typing import Any
 
 from cvxpy import settings as keys
-from cvxpy.constraints import SOC, SvecPSD
+from cvxpy.constraints import SOC, ExpCone, PowCone3D, SvecPSD
 from cvxpy.reductions.solution import Solution as CvxpySolution
 from cvxpy.reductions.solution import failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
 
+from ._ipalm import Workspace
 from ._models import solve_cone_program
 from ._solution import Solution
 
@@ -36,9 +37,10 @@ def _status(solution: Solution) -> Any:
 
 
 class IPALM(ConicSolver):
-    """Takes LPs, QPs, SOCPs and SDPs. Keyword arguments of `problem.solve` are `ipalm.Settings`."""
+    """Takes every continuous convex model. Keyword arguments of `problem.solve` are `ipalm.Settings`."""
 
-    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD]
+    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD, ExpCone, PowCone3D]
+    EXP_CONE_ORDER = [0, 1, 2]
     # With this on, CVXPY infers bounds for its auxiliary variables, and some of them cut off the optimum.
     BOUNDED_VARIABLES = False
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
@@ -77,10 +79,9 @@ class IPALM(ConicSolver):
         solver_cache: dict[str, Any] | None = None,
     ) -> Solution:
         cache = {} if solver_cache is None else solver_cache
-        start = cache.get(self.name()) if warm_start else None
-        if start is not None and (start.multipliers.size, start.x.size) != data[keys.A].shape:
-            start = None
-        settings = {"tol": _TOLERANCE, "warm_start": start, **solver_opts}
+        if not warm_start or self.name() not in cache:
+            cache[self.name()] = Workspace()
+        settings = {"tol": _TOLERANCE, "workspace": cache[self.name()], "verbose": verbose, **solver_opts}
         settings.pop("use_quad_obj", None)
         cones, quadratic = data[self.DIMS], data.get(keys.P)
         solution = solve_cone_program(
@@ -91,13 +92,11 @@ class IPALM(ConicSolver):
             nonnegative=cones.nonneg,
             second_order=cones.soc,
             semidefinite=cones.psd,
+            exponential=cones.exp,
+            power=cones.p3d,
             Q=None if quadratic is None else (quadratic + quadratic.T) / 2,
             **settings,
         )
-        # The iterates of a problem with no solution run off, and would be a poor start.
-        cache[self.name()] = solution if solution.ray is None else None
-        if verbose:
-            print(solution)
         return solution
 
     def invert(self, solution: Solution, inverse_data: Any) -> Any:

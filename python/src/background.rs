@@ -8,7 +8,7 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::callback::{self, Session};
+use crate::callback::{self, Call};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// After Ctrl-C, the user's Python gets this long to leave, so that it does not run on into the interpreter's exit.
@@ -32,6 +32,7 @@ impl Pool {
 }
 
 /// The work's line to the thread that waits for it.
+#[derive(Clone)]
 pub struct Caller {
     pub interrupt: Arc<AtomicBool>,
     errands: Sender<Errand>,
@@ -66,15 +67,15 @@ pub fn run<V: Send + 'static>(
 }
 
 fn wait(py: Python<'_>, pool: Pool, work: Box<dyn FnOnce(&Caller) + Send>) -> PyResult<()> {
-    let session = Arc::new(Session::default());
-    let shared = Arc::clone(&session);
+    let call = Arc::new(Call::default());
+    let shared = Arc::clone(&call);
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(pool.threads.unwrap_or(0))
         .start_handler(move |_| callback::join(Arc::clone(&shared)))
         .panic_handler(drop)
         .build()
         .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-    let ((errands, inbox), interrupt) = (mpsc::channel(), Arc::clone(&session.interrupt));
+    let ((errands, inbox), interrupt) = (mpsc::channel(), Arc::clone(&call.interrupt));
     let caller = Caller { interrupt: Arc::clone(&interrupt), errands };
     threads.spawn(move || {
         if pool.calls_python { Python::attach(|py| py.detach(|| work(&caller))) } else { work(&caller) }
@@ -93,5 +94,5 @@ fn wait(py: Python<'_>, pool: Pool, work: Box<dyn FnOnce(&Caller) + Send>) -> Py
             }
         }
     })
-    .and_then(|()| session.exception.get().map_or(Ok(()), |exception| Err(exception.clone_ref(py))))
+    .and_then(|()| call.exception.get().map_or(Ok(()), |exception| Err(exception.clone_ref(py))))
 }

@@ -1,6 +1,6 @@
 //! Calls into the user's Python from inside the library, whose traits have no way to return an exception.
 //!
-//! An exception unwinds the library as a silent panic. The checks catch panics, so the session keeps it too.
+//! An exception unwinds the library as a silent panic. The checks catch panics, so the call keeps it too.
 
 use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -12,19 +12,19 @@ use pyo3::prelude::*;
 
 /// What the threads of one call from Python share.
 #[derive(Default)]
-pub struct Session {
+pub struct Call {
     /// Raised by Ctrl-C and by an exception.
     pub interrupt: Arc<AtomicBool>,
     pub exception: OnceLock<PyErr>,
 }
 
 thread_local! {
-    static SESSION: OnceCell<Arc<Session>> = const { OnceCell::new() };
+    static CALL: OnceCell<Arc<Call>> = const { OnceCell::new() };
 }
 
-/// Makes this thread one of the session's, for good.
-pub fn join(session: Arc<Session>) {
-    SESSION.with(|own| drop(own.set(session)));
+/// Makes this thread one of the call's, for good.
+pub fn join(call: Arc<Call>) {
+    CALL.with(|own| drop(own.set(call)));
 }
 
 pub fn abandon() -> ! {
@@ -33,15 +33,15 @@ pub fn abandon() -> ! {
 
 /// Unwinds if nobody waits for the result any more.
 pub fn abandon_if_interrupted() {
-    if SESSION.with(|own| own.get().is_some_and(|session| session.interrupt.load(Ordering::Relaxed))) {
+    if CALL.with(|own| own.get().is_some_and(|call| call.interrupt.load(Ordering::Relaxed))) {
         abandon();
     }
 }
 
 pub fn raise(exception: PyErr) -> ! {
-    if let Some(session) = SESSION.with(|own| own.get().cloned()) {
-        drop(session.exception.set(Python::attach(|py| exception.clone_ref(py))));
-        session.interrupt.store(true, Ordering::Relaxed);
+    if let Some(call) = CALL.with(|own| own.get().cloned()) {
+        drop(call.exception.set(Python::attach(|py| exception.clone_ref(py))));
+        call.interrupt.store(true, Ordering::Relaxed);
     }
     resume_unwind(Box::new(exception))
 }

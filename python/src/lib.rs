@@ -18,6 +18,7 @@ mod settings;
 mod solve;
 mod subproblem;
 mod verify;
+mod workspace;
 
 #[pyo3::pymodule]
 mod _ipalm {
@@ -35,6 +36,7 @@ mod _ipalm {
         solve::NativeModel,
         subproblem::NativeSubproblem,
         verify::{Data, check_function, check_inner_solver, explain, verify_claims},
+        workspace::NativeWorkspace,
     };
 
     #[pymodule_export]

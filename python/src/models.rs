@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use ipalm::io::{Content, Reader};
-use ipalm::model::{Cone, ConeProgram, Dataset, Groups, Model, Program, Regression, Sense};
+use ipalm::model::{Cone, ConeProgram, Dataset, Exponent, Groups, Model, Program, Regression, Sense};
 use ipalm::{Problem, Real, Solver};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -154,6 +154,7 @@ pub fn cone_program(
     rows: (Rows<'_>, Vector<'_>),
     bounds: (Vector<'_>, Vector<'_>),
     sizes: (usize, usize, Vec<usize>, Vec<usize>),
+    triples: ([usize; 2], [Vector<'_>; 2]),
 ) -> PyResult<NativeModel> {
     let (quadratic, cost) = objective;
     let (a, b) = rows;
@@ -163,6 +164,16 @@ pub fn cone_program(
         let mut cones = vec![Cone::Zero(zero), Cone::NonNegative(non_negative)];
         cones.extend(second_order.into_iter().map(Cone::SecondOrder));
         cones.extend(semidefinite.into_iter().map(Cone::Semidefinite));
+        let (counts, exponents) = triples;
+        // More cones than rows could not fit, and a huge count must not be allocated.
+        for (cone, count) in [Cone::Exponential, Cone::DualExponential].into_iter().zip(counts) {
+            cones.extend(std::iter::repeat_n(cone, count.min(vector::<T>(&b).len() + 1)));
+        }
+        for (cone, exponents) in [Cone::Power, Cone::DualPower].into_iter().zip(&exponents) {
+            for exponent in vector::<T>(exponents) {
+                cones.push(cone(Exponent::new(exponent).map_err(invalid)?));
+            }
+        }
         let mut program = ConeProgram::<T>::new(vector(&cost), matrix(&a)?, vector(&b), cones);
         program.quadratic = quadratic.as_ref().map(matrix).transpose()?;
         (program.lower, program.upper) = (vector(&lower), vector(&upper));

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{Vector, invalid, vector};
 use crate::own_solver::inner_solver;
+use crate::workspace::NativeWorkspace;
 
 const MOST_THREADS: usize = 1024;
 
@@ -32,6 +33,9 @@ pub struct Settings<'py> {
     pub audit: bool,
     /// Takes a step's fields, and says whether to stop.
     pub callback: Option<Py<PyAny>>,
+    /// Takes the number and the error of an interior-point step.
+    pub on_interior_step: Option<Py<PyAny>>,
+    pub workspace: Option<Py<NativeWorkspace>>,
     /// x, the intercept, the offset and the multipliers. A constant has one entry or none.
     warm_start: Option<[Vector<'py>; 4]>,
 }
@@ -80,6 +84,9 @@ impl Settings<'_> {
         solver = self.rho.map(T::of).into_iter().fold(solver, Solver::rho);
         solver = self.eta.map(T::of).into_iter().fold(solver, Solver::eta);
         solver = self.m0.into_iter().fold(solver, Solver::m0);
+        if model.is_none() && self.workspace.is_some() {
+            return Err(invalid("a path keeps its own start, and takes no workspace"));
+        }
         let Some([x, intercept, offset, multipliers]) = &self.warm_start else { return Ok(solver) };
         let model = model.ok_or_else(|| invalid("a path starts from x = 0, and takes no warm_start"))?;
         let constant = model.constant_of(vector(intercept).pop(), vector(offset).pop());

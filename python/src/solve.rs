@@ -8,7 +8,7 @@ use ipalm::io::TraceRecord;
 use ipalm::model::{Answer, Dataset, Model, Path, PathPoint, Regression};
 use ipalm::report::{Report, SolveLog};
 use ipalm::verify::{self, Audit};
-use ipalm::{Real, Solver, Step};
+use ipalm::{Real, Solver, Step, Workspace};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -17,6 +17,7 @@ use crate::convert::{array, invalid, json, number, optional};
 use crate::page::Page;
 use crate::settings::Settings;
 use crate::verify::checked;
+use crate::workspace::NativeWorkspace;
 
 #[derive(Clone)]
 pub enum Job<T> {
@@ -138,6 +139,7 @@ impl<T: Real> Job<T> {
     fn run(
         self,
         solver: &Solver<T>,
+        workspace: &mut Workspace<T>,
         tolerance: T,
         watch: &mut Watch<T>,
         caller: &Caller,
@@ -146,7 +148,8 @@ impl<T: Real> Job<T> {
         let parts = |Path { model, solution, points, .. }| (model, solution, points);
         let (model, solution, points) = match self {
             Self::Single(model) => {
-                let solution = solver.solve_observed(model.problem(), |step| observe(&model, step))?;
+                let solution =
+                    solver.solve_observed_in(workspace, model.problem(), |step| observe(&model, step))?;
                 (model, solution, Vec::new())
             }
             Self::Path(regression, data, count) => {
@@ -189,11 +192,24 @@ impl<T: Real> Solvable for Job<T> {
             trace: Vec::new(),
             callback: settings.callback.map(Arc::new),
         };
-        let (solved, log, trace) = background::run(py, pool, move |caller| {
-            let solved =
-                job.run(&solver.interrupt(Arc::clone(&caller.interrupt)), tolerance, &mut watch, caller);
-            (solved, watch.log, watch.trace)
+        let (kept, listener) =
+            (settings.workspace.as_ref().map(Py::get), settings.on_interior_step.map(Arc::new));
+        let mut workspace = kept.map_or_else(Workspace::new, NativeWorkspace::take);
+        let (solved, log, trace, workspace) = background::run(py, pool, move |caller| {
+            let solver = listener.into_iter().fold(solver, |solver, listener| {
+                let caller = caller.clone();
+                solver.on_interior_step(move |step, error| {
+                    let listener = Arc::clone(&listener);
+                    caller.ask(move |py| listener.call1(py, (step, error)).map(drop));
+                })
+            });
+            let solver = solver.interrupt(Arc::clone(&caller.interrupt));
+            let solved = job.run(&solver, &mut workspace, tolerance, &mut watch, caller);
+            (solved, watch.log, watch.trace, workspace)
         })?;
+        if let Some(kept) = kept {
+            kept.keep(workspace);
+        }
         let mut solved = solved.map_err(invalid)?;
         solved.answer.solution.seconds += posed.seconds;
         let Solved { model, answer, points, audit } = &solved;

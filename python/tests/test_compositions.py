@@ -20,6 +20,13 @@ CONVEX = [
     lambda r: cp.max(cp.norm(cp.vstack([r, r[::-1] - 1]), axis=0)),
     lambda r: cp.lambda_max(cp.bmat([[r[0], r[1]], [r[1], r[2]]])),
     lambda r: cp.sum(cp.power(cp.abs(r), 1.5)),
+    lambda r: cp.sum(cp.logistic(r)),
+    lambda r: cp.sum(cp.exp(r / 2)),
+    lambda r: -cp.sum(cp.log(r + 12)),
+    lambda r: cp.sum(cp.kl_div(r + 12, 11)),
+    lambda r: cp.pnorm(r, 2.7, approx=False),
+    lambda r: -cp.geo_mean(r + 12, approx=False),
+    cp.log_sum_exp,
     cp.norm1,
     cp.norm2,
     cp.norm_inf,
@@ -48,7 +55,7 @@ def composition(seed):
     return cp.Problem(cp.Minimize(loss) if random.random() < 0.7 else cp.Maximize(1 - loss), constraints)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(140))
 def test_the_optimum_is_clarabels(seed):
     problem = composition(seed)
     expected = problem.solve(solver=cp.CLARABEL)

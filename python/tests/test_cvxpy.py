@@ -12,11 +12,14 @@ SUITES = [
     standard.StandardTestQPs,
     standard.StandardTestSOCPs,
     standard.StandardTestSDPs,
+    standard.StandardTestECPs,
+    standard.StandardTestMixedCPs,
+    standard.StandardTestPCPs,
     standard.StandardTestInfeasibleProblems,
 ]
-# Integer variables, exponential and power cones, and lp_7, which runs only with SDPA's GMP build.
+# Integer variables, and lp_7, which runs only with SDPA's GMP build.
 # The tests of bounds insist on BOUNDED_VARIABLES, which is off, so their problems have a test of their own.
-OUT_OF_SCOPE = ("_mi_", "_exp_", "_power_", "lp_7", "_bound_attr")
+OUT_OF_SCOPE = ("_mi_", "lp_7", "_bound_attr")
 TESTS = {
     name: getattr(suite, name)
     for suite in SUITES
@@ -26,7 +29,7 @@ TESTS = {
 
 
 def test_the_standard_tests_are_found():
-    assert len(TESTS) >= 24
+    assert len(TESTS) >= 31
 
 
 @pytest.mark.parametrize("name", TESTS)
@@ -68,11 +71,30 @@ def test_a_problem_without_constraints():
     assert x.value == pytest.approx([2, 1], abs=1e-5)
 
 
-@pytest.mark.parametrize("integer", [False, True])
-def test_what_is_out_of_scope_is_refused(integer):
-    x = cp.Variable(integer=integer)
+def test_integer_variables_are_refused():
+    x = cp.Variable(integer=True)
     with pytest.raises(cp.SolverError):
-        cp.Problem(cp.Minimize(x if integer else cp.exp(x)), [x >= 0.5]).solve(solver=ipalm.cvxpy.IPALM())
+        cp.Problem(cp.Minimize(x), [x >= 0.5]).solve(solver=ipalm.cvxpy.IPALM())
+
+
+def test_verbose_prints_each_step(capsys):
+    x = cp.Variable(3)
+    problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [cp.sum(x) == 1])
+    problem.solve(solver=ipalm.cvxpy.IPALM(), verbose=True)
+    printed, solution = capsys.readouterr().out, problem.solver_stats.extra_stats
+    assert printed.count("interior-point step") == solution.inner_iterations
+    assert printed.count("infeasibility") == solution.outer_iterations
+
+
+def test_a_new_parameter_value_takes_few_steps():
+    random, x, weight = np.random.default_rng(0), cp.Variable(20, nonneg=True), cp.Parameter(nonneg=True)
+    risk = cp.sum_squares(random.normal(size=(30, 20)) @ x)
+    problem = cp.Problem(cp.Maximize(random.random(20) @ x - weight * risk), [cp.sum(x) == 1])
+    steps, values = [], []
+    for weight.value, warm_start in (1, True), (1.01, True), (1.01, False):
+        values.append(problem.solve(solver=ipalm.cvxpy.IPALM(), warm_start=warm_start))
+        steps.append(problem.solver_stats.extra_stats.inner_iterations)
+    assert 3 * steps[1] <= steps[2] and values[1] == pytest.approx(values[2], rel=1e-7)
 
 
 def test_a_scaled_residual_of_a_free_variable_is_not_pinned_to_zero():

@@ -63,11 +63,13 @@ impl<T: Real> PowerCone<T> {
             let entries = [0, 1].map(|k| {
                 let product = powers[k] * (shares[0] * height) * (shares[1] * height);
                 let larger = point[k].abs().half() + (point[k].half().squared() + product).sqrt();
-                if point[k] > zero { [larger, product / larger] } else { [product / larger, larger] }
+                let smaller = if larger > zero { product / larger } else { zero };
+                if point[k] > zero { [larger, smaller] } else { [smaller, larger] }
             });
             (shares, entries)
         };
-        let far = T::of(8.0) - T::EPSILON.ln();
+        // An entry near zero moves by the root of the smaller share.
+        let far = T::of(8.0) - T::EPSILON.squared().ln();
         let odds = root([-far, far], &|odds: T| {
             let ([kept, lost], entries) = at(odds);
             let (mut value, mut slope) = (zero, lost);

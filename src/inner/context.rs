@@ -1,11 +1,23 @@
 //! What an inner solver keeps from one subproblem to the next.
 
 use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
 
 use super::Limits;
 use crate::linalg::{Matrix, Random};
 use crate::problem::Problem;
 use crate::real::Real;
+
+/// Is told the number of each interior-point step, and the relative error before it.
+#[derive(Clone)]
+pub(crate) struct Listener(pub(crate) Arc<dyn Fn(usize, f64) + Send + Sync>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Listener")
+    }
+}
 
 /// The random stream of a solve, and what its solver has worked out about the problem.
 #[derive(Debug)]
@@ -19,6 +31,7 @@ pub struct Context {
     pub(crate) tolerance: f64,
     /// Whether the next subproblem is centred on the solution of a nearby problem.
     pub(crate) is_warm: bool,
+    pub(crate) listener: Option<Listener>,
 }
 
 impl Context {
@@ -31,6 +44,7 @@ impl Context {
             limits: Limits::default(),
             tolerance: 0.0,
             is_warm: false,
+            listener: None,
         }
     }
 

@@ -27,6 +27,7 @@ pub use approx::Approx;
 pub use bregman::Bregman;
 
 pub use context::Context;
+pub(crate) use context::Listener;
 pub use coordinate::Coordinate;
 pub(crate) use coordinate::SafeBall;
 pub use interior::Interior;
@@ -36,7 +37,7 @@ pub use newton::Newton;
 pub use profile::Family;
 pub(crate) use profile::{Cost, Looks, Profile};
 pub use registry::{NAMES, by_name};
-pub(crate) use workings::{Anchored, OnPath, Workings};
+pub(crate) use workings::{Anchored, OnPath, Rehearsal, Workings};
 
 use crate::error::{Error, Result};
 use crate::problem::{Gradient, Problem, Subproblem};

@@ -42,6 +42,7 @@ pub enum Workings {
         screened: Vec<usize>,
         /// The next model's Hessian of φ on the working set, times a vector of ones.
         row_sums: Vec<f64>,
+        rehearsal: Rehearsal,
     },
 }
 
@@ -72,4 +73,16 @@ pub struct OnPath {
     pub(crate) pairs: Vec<[f64; 2]>,
     /// τ and κ of the homogeneous embedding.
     pub(crate) scale: [f64; 2],
+}
+
+/// The moves that the next round's model would make, on its working set.
+#[derive(Clone, Debug)]
+pub struct Rehearsal {
+    /// The point after two sweeps, from which the rest start.
+    pub(crate) swept: Vec<f64>,
+    /// Newton's step on its face, found in two ways.
+    pub(crate) by_factor: Option<Vec<f64>>,
+    pub(crate) by_gradients: Vec<f64>,
+    /// Points that multiples of that step lead to, each with the model's change.
+    pub(crate) moves: Vec<(Vec<f64>, f64)>,
 }

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use super::design::Design;
 use super::{Answer, Dataset, Kind, Model, Regression};
-use crate::certificate::holds_despite_rounding;
+use crate::certificate::{Judge, holds_despite_rounding};
 use crate::error::{Error, Result};
 use crate::presolve::Triangle;
+use crate::problem::{Pair, Problem, Units};
 use crate::real::Real;
 use crate::{Solution, Solver, Status, Step};
 
@@ -53,6 +54,21 @@ impl<T: Real> PathPoint<T> {
     fn new(l1: T, Answer { solution, offset, .. }: Answer<T>) -> Self {
         Self { l1, status: solution.status, objective: solution.objective, x: solution.x, offset }
     }
+}
+
+/// The objective of a point that the judge calls optimal, against these slopes of the rows if they fit, or else its own.
+fn passing_objective<T: Real>(
+    problem: &Problem<T>,
+    pair: &Pair<T>,
+    slopes: Option<Vec<T>>,
+    tolerance: T,
+) -> Option<T> {
+    let units = Units::identity(problem);
+    let judge = Judge::new(problem, &units, tolerance);
+    let point = judge.measure(pair.clone());
+    let own = problem.terms().row_slopes(&point.image, &pair.multipliers);
+    let bound = judge.bound(&point, slopes.filter(|slopes| slopes.len() == own.len()).unwrap_or(own), None);
+    judge.optimal(&point, bound.as_ref()).map(|_| point.objective)
 }
 
 impl<T: Real> Regression<T> {
@@ -159,10 +175,10 @@ impl<T: Real> Regression<T> {
             reduced = reduced.filter(|_| found.is_some());
             let mut found = found.map_or_else(|| solve(&design, tolerance), Ok)?;
             if k == 0 && found.x[..design.features].iter().any(|&entry| entry != T::ZERO) {
-                // A piecewise linear loss has a tie here. A point that is no worse has the same certificate.
-                let at_zero = model.problem().objective(&start.x);
-                if at_zero <= found.objective * (T::ONE + T::of(16.0) * T::EPSILON) {
-                    (found.x, found.objective) = (start.x.clone(), at_zero);
+                // A piecewise linear loss has a tie here, which x = 0 wins if the judge passes it.
+                let (at_top, slopes) = (self.clone().l1(l1).on(&design)?, found.dual_point.clone());
+                if let Some(objective) = passing_objective(at_top.problem(), &start, slopes, tolerance) {
+                    (found.x, found.objective) = (start.x.clone(), objective);
                 }
             }
             (start.x, start.multipliers) = (found.x.clone(), found.multipliers.clone());

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::Schedule;
-use crate::inner::InnerSolver;
+use crate::inner::{InnerSolver, Listener};
 use crate::outer::Budget;
 use crate::problem::Pair;
 use crate::real::Real;
@@ -39,6 +39,7 @@ pub struct Solver<T> {
     pub(super) max_outer: Option<usize>,
     pub(super) time_limit: Option<Duration>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
+    pub(super) listener: Option<Listener>,
     pub(super) seed: u64,
     pub(super) start: Option<Pair<T>>,
 }
@@ -132,6 +133,11 @@ impl<T: Real> Solver<T> {
     /// Stops once this flag is raised, inside an inner solve too.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
         Self { interrupt: Some(flag), ..self }
+    }
+
+    /// Tells `listener` the number and the relative error of each interior-point step, dozens of which make one outer step.
+    pub fn on_interior_step(self, listener: impl Fn(usize, f64) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Listener(Arc::new(listener))), ..self }
     }
 
     /// Seeds the randomised inner solvers. The same seed gives the same bits on any number of threads.

@@ -63,6 +63,7 @@ impl<'a, T: Real> Run<'a, T> {
         let began = Instant::now();
         let deadline = settings.time_limit.and_then(|limit| began.checked_add(limit));
         context.limits = Limits { deadline, interrupt: settings.interrupt.clone() };
+        context.listener.clone_from(&settings.listener);
         Self {
             settings,
             began,

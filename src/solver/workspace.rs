@@ -58,6 +58,7 @@ impl<T: Real> Solver<T> {
             Self { start: self.start.clone().or(workspace.last.take().filter(fits)), ..self.clone() };
         let mut context = self.context().inheriting(workspace.context.take());
         let solution = solver.follow(problem, &mut observer, &mut context)?;
+        context.listener = None;
         workspace.context = Some(context);
         // The iterates of a problem with no solution run off, and would be a poor start.
         let is_sound = solution.ray.is_none() && solution.error < T::ONE;

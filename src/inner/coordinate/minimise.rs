@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::face::Face;
 use super::hessian::Hessian;
 use super::model::Model;
-use crate::inner::Limits;
+use crate::inner::{Limits, Rehearsal};
 use crate::linalg::vector;
 
 /// The sweeps that one extrapolation combines.
@@ -99,6 +99,20 @@ impl Model {
             (sweeps, since_face) = (sweeps + spent, 0);
         }
         sweeps
+    }
+
+    pub(super) fn rehearse(mut self) -> Rehearsal {
+        (0..2).for_each(|_| _ = self.sweep());
+        let face = Face::of(&self);
+        let by_factor = if let Hessian::Gram(gram) = &self.hessian { face.by_factor(gram) } else { None };
+        let (by_gradients, _) = face.by_gradients(1e-12, 10 * face.order());
+        let moves = [0.5, 4.0, -30.0].map(|length| {
+            let mut to: Vec<f64> =
+                self.z.iter().zip(&by_gradients).map(|(z, step)| z + length * step).collect();
+            let change = self.weigh(&mut to).0;
+            (to, change)
+        });
+        Rehearsal { swept: self.z.clone(), by_factor, by_gradients, moves: moves.into() }
     }
 
     /// Takes the longest of a few shares of `step` that lowers the model, and says whether that was all of it.

@@ -227,8 +227,8 @@ impl Model {
         residual
     }
 
-    /// Moves towards `to`, with each variable stopped at the first kink in its way, if that lowers the model.
-    pub(super) fn accepts(&mut self, mut to: Vec<f64>) -> bool {
+    /// Stops each variable of `to` at the first kink in its way. Returns the model's change, and the move's effect.
+    pub(super) fn weigh(&self, to: &mut [f64]) -> (f64, Vec<f64>) {
         let mut change = 0.0;
         for (k, piece) in self.pieces.iter().enumerate() {
             let (least, most) = stretch(piece, self.z[k]).unwrap_or((self.z[k], self.z[k]));
@@ -243,7 +243,7 @@ impl Model {
             penalty.stop_at_kinks(&self.z[span.clone()], &mut to[span.clone()]);
             change += penalty.change(&self.z[span.clone()], &to[span.clone()]);
         }
-        let step = vector::difference(&to, &self.z);
+        let step = vector::difference(to, &self.z);
         let effect = vectorised(
             #[inline(always)]
             || self.hessian.effect(&step),
@@ -254,7 +254,13 @@ impl Model {
             rise += own.pull * step[k];
             change += step[k] * (own.stiffness * (self.z[k] + to[k]) / 2.0 - own.anchor);
         }
-        let falls = change + self.loss.change(self.q(), rise) < 0.0;
+        (change + self.loss.change(self.q(), rise), effect)
+    }
+
+    /// Moves towards `to`, as far as the kinks allow, if that lowers the model.
+    pub(super) fn accepts(&mut self, mut to: Vec<f64>) -> bool {
+        let (change, effect) = self.weigh(&mut to);
+        let falls = change < 0.0;
         if falls {
             vector::add_scaled(&mut self.effect, 1.0, &effect);
             self.z = to;

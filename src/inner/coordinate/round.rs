@@ -125,8 +125,7 @@ impl<'a, T: Real> Rounds<'a, T> {
         self.target = (0.4 * self.tolerance * leeway).min(0.1 * self.first_residual).max(1e-15);
     }
 
-    fn model(&mut self) -> Model {
-        let known = std::mem::take(self.known);
+    fn model(&self, known: Known) -> Model {
         let (subproblem, outlook, Selection { variables, blocks, .. }) =
             (self.subproblem, self.outlook(), &self.selection);
         let (terms, (loss, roots)) = (subproblem.problem().terms(), (self.curvature.0, &self.curvature.1));
@@ -192,7 +191,8 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
         if self.selection.residual <= self.target || self.selection.variables.is_empty() {
             return false;
         }
-        let mut model = self.model();
+        let known = std::mem::take(self.known);
+        let mut model = self.model(known);
         let sweeps = model.minimise(self.effort(model.hessian.cost()), &self.limits);
         let share = self.selection.variables.len() as f64 / self.x.len() as f64;
         (self.rounds, self.products) = (self.rounds + 1, self.products + 2.0 * (1.0 + share * sweeps as f64));
@@ -232,12 +232,13 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
     }
 
     fn workings(&self) -> Workings {
-        let (working, (loss, roots)) = (self.selection.variables.clone(), &self.curvature);
-        let hessian =
-            Hessian::of(&self.subproblem.problem().terms().matrix, &working, roots, self.known.clone());
-        let effect = hessian.effect(&vec![1.0; working.len()]);
+        let (working, model) = (self.selection.variables.clone(), self.model(self.known.clone()));
+        let effect = model.hessian.effect(&vec![1.0; working.len()]);
         Workings::Coordinate {
-            row_sums: (0..working.len()).map(|k| loss.scale(0.0) * hessian.partial(k, &effect)).collect(),
+            row_sums: (0..working.len())
+                .map(|k| model.loss.scale(0.0) * model.hessian.partial(k, &effect))
+                .collect(),
+            rehearsal: model.rehearse(),
             working,
             screened: self.selection.screened.clone(),
         }

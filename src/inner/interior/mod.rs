@@ -1,4 +1,4 @@
-//! A primal-dual interior-point method for piecewise linear-quadratic subproblems.
+//! A primal-dual interior-point method for subproblems made of linear and quadratic pieces and of cones.
 
 mod cones;
 mod coordinate;
@@ -30,7 +30,7 @@ const FINISHING_STEPS: u64 = 12;
 /// Mehrotra's predictor-corrector on H_s, with APG behind it so that K_s = 2·K_apg is true.
 ///
 /// It is Newton's method with the kinks smoothed by a barrier, and needs a few dozen steps however small β is.
-/// That suits linear and quadratic programs, on which semismooth steps cross one kink at a time. The path
+/// That suits linear, quadratic and cone programs, on which semismooth steps cross one kink at a time. The path
 /// is followed in `f64`; at a higher precision a few [`Newton`] steps finish it.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -71,11 +71,12 @@ impl<T: Real> InnerSolver<T> for Interior {
             terms.outer.project(&mut image[terms.fit.len()..]);
             [slopes, image].map(|of_rows| vector::cast(&[x, &of_rows].concat()))
         });
+        let listener = context.listener.clone();
         let earlier = context.inherited::<T, Factors>().and_then(|factors| Some(factors.0?.system));
         let (Factors(trail), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
         let path = trail.as_mut().map(|trail| {
             let start = trail.set_out(&saddle, tolerance, warm);
-            Path::new(saddle, trail, start)
+            Path::new(saddle, trail, start).heard_by(listener)
         });
         safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), last_multiplier: None, path })
     }

@@ -4,7 +4,7 @@ use super::direction::Linearised;
 use super::saddle::Saddle;
 use super::state::State;
 use super::trail::{Aim, Start, Trail};
-use crate::inner::{OnPath, Workings};
+use crate::inner::{Listener, OnPath, Workings};
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -31,6 +31,7 @@ pub(super) struct Path<'a> {
     progress: Progress,
     /// Those of the last step, in the order of solving.
     directions: Vec<State>,
+    listener: Option<Listener>,
 }
 
 impl<'a> Path<'a> {
@@ -40,7 +41,11 @@ impl<'a> Path<'a> {
         (state, start, aim): (State, Start, Aim),
     ) -> Self {
         let (best, progress, directions) = (state.main.clone(), Progress::NONE, Vec::new());
-        Self { trail, saddle, state, start, aim, best, waypoint: None, progress, directions }
+        Self { trail, saddle, state, start, aim, best, waypoint: None, progress, directions, listener: None }
+    }
+
+    pub(super) fn heard_by(self, listener: Option<Listener>) -> Self {
+        Self { listener, ..self }
     }
 
     pub(super) fn point(&self) -> &[f64] {
@@ -72,6 +77,7 @@ impl<'a> Path<'a> {
         self.directions.clear();
         let forces = self.saddle.forces(&self.trail.system.matrices, &self.state);
         let (infeasibility, error) = self.saddle.errors(&self.state, &forces);
+        self.listener.iter().for_each(|listener| (listener.0)(self.progress.steps, error));
         if self.ends_at(error) {
             return false;
         }

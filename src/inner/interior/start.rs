@@ -5,7 +5,7 @@ use super::saddle::Saddle;
 use super::state::State;
 use crate::linalg::system::Matrices;
 
-/// The member of a pair that is guessed to vanish gets this share of the other.
+/// The member of a pair that is guessed to vanish gets this share of the other, or of its inverse.
 const VANISHING: f64 = 1e-14;
 /// The share of the cold start that keeps a warm one inside its cones.
 const COLD_SHARE: f64 = 0.01;
@@ -59,10 +59,7 @@ impl Saddle {
     /// A state that is near a solution, moved into its cones and a little towards the cold start (Skajaa, Andersen and Ye, 2013).
     pub(super) fn blended(&self, near: &State) -> State {
         let (mut state, cold) = (near.clone(), self.first_state(true));
-        state
-            .pairs
-            .iter_mut()
-            .for_each(|pair| *pair = Pair { slack: pair.slack.max(0.0), push: pair.push.max(0.0) });
+        state.guess_active_set();
         state.add(-COLD_SHARE, &state.clone());
         state.add(COLD_SHARE, &cold);
         state.scale = Pair::default();
@@ -76,8 +73,12 @@ impl State {
     pub(super) fn guess_active_set(&mut self) {
         for pair in &mut self.pairs {
             let larger = pair.slack.max(pair.push).max(VANISHING.sqrt());
-            let [slack, push] = if pair.slack > pair.push { [1.0, VANISHING] } else { [VANISHING, 1.0] };
-            *pair = Pair { slack: larger * slack, push: larger * push };
+            let smaller = VANISHING * larger.min(larger.recip());
+            *pair = if pair.slack > pair.push {
+                Pair { slack: larger, push: smaller }
+            } else {
+                Pair { slack: smaller, push: larger }
+            };
         }
     }
 

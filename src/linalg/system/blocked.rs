@@ -10,16 +10,21 @@ use super::layout::{Block, GONE, Layout, Way};
 use super::refine::{Factored, refined};
 use super::{Matrices, System};
 use crate::linalg::spectrum::Spectrum;
-use crate::linalg::vector;
+use crate::linalg::{Matrix, halt, vector};
+
+/// Rotating every line of a block is affordable up to this many lines times the cube of its order, about.
+const MOST_ROTATING: usize = 200_000_000;
 
 pub(crate) struct Blocked {
     pub(crate) matrices: Matrices,
     system: System,
     layout: Layout,
     diagonal: Vec<f64>,
-    /// W⁻¹ in the eigenbases, and the blocks' part of it, which stands for all in one that is eliminated.
+    /// W⁻¹ in the eigenbases, and the blocks' part of it.
     give: Vec<f64>,
     of_blocks: Vec<f64>,
+    /// What stands for W⁻¹ in the factor, on an eliminated block.
+    rough_give: Vec<f64>,
 }
 
 impl Blocked {
@@ -56,7 +61,15 @@ impl Blocked {
             }
             None => System::with_cliques(laid_out, layout.cliques(), keeps_rows, keeps_columns)?,
         };
-        Some(Self { matrices, system, layout, diagonal: Vec::new(), give: Vec::new(), of_blocks: Vec::new() })
+        Some(Self {
+            matrices,
+            system,
+            layout,
+            diagonal: Vec::new(),
+            give: Vec::new(),
+            of_blocks: Vec::new(),
+            rough_give: Vec::new(),
+        })
     }
 
     /// What one factorisation costs, in passes over the matrix.
@@ -94,6 +107,7 @@ impl Blocked {
         for (Block { rows, .. }, spectrum) in layout.blocks.iter().zip(spectra) {
             spectrum.write_values(&mut self.of_blocks[rows.clone()]);
         }
+        self.rough_give.clone_from(&self.of_blocks);
         let mut own_give = gathered(&give, &layout.row_places, layout.rows);
         vector::add_scaled(&mut give, 1.0, &self.of_blocks);
         let (mut own_diagonal, mut cliques) =
@@ -107,8 +121,26 @@ impl Blocked {
                     own_diagonal[column] = 1.0;
                     own_give[row] = (values[1].recip() - values[2].recip()).max(0.0).recip();
                 }
-                Way::ByColumns { schur, .. } => cliques.push(schur.lower(&root(spectrum, -1))),
-                Way::ByRows { schur, .. } => cliques.push(schur.lower(&root(spectrum, 1))),
+                Way::ByColumns { lines, schur, .. } | Way::ByRows { lines, schur, .. } => {
+                    let power = if matches!(way, Way::ByRows { .. }) { 1 } else { -1 };
+                    layout.row_places[rows.clone()]
+                        .iter()
+                        .filter(|&&place| place != GONE)
+                        .for_each(|&place| own_give[place] = 0.0);
+                    let own = &mut self.rough_give[rows.clone()];
+                    // The sparse formula has no place for the diagonal, which a large β or a late step makes count.
+                    let counts = values.iter().zip(&*own).any(|(whole, own)| *whole > 1.5 * own);
+                    if counts && (lines.rows() * rows.len() * rows.len().isqrt()) < MOST_ROTATING {
+                        own.copy_from_slice(values);
+                        cliques.push(in_eigenbasis(
+                            lines,
+                            spectrum,
+                            &Vec::from_iter(values.iter().map(|value| value.powi(power))),
+                        ));
+                    } else {
+                        cliques.push(schur.lower(&root(spectrum, power)));
+                    }
+                }
             }
         }
         (self.diagonal, self.give) = (diagonal, give);
@@ -136,6 +168,20 @@ impl Blocked {
         rotated.each_block(&mut solution[variables..], Spectrum::unrotate);
         [solution, moved]
     }
+}
+
+/// The products of the lines under the block with these eigenvalues.
+fn in_eigenbasis(lines: &Matrix<f64>, spectrum: &Spectrum, values: &[f64]) -> Mat<f64> {
+    let (mut products, mut line) = (Mat::zeros(lines.rows(), lines.rows()), vec![0.0; values.len()]);
+    for j in (0..lines.rows()).take_while(|_| !halt::is_due()) {
+        line.fill(0.0);
+        lines.row(j).add_to(&mut line, 1.0);
+        spectrum.rotate(&mut line);
+        line.iter_mut().zip(values).for_each(|(entry, value)| *entry *= value);
+        spectrum.unrotate(&mut line);
+        (j..lines.rows()).for_each(|i| products[(i, j)] = lines.row(i).dot(&line));
+    }
+    products
 }
 
 /// W or its inverse, for the block X ↦ WXW.
@@ -188,14 +234,14 @@ impl Factored for InEigenbases<'_> {
     }
 
     fn solve_roughly(&mut self, side: &mut [f64]) {
-        let Blocked { system, layout, diagonal, of_blocks, .. } = &mut *self.of;
+        let Blocked { system, layout, diagonal, rough_give, .. } = &mut *self.of;
         let (top, bottom) = side.split_at_mut(diagonal.len());
         let mut own_top = gathered(top, &layout.column_places, layout.columns);
         let mut own_bottom = gathered(bottom, &layout.row_places, layout.rows);
         // What each eliminated block needs again on the way back.
         let mut kept: Vec<[Vec<f64>; 2]> = Vec::new();
         for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
-            let (given, rough) = (&bottom[rows.clone()], &of_blocks[rows.clone()]);
+            let (given, rough) = (&bottom[rows.clone()], &rough_give[rows.clone()]);
             match way {
                 Way::Rotated { .. } => (),
                 &Way::Bordered { row, .. } => {
@@ -233,7 +279,7 @@ impl Factored for InEigenbases<'_> {
         scatter(&own_bottom, &layout.row_places, bottom);
         let mut kept = kept.into_iter();
         for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
-            let (dy, rough) = (&mut bottom[rows.clone()], &of_blocks[rows.clone()]);
+            let (dy, rough) = (&mut bottom[rows.clone()], &rough_give[rows.clone()]);
             match way {
                 Way::Rotated { .. } => (),
                 &Way::Bordered { column, row, .. } => {

@@ -164,12 +164,14 @@ impl System {
             _ if costs.columns.is_finite() => Method::Columns(ByColumns::new(&matrices)),
             _ => return None,
         };
+        // A dense factor of the rows pivots on no column.
+        let least_column = if matches!(method, Method::Rows(_)) { 0.0 } else { LEAST_PIVOT };
         Some(Self {
             matrices,
             cost,
             method,
             cliques,
-            floors: [LEAST_PIVOT; 2],
+            floors: [least_column, LEAST_PIVOT],
             diagonal: Vec::new(),
             weights: Vec::new(),
         })

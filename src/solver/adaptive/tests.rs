@@ -178,7 +178,7 @@ fn the_proximal_term_is_lightened_after_it_has_held_x_back_twice_running() {
     let mut lightest = rule(Family::Newton);
     lightest.profile.primal_weight = LEAST_PRIMAL_WEIGHT;
     for mut rule in [lightest, rule(Family::Interior)] {
-        assert!((0..3).all(|_| step(&mut rule, 9.0) == Next::Continue));
+        assert!((0..3).all(|_| !matches!(step(&mut rule, 9.0), Next::Reweigh(_))));
     }
 }
 

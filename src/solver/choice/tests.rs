@@ -47,11 +47,11 @@ fn the_first_choice_follows_the_shape_and_the_cost_of_a_factor() {
         (logistic(banded(6, 20, 4)), ["newton", "active-set", "active-set"]),
         (logistic(banded(6, 20, 3)), ["active-set"; 3]),
         (program.build().unwrap(), ["interior", "interior", "active-set"]),
-        (losses().build().unwrap(), ["newton", "apg", "apg"]),
-        (losses().constraint(rows(3, 1), Ball::new(3.0).unwrap()).build().unwrap(), ["newton"; 3]),
-        (with_curved_rows(losses()).build().unwrap(), ["newton"; 3]),
-        (with_curved_rows(with_every_row(0)).build().unwrap(), ["newton"; 3]),
-        (opaque.build().unwrap(), ["newton"; 3]),
+        (losses().build().unwrap(), ["interior", "apg", "apg"]),
+        (losses().constraint(rows(3, 1), Ball::new(3.0).unwrap()).build().unwrap(), ["interior"; 3]),
+        (with_curved_rows(losses()).build().unwrap(), ["interior"; 3]),
+        (with_curved_rows(with_every_row(0)).build().unwrap(), ["interior"; 3]),
+        (opaque.build().unwrap(), ["interior"; 3]),
     ] {
         let found = [(true, true), (false, true), (false, false)]
             .map(|(cheap, fits)| by_structure(&problem, cheap, fits)[0]);

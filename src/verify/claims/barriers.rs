@@ -30,7 +30,7 @@ impl Scene {
 
     /// −∇F, and its derivatives.
     fn slope(&self, at: &[f64], along: &[&[f64]]) -> Vec<f64> {
-        cast(&self.cone.slope(&cast(at), along, 0.01 * self.room * norm(at)))
+        cast(&self.cone.slope(&cast(at), along, 0.1 * self.room * norm(at)))
     }
 
     /// ∇²F·u.

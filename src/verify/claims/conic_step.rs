@@ -104,14 +104,20 @@ impl Step<'_> {
                 .unranked(),
         ];
 
+        // The mean is a sum of products that cancel within each cone, and the share a ratio of two such means.
+        let blur = Float::F64.rounding() * (vector::norm(&flat(now)) + vector::norm(&flat(second))).powi(2);
         let scale = self.is_embedded().then_some(((&now.scale, &change.scale), &second.scale));
         for ((own, change), second) in now.pairs.iter().zip(&change.pairs).zip(&second.pairs).chain(scale) {
             let terms = [own[0] * own[1], own[0] * change[1], own[1] * change[0], second[0] * second[1]];
             let reached =
                 Bounded::computed(terms.iter().sum::<f64>(), (1.0 + tau.abs()) * vector::norm(&terms));
             checks.push(
-                equal("a direction aims each slack·push and τ·κ at its target", reached, target)
-                    .beside(self.mean(now)),
+                equal(
+                    "a direction aims each slack·push and τ·κ at its target",
+                    reached.widened(blur),
+                    target,
+                )
+                .beside(self.mean(now)),
             );
         }
         let [at, moves, seconds] = [now, change, second].map(|point| central.sides(point));
@@ -121,7 +127,8 @@ impl Step<'_> {
             let reached = observed(s).plus(&observed(ds)).plus(&observed(&scaled(barrier.scaling(), dz)));
             let mut values = aim.clone();
             barrier.scaling().write_values(&mut values);
-            let error = Float::F64.rounding() * (1.0 + vector::largest(&values)) * size;
+            let error = Float::F64.rounding() * (1.0 + vector::largest(&values)) * size
+                + blur / self.mean(now) * vector::norm(s);
             checks.push(
                 same(
                     "a direction has s + ds + H·dz at each cone's aim",

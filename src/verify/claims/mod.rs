@@ -20,6 +20,7 @@ pub(super) mod natural_units;
 pub(super) mod newton_step;
 pub(super) mod outer;
 mod prelude;
+mod presolve;
 pub(super) mod products;
 pub(super) mod progress;
 pub(super) mod proofs;

@@ -1,6 +1,7 @@
 //! Each named model is the manual's formula, with an intercept, with weights and along a path.
 
 use super::prelude::*;
+use crate::certificate::holds_despite_rounding;
 use crate::linalg::vector::cast;
 use crate::model::Kind;
 use crate::verify::audit::ledger::Ledger;
@@ -88,7 +89,28 @@ pub(crate) fn offset(draw: &mut Draw) -> Checks {
     at_precision!(draw.float(), compared)(&fitted, mean)
 }
 
+/// A certificate carries over to a model whose objective differs by some rounding exactly if its worst case passes.
+fn carried_over(draw: &mut Draw) -> Vec<Comparison> {
+    let (objective, tolerance) = (draw.scale("objective", 1e-3, 1e3), draw.scale("tolerance", 1e-8, 0.5));
+    let error = tolerance * draw.between("error", 0.0, 1.0);
+    let bound = objective / (1.0 + error);
+    // With this much, (objective + r) − (bound − r) is the tolerance times bound − r.
+    let most = (tolerance * bound - error * objective) / (2.0 + tolerance);
+    let holds =
+        |status, share: f64| holds_despite_rounding(status, error, objective, share * most.abs(), tolerance);
+    let verdicts =
+        [holds(Status::Optimal, 0.999), holds(Status::Optimal, 1.001), holds(Status::TimeLimit, 0.0)];
+    let is_clear = most.abs() > 1e-3 * tolerance * objective;
+    vec![fact(
+        "a certificate carries over while it has room for the rounding",
+        !is_clear || verdicts == [most > 0.0, false, false],
+    )]
+}
+
 pub(crate) fn path(draw: &mut Draw) -> Checks {
+    if draw.count("carried-over", 0..=7) == 7 {
+        return Ok(carried_over(draw));
+    }
     fn walked<T: Real>(fitted: &Fitted, count: usize, probed: usize) -> Checks {
         let ((regression, data), tolerance) =
             (fitted.shipped::<T>()?, Solver::<T>::default_tolerance().to_f64());

@@ -88,7 +88,7 @@ mod tests {
     #[test]
     #[ignore = "it prints the rows of theory/progress.tsv anew"]
     fn allowances() {
-        const SEEDS: u64 = 32;
+        const SEEDS: u64 = 64;
         for (name, cells) in table() {
             let twice = |(&float, old): (&Float, &[&str])| {
                 let (Ok(products), Ok(steps)) = (old[0].parse(), old[1].parse()) else {

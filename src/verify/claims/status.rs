@@ -197,7 +197,17 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
         // A program's dual point is feasible only to the tolerance, which is worth this much at the solution.
         let sizes = ledger.errors(&solution.x, &solution.multipliers, *tolerance).column_sizes;
         let worth: f64 = sizes.iter().zip(&sheet.x).map(|(size, x)| tolerance * size * x.abs()).sum();
-        let best = optimum(sheet).widened(rounding) + if solution.dual_point.is_some() { 0.0 } else { worth };
+        // Its value is a sum of its products with the rows, which cancel.
+        let products = attempt
+            .model
+            .problem()
+            .image(&solution.x)
+            .into_iter()
+            .zip(&solution.multipliers)
+            .map(|(row, &y)| (row * y).to_f64().abs());
+        let worth = Bounded::from(worth).widened(Float::of::<T>().rounding() * products.sum::<f64>());
+        let best = optimum(sheet).widened(rounding)
+            + if solution.dual_point.is_some() { Bounded::ZERO } else { worth };
         let below = |&bound: &T| {
             at_most("the lower bound is at most the optimum", bound.widen(), best)
                 .beside(rounding / Float::of::<T>().rounding())

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::attempt::{Attempt, Settings};
 use super::prelude::*;
+use super::presolve::cluttered;
 use super::status::{any_solvable, near_the_optimum};
 use crate::linalg::vector::cast;
 
@@ -16,6 +17,9 @@ use crate::{Solver, Status, Step};
 const STEPS: usize = 2;
 
 pub(crate) fn units(draw: &mut Draw) -> Checks {
+    if draw.count("cluttered", 0..=3) == 3 {
+        return cluttered(draw);
+    }
     let (sheet, is_rearranged) = (any_solvable(draw), draw.flag("rearranged"));
     let settings = Settings { starts_warm: false, ..Settings::draw(draw) };
     at_precision!(draw.float(), solved)(&if is_rearranged { sheet.rearranged() } else { sheet }, settings)

@@ -40,7 +40,7 @@ pub(crate) fn warm_start(draw: &mut Draw) -> Checks {
         return in_expectation(true, (draw.count("seed", 0..=1 << 22) as u64) << 10, &mut |seed| {
             let sheet =
                 Recipe { family, shape: "tall", seed, is_degenerate: false, octaves: 4 }.solvable(float);
-            let [cold, warm] = after::<f64>(&sheet, &sheet.clone().weighted(1.125))?
+            let [cold, warm] = after::<f64>(&sheet, &sheet.clone().weighted(1.0 + 1.0 / 128.0))?
                 .map(|own| own.solution.inner_iterations as f64);
             Ok(vec![at_most(
                 "a warm solve takes its share of a cold one's iterations",

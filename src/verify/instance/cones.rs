@@ -7,15 +7,15 @@ use crate::function::{
     DualExponentialCone, DualPowerCone, ExponentialCone, PowerCone, Proximable, SecondOrderCone,
     SemidefiniteCone,
 };
-use crate::linalg::vector::{add_scaled, cast, difference, scale};
+use crate::linalg::vector::{add_scaled, cast, difference, norm, scale};
 use crate::verify::Draw;
 use crate::{F128, Real, Result};
 
 pub(crate) const CONES: [&str; 6] =
     ["second-order", "semidefinite", "exponential", "dual-exponential", "power", "dual-power"];
 
-/// The steps of the innermost difference and of the others, beside the distance to the boundary.
-const STEPS: [f64; 2] = [1e-8, 1e-5];
+/// The step of a difference beside the distance to the boundary: for a gradient alone, and within a higher derivative.
+const STEPS: [f64; 2] = [1e-7, 3e-5];
 /// The relative error that those leave in a derivative of up to the third order.
 pub(crate) const DIFFERENCES: f64 = 1e-8;
 
@@ -158,6 +158,10 @@ impl Barred {
 
     /// The derivative of −∇F at `x` along each of `along`, where the boundary is about `room` away.
     pub(crate) fn slope(self, x: &[F128], along: &[&[f64]], room: f64) -> Vec<F128> {
+        self.differences(x, along, room * STEPS[usize::from(!along.is_empty())])
+    }
+
+    fn differences(self, x: &[F128], along: &[&[f64]], step: f64) -> Vec<F128> {
         let moved = |step: f64, direction: &[f64]| {
             let mut point = x.to_vec();
             add_scaled(&mut point, F128::of(step), &cast(direction));
@@ -165,18 +169,17 @@ impl Barred {
         };
         let Some((first, rest)) = along.split_first() else {
             let partial = |k: usize| {
-                let (step, unit) =
-                    (STEPS[0] * room, Vec::from_iter((0..x.len()).map(|own| f64::from(own == k))));
+                let unit = Vec::from_iter((0..x.len()).map(|own| f64::from(own == k)));
                 let [behind, ahead] =
                     [-step, step].map(|step| self.barrier(&moved(step, &unit)).unwrap_or(F128::of(f64::NAN)));
                 (behind - ahead) / F128::of(2.0 * step)
             };
             return (0..x.len()).map(partial).collect();
         };
-        let step = STEPS[1] * room / crate::linalg::vector::norm(first).max(1e-100);
-        let [behind, ahead] = [-step, step].map(|step| self.slope(&moved(step, first), rest, room));
+        let share = step / norm(first).max(1e-100);
+        let [behind, ahead] = [-share, share].map(|share| self.differences(&moved(share, first), rest, step));
         let mut quotient = difference(&ahead, &behind);
-        scale(&mut quotient, F128::of(2.0 * step).recip());
+        scale(&mut quotient, F128::of(2.0 * share).recip());
         quotient
     }
 }

@@ -3,11 +3,13 @@
 //! All numbers have few bits, so that the optimality conditions hold exactly at every precision.
 
 mod awkward;
+mod clutter;
 mod dice;
 mod fit;
 mod program;
 mod sheet;
 
+pub(crate) use clutter::CLUTTER;
 use dice::Dice;
 pub(crate) use sheet::{Sheet, Truth};
 
@@ -91,6 +93,12 @@ impl Recipe {
             Err(_) => return awkward::planted(dice, self.family, float),
         };
         sheet.in_other_units(dice, self.octaves)
+    }
+
+    /// A program with a solution, and with more rows and columns of these kinds.
+    pub(crate) fn cluttered(self, kinds: &[&str]) -> Sheet {
+        let dice = &mut self.dice();
+        program::planted(dice, self.family).cluttered(dice, kinds).in_other_units(dice, self.octaves)
     }
 
     /// A problem with a ray of infeasibility, of descent, or both.

@@ -53,7 +53,7 @@ fn statements() -> Vec<Claim> {
         entry("lower-bound", status::lower_bound, SOLVES, page!("default-solve"), "at every step and limit, the bound is at most the optimum"),
         entry("infeasible", status::infeasible, SOLVES, page!("default-solve"), "an infeasible problem is called so, with a ray that proves it"),
         entry("unbounded", status::unbounded, SOLVES, page!("default-solve"), "an unbounded problem is called so, with a ray that proves it"),
-        entry("units", units::units, SOLVES, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
+        entry("units", units::units, Effort { trials: 400, ..SOLVES }, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
         entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
         entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),

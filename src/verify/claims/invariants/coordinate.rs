@@ -1,5 +1,6 @@
 //! What a round of coordinate descent moves, and how soon a few rounds end a fit whose columns are alike.
 
+use super::round_model::rehearsed;
 use crate::function::RowLoss;
 use crate::inner::{Context, Coordinate, InnerSolver, Workings};
 use crate::linalg::vector::{self, cast};
@@ -66,8 +67,17 @@ fn watched<T: Real>(fitted: &Fitted, beta: f64) -> Checks {
     let value = |x: &[T]| Bounded::rounded(subproblem.value(x).widen(), rounding, 1.0);
     let (mut context, first_gap, mut checks) = (Context::new(0), subproblem.gap(&x).to_f64(), Vec::new());
     let mut run = Coordinate.start(&subproblem, &x, &mut context);
-    for _ in 0..ROUNDS {
-        let Workings::Coordinate { working, row_sums, .. } = run.workings() else { break };
+    let (wide, wide_data) = fitted.shipped::<F128>()?;
+    let wide: Problem<F128> = Form::chained(wide.build(&wide_data)?.problem()).problem().clone();
+    let wide = Subproblem::new(&wide, cast(&x), vec![F128::ZERO; wide.multipliers()], T::of(beta).widen())?;
+    for round in 0..ROUNDS {
+        let Workings::Coordinate { working, row_sums, rehearsal, .. } = run.workings() else { break };
+        // A root's model turns quadratic where the residual would fall to less than a third, and a logistic one always is.
+        let is_own_model = fitted.kind != Kind::Logistic
+            && (fitted.kind != Kind::SqrtLasso || round > 1 && problem.multipliers() > problem.variables());
+        if round < 3 && is_own_model && T::NAME == "f64" {
+            checks.extend(rehearsed(&wide, &cast(&x), &working, &rehearsal));
+        }
         if problem.multipliers() == 0 {
             checks.push(is_hessian(&problem, &x, &working, &row_sums, rounding));
         }

@@ -7,6 +7,7 @@ pub(crate) mod bregman;
 pub(crate) mod coordinate;
 pub(crate) mod katyusha;
 pub(crate) mod periods;
+mod round_model;
 pub(crate) mod rounds;
 pub(crate) mod safeguard;
 mod scene;

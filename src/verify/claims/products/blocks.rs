@@ -8,7 +8,7 @@ use crate::linalg::vector::{self, dot};
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact, observed, zipped};
 
-/// What stands for β on the diagonal. The factor of an eliminated block leaves it out.
+/// A tiny β, which the factor of an eliminated block leaves out.
 const LIGHT: f64 = 1e-12;
 
 /// A block of this kind and size, and its entries by the plain formula.
@@ -107,8 +107,9 @@ pub(super) fn blocks(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         let system = system.insert(planned.expect("a small factor fits"));
         let diagonal: Vec<f64> =
             is_free.iter().map(|&is_free| if is_free { LIGHT } else { seeded.between(0.5, 2.0) }).collect();
+        let light = if seeded.chance(0.3) { 4.0 } else { LIGHT };
         let give: Vec<f64> =
-            (0..rows.rows.len()).map(|i| if i < first { seeded.between(0.5, 2.0) } else { LIGHT }).collect();
+            (0..rows.rows.len()).map(|i| if i < first { seeded.between(0.5, 2.0) } else { light }).collect();
         checks.push(fact(
             "a definite system is factorised",
             system.factorise(diagonal.clone(), give.clone(), &spectra),
