@@ -160,6 +160,8 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     for remark in model.warnings():
         warnings.warn(remark, stacklevel=3)
     fields = model.solve(native)
+    if settings.get("verbose"):
+        print(f"status {fields['status']}", flush=True)
     read = _with_all_digits if precision(settings) == "f128" else json.loads
     fields["trace"] = [read(line) for line in fields["trace"]]
     fields["path"] = [PathPoint(*point) for point in fields["path"]]

@@ -56,9 +56,12 @@ def composition(seed):
 
 
 @pytest.mark.parametrize("seed", range(140))
-def test_the_optimum_is_clarabels(seed):
+def test_the_optimum_is_another_solvers(seed):
     problem = composition(seed)
-    expected = problem.solve(solver=cp.CLARABEL)
+    try:
+        expected = problem.solve(solver=cp.CLARABEL)
+    except cp.SolverError:  # It gives up on a few exponential cones.
+        expected = problem.solve(solver=cp.SCS, eps=1e-9)
     found = problem.solve(solver=ipalm.cvxpy.IPALM(), time_limit=60)
     assert problem.status == cp.OPTIMAL
     assert found == pytest.approx(expected, rel=1e-5, abs=1e-5)

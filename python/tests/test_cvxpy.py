@@ -84,6 +84,7 @@ def test_verbose_prints_each_step(capsys):
     printed, solution = capsys.readouterr().out, problem.solver_stats.extra_stats
     assert printed.count("interior-point step") == solution.inner_iterations
     assert printed.count("infeasibility") == solution.outer_iterations
+    assert "status optimal" in printed
 
 
 def test_a_new_parameter_value_takes_few_steps():

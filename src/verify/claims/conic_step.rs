@@ -125,6 +125,9 @@ impl Step<'_> {
             let ([s, z], [ds, dz], mut aim) = (&at[k], &moves[k], vec![0.0; at[k][0].len()]);
             barrier.aim([s, z], target, [&seconds[k][0], &seconds[k][1]], &mut aim);
             let reached = observed(s).plus(&observed(ds)).plus(&observed(&scaled(barrier.scaling(), dz)));
+            // The point itself grows with τ, and beside the path Hz = s holds only nearly.
+            let lag = vector::difference(&scaled(barrier.scaling(), z), s);
+            vector::add_scaled(&mut aim, tau, &lag);
             let mut values = aim.clone();
             barrier.scaling().write_values(&mut values);
             let error = Float::F64.rounding() * (1.0 + vector::largest(&values)) * size

@@ -185,6 +185,17 @@ fn judged<T: Real>(problem: &Problem<T>, judge: &Judge<T>, pair: Pair<T>, best: 
 }
 
 /// At every step, and at every limit, the bound is at most the planted optimum.
+/// A program's dual value sums the multipliers' products with the rows and with the cones' apexes. This is their size.
+fn cancelled<T: Real>(attempt: &Attempt<T>) -> f64 {
+    let (problem, solution) = (attempt.model.problem(), &attempt.solution);
+    let mut sizes: Vec<f64> = problem.image(&solution.x).iter().map(|row| row.to_f64().abs()).collect();
+    for joint in &problem.terms().outer.joints {
+        let apex = joint.conic().map(|conic| conic.apex).unwrap_or_default();
+        joint.places.iter().zip(apex).for_each(|(&i, entry)| sizes[i] += entry.abs());
+    }
+    sizes.iter().zip(&solution.multipliers).map(|(size, y)| size * y.to_f64().abs()).sum()
+}
+
 pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
     fn watched<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         let mut bounds = Vec::new();
@@ -197,15 +208,7 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
         // A program's dual point is feasible only to the tolerance, which is worth this much at the solution.
         let sizes = ledger.errors(&solution.x, &solution.multipliers, *tolerance).column_sizes;
         let worth: f64 = sizes.iter().zip(&sheet.x).map(|(size, x)| tolerance * size * x.abs()).sum();
-        // Its value is a sum of its products with the rows, which cancel.
-        let products = attempt
-            .model
-            .problem()
-            .image(&solution.x)
-            .into_iter()
-            .zip(&solution.multipliers)
-            .map(|(row, &y)| (row * y).to_f64().abs());
-        let worth = Bounded::from(worth).widened(Float::of::<T>().rounding() * products.sum::<f64>());
+        let worth = Bounded::from(worth).widened(Float::of::<T>().rounding() * cancelled(&attempt));
         let best = optimum(sheet).widened(rounding)
             + if solution.dual_point.is_some() { Bounded::ZERO } else { worth };
         let below = |&bound: &T| {
