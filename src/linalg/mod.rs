@@ -16,6 +16,7 @@ mod norm;
 pub(crate) mod packed;
 mod product;
 pub(crate) mod random;
+mod simplicial;
 mod sliced;
 mod sparse_factor;
 pub(crate) mod spectrum;

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
 
+use super::simplicial::Simplicial;
 use super::{Matrix, halt};
 use crate::real::Real;
 
@@ -18,13 +21,21 @@ use crate::real::Real;
 pub(crate) const DENSE_SPEED: f64 = 16.0;
 /// With this many entries an ordering can take a good part of a second, and with ten times as many a factor.
 const MANY_ENTRIES: usize = 200_000;
+/// Dense kernels pay from about 100 multiply-adds for each entry of the factor. faer's unit is 40.
+const SUPERNODAL: SupernodalThreshold = SupernodalThreshold(2.5);
 
 /// The factor of a symmetric matrix that needs no pivoting: definite, or quasi-definite.
 pub(crate) struct SparseFactor {
     upper: Arc<SymbolicSparseColMat<u32>>,
     symbolic: Arc<SymbolicCholesky<u32>>,
     factor: Vec<f64>,
-    scratch: Option<MemBuffer>,
+    scratch: Option<Scratch>,
+}
+
+/// What the numeric factorisation needs, which is made at the first one.
+enum Scratch {
+    Simplicial(Simplicial),
+    Supernodal(MemBuffer),
 }
 
 impl SparseFactor {
@@ -37,7 +48,7 @@ impl SparseFactor {
                 upper.as_ref(),
                 Side::Upper,
                 SymmetricOrdering::Amd,
-                Default::default(),
+                CholeskySymbolicParams { supernodal_flop_ratio_threshold: SUPERNODAL, ..Default::default() },
             );
             Some(Self {
                 upper: Arc::new(upper),
@@ -67,7 +78,12 @@ impl SparseFactor {
     pub(crate) fn cost(&self) -> f64 {
         let products: f64 = match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => {
-                factor.col_ptr().windows(2).map(|column| 0.5 * f64::from(column[1] - column[0]).powi(2)).sum()
+                // Adjacent columns are taken together, which about halves the cost of their products.
+                factor
+                    .col_ptr()
+                    .windows(2)
+                    .map(|column| 0.25 * f64::from(column[1] - column[0]).powi(2))
+                    .sum()
             }
             SymbolicCholeskyRaw::Supernodal(factor) => {
                 let of_supernode = |k: usize| {
@@ -100,11 +116,28 @@ impl SparseFactor {
 
     fn factorise_here(&mut self, values: &[f64], signs: &[i8], least: f64, repair: f64) -> bool {
         self.factor.resize(self.symbolic.len_val(), 0.0);
-        let scratch = self.scratch.get_or_insert_with(|| {
-            let factorising =
-                self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-            MemBuffer::new(factorising.or(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)))
+        let symbolic = &self.symbolic;
+        let scratch = self.scratch.get_or_insert_with(|| match (symbolic.raw(), symbolic.perm()) {
+            (SymbolicCholeskyRaw::Simplicial(factor), Some(order)) => Scratch::Simplicial(Simplicial::new(
+                [(*self.upper).as_ref(), factor.factor()],
+                order.arrays(),
+            )),
+            _ => {
+                let factorising =
+                    symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+                let solving = symbolic.solve_in_place_scratch::<f64>(1, Par::Seq);
+                Scratch::Supernodal(MemBuffer::new(factorising.or(solving)))
+            }
         });
+        let scratch = match scratch {
+            Scratch::Supernodal(scratch) => scratch,
+            Scratch::Simplicial(own) => {
+                return own.factorise(&mut self.factor, values, |k, pivot| {
+                    let sign = f64::from(signs[k]);
+                    if sign * pivot <= least && repair > 0.0 { sign * repair } else { pivot }
+                });
+            }
+        };
         let regularisation = LdltRegularization {
             dynamic_regularization_signs: Some(signs),
             dynamic_regularization_delta: repair,
@@ -140,7 +173,11 @@ impl SparseFactor {
 
     /// Solves with the last factorisation, in place.
     pub(crate) fn solve(&mut self, side: &mut [f64]) {
-        let Some(scratch) = &mut self.scratch else { return };
+        let scratch = match &mut self.scratch {
+            Some(Scratch::Supernodal(scratch)) => scratch,
+            Some(Scratch::Simplicial(own)) => return own.solve(&self.factor, side),
+            None => return,
+        };
         let order = side.len();
         let side = MatMut::from_column_major_slice_mut(side, order, 1);
         LdltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(

@@ -166,9 +166,13 @@ pub(super) fn by_rows(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     Trial::new(rows, quadratic(draw, seeded, columns, 0), false).follow(draw, seeded, "rows", 0.7)
 }
 
-/// Large and thin, or with its rows kept, where the factor may be dense enough for supernodes.
+/// Large and thin, or with its rows kept, where the factor may fill in enough for dense kernels.
 pub(super) fn sparse(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     let keeps_rows = draw.flag("keeps-rows");
+    if keeps_rows && draw.count("fills-in", 0..=3) == 3 {
+        let (rows, quadratic) = (seeded.matrix(420, 420, 12..=16), seeded.definite(420, 2));
+        return Trial::new(rows, Some(quadratic), true).follow(draw, seeded, "sparse", 0.7);
+    }
     let (sides, lengths) = if keeps_rows { (1..=70, 0..=70) } else { (250..=400, 2..=2) };
     let (count, columns) = (draw.count("rows", sides.clone()), draw.count("columns", sides));
     let rows = seeded.matrix(count, columns, lengths);
