@@ -93,15 +93,15 @@ impl Solve {
 
     fn run_in<T: Real>(&self) -> Outcome {
         let content = self.input.read::<T>(&self.file)?;
+        let (interrupt, progress) =
+            (interrupt_flag()?, Progress::new(self.solver.tolerance::<T>().to_f64())?);
         let began = Instant::now();
-        let interrupt = interrupt_flag()?;
         let solver = || self.solver.solver(began.elapsed()).interrupt(interrupt.clone());
 
         let mut trace = self.trace.as_ref().map(AtomicFile::create).transpose()?;
         let mut traced = Ok(());
         let mut audit = self.audit.then(Audit::new);
         let mut log = SolveLog::default();
-        let progress = Progress::new(self.solver.tolerance::<T>().to_f64())?;
         let mut observe = |model: &Model<T>, step: &Step<T>| {
             progress.show(step, model.objective(step.objective));
             log.record(step);
