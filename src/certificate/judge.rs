@@ -173,6 +173,11 @@ impl<'a, T: Real> Judge<'a, T> {
         Ok(Proof { status: Status::Infeasible, ray: Some(ray) })
     }
 
+    /// An infeasibility that leaves half the digits of the constraints' sides.
+    pub(crate) fn slight_infeasibility(&self) -> T {
+        T::EPSILON.sqrt() * self.yardstick.origin_infeasibility
+    }
+
     pub(crate) fn descent(&self, ray: Vec<T>) -> Result<Descent<T>, Refusal> {
         self.yardstick.check_descent(ray).map(Descent)
     }

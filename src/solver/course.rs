@@ -193,7 +193,9 @@ impl<T: Real> Course<'_, T> {
                 if std::mem::take(&mut may_refute) && !incumbent.has_feasible_point() {
                     match self.without_objective(problem, Goal::Refutation, incumbent.error()).0 {
                         StageEnd::Found(Finding::Proof(proof)) if !proof.is_optimal() => {
-                            return StageEnd::Found(Finding::Proof(proof));
+                            if let Some(proof) = incumbent.uphold(proof) {
+                                return StageEnd::Found(Finding::Proof(proof));
+                            }
                         }
                         stopped @ StageEnd::Stopped(Status::Interrupted | Status::TimeLimit) => {
                             return stopped;

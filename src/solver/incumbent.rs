@@ -34,6 +34,8 @@ pub(super) struct Incumbent<'a, T> {
     /// Algorithm 3's residuals at the best point.
     pub(super) kkt: Option<KktResiduals<T>>,
     bound: Option<Bound<T>>,
+    /// The least infeasible point so far, if it is feasible to half the digits.
+    closest: Option<Candidate<T>>,
     previous: Pair<T>,
     last_move: Pair<T>,
     previous_objective: T,
@@ -62,6 +64,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
             judge,
             site,
             tolerance,
+            closest: None,
             previous_objective: best.objective,
             best,
             kkt: None,
@@ -148,12 +151,23 @@ impl<'a, T: Real> Incumbent<'a, T> {
             .map(Finding::Proof)
     }
 
+    /// A ray of infeasibility is exact only to rounding, so it also has to rule out a point that was nearly feasible.
+    pub(super) fn uphold(&self, proof: Proof<T>) -> Option<Proof<T>> {
+        let Some(closest) = &self.closest else { return Some(proof) };
+        self.judge.infeasible(proof.into_parts().1?, closest).ok()
+    }
+
     fn weigh(&mut self, pair: Pair<T>, kkt: Option<KktResiduals<T>>) -> Candidate<T> {
         let candidate = self.judge.measure(pair);
         self.raise_bound(
             &candidate,
             self.site.terms.row_slopes(&candidate.image, &candidate.pair.multipliers),
         );
+        let to_beat =
+            self.closest.as_ref().map_or(self.judge.slight_infeasibility(), |own| own.infeasibility);
+        if candidate.infeasibility < to_beat && self.site.terms.curved.is_empty() {
+            self.closest = Some(candidate.clone());
+        }
         let is_first_of_algorithm_3 = kkt.is_some() && self.kkt.is_none();
         if is_first_of_algorithm_3 || self.rank(&candidate) <= self.rank(&self.best) {
             (self.best, self.kkt) = (candidate.clone(), kkt);
@@ -251,6 +265,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
                 (*multipliers != latest.pair.multipliers)
                     .then(|| rays.farkas(&latest.pair.multipliers, near))?
             })
+            && let Some(proof) = self.uphold(proof)
         {
             return Some(Finding::Proof(proof));
         }

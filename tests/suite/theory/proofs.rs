@@ -202,6 +202,10 @@ fn worst_cases_have_their_closed_forms() {
     for rho in [1e-3, 0.3, 1.0, 7.0, 1e3] {
         assert!((worst("proposition-1-sharp", rho) - 1.0).abs() < 1e-4, "{rho}");
     }
+    // These programs have no interior, so that data within rounding of theirs is infeasible.
+    for rho in [2.0, 1e3] {
+        assert!((worst("lemma-8", rho) - 1.0).abs() < 1e-4, "{rho}");
+    }
     let slack = parse("vector a, b; show <a, b> <= |a|^2 + 4*|b|^2").worst_case().unwrap();
     assert!((slack - 0.25).abs() < 1e-6);
     assert_eq!(parse("vector a, b; show |a|^2 <= |b|^2").worst_case(), None);
