@@ -114,7 +114,8 @@ impl<T: Real> Conditions<'_, T> {
                 (wanted[i].widen() - self.matrix.row(i).precise_dot(|j| ray[j].widen())).to_f64() / lengths[i]
             };
             let misses: Vec<f64> = (0..lengths.len()).map(miss).collect();
-            if !(vector::norm(&misses) < 0.8 * least) {
+            let gains = vector::norm(&misses) < 0.8 * least;
+            if !gains {
                 break;
             }
             least = vector::norm(&misses);
@@ -146,7 +147,9 @@ fn least_squares(
     let (mut direction, enough) = (backward(&residual), 1e-6 * vector::norm_squared(&residual));
     let (mut solution, mut slope) = (vec![0.0; direction.len()], vector::norm_squared(&direction));
     for _ in 0..MOST_PRODUCTS {
-        if vector::norm_squared(&residual) <= enough || !(slope > 1e-20 * vector::norm_squared(&residual)) {
+        let left = vector::norm_squared(&residual);
+        let descends = slope > 1e-20 * left;
+        if left <= enough || !descends {
             break;
         }
         let effect = forward(&direction);

@@ -79,10 +79,9 @@ impl Trail {
             _ => {
                 // Without cones the embedding is slower, but it succeeds on other problems. So cold paths take turns.
                 self.cold_paths += 1;
-                (
-                    saddle.first_state(!saddle.cones.is_empty() || (is_steered && self.cold_paths % 2 == 0)),
-                    Start::Cold,
-                )
+                let is_embedded =
+                    !saddle.cones.is_empty() || (is_steered && self.cold_paths.is_multiple_of(2));
+                (saddle.first_state(is_embedded), Start::Cold)
             }
         };
         (state, start, Aim { accuracy: accuracy.max(FINEST), horizon })
