@@ -184,7 +184,6 @@ fn judged<T: Real>(problem: &Problem<T>, judge: &Judge<T>, pair: Pair<T>, best: 
     checks
 }
 
-/// At every step, and at every limit, the bound is at most the planted optimum.
 /// A program's dual value sums the multipliers' products with the rows and with the cones' apexes. This is their size.
 fn cancelled<T: Real>(attempt: &Attempt<T>) -> f64 {
     let (problem, solution) = (attempt.model.problem(), &attempt.solution);
@@ -196,6 +195,7 @@ fn cancelled<T: Real>(attempt: &Attempt<T>) -> f64 {
     sizes.iter().zip(&solution.multipliers).map(|(size, y)| size * y.to_f64().abs()).sum()
 }
 
+/// At every step, and at every limit, the bound is at most the planted optimum.
 pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
     fn watched<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         let mut bounds = Vec::new();
