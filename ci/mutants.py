@@ -9,7 +9,6 @@ import json
 import os
 import random
 import re
-import resource
 import signal
 import sys
 import tempfile
@@ -30,6 +29,7 @@ class Check:
     precision: str
     seconds: float
     reaches: frozenset[int]
+    report: str
 
 
 def locate(number: int, listed: dict[str, Any]) -> Switch | None:
@@ -56,29 +56,31 @@ def draw(seed: int, files: list[str], count: int) -> list[Switch]:
     return [found for number, listed in enumerate(population[:count]) if (found := locate(number, listed))]
 
 
-def survey(program: str) -> list[Check]:
+def survey(program: str, precisions: list[str], pool: ThreadPoolExecutor) -> list[Check]:
     """Runs each claim with no mutant on, to learn what it reaches and costs. Those in f64 come first."""
-    checks = []
-    for claim in json.loads(run(program, "verify", "--trials", "1", "--float", "f32", "--json").stdout)["claims"]:
-        for precision in ("f64", "f32", "f128"):
-            before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-            result = verify(program, [claim["id"], "--float", precision], 600, None)
-            if result.returncode:
-                sys.exit(f"{claim['id']} fails in {precision} without any mutant")
-            seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-            reached = frozenset(map(int, re.findall(r"reached fault (\d+);", result.stderr)))
-            checks.append(Check(claim["id"], precision, seconds, reached))
-    return sorted(checks, key=lambda check: (check.precision != "f64", check.seconds))
+
+    def check(claim: str, precision: str) -> Check:
+        result = verify(program, [claim, "--float", precision], 600, None)
+        if result.returncode:
+            sys.exit(f"{claim} fails in {precision} without any mutant")
+        reached = frozenset(map(int, re.findall(r"reached fault (\d+);", result.stderr)))
+        return Check(claim, precision, float(result.stderr.split()[-1]), reached, result.stdout)
+
+    claims = json.loads(run(program, "verify", "--trials", "1", "--float", "f64", "--json").stdout)["claims"]
+    pending = [pool.submit(check, claim["id"], precision) for claim in claims for precision in precisions]
+    return sorted((each.result() for each in pending), key=lambda check: (check.precision != "f64", check.seconds))
 
 
 def catcher(program: str, checks: list[Check], number: int) -> str:
     """The first claim that fails, and how. One that needs ten times its usual processor time counts as hanging."""
-    reaching = [check for check in checks if number in check.reaches]
-    for check in reaching:
-        arguments = [check.claim, "--float", check.precision]
-        if found := complaint(verify(program, arguments, round(10 * check.seconds) + 5, number)):
+    outcome = "unreached"
+    for check in (check for check in checks if number in check.reaches):
+        result = verify(program, [check.claim, "--float", check.precision], round(10 * check.seconds) + 5, number)
+        if found := complaint(result):
             return f"{check.claim}\t{check.precision}\t{found}"
-    return "\t\tsurvived" if reaching else "\t\tunreached"
+        if outcome != "survived":
+            outcome = "changed no figure" if result.stdout == check.report else "survived"
+    return f"\t\t{outcome}"
 
 
 def main() -> bool:
@@ -87,11 +89,12 @@ def main() -> bool:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=100, help="the size of the sample")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="mutants to test at once")
+    parser.add_argument("--float", default="f64,f32,f128", help="the precisions, separated by commas")
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(arguments.jobs) as pool:
         mutants, program = build(draw(arguments.seed, arguments.files, 3 * arguments.count), arguments.count, folder)
-        checks, caught = survey(program), 0
+        checks, caught = survey(program, arguments.float.split(","), pool), 0
         print("mutant\tclaim\tfloat\toutcome")
         for mutant, found in zip(mutants, pool.map(lambda m: catcher(program, checks, m.number), mutants), strict=True):
             print(f"{mutant.name}\t{found}", flush=True)

@@ -16,16 +16,22 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 SELECTOR = """
 /// Whether this fault is on. With none on, it reports once that its function was reached.
+#[inline(always)]
 pub(crate) fn fault(number: usize) -> bool {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
     static ON: std::sync::LazyLock<Option<usize>> =
         std::sync::LazyLock::new(|| std::env::var("FAULT").ok()?.parse().ok());
-    static REACHED: [AtomicBool; COUNT] = [const { AtomicBool::new(false) }; COUNT];
-    if ON.is_none() && !REACHED[number].load(Relaxed) {
-        REACHED[number].store(true, Relaxed);
-        eprintln!("reached fault {number};");
+    static IS_OFF: [AtomicBool; COUNT] = [const { AtomicBool::new(false) }; COUNT];
+    #[cold]
+    #[inline(never)]
+    fn look_up(number: usize) -> bool {
+        if ON.is_none() {
+            eprintln!("reached fault {number};");
+        }
+        IS_OFF[number].store(*ON != Some(number), Relaxed);
+        *ON == Some(number)
     }
-    *ON == Some(number)
+    !IS_OFF[number].load(Relaxed) && look_up(number)
 }
 """
 
@@ -100,15 +106,15 @@ def build(switches: list[Switch], count: int, folder: str) -> tuple[list[Switch]
     while broken := compile_with(switches, "check", "--lib")[0]:
         switches = [each for each in switches if each not in broken]
     while True:
-        broken, programs = compile_with(switches[:count], "build")
+        broken, programs = compile_with(switches[:count], "build", "--release")
         if not broken:
             return switches[:count], shutil.copy(programs[0], folder)
         switches = [each for each in switches if each not in broken]
 
 
 def verify(program: str, arguments: list[str], seconds: int, fault: int | None) -> subprocess.CompletedProcess[str]:
-    """`ipalm verify` on one thread, killed after this much processor time."""
-    limited = f'ulimit -t {seconds} -v 8000000; exec "$@"'
+    """`ipalm verify` on one thread, killed after this much processor time. The last line of its errors is that time."""
+    limited = f'ulimit -t {seconds} -v 8000000; LC_ALL=C TIMEFORMAT=%U; time "$@"'
     with tempfile.TemporaryDirectory() as saved:
         command = [program, "verify", *arguments, "--threads", "1", "--json", "--save", saved]
         return run("bash", "-c", limited, "-", *command, **({} if fault is None else {"FAULT": str(fault)}))

@@ -7,7 +7,7 @@ use ipalm::{Real, Workspace};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
-/// The last solution and the ordering of the last sparse factor. A copy is empty.
+/// The last solution, the scaling of its matrix and the ordering of the last sparse factor. A copy is empty.
 #[pyclass(frozen, module = "ipalm", name = "Workspace")]
 #[derive(Default)]
 pub struct NativeWorkspace(Mutex<Option<Box<dyn Any + Send>>>);

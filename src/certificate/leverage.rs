@@ -2,7 +2,8 @@
 //!
 //! Such a residual calls for a huge multiplier. A solver that has not found it yet shows no gap at all.
 
-use super::yardstick::{Yardstick, cancelled};
+use super::yardstick::Yardstick;
+use crate::linalg::vector;
 use crate::real::Real;
 
 /// Removing a residual may push another row out by this many tolerances, or take up one part in this many of its slack.
@@ -12,34 +13,40 @@ const MOST_PUSH: f64 = 0.1;
 
 impl<T: Real> Yardstick<'_, T> {
     /// A residual leaves each variable of its row uncertain, within its bounds. This is the largest share of what the other rows can bear.
-    pub(super) fn leverage(&self, x: &[T], rows: &[T], violation: &[T], sizes: &[T], tolerance: T) -> T {
+    pub(super) fn leverage(
+        &self,
+        x: &[T],
+        [rows, violation, sizes, cancelled]: [&[T]; 4],
+        tolerance: T,
+    ) -> T {
         let (terms, first) = (self.terms, self.terms.fit.len());
         let rooms = |at: T, (lower, upper): (T, T)| [(at - lower).max(T::ZERO), (upper - at).max(T::ZERO)];
 
-        // How far each variable can fall and rise.
-        let mut bearable = vec![[T::INFINITY; 2]; x.len()];
+        let excess = |i: usize| violation[i].abs() - T::of(16.0) * T::EPSILON * cancelled[i];
+        let violated = vector::places_where(violation.len(), |i| excess(i) > T::ZERO);
+        if violated.is_empty() {
+            return T::ZERO;
+        }
+
+        // The share of what the rows can bear that a unit fall of each variable takes, and a unit rise.
+        let mut strains = vec![[T::ZERO; 2]; x.len()];
+        let push = (T::of(LEVERAGE) * tolerance).min(T::of(MOST_PUSH));
         for (i, piece) in terms.outer.pieces.iter().enumerate() {
-            let room = rooms(rows[i], piece.domain()).map(|room| {
-                room / T::of(LEVERAGE) + (T::of(LEVERAGE) * tolerance).min(T::of(MOST_PUSH)) * sizes[i]
-            });
+            let [down, up] =
+                rooms(rows[i], piece.domain()).map(|room| (room / T::of(LEVERAGE) + push * sizes[i]).recip());
             for (j, entry) in terms.matrix.row(first + i).iter().filter(|&(_, entry)| entry != T::ZERO) {
-                for (way, most) in bearable[j].iter_mut().enumerate() {
-                    *most = (*most).min(room[if entry > T::ZERO { way } else { 1 - way }] / entry.abs());
-                }
+                let [fall, rise] = if entry > T::ZERO { [down, up] } else { [up, down] };
+                strains[j] = [strains[j][0].max(fall * entry.abs()), strains[j][1].max(rise * entry.abs())];
             }
         }
 
         let mut worst = T::ZERO;
-        for (i, &residual) in violation.iter().enumerate().filter(|(_, residual)| **residual != T::ZERO) {
-            let row = terms.matrix.row(first + i);
-            let excess = residual.abs() - T::of(16.0) * T::EPSILON * cancelled(row, x);
-            for (j, entry) in row.iter().filter(|&(_, entry)| entry != T::ZERO) {
+        for i in violated {
+            for (j, entry) in terms.matrix.row(first + i).iter().filter(|&(_, entry)| entry != T::ZERO) {
                 // Removing the residual with another variable can move this one either way.
-                for (room, most) in
-                    rooms(x[j], terms.regularizer.pieces[j].domain()).into_iter().zip(bearable[j])
-                {
-                    worst = worst.max((excess / entry.abs()).min(room) / most);
-                }
+                let (reach, rooms) =
+                    (excess(i) / entry.abs(), rooms(x[j], terms.regularizer.pieces[j].domain()));
+                worst = (0..2).fold(worst, |worst, way| worst.max(reach.min(rooms[way]) * strains[j][way]));
             }
         }
         worst

@@ -33,20 +33,48 @@ pub(crate) enum Refusal {
     Close,
 }
 
-/// The verdict on a ray whose margin could be off by `doubt`.
-fn weigh<T: Real>(ray: Vec<T>, margin: T, doubt: T, is_exact: bool) -> Result<Vec<T>, Refusal> {
-    match margin > doubt {
-        true if is_exact => Ok(ray),
-        _ if margin * (T::of(10.0 * REACH) * T::EPSILON.sqrt()).max(T::ONE) > doubt => Err(Refusal::Close),
-        _ if margin * T::of(REACH) > doubt => Err(Refusal::Inexact),
-        _ => Err(Refusal::Hopeless),
+/// How much of a ray's margin may be false.
+struct Doubt<T> {
+    worth: T,
+    /// Whether every residual is rounding.
+    is_exact: bool,
+}
+
+impl<T: Real> Doubt<T> {
+    /// That of a margin whose terms have this size.
+    fn of_margin(terms: T) -> Self {
+        Self { worth: T::of(256.0) * T::EPSILON * terms, is_exact: true }
+    }
+
+    /// Adds a residual of terms of this size, which a solution multiplies by about `unit`.
+    fn add_residual(&mut self, residual: T, terms: T, unit: T) {
+        self.is_exact &= has_cancelled(residual, terms);
+        self.worth += beyond_rounding(residual, terms) * T::of(REACH) * unit;
+    }
+
+    /// Adds the rounding that was forgiven in such terms.
+    fn add_rounding(&mut self, terms: T, unit: T) {
+        self.worth += T::of(64.0) * T::EPSILON * terms * unit;
+    }
+
+    fn weigh(self, ray: Vec<T>, margin: T) -> Result<Vec<T>, Refusal> {
+        match margin > self.worth {
+            true if self.is_exact => Ok(ray),
+            _ if margin * (T::of(10.0 * REACH) * T::EPSILON.sqrt()).max(T::ONE) > self.worth => {
+                Err(Refusal::Close)
+            }
+            _ if margin * T::of(REACH) > self.worth => Err(Refusal::Inexact),
+            _ => Err(Refusal::Hopeless),
+        }
     }
 }
 
 /// Scales to a largest entry of 1, unless the vector is zero or not finite.
 fn normalised<T: Real>(mut ray: Vec<T>) -> Option<Vec<T>> {
     let size = vector::largest(&ray);
-    ray.iter_mut().for_each(|entry| *entry /= size);
+    // The products of a smaller entry could underflow, and pass for zero.
+    let kept = |entry: T| if entry.squared() == T::ZERO { T::ZERO } else { entry };
+    ray.iter_mut().for_each(|entry| *entry = kept(*entry / size));
     (size > T::ZERO && size.is_finite()).then_some(ray)
 }
 
@@ -98,6 +126,7 @@ impl<T: Real> Yardstick<'_, T> {
             moving().map(|(j, unit)| (self.terms.linear[j] * unit, ray[j] / unit)).unzip();
         T::EPSILON.sqrt().sqrt() * vector::norm(&costs) * vector::norm(&lengths)
     }
+
     /// Checks that ⟨y, p(x)⟩ stays above the support function of K at y, all over the domain of g.
     pub(super) fn check_farkas(&self, mut ray: Vec<T>, x: &[T], image: &[T]) -> Result<Vec<T>, Refusal> {
         let terms = self.terms;
@@ -133,18 +162,16 @@ impl<T: Real> Yardstick<'_, T> {
         };
         let of_tangent =
             if is_curved { self.cancelled_in_tangent(&slopes, &wanted, x, image) } else { T::ZERO };
-        let mut doubt =
-            T::of(256.0) * T::EPSILON * (of_tangent + sides(&set, &ray) + sides(&domain, &bounded));
+        let mut doubt = Doubt::of_margin(of_tangent + sides(&set, &ray) + sides(&domain, &bounded));
         let of_rows = [&slopes[..terms.fit.len()], &magnitudes(&set, ray.clone())].concat();
         let sizes =
             magnitudes(&domain, (0..x.len()).map(|j| cancelled(terms.matrix.column(j), &of_rows)).collect());
-        let mut is_exact = true;
         for (j, (size, &unit)) in sizes.into_iter().zip(&self.units.columns).enumerate() {
-            is_exact &= is_curved || has_cancelled(wanted[j] - bounded[j], size);
-            doubt += beyond_rounding(wanted[j] - bounded[j], size) * T::of(REACH) * unit;
-            doubt += T::of(64.0) * T::EPSILON * size * (unit + x[j].abs());
+            doubt.add_residual(wanted[j] - bounded[j], size, unit);
+            doubt.add_rounding(size, unit + x[j].abs());
         }
-        weigh(ray, margin, doubt, is_exact)
+        doubt.is_exact |= is_curved;
+        doubt.weigh(ray, margin)
     }
 
     /// The size of the terms in the value at 0 of the tangent to ⟨slopes, p⟩, whose slope is −`wanted`.
@@ -187,24 +214,22 @@ impl<T: Real> Yardstick<'_, T> {
             return Err(Refusal::Hopeless);
         }
 
-        let (reach, lengths) = (T::of(REACH), magnitudes(&terms.regularizer.domain(), ray.clone()));
+        let lengths = magnitudes(&terms.regularizer.domain(), ray.clone());
         let products = |costs: &[T]| vector::sum_pairs(costs, &lengths, |cost, along| (cost * along).abs());
         let row_terms = |i: usize| {
             terms
                 .quadratic_row(i)
                 .map_or_else(|| cancelled(terms.matrix.row(i), &lengths), |row| products(&row.linear))
         };
-        let (costs, mut is_exact) = (products(&terms.linear), true);
-        let mut doubt = T::of(256.0) * T::EPSILON * (costs + of_g.abs() + of_h.abs());
+        let mut doubt = Doubt::of_margin(products(&terms.linear) + of_g.abs() + of_h.abs());
         // A step that g's cone blocks whole leaves only rounding, which has been scaled up and points anywhere.
-        is_exact &= has_cancelled(vector::largest(&outside), T::ONE);
+        doubt.is_exact &= has_cancelled(vector::largest(&outside), T::ONE);
         for (i, (loss, &along)) in terms.fit.iter().zip(fit_image).enumerate() {
             let slope = if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 };
             if slope.is_finite() {
                 margin -= slope * along;
             } else {
-                is_exact &= has_cancelled(along, row_terms(i));
-                doubt += beyond_rounding(along, row_terms(i)) * reach / units.objective.sqrt();
+                doubt.add_residual(along, row_terms(i), units.objective.sqrt().recip());
             }
         }
         let sizes = magnitudes(&terms.outer, (terms.fit.len()..image.len()).map(row_terms).collect());
@@ -214,24 +239,21 @@ impl<T: Real> Yardstick<'_, T> {
         {
             return Err(Refusal::Hopeless);
         }
+        let multiplier_unit = |i: usize| units.rows[i] / units.objective;
         for (i, (&blocked, size)) in blocked.iter().zip(sizes).enumerate() {
-            is_exact &= has_cancelled(blocked, size);
-            doubt += (beyond_rounding(blocked, size) * reach + T::of(64.0) * T::EPSILON * size)
-                * units.rows[i]
-                / units.objective;
+            doubt.add_residual(blocked, size, multiplier_unit(i));
+            doubt.add_rounding(size, multiplier_unit(i));
         }
-        let of_rows = (0..own_image.len()).filter_map(|i| {
-            Some((&terms.quadratic_row(terms.fit.len() + i)?.hessian, units.rows[i] / units.objective))
-        });
+        let of_rows = (0..own_image.len())
+            .filter_map(|i| Some((&terms.quadratic_row(terms.fit.len() + i)?.hessian, multiplier_unit(i))));
         for (quadratic, weight) in terms.quadratic.iter().map(|quadratic| (quadratic, T::ONE)).chain(of_rows)
         {
             for (j, &unit) in units.columns.iter().enumerate() {
-                let (bend, size) = (quadratic.row(j).dot(&ray), cancelled(quadratic.row(j), &lengths));
-                is_exact &= has_cancelled(bend, size);
-                doubt += beyond_rounding(bend, size) * unit * reach * weight;
+                let row = quadratic.row(j);
+                doubt.add_residual(row.dot(&ray), cancelled(row, &lengths), unit * weight);
             }
         }
-        weigh(ray, margin, doubt, is_exact)
+        doubt.weigh(ray, margin)
     }
 }
 

@@ -73,7 +73,8 @@ impl<T: Real> Yardstick<'_, T> {
             primal = primal.max(tolerance * blur(own_image[i], domain, in_rows[i], units.rows[i].recip()));
         }
         if primal <= tolerance {
-            primal = primal.max(tolerance * self.leverage(x, own_image, violation, &row_sizes, tolerance));
+            primal = primal
+                .max(tolerance * self.leverage(x, [own_image, violation, &row_sizes, &in_rows], tolerance));
         }
 
         let wanted = terms.stationary_slope(x, image, &pair.multipliers);

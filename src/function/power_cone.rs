@@ -80,8 +80,8 @@ impl<T: Real> PowerCone<T> {
             (value, slope)
         });
         let ([kept, lost], [of_x, of_y]) = at(odds);
-        // At an end of the search one share is below rounding, and has to go for its part to be in its cone.
-        let [kept, lost] = [kept, lost].map(|share| if share < T::EPSILON.half() { zero } else { share });
+        // At an end of the search a share has to go for its part to be in its cone. Elsewhere that would turn the part.
+        let [kept, lost] = [kept, lost].map(|share| if share < T::EPSILON.squared() { zero } else { share });
         [[of_x[0], of_y[0], kept * z], [-of_x[1], -of_y[1], lost * z]]
     }
 }

@@ -100,7 +100,8 @@ macro_rules! triple_cone {
             }
 
             fn conjugate_prox_derivative(&self, y: &[T], _step: T) -> Option<$crate::function::Derivative> {
-                let ($own, size) = (self, $crate::linalg::vector::largest(y).max(T::of(1e-30)));
+                let ($own, size) = (self, $crate::linalg::vector::largest(y));
+                let size = if size > T::ZERO { size } else { T::ONE };
                 let point = [0, 1, 2].map(|k| if $is_dual { -y[k] } else { y[k] } / size);
                 let parts = $cone.split(point).map(|part| part.map(T::to_f64));
                 $crate::function::triple_cone::polar_derivative($cone.logarithms(), parts, $is_dual)

@@ -29,7 +29,7 @@ pub use bregman::Bregman;
 pub use context::Context;
 pub(crate) use context::Listener;
 pub use coordinate::Coordinate;
-pub(crate) use coordinate::SafeBall;
+pub(crate) use coordinate::{ModelLoss, Penalty, SafeBall, extrapolate};
 pub use interior::Interior;
 pub use katyusha::Katyusha;
 pub(crate) use limits::Limits;

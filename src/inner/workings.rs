@@ -40,6 +40,9 @@ pub enum Workings {
     Coordinate {
         working: Vec<usize>,
         screened: Vec<usize>,
+        /// The largest relative residual, and that at which the rounds end.
+        residual: f64,
+        target: f64,
         /// The next model's Hessian of φ on the working set, times a vector of ones.
         row_sums: Vec<f64>,
         rehearsal: Rehearsal,
@@ -78,9 +81,12 @@ pub struct OnPath {
 /// The moves that the next round's model would make, on its working set.
 #[derive(Clone, Debug)]
 pub struct Rehearsal {
+    /// The curvature that a sweep takes each variable to have, from H alone, and the blocks of variables.
+    pub(crate) metric: Vec<f64>,
+    pub(crate) blocks: Vec<std::ops::Range<usize>>,
     /// The point after two sweeps, from which the rest start.
     pub(crate) swept: Vec<f64>,
-    /// Newton's step on its face, found in two ways.
+    /// Newton's step on its face, found in two ways. A factor is tried where there is a Gram matrix.
     pub(crate) by_factor: Option<Vec<f64>>,
     pub(crate) by_gradients: Vec<f64>,
     /// Points that multiples of that step lead to, each with the model's change.

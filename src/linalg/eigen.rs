@@ -62,9 +62,12 @@ fn halts(order: usize) -> bool {
 }
 
 fn by_faer(order: usize, dense: &[f64]) -> Option<Eigen<f64>> {
-    let found =
-        Mat::from_fn(order, order, |i, j| dense[j * order + i]).self_adjoint_eigen(Side::Lower).ok()?;
-    let values = (0..order).map(|k| found.S()[k]).collect();
+    // Its thresholds are made for entries of about size 1.
+    let unit = vector::power_of_two_near(vector::largest(dense).max(f64::MIN_POSITIVE));
+    let found = Mat::from_fn(order, order, |i, j| dense[j * order + i] / unit)
+        .self_adjoint_eigen(Side::Lower)
+        .ok()?;
+    let values = (0..order).map(|k| unit * found.S()[k]).collect();
     let vectors = (0..order * order).map(|place| found.U()[(place % order, place / order)]).collect();
     Some(Eigen { values, vectors })
 }

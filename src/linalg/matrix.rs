@@ -103,6 +103,11 @@ impl<T: Real> Matrix<T> {
             || self.only_dense().zip(other.only_dense()).is_some_and(|(own, other)| std::ptr::eq(own, other))
     }
 
+    /// Whether the two have the same entries, and no dense rows.
+    pub(crate) fn equals(&self, other: &Self) -> bool {
+        self.dense_rows() + other.dense_rows() == 0 && self.0.by_row == other.0.by_row
+    }
+
     /// The number of columns.
     #[inline]
     pub fn columns(&self) -> usize {

@@ -1,5 +1,7 @@
 //! Operations on slices. Where two lengths differ, the shorter one counts.
 
+use num_traits::float::FloatCore;
+
 use crate::real::Real;
 
 /// Partial sums kept apart, so that a reduction vectorises without being reordered.
@@ -79,7 +81,14 @@ pub(crate) fn norm<T: Real>(a: &[T]) -> T {
     if largest == T::ZERO || !largest.is_finite() {
         return largest;
     }
-    largest * sum_pairs(a, a, |a, _| (a / largest).squared()).sqrt()
+    let unit = power_of_two_near(largest);
+    unit * sum_pairs(a, a, |a, _| (a / unit).squared()).sqrt()
+}
+
+/// A unit for a positive size. Dividing by it changes no digit, so a result has the same bits at any scale.
+pub(super) fn power_of_two_near<T: Real>(size: T) -> T {
+    let (mantissa, exponent, _) = FloatCore::integer_decode(size.to_f64());
+    T::of(f64::from(i32::from(exponent) + mantissa.max(1).ilog2() as i32).exp2())
 }
 
 /// ‖a‖∞, or NaN if any entry is.

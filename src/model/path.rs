@@ -8,7 +8,7 @@ use super::{Answer, Dataset, Kind, Model, Regression};
 use crate::certificate::{Judge, holds_despite_rounding};
 use crate::error::{Error, Result};
 use crate::presolve::Triangle;
-use crate::problem::{Pair, Problem, Units};
+use crate::problem::{Pair, Problem, Scalings, Units};
 use crate::real::Real;
 use crate::{Solution, Solver, Status, Step};
 
@@ -141,6 +141,7 @@ impl<T: Real> Regression<T> {
         model.column_names = data.column_names().unwrap_or_default().to_vec();
         let (top, mut start) = self.top(&design, solver)?;
         let (tolerance, mut context, mut points) = (solver.tolerance_in_use(), solver.context(), Vec::new());
+        let scalings = Scalings::default();
         let has_squares = matches!(self.kind, Kind::Lasso | Kind::FusedLasso | Kind::SparseGroupLasso);
         let mut reduced =
             has_squares.then(|| Triangle::of(&design.matrix, &design.targets, count - 1)).flatten();
@@ -155,6 +156,7 @@ impl<T: Real> Regression<T> {
                     self.clone().l1(l1).on(design)?.problem(),
                     &mut |_| ControlFlow::Continue(()),
                     &mut context,
+                    &scalings,
                 )
             };
             let on_triangle = |triangle: &Triangle<T>| {
@@ -185,7 +187,8 @@ impl<T: Real> Regression<T> {
             points.push(PathPoint::new(l1, model.answer(found)));
         }
         let last = solver.after(began.elapsed()).warm_start(start.x, start.multipliers);
-        let mut solution = last.follow(model.problem(), &mut |step| observer(&model, step), &mut context)?;
+        let mut solution =
+            last.follow(model.problem(), &mut |step| observer(&model, step), &mut context, &scalings)?;
         solution.seconds = began.elapsed().as_secs_f64();
         let answer = model.answer(solution.clone());
         points.push(PathPoint::new(self.l1, answer.clone()));

@@ -29,10 +29,12 @@ impl Effort {
 }
 
 impl<T: Real> Site<'_, T> {
-    /// The interval that row `i`'s slope has to stay in.
-    fn slope_range(&self, i: usize) -> (T, T) {
-        match i.checked_sub(self.terms.fit.len()) {
-            Some(row) => (self.terms.outer.pieces[row].low, self.terms.outer.pieces[row].high),
+    /// The interval that row `i`'s slope has to stay in. Between two walls it keeps its sign.
+    fn slope_range(&self, i: usize, slope: T) -> (T, T) {
+        match i.checked_sub(self.terms.fit.len()).map(|row| self.terms.outer.pieces[row]) {
+            Some(piece) if piece.left == piece.right => (piece.low, piece.high),
+            Some(piece) if slope > T::ZERO => (T::ZERO, piece.high),
+            Some(piece) => (piece.low, T::ZERO),
             None => self.terms.fit[i].slopes(),
         }
     }
@@ -45,7 +47,7 @@ impl<T: Real> Site<'_, T> {
             slopes[fit_rows..].iter().zip(&self.units.rows).map(|(&slope, &unit)| slope / unit).collect();
         let (of_fit, of_outer) = (typical(&slopes[..fit_rows]), typical(&rescaled));
         let room_of = |i: usize| {
-            let (low, high) = self.slope_range(i);
+            let (low, high) = self.slope_range(i, slopes[i]);
             let usual = if i < fit_rows { of_fit } else { of_outer * self.units.rows[i - fit_rows] };
             (slopes[i] - low).min(high - slopes[i]).min(usual).max(T::ZERO)
         };

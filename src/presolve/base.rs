@@ -7,7 +7,7 @@ use super::duplicates::Duplicates;
 use super::interpolation::Interpolation;
 use super::reduction::Reduction;
 use super::{Basis, Form};
-use crate::problem::{Problem, Units};
+use crate::problem::{Problem, Scalings, Units};
 use crate::real::Real;
 
 pub(crate) struct Base<T> {
@@ -19,7 +19,7 @@ pub(crate) struct Base<T> {
 }
 
 impl<T: Real> Base<T> {
-    fn reduced(problem: &Problem<T>) -> Option<Self> {
+    fn reduced(problem: &Problem<T>, known: &Scalings<T>) -> Option<Self> {
         let (reduction, mut form) = (Reduction::of(problem)?, Form::unchanged(problem));
         let (ray, is_reduced) = (reduction.ray(), reduction.gains());
         if is_reduced {
@@ -33,19 +33,26 @@ impl<T: Real> Base<T> {
         if let Some(compaction) = Compaction::of(form.problem()) {
             form = form.then(Arc::new(compaction));
         }
-        Some(Self { units: Units::natural(form.problem()), form, ray })
+        Some(Self { units: Units::natural_among(form.problem(), known), form, ray })
+    }
+
+    fn centred(problem: &Problem<T>) -> Option<Self> {
+        let form = Some(Form::centred(problem)).filter(Form::is_changed)?;
+        Some(Self { units: Units::natural(form.problem()), form, ray: None })
     }
 
     fn in_another_basis(problem: &Problem<T>) -> Option<Self> {
-        let basis = Arc::new(Basis::of(problem)?);
-        Some(Self { units: basis.units.clone(), form: Form::in_basis(problem, basis), ray: None })
+        let form = Form::centred(problem);
+        let basis = Arc::new(Basis::of(form.problem())?);
+        Some(Self { units: basis.units.clone(), form: form.in_basis(basis), ray: None })
     }
 
     /// A square-root lasso as basis pursuit, if this point has about as many variables in use as there are rows.
     pub(crate) fn interpolating(problem: &Problem<T>, x: &[T]) -> Option<Self> {
         let support = x.iter().filter(|&&entry| entry != T::ZERO).count();
-        let change = Interpolation::of(problem).filter(|_| 4 * support >= 3 * problem.multipliers())?;
-        let form = Form::unchanged(problem).then(Arc::new(change));
+        (4 * support >= 3 * problem.multipliers()).then_some(())?;
+        let form = Form::centred(problem);
+        let form = Interpolation::of(form.problem()).map(|change| form.then(Arc::new(change)))?;
         Some(Self { units: Units::natural(form.problem()), form, ray: None })
     }
 
@@ -53,12 +60,13 @@ impl<T: Real> Base<T> {
     pub(crate) fn in_turn<'a>(
         problem: &'a Problem<T>,
         units: &'a Units<T>,
+        known: &'a Scalings<T>,
         may_change: bool,
     ) -> impl Iterator<Item = Self> + 'a {
         let is_called_for = may_change && Basis::is_called_for(problem);
         (0..3).filter_map(move |turn| match turn {
             0 if is_called_for => Self::in_another_basis(problem),
-            0 if may_change => Self::reduced(problem),
+            0 if may_change => Self::reduced(problem, known).or_else(|| Self::centred(problem)),
             1 => Some(Self { form: Form::unchanged(problem), units: units.clone(), ray: None }),
             2 if may_change && !is_called_for => Self::in_another_basis(problem),
             _ => None,

@@ -33,16 +33,6 @@ fn samples<T: Real>(terms: &Terms<T>) -> usize {
     if terms.fit.is_empty() { terms.loss_rows } else { terms.fit.len() }
 }
 
-/// Whether the problem is a sum of losses and penalties, and no more.
-fn is_a_fit<T: Real>(problem: &Problem<T>) -> bool {
-    let terms = problem.terms();
-    terms.is_transparent()
-        && terms.quadratic.is_none()
-        && vector::largest(&terms.linear) == T::ZERO
-        && terms.loss_rows == problem.multipliers()
-        && terms.regularizer.lipschitz(0..problem.variables()).is_finite()
-}
-
 /// Whether column `j` is far from zero, in most samples. Signs are ignored, since a label may be folded in.
 fn is_far<T: Real>(terms: &Terms<T>, j: usize) -> bool {
     let least = LEAST_ENTRIES.max(samples(terms) / 2);
@@ -93,12 +83,12 @@ fn weights<T: Real>(lifted: &Problem<T>) -> Units<T> {
 impl<T: Real> Basis<T> {
     /// Whether a column shows at a glance that the problem may need one.
     pub(crate) fn is_called_for(problem: &Problem<T>) -> bool {
-        is_a_fit(problem) && (0..problem.variables()).any(|j| is_far(problem.terms(), j))
+        problem.is_a_fit() && (0..problem.variables()).any(|j| is_far(problem.terms(), j))
     }
 
     /// `None` unless it is a fit with a nearly dependent column.
     pub(crate) fn of(problem: &Problem<T>) -> Option<Self> {
-        if !is_a_fit(problem) {
+        if !problem.is_a_fit() {
             return None;
         }
         let (given, n, lift) = (problem.terms(), problem.variables(), Lift::of(problem, T::ONE));

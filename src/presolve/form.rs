@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::centring::Centring;
 use super::chain::Chain;
 use super::idle::WithoutIdle;
 use super::{Basis, Change, lifting};
@@ -17,8 +18,8 @@ pub(crate) struct Form<T> {
     pub(crate) units: Units<T>,
     /// In the order in which they were applied.
     changes: Vec<Arc<dyn Change<T>>>,
-    /// The first of them, if it is a change of basis.
-    pub(crate) basis: Option<Arc<Basis<T>>>,
+    /// The one of them that is a change of basis, and how many there are up to it.
+    pub(crate) basis: Option<(Arc<Basis<T>>, usize)>,
     changed: Problem<T>,
     lift: Option<Lift<T>>,
 }
@@ -43,8 +44,19 @@ impl<T: Real> Form<T> {
             .fold(Self::unchanged(problem), |form, chain| form.then(Arc::new(chain)))
     }
 
-    pub(super) fn in_basis(problem: &Problem<T>, basis: Arc<Basis<T>>) -> Self {
-        Self { basis: Some(basis.clone()), ..Self::unchanged(problem).then(basis) }
+    /// A fit whose targets have lost their large mean. Any other problem stays as it is.
+    pub(super) fn centred(problem: &Problem<T>) -> Self {
+        Centring::of(problem)
+            .into_iter()
+            .fold(Self::unchanged(problem), |form, change| form.then(Arc::new(change)))
+    }
+
+    pub(super) fn in_basis(self, basis: Arc<Basis<T>>) -> Self {
+        Self { basis: Some((basis.clone(), self.changes.len() + 1)), ..self.then(basis) }
+    }
+
+    pub(super) fn is_changed(&self) -> bool {
+        !self.changes.is_empty()
     }
 
     /// This form in other units, without its idle variables, and with g moved into h if it `lifts`.
@@ -83,7 +95,7 @@ impl<T: Real> Form<T> {
     /// The user's point and multipliers, for those that a step on this subproblem ended with.
     pub(crate) fn leave(&self, x: &[T], multipliers: &[T], of: &Subproblem<T>) -> Pair<T> {
         let mut pair = self.leave_all_but(0, x, multipliers, of);
-        if !self.changes.is_empty() {
+        if self.is_changed() {
             self.original.project(&mut pair.x);
         }
         pair

@@ -10,10 +10,7 @@ pub(super) struct Interpolation<T>(Problem<T>);
 
 impl<T: Real> Interpolation<T> {
     pub(super) fn of(problem: &Problem<T>) -> Option<Self> {
-        let (terms, (distance, weight)) = (problem.terms(), problem.terms().distance()?);
-        // So long a step ends at the norm's centre.
-        let mut targets = vec![T::ZERO; problem.multipliers()];
-        distance.prox(&mut targets, T::of(2.0) * distance.reach() / weight + T::ONE);
+        let (terms, targets) = (problem.terms(), problem.terms().distance_targets()?);
         let pieces = targets.into_iter().map(|target| Piece::interval(target, target)).collect();
         let outer = BlockSum { pieces, joints: Vec::new() };
         Some(Self(Problem::from_terms(Terms { outer, loss_rows: 0, ..terms.clone() })))

@@ -2,6 +2,7 @@
 
 mod base;
 mod basis;
+mod centring;
 mod chain;
 mod change;
 mod compaction;

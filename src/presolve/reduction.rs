@@ -126,7 +126,10 @@ impl<T: Real> Reduction<T> {
         // Which bound of a variable takes the row down (way 0) or up (way 1).
         let end = |entry: T, way: usize| if entry > T::ZERO { way } else { 1 - way };
 
-        for (way, sign) in [(0, T::ONE), (1, -T::ONE)] {
+        let is_bounded =
+            [0, 1].map(|way| row.iter().all(|(j, entry)| self.bounds[j][end(entry, way)].is_finite()));
+
+        for (way, sign) in [(0, T::ONE), (1, -T::ONE)].into_iter().filter(|&(way, _)| is_bounded[way]) {
             let (side, parts) =
                 (sides[1 - way], || row.iter().map(|(j, entry)| (entry, self.bounds[j][end(entry, way)])));
             let size: T = side.abs() + parts().map(|(entry, bound)| (entry * bound).abs()).sum();
@@ -152,7 +155,10 @@ impl<T: Real> Reduction<T> {
 
         let extreme =
             |way: usize| row.iter().map(|(j, entry)| entry * self.bounds[j][end(entry, way)]).sum::<T>();
-        if sides[0] <= extreme(0) && extreme(1) <= sides[1] {
+        let is_met = |way: usize, meets: fn(&T, &T) -> bool| {
+            sides[way] == endless[way] || (is_bounded[way] && meets(&extreme(way), &sides[way]))
+        };
+        if is_met(0, T::ge) && is_met(1, T::le) {
             return Some(Vec::new());
         }
         let mut loose = loose();

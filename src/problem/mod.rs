@@ -24,7 +24,7 @@ pub(crate) use lift::Lift;
 pub(crate) use pair::Pair;
 pub use subproblem::Subproblem;
 pub(crate) use terms::{Curved, Terms};
-pub(crate) use units::Units;
+pub(crate) use units::{Scalings, Units};
 
 use crate::linalg::vector;
 use crate::real::Real;
@@ -93,6 +93,16 @@ impl<T: Real> Problem<T> {
 
     pub(crate) fn is_constrained(&self) -> bool {
         self.multipliers() > self.loss_rows()
+    }
+
+    /// Whether it is a sum of losses and penalties, and no more.
+    pub(crate) fn is_a_fit(&self) -> bool {
+        let terms = self.terms();
+        terms.is_transparent()
+            && terms.quadratic.is_none()
+            && vector::largest(&terms.linear) == T::ZERO
+            && !self.is_constrained()
+            && terms.regularizer.lipschitz(0..self.variables()).is_finite()
     }
 
     /// Whether the two are clones of one problem.

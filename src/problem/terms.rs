@@ -175,6 +175,14 @@ impl<T: Real> Terms<T> {
             .then_some((joint, weight))
     }
 
+    /// The b of that [`distance`](Self::distance).
+    pub(crate) fn distance_targets(&self) -> Option<Vec<T>> {
+        let ((distance, weight), mut targets) = (self.distance()?, vec![T::ZERO; self.matrix.rows()]);
+        // So long a step ends at the norm's centre.
+        distance.prox(&mut targets, T::of(2.0) * distance.reach() / weight + T::ONE);
+        Some(targets)
+    }
+
     /// Whether g and h split into single entries, p is linear and f has no opaque term.
     pub(crate) fn is_separable(&self) -> bool {
         self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()

@@ -38,7 +38,7 @@ fn interior_ladder<T: Real>() -> &'static [f64] {
     match T::NAME {
         "f32" => &[1e-5, 1e-7, 1e-3, 1e-3, 1e-9, 0.1, 0.1],
         "f64" => &[1e-12, 1e-14, 1e-14, 1e-16, 1e-9, 1e-7, 1e-7, 1e-5, 1e-5],
-        _ => &[1e-9, 1e-11, 1e-7, 1e-7, 1e-13, 1e-5, 1e-5],
+        _ => &[1e-9, 1e-11, 1e-7, 1e-7, 1e-13, 1e-15, 1e-5, 1e-5],
     }
 }
 
@@ -55,7 +55,7 @@ impl Residuals {
     }
 }
 
-pub(super) struct Adaptive<T> {
+pub(crate) struct Adaptive<T> {
     profile: Profile,
     beta: T,
     steps: usize,
@@ -70,7 +70,7 @@ pub(super) struct Adaptive<T> {
 }
 
 impl<T: Real> Adaptive<T> {
-    pub(super) fn new(mut profile: Profile, hint: Option<T>, tolerance: T) -> Self {
+    pub(crate) fn new(mut profile: Profile, hint: Option<T>, tolerance: T) -> Self {
         if profile.cost != Cost::Flat {
             // λ carries the rounding of p(x) divided by β, so below this it could not certify the tolerance.
             let noisy = (T::of(3.0) * T::EPSILON / tolerance).to_f64();

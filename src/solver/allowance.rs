@@ -13,7 +13,7 @@ pub(super) const SPREAD: Spread = Spread { products: 150 };
 pub(super) const ALIGN: Align = Align(Effort { iterations: 40, may_factorise: false });
 
 /// Polishes of which each takes the point of the one before.
-pub(super) type Chain<T> = Vec<&'static dyn Polish<T>>;
+pub(crate) type Chain<T> = Vec<&'static dyn Polish<T>>;
 
 /// Each chain, with what it costs in products with the matrix, its set-up and its judging included.
 fn chains<T: Real>() -> [(Chain<T>, f64); 4] {
@@ -27,11 +27,11 @@ pub(super) fn last_resorts<T: Real>() -> [&'static dyn Polish<T>; 4] {
 
 /// The solver's products with the matrix since each chain last ran.
 #[derive(Default)]
-pub(super) struct Allowance([f64; 4]);
+pub(crate) struct Allowance([f64; 4]);
 
 impl Allowance {
     /// Counts a step's products, and returns the chains that they have paid for, cheapest first.
-    pub(super) fn earn<T: Real>(&mut self, products: f64, has_settled: bool) -> Vec<Chain<T>> {
+    pub(crate) fn earn<T: Real>(&mut self, products: f64, has_settled: bool) -> Vec<Chain<T>> {
         let share = if has_settled { SETTLED_SHARE } else { EARLY_SHARE };
         let mut due = Vec::new();
         for ((chain, cost), earned) in chains().into_iter().zip(&mut self.0) {

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::inner::{Context, Cost};
 use crate::linalg::halt;
 use crate::presolve::Base;
-use crate::problem::{Pair, Problem, Units};
+use crate::problem::{Pair, Problem, Scalings, Units};
 use crate::real::Real;
 
 impl<T: Real> Solver<T> {
@@ -30,7 +30,7 @@ impl<T: Real> Solver<T> {
         problem: &Problem<T>,
         mut observer: impl FnMut(&Step<T>) -> ControlFlow<()>,
     ) -> Result<Solution<T>> {
-        self.follow(problem, &mut observer, &mut self.context())
+        self.follow(problem, &mut observer, &mut self.context(), &Scalings::default())
     }
 
     /// What an inner solver keeps, which solves on one matrix may share.
@@ -45,19 +45,23 @@ impl<T: Real> Solver<T> {
         problem: &Problem<T>,
         observer: Observer<T>,
         context: &mut Context,
+        scalings: &Scalings<T>,
     ) -> Result<Solution<T>> {
         let run = Run::new(self, observer, context);
         let plan = self.plan(problem)?;
         let limits = Some(run.context.limits.clone())
             .filter(|limits| limits.deadline.is_some() || limits.interrupt.is_some());
         let test = limits.map(|limits| Rc::new(move || limits.are_reached()) as halt::Test);
-        Ok(halt::within(test, || Course { run, plan: &plan, inner_solvers: Vec::new() }.decide(problem)))
+        Ok(halt::within(test, || {
+            Course { run, plan: &plan, scalings, inner_solvers: Vec::new() }.decide(problem)
+        }))
     }
 }
 
 struct Course<'a, T> {
     run: Run<'a, T>,
     plan: &'a Plan<T>,
+    scalings: &'a Scalings<T>,
     inner_solvers: Vec<String>,
 }
 
@@ -78,8 +82,10 @@ impl<T: Real> Course<'_, T> {
             Some((end, incumbent)) => return self.solution(end, incumbent),
             None => None,
         };
-        let (units, polishes) =
-            (Units::natural(problem), settings.schedule == Schedule::Adaptive && !settings.kkt);
+        let (units, polishes) = (
+            Units::natural_among(problem, self.scalings),
+            settings.schedule == Schedule::Adaptive && !settings.kkt,
+        );
         let start = reached.as_ref().unwrap_or(&plan.start);
         let mut incumbent = Incumbent::new(problem, &units, plan.tolerance, start, polishes);
         let exact_fit =
@@ -168,7 +174,7 @@ impl<T: Real> Course<'_, T> {
         let (settings, is_adaptive) = (self.run.settings, self.plan.rates.is_none());
         let (mut end, mut may_refute) =
             (StageEnd::GaveUp(Status::IterationLimit), goal == Goal::Optimum && is_adaptive);
-        for base in Base::in_turn(problem, units, is_adaptive && !settings.kkt) {
+        for base in Base::in_turn(problem, units, self.scalings, is_adaptive && !settings.kkt) {
             if let Some(found) = base
                 .ray
                 .as_ref()

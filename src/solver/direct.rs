@@ -17,14 +17,14 @@ const LIGHTNESS: f64 = 1e-5;
 const MOST_ROUNDS: u64 = 40;
 
 #[derive(Clone, Copy)]
-pub(super) struct Direct<T> {
+pub(crate) struct Direct<T> {
     beta: T,
     best_error: T,
 }
 
 impl<T: Real> Direct<T> {
     /// `None` unless every loss is a square or logistic, or all of them are one Euclidean norm.
-    pub(super) fn of(problem: &Problem<T>, tolerance: T) -> Option<Self> {
+    pub(crate) fn of(problem: &Problem<T>, tolerance: T) -> Option<Self> {
         let terms = problem.terms();
         let norms = terms.matrix.column_norms().iter().copied().filter(|&norm| norm > T::ZERO);
         let (light, least) = (tolerance * T::of(LIGHTNESS), norms.reduce(T::min)?.squared());

@@ -19,18 +19,18 @@ const FAR_OUT: f64 = 1e6;
 /// An optimum that is tiny but not zero passes on an absolute gap. It gets this many more steps to find its own digits.
 const LINGERING_STEPS: usize = 6;
 
-pub(super) enum Finding<T> {
+pub(crate) enum Finding<T> {
     Proof(Proof<T>),
     /// It means unbounded only once a feasible point is found.
     Descent(Descent<T>),
 }
 
-pub(super) struct Incumbent<'a, T> {
+pub(crate) struct Incumbent<'a, T> {
     judge: Judge<'a, T>,
     site: Site<'a, T>,
     tolerance: T,
     /// The start, until a step has bettered it.
-    pub(super) best: Candidate<T>,
+    pub(crate) best: Candidate<T>,
     /// Algorithm 3's residuals at the best point.
     pub(super) kkt: Option<KktResiduals<T>>,
     bound: Option<Bound<T>>,
@@ -48,7 +48,7 @@ pub(super) struct Incumbent<'a, T> {
 }
 
 impl<'a, T: Real> Incumbent<'a, T> {
-    pub(super) fn new(
+    pub(crate) fn new(
         problem: &'a Problem<T>,
         units: &'a Units<T>,
         tolerance: T,
@@ -81,7 +81,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
     /// Weighs a step's point with its multipliers, and any pair that the inner solver kept for itself. Returns its objective and infeasibility too.
     ///
     /// `products` is what the step cost, a share of which may go to polishing.
-    pub(super) fn consider(
+    pub(crate) fn consider(
         &mut self,
         pair: &Pair<T>,
         own: Option<Pair<T>>,
@@ -98,7 +98,8 @@ impl<'a, T: Real> Incumbent<'a, T> {
             Some(own) if own.pair.x == pair.x && self.optimal().is_some() => own.clone(),
             _ => self.weigh(pair.clone(), kkt),
         };
-        let has_run_off = own.as_ref().is_some_and(|own| self.is_far_out(&own.pair));
+        let has_run_off =
+            own.as_ref().is_some_and(|own| self.error() > T::of(0.01) && self.is_far_out(&own.pair));
         let (figures, latest) = ((of_step.objective, of_step.infeasibility), own.unwrap_or(of_step));
         let has_settled = self.has_settled(&latest);
         if let Some(allowance) = self.allowance.as_mut().filter(|_| products > 0.0) {
@@ -111,7 +112,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
         let finding = match self.optimal() {
             Some(_) if self.lingers() => None,
             Some(optimal) => Some(optimal),
-            None => self.ray(&latest, has_run_off && self.error() > T::of(0.01)),
+            None => self.ray(&latest, has_run_off),
         };
         (self.previous, self.previous_objective) = (latest.pair.clone(), latest.objective);
         (figures, finding)
@@ -135,7 +136,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
     }
 
     /// Whether the best point has passed, and the solve gone on all the same.
-    pub(super) fn has_lingered(&self) -> bool {
+    pub(crate) fn has_lingered(&self) -> bool {
         self.lingered > 0
     }
 
@@ -145,16 +146,17 @@ impl<'a, T: Real> Incumbent<'a, T> {
         self.keep_better(&near, self.judge.bound(&near, slopes, Some(tails)));
     }
 
-    pub(super) fn offer_farkas_ray(&self, ray: &[T]) -> Option<Finding<T>> {
-        Rays { judge: &self.judge, site: &self.site, insists: false }
-            .farkas(ray, &self.best)
-            .map(Finding::Proof)
+    pub(crate) fn offer_farkas_ray(&self, ray: &[T]) -> Option<Finding<T>> {
+        self.rays(false).farkas(ray, &self.best).map(Finding::Proof)
     }
 
-    /// A ray of infeasibility is exact only to rounding, so it also has to rule out a point that was nearly feasible.
+    fn rays(&self, insists: bool) -> Rays<'_, T> {
+        Rays { judge: &self.judge, site: &self.site, closest: self.closest.as_ref(), insists }
+    }
+
+    /// A ray that was found without the objective, held against what this solve has seen.
     pub(super) fn uphold(&self, proof: Proof<T>) -> Option<Proof<T>> {
-        let Some(closest) = &self.closest else { return Some(proof) };
-        self.judge.infeasible(proof.into_parts().1?, closest).ok()
+        self.rays(false).uphold(proof)
     }
 
     fn weigh(&mut self, pair: Pair<T>, kkt: Option<KktResiduals<T>>) -> Candidate<T> {
@@ -221,7 +223,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
     }
 
     /// Trades the best point for one with exact zeros, unless its certificate is worse beyond rounding.
-    pub(super) fn sparsen(&mut self) {
+    pub(crate) fn sparsen(&mut self) {
         let allowed = (self.error() + T::of(ROUNDINGS) * T::EPSILON).min(self.tolerance);
         let sparse = self.allowance.is_some().then(|| self.polish(&Sparsen, &self.best.clone())).flatten();
         let settled = sparse.as_ref().and_then(|sparse| self.polish(&SETTLE, sparse));
@@ -233,7 +235,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
     }
 
     /// Polishes the best point with a generous allowance, before a solver gives up.
-    pub(super) fn polish_at_last(&mut self) {
+    pub(crate) fn polish_at_last(&mut self) {
         if self.allowance.is_some() {
             let best = self.best.clone();
             self.previous_objective = best.objective;
@@ -256,8 +258,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
 
     /// The iterates of a problem with no solution run along a ray, which shows in the difference of two steps.
     fn ray(&self, latest: &Candidate<T>, insists: bool) -> Option<Finding<T>> {
-        let (rays, Pair { x, multipliers }) =
-            (Rays { judge: &self.judge, site: &self.site, insists }, &self.last_move);
+        let (rays, Pair { x, multipliers }) = (self.rays(insists), &self.last_move);
         // Only a curved row needs the latest point, which may have run off so far that its size would cast doubt on any ray.
         let near = if self.site.terms.curved.is_empty() { &self.best } else { latest };
         if self.best.infeasibility != T::ZERO
@@ -265,7 +266,6 @@ impl<'a, T: Real> Incumbent<'a, T> {
                 (*multipliers != latest.pair.multipliers)
                     .then(|| rays.farkas(&latest.pair.multipliers, near))?
             })
-            && let Some(proof) = self.uphold(proof)
         {
             return Some(Finding::Proof(proof));
         }
@@ -287,11 +287,11 @@ impl<'a, T: Real> Incumbent<'a, T> {
     }
 
     /// The smallest tolerance that the best point passes.
-    pub(super) fn error(&self) -> T {
+    pub(crate) fn error(&self) -> T {
         self.error_of(&self.best)
     }
 
-    pub(super) fn lower_bound(&self) -> Option<T> {
+    pub(crate) fn lower_bound(&self) -> Option<T> {
         self.judge.lower_bound(&self.best, self.bound.as_ref())
     }
 

@@ -16,8 +16,14 @@ mod steering;
 mod step;
 mod workspace;
 
+pub(crate) use adaptive::Adaptive;
+pub(crate) use allowance::Allowance;
+pub(crate) use choice::choose;
+pub(crate) use direct::Direct;
+pub(crate) use incumbent::Incumbent;
 pub use schedule::Schedule;
 pub use settings::Solver;
 pub use solution::{KktResiduals, Solution};
+pub(crate) use steering::{ByThePaper, Next, Steering};
 pub use step::Step;
 pub use workspace::Workspace;

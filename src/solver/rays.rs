@@ -7,6 +7,8 @@ use crate::real::Real;
 pub(super) struct Rays<'a, T> {
     pub(super) judge: &'a Judge<'a, T>,
     pub(super) site: &'a Site<'a, T>,
+    /// The least infeasible point so far, if it is feasible to half the digits.
+    pub(super) closest: Option<&'a Candidate<T>>,
     /// Whether a ray is worth straightening though it is not close.
     pub(super) insists: bool,
 }
@@ -16,6 +18,13 @@ impl<'a, T: Real> Rays<'a, T> {
         self.put(ray, &self.site.units.rows, &|| self.site.of_farkas(), &|ray| {
             self.judge.infeasible(ray, near)
         })
+        .and_then(|proof| self.uphold(proof))
+    }
+
+    /// A ray of infeasibility is exact only to rounding, so it also has to rule out a point that was nearly feasible.
+    pub(super) fn uphold(&self, proof: Proof<T>) -> Option<Proof<T>> {
+        let Some(closest) = self.closest else { return Some(proof) };
+        self.judge.infeasible(proof.into_parts().1?, closest).ok()
     }
 
     pub(super) fn descent(&self, ray: &[T]) -> Option<Descent<T>> {

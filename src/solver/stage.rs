@@ -141,10 +141,10 @@ impl<'a, T: Real> Run<'a, T> {
             .own_multiplier
             .as_ref()
             .map(|own| form.leave(inner.own_point.as_ref().unwrap_or(&next.x), own, subproblem));
-        if let Some(basis) = form.basis.as_ref().filter(|_| cut_by.is_none()) {
+        if let Some((basis, kept)) = form.basis.as_ref().filter(|_| cut_by.is_none()) {
             for multipliers in inner.own_multiplier.iter().chain([&next.multipliers]) {
                 let (slopes, tails) =
-                    sharpened(basis, &form.leave_all_but(1, &next.x, multipliers, subproblem));
+                    sharpened(basis, &form.leave_all_but(*kept, &next.x, multipliers, subproblem));
                 incumbent.offer_slopes(&pair, slopes, &tails);
             }
         }

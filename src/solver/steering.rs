@@ -10,7 +10,7 @@ const FRUITLESS_FALL: f64 = 4.0;
 
 /// What the steering wants after a step.
 #[derive(Debug, PartialEq)]
-pub(super) enum Next<T> {
+pub(crate) enum Next<T> {
     Continue,
     /// A new stage, with the proximal term this many times heavier.
     Reweigh(T),
@@ -20,7 +20,7 @@ pub(super) enum Next<T> {
     GiveUp(Status),
 }
 
-pub(super) trait Steering<T> {
+pub(crate) trait Steering<T> {
     fn rule(&mut self) -> &mut dyn Rule<T>;
 
     /// How much heavier than in the natural units the proximal term should start.
@@ -31,14 +31,14 @@ pub(super) trait Steering<T> {
 }
 
 /// Algorithm 2, given up once rounding has stopped it.
-pub(super) struct ByThePaper<T> {
+pub(crate) struct ByThePaper<T> {
     rule: Geometric<T>,
     /// The error and β when the error last fell.
     last_gain: (T, T),
 }
 
 impl<T: Real> ByThePaper<T> {
-    pub(super) fn new(beta: T, rates: Rates<T>) -> Self {
+    pub(crate) fn new(beta: T, rates: Rates<T>) -> Self {
         Self { rule: Geometric::new(beta, rates), last_gain: (T::INFINITY, beta) }
     }
 }

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use super::{Solution, Solver, Step};
 use crate::error::Result;
 use crate::inner::Context;
-use crate::problem::{Pair, Problem};
+use crate::problem::{Pair, Problem, Scalings};
 use crate::real::Real;
 
-/// The last solution and the ordering of the last sparse factor, for [`Solver::solve_in`].
+/// The last solution, the scaling of its matrix and the ordering of the last sparse factor, for [`Solver::solve_in`].
 ///
-/// Each is used only where it fits the new problem, and neither has a say in the status.
+/// Each is used only where it fits the new problem, and none has a say in the status.
 ///
 /// ```
 /// use ipalm::model::Program;
@@ -28,6 +28,7 @@ use crate::real::Real;
 #[derive(Debug, Default)]
 pub struct Workspace<T> {
     context: Option<Context>,
+    scalings: Scalings<T>,
     last: Option<Pair<T>>,
 }
 
@@ -55,9 +56,9 @@ impl<T: Real> Solver<T> {
             (last.x.len(), last.multipliers.len()) == (problem.variables(), problem.multipliers())
         };
         let solver =
-            Self { start: self.start.clone().or(workspace.last.take().filter(fits)), ..self.clone() };
+            Self { start: self.start.clone().or(workspace.last.clone().filter(fits)), ..self.clone() };
         let mut context = self.context().inheriting(workspace.context.take());
-        let solution = solver.follow(problem, &mut observer, &mut context)?;
+        let solution = solver.follow(problem, &mut observer, &mut context, &workspace.scalings)?;
         context.listener = None;
         workspace.context = Some(context);
         // The iterates of a problem with no solution run off, and would be a poor start.

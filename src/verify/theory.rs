@@ -1,5 +1,6 @@
 #![doc = include_str!("../../theory/README.md")]
 #![doc = include_str!("../../theory/default-solve.md")]
+#![doc = include_str!("../../theory/heuristics.md")]
 #![doc = include_str!("../../theory/envelope.md")]
 #![doc = include_str!("../../theory/iterates.md")]
 #![doc = include_str!("../../theory/convergence.md")]

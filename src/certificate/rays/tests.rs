@@ -59,16 +59,6 @@ fn only_a_finite_ray_that_is_not_zero_can_be_normalised() {
 }
 
 #[test]
-fn a_ray_that_falls_short_is_worth_cleaning_unless_it_is_out_of_reach() {
-    assert!(weigh(vec![], 5.0, 3.0, true).is_ok());
-    assert!(matches!(weigh(vec![], 5.0, 3.0, false), Err(Refusal::Close)));
-    assert!(matches!(weigh(vec![], 5.0, 5e3, true), Err(Refusal::Inexact)));
-    assert_holds_only_above(5.0 * REACH, |doubt| {
-        matches!(weigh(vec![], 5.0, doubt, true), Err(Refusal::Hopeless))
-    });
-}
-
-#[test]
 fn entries_up_to_a_share_of_the_largest_in_natural_units_may_be_dropped() {
     let needs_a_zero = |ray: Vec<f64>| if ray[1] == 0.0 { Ok(ray) } else { Err(Refusal::Inexact) };
     let cleaned = |entry: f64| first_passing(&[-15.0, entry], &[3.0, 7.0], needs_a_zero).ok();

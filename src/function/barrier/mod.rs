@@ -45,6 +45,13 @@ pub(crate) trait Barrier {
     /// The longest step up to `most` along which s (side 0) or z (side 1) stays in its cone.
     fn reach(&self, side: usize, at: &[f64], change: &[f64], most: f64) -> f64;
 
+    /// Moves s and z to the faces that s − z suggests, all but complementary. Says whether this cone can.
+    ///
+    /// The affine step from there is Newton's step on those faces, which a warm start takes.
+    fn guess_faces(&self, _at: [&mut [f64]; 2]) -> bool {
+        false
+    }
+
     /// Whether a pair is near enough to the path at `mean` for the next step to be long. A symmetric cone's always is.
     fn is_near_path(&self, _at: Sides, _mean: f64) -> bool {
         true

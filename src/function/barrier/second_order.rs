@@ -4,6 +4,9 @@ use super::{Barrier, Sides};
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::vector::{self, dot};
 
+/// An eigenvalue that is guessed to vanish gets about this share of the other, which leaves it a few digits.
+const VANISHING: f64 = 1e-12;
+
 pub(crate) struct SecondOrder {
     scaling: Spectrum,
     /// √(t² − ‖u‖²) for s and for z.
@@ -77,6 +80,21 @@ impl Barrier for SecondOrder {
             / (self.sizes[0] * self.sizes[1]);
         (1..aim.len()).for_each(|k| aim[k] = (aim[k] - aim[0] * point[k]) / point[0]);
         self.boost(aim, false);
+    }
+
+    fn guess_faces(&self, [s, z]: [&mut [f64]; 2]) -> bool {
+        let apart = vector::difference(s, z);
+        let width = vector::norm(&apart[1..]);
+        let values = [apart[0] + width, apart[0] - width];
+        let sizes = values.map(|value| value.abs().max(VANISHING.sqrt() * vector::largest(&values).max(1.0)));
+        for (own, is_positive) in [(s, true), (z, false)] {
+            let [up, down] = [0, 1]
+                .map(|k| if (values[k] > 0.0) == is_positive { sizes[k] } else { VANISHING * sizes[1 - k] });
+            let share = if width > 0.0 { 0.5 * (up - down) / width } else { 0.0 };
+            own.iter_mut().zip(&apart).for_each(|(entry, apart)| *entry = share * apart);
+            own[0] = 0.5 * (up + down);
+        }
+        true
     }
 
     fn reach(&self, side: usize, at: &[f64], change: &[f64], most: f64) -> f64 {

@@ -32,7 +32,7 @@ impl Effort {
 }
 
 /// The affine combination of these iterates whose differences, weighted by `metric`, cancel best.
-fn extrapolate(iterates: &[Vec<f64>], metric: &[f64]) -> Option<Vec<f64>> {
+pub(crate) fn extrapolate(iterates: &[Vec<f64>], metric: &[f64]) -> Option<Vec<f64>> {
     let difference =
         |pair: &[Vec<f64>]| (0..metric.len()).map(|k| (pair[1][k] - pair[0][k]) * metric[k]).collect();
     let steps: Vec<Vec<f64>> = iterates.windows(2).map(difference).collect();
@@ -104,7 +104,11 @@ impl Model {
     pub(super) fn rehearse(mut self) -> Rehearsal {
         (0..2).for_each(|_| _ = self.sweep());
         let face = Face::of(&self);
-        let by_factor = if let Hessian::Gram(gram) = &self.hessian { face.by_factor(gram) } else { None };
+        let by_factor = if let Hessian::Gram(gram) = &self.hessian {
+            Some(face.by_factor(gram).unwrap_or_else(|| vec![0.0; self.z.len()]))
+        } else {
+            None
+        };
         let (by_gradients, _) = face.by_gradients(1e-12, 10 * face.order());
         let moves = [0.5, 4.0, -30.0].map(|length| {
             let mut to: Vec<f64> =
@@ -112,7 +116,15 @@ impl Model {
             let change = self.weigh(&mut to).0;
             (to, change)
         });
-        Rehearsal { swept: self.z.clone(), by_factor, by_gradients, moves: moves.into() }
+        let blocks = self.blocks.iter().map(|block| block.span.clone()).collect();
+        Rehearsal {
+            metric: self.metric.clone(),
+            blocks,
+            swept: self.z.clone(),
+            by_factor,
+            by_gradients,
+            moves: moves.into(),
+        }
     }
 
     /// Takes the longest of a few shares of `step` that lowers the model, and says whether that was all of it.

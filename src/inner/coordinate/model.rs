@@ -15,7 +15,7 @@ const POWERS: usize = 6;
 
 /// The smooth part as a function of q = ⟨pull, d⟩ + ½dᵀHd.
 #[derive(Clone, Copy)]
-pub(super) enum Loss {
+pub(crate) enum Loss {
     /// scale·q.
     Quadratic { scale: f64 },
     /// weight·‖r‖ for ‖r‖² = `squares` + 2q, made quadratic where ‖r‖/weight is below `least`.
@@ -24,7 +24,7 @@ pub(super) enum Loss {
 
 impl Loss {
     /// The derivative.
-    pub(super) fn scale(&self, q: f64) -> f64 {
+    pub(crate) fn scale(&self, q: f64) -> f64 {
         match *self {
             Self::Quadratic { scale } => scale,
             Self::Root { squares, weight, least } => {
@@ -34,7 +34,7 @@ impl Loss {
     }
 
     /// The second derivative.
-    pub(super) fn bend(&self, q: f64) -> f64 {
+    pub(crate) fn bend(&self, q: f64) -> f64 {
         match *self {
             Self::Root { weight, least, .. } if self.scale(q) < least.recip() => {
                 -self.scale(q).powi(3) / weight.squared()
@@ -44,7 +44,7 @@ impl Loss {
     }
 
     /// The value at q + rise, less that at q.
-    fn change(&self, q: f64, rise: f64) -> f64 {
+    pub(crate) fn change(&self, q: f64, rise: f64) -> f64 {
         let Self::Root { squares, weight, least } = *self else { return self.scale(q) * rise };
         let knee = ((weight * least).squared() - squares) / 2.0 - q;
         let below = if knee <= rise.min(0.0) { 0.0 } else { rise.min(knee) - knee.min(0.0) };

@@ -10,7 +10,7 @@ use crate::real::Real;
 const LEAST_SHARE: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Penalty {
+pub(crate) enum Penalty {
     /// l1·‖z‖₁ + weight·‖z‖₂.
     Group { l1: f64, weight: f64 },
     /// l1·‖z‖₁ + weight·Σ|zᵢ − zᵢ₊₁|. At an end that is `tied`, the chain goes on to a variable that stays at zero.
@@ -18,9 +18,9 @@ pub(super) enum Penalty {
 }
 
 /// Variables that move as one while no kink is reached, with the slope of g along that move.
-pub(super) struct Run {
-    pub(super) span: Range<usize>,
-    pub(super) slope: f64,
+pub(crate) struct Run {
+    pub(crate) span: Range<usize>,
+    pub(crate) slope: f64,
 }
 
 fn sign(z: f64) -> f64 {
@@ -70,7 +70,7 @@ impl Penalty {
     }
 
     /// The value at z + move, less that at z. Nothing large cancels, so its sign is right for the smallest moves.
-    pub(super) fn change(&self, z: &[f64], to: &[f64]) -> f64 {
+    pub(crate) fn change(&self, z: &[f64], to: &[f64]) -> f64 {
         let of_l1: f64 = (0..z.len()).map(|i| self.l1(i, z.len()) * (to[i].abs() - z[i].abs())).sum();
         match *self {
             Self::Group { weight, .. } => {
@@ -96,7 +96,7 @@ impl Penalty {
     }
 
     /// Replaces v by the z that minimises the penalty plus Σ (metricᵢ/2)(zᵢ − vᵢ)².
-    pub(super) fn prox(&self, v: &mut [f64], metric: &[f64]) {
+    pub(crate) fn prox(&self, v: &mut [f64], metric: &[f64]) {
         let size = v.len();
         match *self {
             Self::Chain { weight, .. } => fuse(v, weight, |i| (metric[i], self.l1(i, size))),
@@ -131,7 +131,7 @@ impl Penalty {
     }
 
     /// Lists the ways in which `z`, which starts at the variable `first`, can move without leaving a kink.
-    pub(super) fn runs(&self, z: &[f64], first: usize, runs: &mut Vec<Run>) {
+    pub(crate) fn runs(&self, z: &[f64], first: usize, runs: &mut Vec<Run>) {
         let size = z.len();
         match *self {
             Self::Group { l1, weight } => {
@@ -158,7 +158,7 @@ impl Penalty {
     }
 
     /// Stops each entry of `to` at the kink that it has crossed on its way from `z`.
-    pub(super) fn stop_at_kinks(&self, z: &[f64], to: &mut [f64]) {
+    pub(crate) fn stop_at_kinks(&self, z: &[f64], to: &mut [f64]) {
         if let Self::Chain { .. } = self {
             let mut start = 0;
             for i in 1..z.len() {

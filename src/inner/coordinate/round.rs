@@ -171,17 +171,25 @@ impl<'a, T: Real> Rounds<'a, T> {
 
     /// The furthest point towards `to` that does not raise H, with its image and its value.
     fn search(&self, mut to: Vec<T>) -> Option<(Vec<T>, Vec<T>, Value<T>)> {
-        let problem = self.subproblem.problem();
+        let (problem, mut level) = (self.subproblem.problem(), None);
         for _ in 0..MOST_HALVINGS {
             problem.project(&mut to);
             let image = problem.terms().image(&to);
             let value = self.subproblem.value_given(&to, &image);
+            let has_fallen = value.0 < self.value.0 - self.value.1;
+            if level.is_some() && !has_fallen {
+                return level;
+            }
             if value.0 <= self.value.0 + self.value.1 {
-                return Some((to, image, value));
+                level = Some((to.clone(), image, value));
+                // Far from the minimiser, a step that gains nothing has passed it by as much as it fell short before.
+                if has_fallen || self.selection.residual < LOOSEST_SHARE {
+                    return level;
+                }
             }
             to.iter_mut().zip(&self.x).for_each(|(to, &x)| *to = (*to + x).half());
         }
-        None
+        level
     }
 }
 
@@ -241,6 +249,8 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
             rehearsal: model.rehearse(),
             working,
             screened: self.selection.screened.clone(),
+            residual: self.selection.residual,
+            target: self.target,
         }
     }
 }

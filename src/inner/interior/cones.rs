@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::function::{Barrier, Conic};
 use crate::linalg::spectrum::Spectrum;
+use crate::linalg::vector;
 use crate::problem::Terms;
 use crate::real::Real;
 
@@ -65,6 +66,17 @@ impl Cones {
     pub(super) fn center(&self, main: &mut [f64], bounded: &mut [f64]) {
         self.0.iter().for_each(|cone| cone.barrier.center(&mut bounded[cone.places.clone()]));
         self.places().for_each(|k| main[k] = -bounded[k]);
+    }
+
+    /// Puts each pair on the faces that it seems to belong to. Says whether every cone can.
+    pub(super) fn guess_faces(&self, main: &mut [f64], bounded: &mut [f64]) -> bool {
+        self.0.iter().all(|cone| {
+            let (s, z) = (&mut bounded[cone.places.clone()], &mut main[cone.places.clone()]);
+            vector::scale(z, -1.0);
+            let can = cone.barrier.guess_faces([s, z]);
+            vector::scale(z, -1.0);
+            can
+        })
     }
 
     /// Whether every pair is inside its cones, as far as rounding shows.

@@ -82,10 +82,31 @@ impl<'a> Path<'a> {
             return false;
         }
         self.progress.steps += 1;
+        // On the right faces Newton's steps converge fast, so a cone's guess that does not is on wrong ones.
+        if let Start::Guess { swaps, last_error, .. } = &mut self.start
+            && error > 0.5 * std::mem::replace(last_error, error)
+            && *swaps == 0
+        {
+            self.stop_guessing();
+            return true;
+        }
         if error < SIZED {
             self.state.scale.push = 0.0;
         }
-        self.moved(&forces, infeasibility, error).map(|next| self.state = next).is_some()
+        let next = self.moved(&forces, infeasibility, error);
+        let goes_on = next.is_some() || matches!(self.start, Start::Guess { .. });
+        match next {
+            Some(next) => self.state = next,
+            None => self.stop_guessing(),
+        }
+        goes_on
+    }
+
+    fn stop_guessing(&mut self) {
+        if let Start::Guess { near, .. } = &self.start {
+            (self.state, self.start, self.progress) =
+                (self.saddle.blended(near), Start::Blend, Progress::NONE);
+        }
     }
 
     fn ends_at(&mut self, error: f64) -> bool {
@@ -105,7 +126,7 @@ impl<'a> Path<'a> {
         has_arrived || has_run_off || (self.progress.has_ended(error) && !is_guess)
     }
 
-    /// The next state, or `None` if rounding leaves no way on.
+    /// The next state, or `None` if rounding leaves no way on or the guesses do not settle.
     fn moved(&mut self, forces: &[f64], infeasibility: f64, error: f64) -> Option<State> {
         let Self { trail, saddle, state, progress, start, directions, .. } = self;
         let sides = state.sides(saddle);
@@ -114,20 +135,17 @@ impl<'a> Path<'a> {
         let is_first = progress.steps == 1;
         let allowed = if saddle.degree() == 0.0 { [0.0; 2] } else { allowed_residuals(infeasibility, error) };
 
-        if let Start::Guess { near, swaps } = start {
+        if let Start::Guess { swaps, .. } = start {
             linearised.predict([0.1 * self.aim.accuracy; 2]);
             *directions = linearised.into_directions()?;
             // The step's own slacks and pushes carry its rounding times their huge ratios.
-            let mut next = saddle.state_at(
-                &trail.system.matrices,
-                [state.after(saddle, &directions[0], [1.0; 2]).main, Vec::new()],
-            );
+            let State { main, mut bounded, .. } = state.after(saddle, &directions[0], [1.0; 2]);
+            saddle.cones.places().for_each(|k| bounded[k] += saddle.coordinates[k].center);
+            let next = saddle.state_at(&trail.system.matrices, [main, bounded]);
             let before = std::mem::replace(swaps, next.swaps(state));
-            next.guess_active_set();
-            if *swaps > before.saturating_add(1) || progress.steps > MOST_GUESSES {
-                (next, *start, *progress) = (saddle.blended(near), Start::Blend, Progress::NONE);
-            }
-            return Some(next);
+            return saddle
+                .guessed(&next)
+                .filter(|_| *swaps <= before.saturating_add(1) && progress.steps <= MOST_GUESSES);
         }
         if (is_first && matches!(start, Start::Cold) && !state.is_embedded()) || saddle.degree() == 0.0 {
             linearised.predict([allowed[0]; 2]);

@@ -56,6 +56,13 @@ impl Saddle {
         State { pairs: self.bounds.iter().map(pair).collect(), ..state }
     }
 
+    /// A state from which a full step solves the equations of the active set that `near` suggests, if every cone has such a guess.
+    pub(super) fn guessed(&self, near: &State) -> Option<State> {
+        let mut state = near.clone();
+        state.guess_active_set();
+        self.cones.guess_faces(&mut state.main, &mut state.bounded).then_some(state)
+    }
+
     /// A state that is near a solution, moved into its cones and a little towards the cold start (Skajaa, Andersen and Ye, 2013).
     pub(super) fn blended(&self, near: &State) -> State {
         let (mut state, cold) = (near.clone(), self.first_state(true));
@@ -69,8 +76,8 @@ impl Saddle {
 }
 
 impl State {
-    /// Takes the smaller member of each pair to vanish, so that a full step solves the equations of that active set.
-    pub(super) fn guess_active_set(&mut self) {
+    /// Takes the smaller member of each pair to vanish.
+    fn guess_active_set(&mut self) {
         for pair in &mut self.pairs {
             let larger = pair.slack.max(pair.push).max(VANISHING.sqrt());
             let smaller = VANISHING * larger.min(larger.recip());

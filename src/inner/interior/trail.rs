@@ -17,10 +17,11 @@ pub(super) enum Start {
     Cold,
     /// A late state of the last path.
     Waypoint,
-    /// The active set of a warm start, with how many pairs the last guess swapped.
+    /// The active set of a warm start, with how many pairs the last guess swapped, and the error before it.
     Guess {
         near: State,
         swaps: usize,
+        last_error: f64,
     },
     /// A warm start, moved inside.
     Blend,
@@ -68,12 +69,11 @@ impl Trail {
             (Some((waypoint, _)), _) if is_steered => (waypoint, Start::Waypoint),
             (_, Some(warm)) if is_steered && is_first => {
                 let near = saddle.state_at(&self.system.matrices, warm);
-                if saddle.cones.is_empty() {
-                    let mut guess = near.clone();
-                    guess.guess_active_set();
-                    (guess, Start::Guess { near, swaps: usize::MAX })
-                } else {
-                    (saddle.blended(&near), Start::Blend)
+                match saddle.guessed(&near) {
+                    Some(guess) => {
+                        (guess, Start::Guess { near, swaps: usize::MAX, last_error: f64::INFINITY })
+                    }
+                    None => (saddle.blended(&near), Start::Blend),
                 }
             }
             _ => {

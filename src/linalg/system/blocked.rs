@@ -18,6 +18,8 @@ const MOST_ROTATING: usize = 200_000_000;
 pub(crate) struct Blocked {
     pub(crate) matrices: Matrices,
     system: System,
+    /// Whether its sparse factor has the ordering of an earlier system.
+    pub(crate) has_kept_ordering: bool,
     layout: Layout,
     diagonal: Vec<f64>,
     /// W⁻¹ in the eigenbases, and the blocks' part of it.
@@ -50,10 +52,11 @@ impl Blocked {
             let quadratic = matrices.quadratic.as_ref().map(|quadratic| layout.quadratic(quadratic));
             Matrices { rows: layout.matrix(&matrices.rows, &spectra), quadratic }
         };
-        let system = match earlier
+        let earlier = earlier
             .map(|earlier| earlier.system)
-            .filter(|system| system.is_ordered_for(&laid_out, &layout.cliques()))
-        {
+            .filter(|system| system.is_ordered_for(&laid_out, &layout.cliques()));
+        let has_kept_ordering = earlier.is_some();
+        let system = match earlier {
             Some(mut system) => {
                 system.matrices.quadratic = laid_out.quadratic;
                 system.revalue(laid_out.rows, &[]);
@@ -64,6 +67,7 @@ impl Blocked {
         Some(Self {
             matrices,
             system,
+            has_kept_ordering,
             layout,
             diagonal: Vec::new(),
             give: Vec::new(),

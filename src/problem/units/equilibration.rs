@@ -1,11 +1,15 @@
 //! Scales that give a matrix's columns, and roughly its rows, equal norms.
 
+use std::cell::RefCell;
+
 use super::magnitudes::typical;
 use crate::linalg::{Matrix, vector};
 use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
 
 const PASSES: usize = 3;
+/// A solve scales the user's matrix, and the one that the presolve leaves.
+const KEPT: usize = 2;
 /// Once the columns are normalised, a row is rescaled only as far as needed to come within this factor of the
 /// typical norm. In data, a row that is light there is a sample of common features, and weighting it up slows every solver.
 const DATA_SLACK: f64 = 30.0;
@@ -111,6 +115,36 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
         }
     }
     (rows, columns)
+}
+
+/// The scales of the last matrices, which stay the same while only costs and sides change.
+#[derive(Debug, Default)]
+pub(crate) struct Scalings<T>(RefCell<Vec<Scaling<T>>>);
+
+#[derive(Debug)]
+struct Scaling<T> {
+    matrix: Matrix<T>,
+    /// All else that the scales depend on.
+    layout: (usize, usize, bool, [Vec<Vec<usize>>; 2]),
+    scales: (Vec<f64>, Vec<f64>),
+}
+
+impl<T: Real> Scalings<T> {
+    /// What [`equilibrate`] gives.
+    pub(super) fn of(&self, terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
+        // Dense rows may be the caller's own memory, which can change between two solves.
+        if terms.matrix.dense_rows() > 0 {
+            return equilibrate(terms);
+        }
+        let blocks = [&terms.outer, &terms.regularizer].map(|sum| joint_places(sum, 0));
+        let (layout, mut known) =
+            ((terms.fit.len(), terms.loss_rows, terms.is_program(), blocks), self.0.borrow_mut());
+        let place = known.iter().position(|own| own.layout == layout && own.matrix.equals(&terms.matrix));
+        let scales = place.map_or_else(|| equilibrate(terms), |place| known.remove(place).scales);
+        known.insert(0, Scaling { matrix: terms.matrix.clone(), layout, scales: scales.clone() });
+        known.truncate(KEPT);
+        scales
+    }
 }
 
 #[cfg(test)]

@@ -1,15 +1,25 @@
 //! Guesses, from the data alone, at how large a problem's solution and multipliers are.
 
+use std::f64::consts::LN_2;
+
+use num_traits::float::FloatCore;
+
 use crate::function::{Class, RowLoss};
 use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
 
 /// The geometric mean of the entries that are positive and finite. Unlike a norm, no outlier moves it far.
+///
+/// Exponents are summed apart from mantissas, so that a power of two passes through exactly.
 pub(super) fn typical(sizes: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = sizes
-        .filter(|size| size.is_normal())
-        .fold((0.0, 0), |(sum, count), size| (sum + size.abs().ln(), count + 1));
-    (count > 0).then(|| (sum / f64::from(count)).exp())
+    let (mut exponents, mut logarithms, mut count) = (0, 0.0, 0);
+    for (mantissa, exponent, _) in sizes.filter(|size| size.is_normal()).map(FloatCore::integer_decode) {
+        exponents += i64::from(exponent) + 52;
+        logarithms += (mantissa as f64 * f64::EPSILON).ln();
+        count += 1;
+    }
+    let (whole, part) = (exponents.checked_div_euclid(count)?, exponents.rem_euclid(count));
+    Some((whole as f64).exp2() * ((part as f64 * LN_2 + logarithms) / count as f64).exp())
 }
 
 /// How far from the origin each entry's kink or interval is.

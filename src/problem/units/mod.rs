@@ -5,7 +5,7 @@ mod magnitudes;
 
 use std::borrow::Cow;
 
-use equilibration::equilibrate;
+pub(crate) use equilibration::Scalings;
 use magnitudes::{dual_size, primal_size};
 
 use super::{Problem, Terms};
@@ -35,7 +35,10 @@ fn linear_stand_in<T: Real>(terms: &Terms<T>) -> Cow<'_, Terms<T>> {
         let piece = &mut stand_in.outer.pieces[i - terms.fit.len()];
         let height = (piece.right - row.constant).abs();
         (piece.left, piece.right) = (height, height);
-        let height = if height > T::ZERO { height } else { T::ONE };
+        // A row that meets its bound at the origin takes the depth of its own bowl.
+        let depth = vector::largest(&row.linear).squared() / vector::largest(&row.hessian.values());
+        let height =
+            [height, depth].into_iter().find(|&own| own > T::ZERO && own.is_finite()).unwrap_or(T::ONE);
         row.linear
             .iter()
             .enumerate()
@@ -61,12 +64,17 @@ impl<T: Real> Units<T> {
 
     /// Units from the data alone, so that the same problem in other units is rescaled to the same one.
     pub(crate) fn natural(problem: &Problem<T>) -> Self {
+        Self::natural_among(problem, &Scalings::default())
+    }
+
+    /// The same, found sooner if the matrix is a `known` one.
+    pub(crate) fn natural_among(problem: &Problem<T>, known: &Scalings<T>) -> Self {
         let terms = problem.terms();
         if !terms.is_rescalable() {
             return Self::identity(problem);
         }
         let terms = &*linear_stand_in(terms);
-        let (rows, columns) = equilibrate(terms);
+        let (rows, columns) = known.of(terms);
         let primal = primal_size(terms, &rows, &columns).unwrap_or(1.0);
         let dual = dual_size(terms, &rows, &columns, primal).unwrap_or(1.0);
         let found = Self {

@@ -40,8 +40,8 @@ fn an_opaque_problem_or_one_whose_units_overflow_keeps_its_own() {
 
 #[test]
 fn a_quadratic_row_stands_in_as_its_slope_at_the_height_of_its_bound() {
-    // 8x² − 3x + 5 ≤ bound. With no height to go by, 1 is taken.
-    for (bound, height, slope) in [(14.0, 9.0, 3.0 + 4.0 * 3.0), (5.0, 0.0, 3.0 + 4.0)] {
+    // 8x² − 3x + 5 ≤ bound. With no height to go by, the depth 3²/16 is taken.
+    for (bound, height, slope) in [(14.0, 9.0, 3.0 + 4.0 * 3.0), (5.0, 0.0, 3.0 + 3.0)] {
         let map = QuadraticMap::new([Quadratic::new(rows(&[[16.0]]), [-3.0]).unwrap().plus(5.0)]).unwrap();
         let builder = Problem::builder(1).smooth(LeastSquares::new(rows(&[[7.0]]), &[3.0]).unwrap());
         let problem = builder.nonlinear_constraint(map, Interval::at_most([bound])).build().unwrap();

@@ -32,7 +32,11 @@ fn follow(
     };
     let mut context = settings.context();
     let run = Run::new(settings, &mut observer, &mut context);
-    (Course { run, plan: &plan, inner_solvers: Vec::new() }.decide(problem), steps)
+    (
+        Course { run, plan: &plan, scalings: &Scalings::default(), inner_solvers: Vec::new() }
+            .decide(problem),
+        steps,
+    )
 }
 
 fn regression() -> Problem<f64> {

@@ -67,7 +67,7 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// The value of each row, f's included.
-    pub(super) fn image(&self, x: &[Bounded]) -> Vec<Bounded> {
+    pub(crate) fn image(&self, x: &[Bounded]) -> Vec<Bounded> {
         let mut image: Vec<Bounded> =
             (0..self.terms.matrix.rows()).map(|i| self.dot(self.terms.matrix.row(i), x)).collect();
         for curved in &self.terms.curved {
@@ -100,7 +100,7 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// The conjugate of the same, at a point of its domain that is a slope near `near`.
-    pub(super) fn conjugate(&self, sum: &BlockSum<T>, slopes: &[Bounded], near: &[Bounded]) -> Bounded {
+    pub(crate) fn conjugate(&self, sum: &BlockSum<T>, slopes: &[Bounded], near: &[Bounded]) -> Bounded {
         let of_piece = |(piece, &slope): (&Piece<T>, &Bounded)| {
             (slope * piece.left.widen()).max(slope * piece.right.widen())
         };
@@ -114,7 +114,7 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// Each entry less its projection on the domain, or on that of the conjugate.
-    pub(super) fn excess(&self, sum: &BlockSum<T>, at: &[Bounded], is_slope: bool) -> Vec<Bounded> {
+    pub(crate) fn excess(&self, sum: &BlockSum<T>, at: &[Bounded], is_slope: bool) -> Vec<Bounded> {
         let of_piece = |(piece, &at): (&Piece<T>, &Bounded)| {
             let wall = |slope: T, end: T| if slope.is_finite() { F128::INFINITY } else { end.widen() };
             if is_slope {
@@ -164,7 +164,7 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// The value and the gradient of the terms of f that have no rows.
-    pub(super) fn rowless(&self, x: &[Bounded]) -> (Bounded, Vec<Bounded>) {
+    pub(crate) fn rowless(&self, x: &[Bounded]) -> (Bounded, Vec<Bounded>) {
         let (terms, costs) = (self.terms, exact(&self.terms.linear));
         let bend = |j: usize| {
             terms.quadratic.as_ref().map_or(Bounded::ZERO, |quadratic| self.dot(quadratic.row(j), x))
@@ -185,7 +185,7 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// −Σ slopeᵢ·∇rowᵢ(x).
-    pub(super) fn pull(&self, x: &[Bounded], slopes: &[Bounded]) -> Vec<Bounded> {
+    pub(crate) fn pull(&self, x: &[Bounded], slopes: &[Bounded]) -> Vec<Bounded> {
         let mut pull: Vec<Bounded> =
             (0..x.len()).map(|j| -self.dot(self.terms.matrix.column(j), slopes)).collect();
         for curved in &self.terms.curved {

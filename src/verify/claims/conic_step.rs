@@ -95,7 +95,17 @@ impl Step<'_> {
         let [before, moved, data] = [now.clone(), along(now, 1.0, change, 1.0), along(now, -1.0, now, 1.0)]
             .map(|point| central.residuals(&point));
         let misses = (0..before.len()).map(|k| moved[k].value + data[k].value * tau - before[k].value * left);
-        let largest = coarse(Float::F64, misses.fold(Bounded::ZERO, |most, miss| most.max(miss.abs())));
+        let mut misses: Vec<Bounded> = misses.collect();
+        // The solver refines a cone's rows, which come last, in the eigenbasis of its scaling.
+        let mut rest = &mut misses[..];
+        for ([s, _], barrier) in central.sides(now).iter().zip(&self.barriers).rev() {
+            let block = rest.split_off_mut(rest.len() - s.len()..).unwrap_or_default();
+            let mut rotated: Vec<f64> = block.iter().map(|miss| miss.value()).collect();
+            barrier.scaling().rotate(&mut rotated);
+            block.iter_mut().zip(rotated).for_each(|(miss, own)| miss.value = own.into());
+        }
+        let largest =
+            coarse(Float::F64, misses.into_iter().fold(Bounded::ZERO, |most, miss| most.max(miss.abs())));
         let solves = 1.0 + 2.0 * left + (left + tau).abs();
         let mut checks = vec![
             at_most("a direction leaves its share of the residuals", largest, solves * self.allowed)

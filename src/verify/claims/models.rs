@@ -80,7 +80,16 @@ pub(crate) fn offset(draw: &mut Draw) -> Checks {
             at_most("`optimal` is within the tolerance of that", reached - best, best * tolerance.to_f64())
                 .beside(best.value())
         });
-        Ok(bounded.into_iter().chain(near).collect())
+        // While the tolerance is ten times the rounding of all the targets, a limit is counted as inconclusive.
+        let rounding = mean * T::EPSILON.to_f64() * fitted.matrix.rows.len() as f64;
+        let is_within_reach = 10.0 * rounding < tolerance.to_f64() * best.value();
+        let is_decided = Bounded::exact(f64::from(near.is_some() || !is_within_reach));
+        let decided = equal(
+            "a limit is rare while the digits suffice",
+            is_decided.widened(2.0 - 2.0 * is_decided.value()),
+            1.0,
+        );
+        Ok(bounded.into_iter().chain(near).chain([decided]).collect())
     }
     let kinds =
         [Kind::Quantile, Kind::Lad, Kind::Lasso, Kind::SqrtLasso, Kind::FusedLasso, Kind::SparseGroupLasso];

@@ -5,7 +5,7 @@
 use super::prelude::*;
 use crate::linalg::vector::cast;
 use crate::presolve::Change;
-use crate::problem::Units;
+use crate::problem::{Scalings, Units};
 use crate::verify::instance::plain::Seeded;
 use crate::verify::instance::rowwise::{Layout, Rowwise, Scalar};
 use crate::verify::instance::shipped::{self, Shipped};
@@ -118,7 +118,30 @@ fn light_row(draw: &mut Draw) -> Checks {
     )])
 }
 
+/// Scales that are kept from other problems never change the units.
+fn kept(draw: &mut Draw) -> Checks {
+    let (layout, seeded, known) = (layout(draw), &mut Seeded::draw(draw), Scalings::default());
+    let (mut model, mut checks) = (Rowwise::draw(seeded, layout, 1.0), Vec::new());
+    model.float = Float::F64;
+    for _ in 0..6 {
+        let shipped = model.shipped()?;
+        let problem = shipped::problem::<f64>(shipped.as_ref());
+        let [fresh, found] = [Units::natural(problem), Units::natural_among(problem, &known)]
+            .map(|own| (own.columns, own.rows, own.objective));
+        checks.push(fact("kept scales are those that would be found", fresh == found));
+        match seeded.count(0..=2) {
+            0 => model.cost.iter_mut().for_each(|cost| *cost *= 2.0),
+            1 => model.matrix.rows[0][0].1 *= 64.0,
+            _ => (model.layout.deviations, model.layout.norm) = (model.layout.norm, model.layout.deviations),
+        }
+    }
+    Ok(checks)
+}
+
 pub(crate) fn natural_units(draw: &mut Draw) -> Checks {
+    if draw.count("kept", 0..=9) == 9 {
+        return kept(draw);
+    }
     if draw.count("light-row", 0..=9) == 9 {
         return light_row(draw);
     }

@@ -125,6 +125,8 @@ fn enclosures(
     let (x_blur, multiplier_blur) = (oracle.blur(x), oracle.float.rounding() * multiplier.length());
     let (fine_x, fine_multiplier) = (fine(x, x_blur), fine(multiplier, multiplier_blur));
     let (gradient, image) = (oracle.lagrangian_gradient(&fine_x, &fine_multiplier), oracle.image(&fine_x));
+    // A row is compared with its function's own data, and carries the rounding of that.
+    let reach: f64 = oracle.parts.blocks.iter().map(|block| block.function.reach).sum();
 
     let step = Bounded::from(SHORT / gain);
     // A proximal map takes most of a long gradient step back, and leaves its rounding.
@@ -138,8 +140,9 @@ fn enclosures(
     let in_x = own.map(|own| distances(&own, slopes, &x.clone().widened(x_blur), &wanted));
 
     let beta = Bounded::from(gain / SHORT);
+    let blurred = image.clone().widened(Float::F128.rounding() * reach);
     let (of_losses, of_constraints) =
-        oracle.split(&oracle.envelope(&image, &fine_multiplier, beta).1.minus(&fine_multiplier));
+        oracle.split(&oracle.envelope(&blurred, &fine_multiplier, beta).1.minus(&fine_multiplier));
     let in_multiplier = |is_constraint: bool| {
         let blocks = || oracle.parts.blocks.iter().filter(|block| block.is_constraint == is_constraint);
         let own = blocks().map(|block| pieces(&block.function)).collect::<Option<Vec<_>>>()?.concat();

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 
 use super::attempt::{Attempt, Settings, optimum};
+use super::doctored::Doctored;
 use super::prelude::*;
 use crate::certificate::Judge;
 use crate::linalg::Random;
 use crate::linalg::random::gaussian;
-use crate::linalg::vector::{cast, largest};
+use crate::linalg::vector::cast;
 use crate::problem::{Pair, Units};
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::audit::promise::LEAST_OBJECTIVE;
@@ -85,35 +86,10 @@ fn of_any_functions<T: Real>(draw: &mut Draw) -> Checks {
     Ok(claims.into_iter().flat_map(|(_, checks)| checks).chain([has_no_ray]).collect())
 }
 
-/// The planted solution, with some entries of x, of the multipliers or of both moved.
 fn doctored<T: Real>(draw: &mut Draw) -> Checks {
-    let shapes = ["tiny", "tall", "wide"];
-    let recipe = Recipe {
-        shape: shapes[draw.choice("size", &shapes)],
-        ..Recipe::draw(draw, &[&MODELS[..], &PROGRAMS].concat())
-    };
-    let (sheet, tolerance) = (recipe.solvable(draw.float()), Solver::<T>::default_tolerance());
-    let (model, planted) =
-        (sheet.model::<T>()?, Pair { x: cast(&sheet.x), multipliers: sheet.packed_multipliers() });
-    let (problem, units) = (model.problem(), Units::natural(model.problem()));
-    let (mut pair, mut random) = (planted.clone(), Random::new(recipe.seed));
-    let (size, share) = (draw.scale("move", tolerance.to_f64(), 1.0), draw.scale("share-moved", 0.02, 1.0));
-    let moves = draw.choice("moves", &["x", "multipliers", "both"]);
-    for entries in [&mut pair.x, &mut pair.multipliers]
-        .into_iter()
-        .enumerate()
-        .filter(|&(k, _)| moves != 1 - k)
-        .map(|(_, entries)| entries)
-    {
-        let (typical, chosen) = (largest(entries) / T::of(8.0), random.below(entries.len().max(1)));
-        for (k, entry) in entries.iter_mut().enumerate() {
-            if k == chosen || random.uniform() < share {
-                *entry +=
-                    T::of(size * gaussian(&mut random)) * if *entry == T::ZERO { typical } else { *entry };
-            }
-        }
-    }
-    problem.project(&mut pair.x);
+    let Doctored { sheet, problem, planted, pair } =
+        Doctored::<T>::draw(draw, &[&MODELS[..], &PROGRAMS].concat())?;
+    let (problem, units, tolerance) = (&problem, Units::natural(&problem), Solver::<T>::default_tolerance());
     let judge = Judge::new(problem, &units, tolerance);
     let mut checks = judged(problem, &judge, pair, optimum(&sheet));
     // In f32 the rounding of a planted problem's own sums is often above the tolerance.

@@ -1,17 +1,24 @@
 //! A solve in a workspace is as right as any other, and is short where the problem has changed little.
 
 use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 
 use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use super::status::{near_the_optimum, promises};
-use crate::Workspace;
+use crate::inner::{Context, InnerSolver, Interior, Listener};
 use crate::verify::engine::expectation::in_expectation;
 use crate::verify::planted::{PROGRAMS, Recipe, Sheet};
+use crate::{Subproblem, Workspace};
 
-/// Each family, with the share of a cold solve's inner iterations that a warm one may take in the mean.
-const SHARES: [(&str, f64); 4] =
-    [("linear", 0.6), ("quadratic", 0.5), ("second-order", 0.8), ("exponential", 0.8)];
+/// Each family, with the mean inner iterations of a warm solve once the costs have moved by 1/128, and by 1/8.
+const ALLOWED: [(&str, [f64; 2]); 5] = [
+    ("linear", [3.5, 8.5]),
+    ("quadratic", [3.5, 8.5]),
+    ("second-order", [4.2, 8.5]),
+    ("semidefinite", [6.5, 9.0]),
+    ("exponential", [7.5, 11.5]),
+];
 
 fn after<T: Real>(first: &Sheet, second: &Sheet) -> Result<[Attempt<T>; 2]> {
     let mut workspace = Workspace::new();
@@ -31,22 +38,64 @@ fn is_right<T: Real>(first: &Sheet, second: &Sheet) -> Checks {
     .concat())
 }
 
+/// Each path on one subproblem resumes the last, and ends at the first error that meets its aim.
+fn resumed(draw: &mut Draw) -> Checks {
+    let recipe = Recipe {
+        shape: "tall",
+        is_degenerate: false,
+        octaves: 0,
+        ..Recipe::draw(draw, &["linear", "quadratic"])
+    };
+    let (model, tolerance) =
+        (recipe.solvable(Float::F64).model::<f64>()?, draw.scale("tolerance", 1e-3, 1e-2));
+    let (problem, heard, mut context) = (model.problem(), Arc::new(Mutex::new(Vec::new())), Context::new(0));
+    let subproblem = Subproblem::new(problem, problem.origin(), vec![0.0; problem.multipliers()], 1e-6)?;
+    let ear = Arc::clone(&heard);
+    context.listener =
+        Some(Listener(Arc::new(move |_, error| ear.lock().iter_mut().for_each(|errors| errors.push(error)))));
+    context.tolerance = tolerance;
+    let (mut aim, mut waypoint, mut checks) = (0.1 * tolerance, None, Vec::new());
+    for path in 1..=5 {
+        let mut run = Interior.start(&subproblem, subproblem.center(), &mut context);
+        (0..100).any(|_| {
+            run.advance(1);
+            run.has_stalled()
+        });
+        let errors: Vec<f64> =
+            heard.lock().map(|mut errors| std::mem::take(&mut *errors)).unwrap_or_default();
+        let Some((&last, before)) = errors.split_last() else {
+            return Ok(vec![fact("a path is heard", false)]);
+        };
+        checks.extend(
+            waypoint.map(|due| fact("a path resumes from the last error above 10⁻⁸", errors[0] == due)),
+        );
+        checks.push(fact("it does not go past its aim", before.iter().all(|&error| error > aim)));
+        checks.push(fact("it reaches that, unless rounding is near", last <= aim.max(1e-8)));
+        waypoint = errors.iter().copied().rfind(|error| (1e-8..0.1).contains(error));
+        if last > aim || waypoint.is_none() {
+            break;
+        }
+        aim = if path < 4 { (0.05 * last).max(1e-11) } else { 1e-11 };
+    }
+    Ok(checks)
+}
+
 pub(crate) fn warm_start(draw: &mut Draw) -> Checks {
+    if draw.count("resumed", 0..=5) == 5 {
+        return resumed(draw);
+    }
     let (float, changes) = (draw.float(), ["objective", "units", "infeasible", "work"]);
     // In f32 a cold solve is short already, and in f128 Newton's steps are most of the work.
     let change = changes[draw.choice("change", &changes[..if float == Float::F64 { 4 } else { 3 }])];
     if change == "work" {
-        let (family, share) = SHARES[draw.choice("family", &SHARES.map(|(family, _)| family))];
+        let (family, allowed) = ALLOWED[draw.choice("family", &ALLOWED.map(|(family, _)| family))];
+        let (share, allowed) = if draw.flag("far") { (0.125, allowed[1]) } else { (1.0 / 128.0, allowed[0]) };
         return in_expectation(true, (draw.count("seed", 0..=1 << 22) as u64) << 10, &mut |seed| {
             let sheet =
                 Recipe { family, shape: "tall", seed, is_degenerate: false, octaves: 4 }.solvable(float);
-            let [cold, warm] = after::<f64>(&sheet, &sheet.clone().weighted(1.0 + 1.0 / 128.0))?
-                .map(|own| own.solution.inner_iterations as f64);
-            Ok(vec![at_most(
-                "a warm solve takes its share of a cold one's iterations",
-                warm,
-                share * cold.max(1.0),
-            )])
+            let [_, warm] = after::<f64>(&sheet.clone().with_costs_moved(share), &sheet)?;
+            let iterations = (warm.solution.inner_iterations as f64).min(4.0 * allowed);
+            Ok(vec![at_most("a warm solve takes few iterations", iterations, allowed)])
         });
     }
     let recipe = Recipe::draw(draw, &PROGRAMS);

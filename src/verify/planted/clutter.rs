@@ -3,8 +3,15 @@
 use super::dice::{Dice, dot};
 use super::sheet::{Costs, Sheet, Statement, Truth};
 
-pub(crate) const CLUTTER: [&str; 6] =
-    ["fixed-column", "empty-column", "singleton-row", "forcing-row", "implied-row", "duplicate-row"];
+pub(crate) const CLUTTER: [&str; 7] = [
+    "fixed-column",
+    "empty-column",
+    "singleton-row",
+    "forcing-row",
+    "implied-row",
+    "duplicate-row",
+    "bounds-as-rows",
+];
 const ENDLESS: f64 = f64::INFINITY;
 
 struct Program<'a> {
@@ -63,6 +70,16 @@ impl Program<'_> {
             "implied-row" => {
                 let pair = [(); 2].map(|()| self.column(dice, at, (at, at + 1.0), cost.abs(), false));
                 self.row(self.on(&[(pair[0], 1.0), (pair[1], -2.0)]), [dice.pick(&[2.0, 3.0]), 1.0]);
+            }
+            "bounds-as-rows" => {
+                let j = dice.below(self.x.len());
+                let (lower, upper) = std::mem::replace(&mut self.costs.bounds[j], (-ENDLESS, ENDLESS));
+                for (entry, bound) in [(dice.unit(2), lower), (-dice.unit(2), upper)] {
+                    if bound.is_finite() {
+                        self.matrix.insert(0, self.on(&[(j, entry)]));
+                        self.costs.sides.insert(0, (entry * bound, ENDLESS));
+                    }
+                }
             }
             _ => {
                 // The old row may now be the looser of the two, and the copy then has to take its multiplier.

@@ -170,26 +170,30 @@ impl Sheet {
     }
 
     /// The same problem with each row, each column and the objective in a unit of its own, as far as its kind allows.
-    pub(super) fn in_other_units(mut self, dice: &mut Dice, octaves: usize) -> Self {
+    pub(super) fn in_other_units(self, dice: &mut Dice, octaves: usize) -> Self {
+        let (weight, is_fit) = (dice.unit(octaves), matches!(self.terms, Statement::Fit(_)));
+        self.in_units(weight, &mut |_| dice.unit(if is_fit { octaves } else { octaves / 2 }))
+    }
+
+    /// `unit` is told whether it is asked for a row. A fit has one unit for its columns, and `weight` for its rows.
+    pub(crate) fn in_units(mut self, mut weight: f64, unit: &mut dyn FnMut(bool) -> f64) -> Self {
         let (mut rows, mut columns) = (vec![1.0; self.matrix.len()], vec![1.0; self.x.len()]);
-        let mut weight = dice.unit(octaves);
         match &mut self.terms {
             Statement::Program(costs) => {
                 (rows, columns) = (
-                    rows.iter().map(|_| dice.unit(octaves / 2)).collect(),
-                    columns.iter().map(|_| dice.unit(octaves / 2)).collect(),
+                    rows.iter().map(|_| unit(true)).collect(),
+                    columns.iter().map(|_| unit(false)).collect(),
                 );
                 let mut first = costs.plain_rows();
                 for cone in &costs.cones {
-                    rows[first..first + cone.rows()].fill(dice.unit(octaves / 2));
+                    rows[first..first + cone.rows()].fill(unit(true));
                     first += cone.rows();
                 }
                 costs.rescale(&rows, &columns, weight);
                 self.multipliers.iter_mut().zip(&rows).for_each(|(y, unit)| *y *= weight / unit);
             }
             Statement::Fit(fit) => {
-                let (of_rows, of_columns) =
-                    (if fit.kind == Kind::Svm { 1.0 } else { weight }, dice.unit(octaves));
+                let (of_rows, of_columns) = (if fit.kind == Kind::Svm { 1.0 } else { weight }, unit(false));
                 // The unit of the objective, and that of h's multipliers.
                 let (objective, dual) = match fit.kind {
                     Kind::BasisPursuit => (of_columns.recip(), (of_rows * of_columns).recip()),
@@ -222,6 +226,18 @@ impl Sheet {
         if let (Statement::Program(costs), Truth::Optimum(value)) = (&mut self.terms, &mut self.truth) {
             costs.rescale(&vec![1.0; self.matrix.len()], &vec![1.0; self.x.len()], weight);
             self.multipliers.iter_mut().chain([value]).for_each(|entry| *entry *= weight);
+        }
+        self
+    }
+
+    /// A program with its costs raised and lowered in turn by this share. Its truth is not kept.
+    pub(crate) fn with_costs_moved(mut self, share: f64) -> Self {
+        if let Statement::Program(costs) = &mut self.terms {
+            costs
+                .linear
+                .iter_mut()
+                .zip([1.0, -1.0].iter().cycle())
+                .for_each(|(cost, sign)| *cost *= 1.0 + sign * share);
         }
         self
     }

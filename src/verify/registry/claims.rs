@@ -3,16 +3,17 @@
 use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
-    adaptive, barriers, battery, budget, complexity, constants, envelope, hypotheses, inner, interior_step,
-    invariants, kkt, models, natural_units, newton_step, outer, products, progress, proofs, proximal_point,
-    recursion, residuals, sharp, solvers, status, units, warm_start,
+    adaptive, barriers, battery, budget, complexity, constants, envelope, heuristics, hypotheses, inner,
+    interior_step, invariants, judge, kkt, models, natural_units, newton_step, outer, products, progress,
+    proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
+    warm_start,
 };
 
 use crate::verify::engine::claim::Effort;
 use crate::verify::engine::float::at_precision;
 use crate::verify::instance::parts::Terms;
 use crate::verify::proved::{witness, worst};
-use crate::verify::{Claim, Comparison, Draw, Failure};
+use crate::verify::{Claim, Comparison, Draw, Failure, Float};
 use crate::{Error, Real, Result};
 
 macro_rules! page {
@@ -54,11 +55,17 @@ fn statements() -> Vec<Claim> {
         entry("infeasible", status::infeasible, SOLVES, page!("default-solve"), "an infeasible problem is called so, with a ray that proves it"),
         entry("unbounded", status::unbounded, SOLVES, page!("default-solve"), "an unbounded problem is called so, with a ray that proves it"),
         entry("units", units::units, Effort { trials: 400, ..SOLVES }, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
+        entry("judge", judge::judge, unclimbed(900), page!("default-solve"), "the judge is as strict as the manual says, and no stricter"),
+        entry("scale-invariance", scale_invariance::scale_invariance, Effort { trials: 150, ..SOLVES }, page!("default-solve"), "in units that are powers of four apart, a solve takes the same steps"),
         entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
         entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
         entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
+        entry("forms", heuristics::forms::forms, unclimbed(400), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
+        entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution or a ray, each polish does its job").only_in(Float::F64),
+        entry("steering", heuristics::steering::steering, unclimbed(400), page!("heuristics"), "β, the budgets and the end of a stage follow their rules").only_in(Float::F64),
+        entry("choice", heuristics::choice::choice, unclimbed(240), page!("heuristics"), "`auto` tries the solvers in the documented order").only_in(Float::F64),
         entry("lemma-1", envelope::lemma_1, formula, page!("envelope"), "the envelope of h: its gradient Λ, its two forms and its identities"),
         entry("lemma-2", envelope::lemma_2, solve, page!("envelope"), "an infimal convolution over w is convex in x"),
         entry("lemma-3", envelope::lemma_3, formula, page!("envelope"), "h(p(x); λ, β) is convex, with gradient ∇p(x)Λ"),
@@ -89,6 +96,7 @@ fn statements() -> Vec<Claim> {
         entry("invariant-bregman", invariants::bregman::invariant, INVARIANT, page!("invariants"), "the Bregman method's step and potential"),
         entry("invariant-active-set", invariants::rounds::rounds, unclimbed(40), page!("invariants"), "a round is APPROX on the working set, and then a plain pass"),
         entry("invariant-coordinate", invariants::coordinate::rounds, unclimbed(160), page!("invariants"), "a round moves its working set alone, and a few rounds end a fit"),
+        entry("sweeps", invariants::sweeps::sweeps, unclimbed(400), page!("invariants"), "the parts of a round of coordinate descent, and their pace on like columns").only_in(Float::F64),
         entry("screening", invariants::screening::screening, unclimbed(200), page!("invariants"), "safe screening never drops a variable of the planted support"),
         entry("draws-approx", invariants::approx::draws, unclimbed(30), page!("invariants"), "APPROX draws its blocks uniformly"),
         entry("draws-katyusha", invariants::katyusha::draws, unclimbed(40), page!("invariants"), "L-Katyusha draws by its L_j"),

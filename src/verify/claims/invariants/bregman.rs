@@ -2,10 +2,12 @@
 
 use super::periods::Geometry;
 use super::scene::Scene;
-use crate::function::Kernel;
+use crate::function::{Interval, Kernel, RelativeEntropy};
+use crate::inner::{Bregman, InnerSolver};
 use crate::verify::claims::prelude::*;
 use crate::verify::claims::solvers::bregman_distance;
 use crate::verify::registry::Inner;
+use crate::{Problem, Subproblem};
 
 /// ∇ξ(x), and a bound on its slope near `x`.
 fn kernel_gradient(kernel: Kernel, x: &Point) -> (Point, f64) {
@@ -20,7 +22,31 @@ fn kernel_gradient(kernel: Kernel, x: &Point) -> (Point, f64) {
     }
 }
 
+/// The entropy's step in one variable under a ridge, which no registered g has together with bounds.
+fn under_a_ridge<T: Real>(draw: &mut Draw) -> Checks {
+    let [weight, reference, ridge, beta, center, x] =
+        ["weight", "reference", "ridge", "beta", "center", "x"].map(|name| draw.scale(name, 0.1, 10.0));
+    let entropy = RelativeEntropy::new([T::of(weight)], [T::of(reference)])?;
+    let builder =
+        Problem::builder(1).smooth(entropy).regularizer(Interval::new([T::of(1e-3)], [T::of(1e3)])?);
+    let subproblem =
+        Subproblem::new(&builder.ridge(T::of(ridge)).build()?, [T::of(center)], Vec::new(), T::of(beta))?;
+    let next = Bounded::exact(Bregman.run(&subproblem, &[T::of(x)], 1, 0)[0]);
+    assume(next.value() > 2e-3, "the step ends inside its bounds")?;
+    // f is a multiple of the kernel, so the step ends at the minimiser.
+    let slope = Bounded::exact((next.value / F128::of(reference)).ln()) * weight
+        + next * ridge
+        + (next - center) * beta;
+    let size = 10.0 * (weight + (ridge + beta) * (next.value() + x) + beta * center);
+    Ok(vec![
+        equal("the entropy's step takes in the ridge", slope, Bounded::computed(T::ZERO, size)).beside(size),
+    ])
+}
+
 pub(crate) fn invariant(draw: &mut Draw) -> Checks {
+    if draw.count("ridge", 0..=9) == 9 {
+        return at_precision!(draw.float(), under_a_ridge)(draw);
+    }
     let wanted =
         Wanted { relatively_smooth: draw.count("relatively-smooth", 0..=2) > 0, ..Wanted::default() };
     let scene = &Scene::draw(draw, Inner::Named("bregman", 0), wanted)?;

@@ -12,4 +12,5 @@ pub(crate) mod rounds;
 pub(crate) mod safeguard;
 mod scene;
 pub(crate) mod screening;
+pub(crate) mod sweeps;
 pub(crate) mod working_set;

@@ -148,3 +148,25 @@ pub(super) fn blocks(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     }
     Ok(checks)
 }
+
+/// A sparse factor's ordering is kept just while the patterns of M and Q stay.
+pub(super) fn ordering(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    let (columns, changes) =
+        (draw.count("columns", 3..=9), ["values", "entry", "row", "quadratic", "curvature"]);
+    let (mut rows, mut quadratic) =
+        (seeded.matrix(5, columns, 2..=3), draw.flag("quadratic").then(|| seeded.definite(columns, 2)));
+    let plan = |rows: &Plain, quadratic: &Option<Plain>, earlier| {
+        let matrices = Matrices { rows: rows.shipped(), quadratic: quadratic.as_ref().map(Plain::shipped) };
+        Blocked::plan(matrices, &[], &vec![false; columns], true, earlier)
+    };
+    let (first, change) = (plan(&rows, &quadratic, None), changes[draw.choice("change", &changes)]);
+    match change {
+        "values" => rows.rows[0][0].1 *= 2.0,
+        "entry" => _ = rows.rows[4].pop(),
+        "row" => rows.rows.push(vec![(0, 1.0)]),
+        "quadratic" => quadratic = Some(seeded.definite(columns, 0)),
+        _ => quadratic = quadratic.xor(Some(seeded.definite(columns, 2))),
+    }
+    let is_kept = plan(&rows, &quadratic, first).is_some_and(|second| second.has_kept_ordering);
+    Ok(vec![fact("the ordering is kept while the pattern stays", is_kept == (change == "values"))])
+}

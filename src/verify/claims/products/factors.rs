@@ -191,6 +191,20 @@ pub(super) fn refined(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     Ok(vec![trial.factorise(), trial.whole(seeded, 0.0), trial.whole(seeded, accuracy)])
 }
 
+/// A few columns have nothing but their C, which the floor makes many times too large. Plain refinement would crawl there.
+///
+/// They are within a factor of ten of each other, so that each correction gains the tenth that lets refinement go on.
+pub(super) fn spoilt(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    let (count, bare) = (draw.count("rows", 1..=9), draw.count("bare", 1..=3));
+    let mut trial = Trial::new(Plain { columns: count + bare, ..seeded.definite(count, 2) }, None, true);
+    trial.diagonal[count..]
+        .iter_mut()
+        .zip([1e-10, 5e-11, 2e-11])
+        .for_each(|(entry, own)| *entry = own * seeded.between(1.0, 2.0));
+    trial.weights.fill(1.0);
+    Ok(vec![trial.factorise(), trial.whole(seeded, 1e-6)])
+}
+
 /// A matrix of ones, with 1 + δ beside the diagonal, has the eigenvalue −δ. The factor raises the diagonal past that.
 pub(super) fn singular(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     /// The largest ratio between one raise and the next.

@@ -210,3 +210,39 @@ pub(super) fn sliced(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     }
     agrees(draw, seeded, &plain, 1)
 }
+
+/// The order of a product's sums shows which way it took: inner products, or from left to right by columns or by slices.
+pub(super) fn order(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    let (rows, columns) = (draw.count("rows", 200..=1500), draw.count("columns", 30..=300));
+    let length = draw.count("row", 8..=columns.min(44));
+    let (plain, share) = (seeded.matrix(rows, columns, length..=length), draw.scale("share", 0.1, 1.0));
+    let (matrix, x) = (plain.shipped::<f64>(), seeded.vector(columns, share));
+    let in_turn = Vec::from_iter(
+        plain.rows.iter().map(|row| row.iter().fold(0.0, |sum, &(j, entry)| sum + entry * x[j])),
+    );
+    let by_rows = Vec::from_iter((0..rows).map(|i| matrix.row(i).dot(&x)));
+    // An added entry costs two of an inner product's, and the end of a line sixteen.
+    let (entries, used) = (rows * length, (0..columns).filter(|&j| x[j] != 0.0));
+    let adds = entries >= 10_000
+        && used.map(|j| 2 * matrix.column_length(j) + 16).sum::<usize>() < entries + 16 * rows;
+    let slices = rows >= 1024.max(4 * columns) && length <= 32 && 4 * length <= 3 * columns;
+    let mut one_of_many = vec![0.0; rows];
+    matrix.multiply_one_of_many(&x, &mut one_of_many);
+    let small = seeded.matrix(rows / 7, 40, length..=length).shipped::<f64>();
+    let is_full =
+        small.rows() * small.columns() >= 4096 && 3 * small.nonzeros() >= 2 * small.rows() * small.columns();
+    Ok(vec![
+        fact(
+            "a product takes the cheaper order",
+            matrix.times(&x) == *if adds { &in_turn } else { &by_rows },
+        ),
+        fact(
+            "many products with short rows go by slices",
+            one_of_many == *if adds || slices { &in_turn } else { &by_rows },
+        ),
+        fact(
+            "a matrix is stored densely where that is smaller",
+            (small.dense_if_smaller().dense_rows() > 0) == is_full,
+        ),
+    ])
+}

@@ -11,11 +11,13 @@ use crate::verify::instance::plain::Seeded;
 
 type Kind = fn(&mut Draw, &mut Seeded) -> Checks;
 
-const KINDS: [(&str, Kind); 22] = [
+const KINDS: [(&str, Kind); 26] = [
     ("vectors", kernels::vectors),
     ("storage", kernels::storage),
     ("small-product", kernels::small_product),
     ("large-product", kernels::large_product),
+    ("order", kernels::order),
+    ("order", kernels::order),
     ("sliced", kernels::sliced),
     ("dense-product", dense::product),
     ("dense-storage", dense::storage),
@@ -32,6 +34,8 @@ const KINDS: [(&str, Kind); 22] = [
     ("blocks", blocks::blocks),
     ("blocks", blocks::blocks),
     ("blocks", blocks::blocks),
+    ("ordering", blocks::ordering),
+    ("spoilt", factors::spoilt),
     ("singular", factors::singular),
     ("normal-draws", spectra::normal_draws),
 ];

@@ -1,0 +1,82 @@
+//! In units that are powers of four apart, a solve takes the same steps, bit for bit.
+//!
+//! So any formula that adds or compares quantities of different dimensions fails here, whatever it is for.
+
+use std::ops::ControlFlow;
+
+use super::attempt::{Attempt, Settings};
+use super::prelude::*;
+use crate::Problem;
+use crate::linalg::vector::largest;
+use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet};
+
+/// The judge measures a program against 1 too, which this many octaves below its data never counts.
+const FAR_BELOW_ONE: f64 = 120.0;
+
+/// Whether the data gives x a unit: some row holds a variable, and some row's function has a place off the origin.
+fn has_a_size<T: Real>(problem: &Problem<T>) -> bool {
+    let terms = problem.terms();
+    let is_placed = terms.outer.pieces.iter().any(|piece| piece.left > T::ZERO || piece.right < T::ZERO)
+        || terms.outer.joints.iter().any(|joint| joint.reach() > T::ZERO);
+    terms.matrix.nonzeros() > 0 && (is_placed || !terms.fit.is_empty())
+}
+
+/// What has no unit in each step, and in the answer. It ends where the solve sets the objective aside or changes basis.
+fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<(String, Vec<F128>)>> {
+    let shape = |x: &[T], error: T| {
+        let size = Some(largest(x)).filter(|&size| size > T::ZERO).unwrap_or(T::ONE);
+        // An entry that has all but vanished may underflow in one of the units.
+        let share =
+            |&entry: &T| if entry.abs() < T::EPSILON.squared() * size { T::ZERO } else { entry / size };
+        x.iter().map(share).chain([error]).map(T::widen).collect()
+    };
+    let (mut steps, mut is_whole) = (Vec::new(), true);
+    let Attempt { solution, .. } = Attempt::<T>::run(sheet, settings, &mut |model, step| {
+        let costs =
+            [model.problem(), step.subproblem.problem()].map(|own| largest(&own.terms().linear) > T::ZERO);
+        is_whole =
+            step.form.basis.is_none() && (costs[1] || !costs[0]) && has_a_size(step.subproblem.problem());
+        if !is_whole {
+            return ControlFlow::Break(());
+        }
+        steps.push((format!("{} × {}", step.inner_iterations, step.inner_solver), shape(step.x, step.error)));
+        ControlFlow::Continue(())
+    })?;
+    steps.extend(is_whole.then(|| (solution.status.to_string(), shape(&solution.x, solution.error))));
+    Ok(steps)
+}
+
+pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
+    // An intercept's column has no unit to change, and `f32` has no room so far below 1.
+    let models = MODELS.into_iter().filter(|&family| family != "svm");
+    let families: Vec<&str> =
+        models.chain(PROGRAMS.into_iter().filter(|_| draw.float() != Float::F32)).collect();
+    let (recipe, float) = (Recipe { octaves: 0, ..Recipe::draw(draw, &families) }, draw.float());
+    let [weight, rows, columns] =
+        ["objective", "rows", "columns"].map(|name| 4f64.powi(draw.count(name, 0..=6) as i32 - 3));
+    let (sheet, columns) = match recipe.family {
+        // β weighs both x and λ in the user's units there, which ties the units to each other.
+        "fused-lasso" => (recipe.solvable(float), weight.recip()),
+        "sqrt-lasso" => (recipe.solvable(float), 1.0),
+        family if MODELS.contains(&family) => (recipe.solvable(float), columns),
+        _ => {
+            let sheet = match draw.choice("truth", &["optimal", "infeasible", "unbounded"]) {
+                0 => recipe.solvable(float),
+                truth => recipe.unsolvable(truth == 1, truth == 2, float),
+            };
+            let small = (-FAR_BELOW_ONE).exp2();
+            (sheet.in_units(small, &mut |is_row| if is_row { small } else { 1.0 }), columns)
+        }
+    };
+    let other = sheet.clone().in_units(weight, &mut |is_row| if is_row { rows } else { columns });
+    let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
+    let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
+    assume(first.len() + second.len() > 0, "a step is taken on data that has a size")?;
+    let shared = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
+    let names = [&first, &second]
+        .map(|own| own.get(shared).map(|step| (&step.0, step.1.last().map(|error| error.to_f64()))));
+    Ok(vec![
+        fact("each step is the same in both units", first == second)
+            .noting(format!(": step {shared} is {names:?}")),
+    ])
+}
