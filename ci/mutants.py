@@ -56,7 +56,7 @@ def draw(seed: int, files: list[str], count: int) -> list[Switch]:
     return [found for number, listed in enumerate(population[:count]) if (found := locate(number, listed))]
 
 
-def survey(program: str, precisions: list[str], pool: ThreadPoolExecutor) -> list[Check]:
+def survey(program: str, precisions: str, pool: ThreadPoolExecutor) -> list[Check]:
     """Runs each claim with no mutant on, to learn what it reaches and costs. Those in f64 come first."""
 
     def check(claim: str, precision: str) -> Check:
@@ -66,8 +66,8 @@ def survey(program: str, precisions: list[str], pool: ThreadPoolExecutor) -> lis
         reached = frozenset(map(int, re.findall(r"reached fault (\d+);", result.stderr)))
         return Check(claim, precision, float(result.stderr.split()[-1]), reached, result.stdout)
 
-    claims = json.loads(run(program, "verify", "--trials", "1", "--float", "f64", "--json").stdout)["claims"]
-    pending = [pool.submit(check, claim["id"], precision) for claim in claims for precision in precisions]
+    listing = run(program, "verify", "--trials", "1", "--float", precisions, "--json").stdout
+    pending = [pool.submit(check, claim["id"], claim["float"]) for claim in json.loads(listing)["claims"]]
     return sorted((each.result() for each in pending), key=lambda check: (check.precision != "f64", check.seconds))
 
 
@@ -94,7 +94,7 @@ def main() -> bool:
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(arguments.jobs) as pool:
         mutants, program = build(draw(arguments.seed, arguments.files, 3 * arguments.count), arguments.count, folder)
-        checks, caught = survey(program, arguments.float.split(","), pool), 0
+        checks, caught = survey(program, arguments.float, pool), 0
         print("mutant\tclaim\tfloat\toutcome")
         for mutant, found in zip(mutants, pool.map(lambda m: catcher(program, checks, m.number), mutants), strict=True):
             print(f"{mutant.name}\t{found}", flush=True)

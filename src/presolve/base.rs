@@ -65,7 +65,7 @@ impl<T: Real> Base<T> {
     ) -> impl Iterator<Item = Self> + 'a {
         let is_called_for = may_change && Basis::is_called_for(problem);
         (0..3).filter_map(move |turn| match turn {
-            0 if is_called_for => Self::in_another_basis(problem),
+            0 if is_called_for => Self::in_another_basis(problem).or_else(|| Self::centred(problem)),
             0 if may_change => Self::reduced(problem, known).or_else(|| Self::centred(problem)),
             1 => Some(Self { form: Form::unchanged(problem), units: units.clone(), ray: None }),
             2 if may_change && !is_called_for => Self::in_another_basis(problem),

@@ -1,6 +1,7 @@
 //! A solve in a workspace is as right as any other, and is short where the problem has changed little.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::attempt::{Attempt, Settings};
@@ -9,7 +10,7 @@ use super::status::{near_the_optimum, promises};
 use crate::inner::{Context, InnerSolver, Interior, Listener};
 use crate::verify::engine::expectation::in_expectation;
 use crate::verify::planted::{PROGRAMS, Recipe, Sheet};
-use crate::{Subproblem, Workspace};
+use crate::{Solver, Subproblem, Workspace};
 
 /// Each family, with the mean inner iterations of a warm solve once the costs have moved by 1/128, and by 1/8.
 const ALLOWED: [(&str, [f64; 2]); 5] = [
@@ -36,6 +37,28 @@ fn is_right<T: Real>(first: &Sheet, second: &Sheet) -> Checks {
         Vec::from_iter(near_the_optimum(&attempt, second)),
     ]
     .concat())
+}
+
+/// The iterates of a problem with no solution run off, so the solve after it starts cold. A listener hears both.
+fn after_a_ray(draw: &mut Draw) -> Checks {
+    let recipe = Recipe { shape: "tall", ..Recipe::draw(draw, &["linear", "quadratic"]) };
+    let infeasible = recipe.unsolvable(true, false, Float::F64);
+    let [first, second] =
+        [infeasible.clone(), infeasible.with_first_row_slack()].map(|sheet| sheet.model::<f64>());
+    let (first, second, mut workspace, heard) =
+        (first?, second?, Workspace::new(), Arc::new(AtomicBool::new(false)));
+    assume(
+        Solver::new().solve_in(&mut workspace, first.problem())?.ray.is_some(),
+        "the first solve finds its ray",
+    )?;
+    let ear = Arc::clone(&heard);
+    let solver = Solver::new().max_outer(1).on_interior_step(move |_, _| ear.store(true, Ordering::Relaxed));
+    let (warm, cold) = (solver.solve_in(&mut workspace, second.problem())?, solver.solve(second.problem())?);
+    let is_interior = cold.inner_solvers.first().is_some_and(|name| name == "interior");
+    Ok(vec![
+        fact("a solve after a ray is a cold one", warm.x == cold.x),
+        fact("an interior solve is heard", heard.load(Ordering::Relaxed) == is_interior),
+    ])
 }
 
 /// Each path on one subproblem resumes the last, and ends at the first error that meets its aim.
@@ -83,6 +106,9 @@ fn resumed(draw: &mut Draw) -> Checks {
 pub(crate) fn warm_start(draw: &mut Draw) -> Checks {
     if draw.count("resumed", 0..=5) == 5 {
         return resumed(draw);
+    }
+    if draw.count("after-a-ray", 0..=9) == 9 {
+        return after_a_ray(draw);
     }
     let (float, changes) = (draw.float(), ["objective", "units", "infeasible", "work"]);
     // In f32 a cold solve is short already, and in f128 Newton's steps are most of the work.

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use nalgebra::DMatrix;
 
-use crate::function::{GroupNorm, L1, LeastSquares};
+use super::round_model::rehearsed;
+use crate::function::{EuclideanNorm, GroupNorm, L1, LeastSquares, Shifted};
 use crate::inner::{Context, Coordinate, InnerSolver, ModelLoss, Penalty, Workings, extrapolate};
 use crate::linalg::Random;
 use crate::linalg::random::gaussian;
@@ -12,7 +13,7 @@ use crate::linalg::vector;
 use crate::model::{Dataset, Groups, Kind, Regression};
 use crate::verify::claims::prelude::*;
 use crate::verify::engine::expectation::in_expectation;
-use crate::verify::instance::plain::{Seeded, observed};
+use crate::verify::instance::plain::{Plain, Seeded, observed};
 use crate::{Matrix, Problem, Solver, Status, Subproblem};
 
 /// A block's penalty: its value, its faces and its kinks.
@@ -140,6 +141,28 @@ fn root(draw: &mut Draw) -> Checks {
         )
         .beside(1.0),
     ])
+}
+
+/// A square-root lasso on noise. Its residual cannot fall far, so the first round's model is H itself.
+fn root_face(draw: &mut Draw) -> Checks {
+    fn subproblem<T: Real>(plain: &Plain, targets: &[f64]) -> Result<Subproblem<T>> {
+        let distance = Shifted::new(EuclideanNorm::new(T::ONE)?, vector::cast(targets))?;
+        let problem = Problem::builder(plain.columns)
+            .regularizer(L1::new(T::of(0.01))?)
+            .loss(plain.shipped(), distance)
+            .build()?;
+        Subproblem::new(&problem, vec![T::ZERO; plain.columns], vec![T::ZERO; targets.len()], T::of(0.01))
+    }
+    let (columns, seeded) = (draw.count("columns", 3..=6), &mut Seeded::draw(draw));
+    let (mut plain, targets) = (seeded.matrix(40, columns, columns..=columns), seeded.vector(40, 1.0));
+    // Columns that are alike leave Newton's step something to do after two sweeps.
+    plain.rows.iter_mut().for_each(|row| (1..columns).for_each(|j| row[j].1 += row[0].1));
+    let (x, mut context, own) = (vec![0.0; columns], Context::new(0), subproblem::<f64>(&plain, &targets)?);
+    let Workings::Coordinate { working, rehearsal, .. } = Coordinate.start(&own, &x, &mut context).workings()
+    else {
+        return Ok(vec![fact("a round has a working set", false)]);
+    };
+    Ok(rehearsed(&subproblem(&plain, &targets)?, &vector::cast(&x), &working, &rehearsal))
 }
 
 /// Six iterates of a linear map with two rates show its fixed point.
@@ -316,6 +339,7 @@ pub(crate) fn sweeps(draw: &mut Draw) -> Checks {
         ("penalty", penalty),
         ("penalty", penalty),
         ("root", root),
+        ("root-face", root_face),
         ("extrapolation", extrapolation),
         ("selection", selection),
         ("selection", selection),

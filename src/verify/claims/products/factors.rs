@@ -2,8 +2,8 @@
 
 use faer::Mat;
 
-use crate::linalg::DENSE_SPEED;
 use crate::linalg::system::{Costs, DenseFactor, Matrices, System};
+use crate::linalg::{DENSE_SPEED, SparseFactor};
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact, observed, zipped};
 
@@ -229,5 +229,36 @@ pub(super) fn singular(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         fact("a matrix that only rounding makes indefinite is factorised", worked),
         at_most("its diagonal is raised by little more than it needs", residual, observed(&x).norm() * raise),
         fact("an indefinite matrix is refused", !with_depth(0.5).2),
+    ])
+}
+
+/// A band or a full matrix: its factor's cost counts its work, and a pivot of the wrong sign is replaced and reported.
+pub(super) fn sparse_factor(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    const REPAIR: f64 = 0.5;
+    let (is_full, is_spoilt) = (draw.count("full", 0..=3) == 3, draw.flag("spoilt"));
+    let order = draw.count("order", if is_full { 300..=400 } else { 40..=200 });
+    let (width, bad) =
+        (if is_full { order } else { draw.count("width", 1..=6) }, seeded.count(0..=order - 1));
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for j in 0..order {
+        rows.extend(j.saturating_sub(width) as u32..=j as u32);
+        values.resize(rows.len() - 1, 1.0 / order as f64);
+        values.push(if is_spoilt && j == bad { -3.0 } else { 3.0 });
+        starts.push(rows.len() as u32);
+    }
+    let mut factor = SparseFactor::analyse(starts, rows).expect("a small pattern is ordered");
+    let (order, height) = (order as f64, (width + 1) as f64);
+    // Scattered products go two columns at a time, and dense ones at their own speed. The solves read each entry.
+    let products = if is_full { order.powi(3) / 6.0 / DENSE_SPEED } else { order * height * height / 4.0 };
+    let own = factor.cost() - 10.0 * factor.entries() as f64;
+    Ok(vec![
+        equal(
+            "a sparse factor's cost is about its count",
+            own,
+            Bounded::from(products).widened(0.25 * products),
+        )
+        .beside(3.0 * products),
+        fact("it is computed", factor.factorise(&values, &vec![1; order as usize], 1e-9, REPAIR)),
+        fact("just a spoilt pivot is replaced", factor.has_pivot(REPAIR) == is_spoilt),
     ])
 }

@@ -11,7 +11,7 @@ use crate::verify::instance::plain::Seeded;
 
 type Kind = fn(&mut Draw, &mut Seeded) -> Checks;
 
-const KINDS: [(&str, Kind); 26] = [
+const KINDS: [(&str, Kind); 27] = [
     ("vectors", kernels::vectors),
     ("storage", kernels::storage),
     ("small-product", kernels::small_product),
@@ -36,6 +36,7 @@ const KINDS: [(&str, Kind); 26] = [
     ("blocks", blocks::blocks),
     ("ordering", blocks::ordering),
     ("spoilt", factors::spoilt),
+    ("sparse-factor", factors::sparse_factor),
     ("singular", factors::singular),
     ("normal-draws", spectra::normal_draws),
 ];
