@@ -216,7 +216,7 @@ impl<T: Real> Yardstick<'_, T> {
             (0..x.len()).map(|j| (j, (of_g[j] - feasible[j]).abs())).filter(|&(_, excess)| excess != T::ZERO);
         precise.iter_mut().flatten().for_each(|slope| *slope *= shrink.widen());
         let of_rows = match precise {
-            Some(precise) => self.precise_conjugates(&precise, x),
+            Some(precise) => self.precise_conjugates(&precise, x) + self.worth_of_tails(&precise, &slopes),
             None => conjugates(terms, &slopes) + shrink * blur,
         };
         Some(Bound::at(terms, slopes, of_rows, &feasible, forgiven.collect()))

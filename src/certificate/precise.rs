@@ -1,7 +1,7 @@
 //! Products in `F128`, for a model whose terms cancel by more than the tolerance can bear, as with a column of dates.
 
 use super::yardstick::Yardstick;
-use crate::function::{Class, RowLoss};
+use crate::function::{Class, Piece, RowLoss};
 use crate::linalg::vector;
 use crate::problem::Joint;
 use crate::real::{F128, Real};
@@ -53,6 +53,17 @@ impl<T: Real> Yardstick<'_, T> {
                 + (0..terms.loss_rows).map(of_piece).sum()
                 + terms.outer.joints.iter().map(of_joint).sum(),
         )
+    }
+
+    /// What the tails add to the conjugate of h where they are more than their own slope's rounding. The user gets no tails.
+    pub(super) fn worth_of_tails(&self, precise: &[F128], slopes: &[T]) -> T {
+        let first = self.terms.fit.len();
+        let of_row = |(i, piece): (usize, &Piece<T>)| {
+            let (slope, tail) =
+                (slopes[first + i], T::narrow(precise[first + i] - slopes[first + i].widen()));
+            (tail.abs() - T::of(8.0) * T::EPSILON * slope.abs()).max(T::ZERO) * piece.left.abs()
+        };
+        self.terms.outer.pieces.iter().enumerate().map(of_row).sum()
     }
 
     /// −Aᵀy.

@@ -21,21 +21,25 @@ pub(super) fn top<T: Real>(x: &[T]) -> T {
     x.iter().fold(-T::INFINITY, |top, &x| top.max(x))
 }
 
-pub(super) fn project_on_simplex<T: Real>(x: &mut [T], total: T) {
-    // Measured from the top, the entries that survive are no larger than the total, however large x is.
-    let top = top(x);
-    if !top.is_finite() {
-        return x.fill(T::of(f64::NAN));
-    }
-    x.iter_mut().for_each(|x| *x -= top);
-    let mut falling: Vec<T> = x.iter().copied().filter(|&x| x >= -total).collect();
+/// The level above which the entries add up to `total`, measured from the top. So no large x costs it digits.
+fn level<T: Real>(x: &[T], top: T, total: T) -> T {
+    let mut falling: Vec<T> = x.iter().map(|&x| x - top).filter(|&x| x >= -total).collect();
     falling.sort_unstable_by(|a, b| b.partial_cmp(a).unwrap_or(Ordering::Equal));
     let (mut sum, mut level) = (T::ZERO, -total);
     for (kept, &entry) in falling.iter().enumerate() {
         sum += entry;
         level = level.max((sum - total) / T::count(kept + 1));
     }
-    x.iter_mut().for_each(|x| *x = (*x - level).max(T::ZERO));
+    level
+}
+
+pub(super) fn project_on_simplex<T: Real>(x: &mut [T], total: T) {
+    let top = top(x);
+    if !top.is_finite() {
+        return x.fill(T::of(f64::NAN));
+    }
+    let level = level(x, top, total);
+    x.iter_mut().for_each(|x| *x = (*x - top - level).max(T::ZERO));
 }
 
 impl<T: Real> Proximable<T> for Simplex<T> {
@@ -49,6 +53,12 @@ impl<T: Real> Proximable<T> for Simplex<T> {
 
     fn conjugate(&self, y: &[T]) -> T {
         self.total * top(y)
+    }
+
+    /// The largest entries are cut to one level, so that they tie exactly, as the slopes on a face do.
+    fn conjugate_prox(&self, y: &mut [T], step: T) {
+        let ceiling = top(y) + level(y, top(y), step * self.total);
+        y.iter_mut().for_each(|y| *y = (*y).min(ceiling));
     }
 
     fn project_dual(&self, _y: &mut [T]) {}

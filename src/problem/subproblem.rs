@@ -79,7 +79,7 @@ impl<T: Real> Subproblem<T> {
     /// H(x).
     ///
     /// Rounding costs the smoothed h about ε‖p(x)‖‖Λ‖. It can cost ε‖p(x)‖²/β, which shows at a tiny β, on a block whose
-    /// [`conjugate_prox`](crate::function::Proximable::conjugate_prox) is the default one, as a simplex's is.
+    /// [`conjugate_prox`](crate::function::Proximable::conjugate_prox) is the default one.
     pub fn value(&self, x: &[T]) -> T {
         self.smooth_value(x) + self.simple_value(x)
     }

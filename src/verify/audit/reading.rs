@@ -44,7 +44,7 @@ fn row_terms<T: Real>(subproblem: &Subproblem<T>, x: &[T], at: &Gradient<T>) -> 
 
 /// What a joint block's Λ loses of the envelope's value by missing a kink of the conjugate.
 ///
-/// That is of first order in the error of Λ, so up to ε‖u‖²/β. The simplex attains it; norms and cones lose nothing.
+/// That is of first order in the error of Λ, so up to ε‖u‖²/β. A simplex attains it under Moreau's identity; the built-in functions lose nothing.
 fn fenchel_young_gap<T: Real>(subproblem: &Subproblem<T>, joint: &Joint<T>, at: &Gradient<T>) -> f64 {
     let first = subproblem.problem().terms().fit.len();
     let (slope, mut nearest) = (joint.gather(&at.slopes[first..]), joint.gather(&at.image[first..]));
@@ -129,14 +129,42 @@ pub(super) fn multiplier<T: Real>(subproblem: &Subproblem<T>, at: &Reading) -> P
 #[cfg(test)]
 mod tests {
     use super::read;
-    use crate::function::{EuclideanNorm, Proximable, Simplex};
+    use crate::function::{Class, EuclideanNorm, Proximable, Simplex};
     use crate::linalg::vector::cast;
     use crate::{F128, Matrix, Problem, Random, Real, Subproblem};
+
+    /// The simplex as a user would write it, with the default proximal map of the conjugate.
+    #[derive(Debug)]
+    struct PlainSimplex<T>(Simplex<T>);
+
+    impl<T: Real> Proximable<T> for PlainSimplex<T> {
+        fn value(&self, _: &[T]) -> T {
+            T::ZERO
+        }
+
+        fn prox(&self, x: &mut [T], step: T) {
+            self.0.prox(x, step);
+        }
+
+        fn conjugate(&self, y: &[T]) -> T {
+            self.0.conjugate(y)
+        }
+
+        fn project_dual(&self, _: &mut [T]) {}
+
+        fn class(&self, _: usize) -> Class<T> {
+            Class::Indicator
+        }
+
+        fn radius(&self, dimension: usize) -> Option<T> {
+            self.0.radius(dimension)
+        }
+    }
 
     fn subproblem<T: Real>(is_simplex: bool, x: &[f64], multiplier: &[f64]) -> Subproblem<T> {
         let (builder, identity) = (Problem::builder(3), Matrix::identity(3));
         let builder = match is_simplex {
-            true => builder.constraint(identity, Simplex::new(T::ONE).unwrap()),
+            true => builder.constraint(identity, PlainSimplex(Simplex::new(T::ONE).unwrap())),
             false => builder.loss(identity, EuclideanNorm::new(T::ONE).unwrap()),
         };
         Subproblem::new(&builder.build().unwrap(), cast(x), cast(multiplier), T::of(1e-8)).unwrap()

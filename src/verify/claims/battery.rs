@@ -166,7 +166,7 @@ fn definition(
     checks
 }
 
-/// A difference quotient lies between the Jacobians at its two ends. `f32` has too few digits to take one.
+/// A difference quotient lies between the Jacobians along its segment. `f32` has too few digits to take one.
 fn jacobian(draw: &mut Draw, function: &dyn Simple, y: &Point, step: Bounded) -> Option<Comparison> {
     let direction = draw.point("direction", function.size(), 1.0);
     let length = Float::F64.rounding().sqrt() * (y.length() + step.value() * function.reach());
@@ -180,7 +180,9 @@ fn jacobian(draw: &mut Draw, function: &dyn Simple, y: &Point, step: Bounded) ->
     let [start, end] = ends.each_ref().map(|end| function.conjugate_prox(end, step));
     let quotient = end.minus(&start).over(length);
     // Where the ends disagree the segment meets a kink; where the direction is tiny, rounding decides the side.
-    let jump = near.distance(&far).value();
+    // Two ends on either side of an edge can agree, and then only the middle shows it.
+    let middle = function.conjugate_prox_derivative(&ends[0].mix(&ends[1], 0.5), step, &direction)?;
+    let jump = near.distance(&far).max(near.distance(&middle)).value();
     let is_smooth = jump < 0.01 * direction.length() && quotient.error < 0.01 * direction.length();
     let slope = near.mix(&far, 0.5).widened(jump);
     (is_smooth || jump.is_nan()).then(|| {

@@ -8,16 +8,19 @@ use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use crate::Problem;
 use crate::linalg::vector::largest;
+use crate::presolve::Base;
+use crate::problem::{Scalings, Units};
 use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet};
 
 /// The judge measures a program against 1 too, which this many octaves below its data never counts.
 const FAR_BELOW_ONE: f64 = 120.0;
 
-/// Whether the data gives x a unit: some row holds a variable, and some row's function has a place off the origin.
-fn has_a_size<T: Real>(problem: &Problem<T>) -> bool {
-    let terms = problem.terms();
-    let is_placed = terms.outer.pieces.iter().any(|piece| piece.left > T::ZERO || piece.right < T::ZERO)
-        || terms.outer.joints.iter().any(|joint| joint.reach() > T::ZERO);
+/// Whether what the presolve leaves gives x a unit: some row holds a variable, and some row's function lies off the origin.
+fn has_a_size(problem: &Problem<f64>) -> bool {
+    let base = Base::in_turn(problem, &Units::identity(problem), &Scalings::default(), true).next();
+    let terms = base.as_ref().map_or(problem, |base| base.form.problem()).terms();
+    let is_placed = terms.outer.pieces.iter().any(|piece| piece.left > 0.0 || piece.right < 0.0)
+        || terms.outer.joints.iter().any(|joint| joint.reach() > 0.0);
     terms.matrix.nonzeros() > 0 && (is_placed || !terms.fit.is_empty())
 }
 
@@ -34,8 +37,7 @@ fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<(String, Vec<
     let Attempt { solution, .. } = Attempt::<T>::run(sheet, settings, &mut |model, step| {
         let costs =
             [model.problem(), step.subproblem.problem()].map(|own| largest(&own.terms().linear) > T::ZERO);
-        is_whole =
-            step.form.basis.is_none() && (costs[1] || !costs[0]) && has_a_size(step.subproblem.problem());
+        is_whole = step.form.basis.is_none() && (costs[1] || !costs[0]);
         if !is_whole {
             return ControlFlow::Break(());
         }
@@ -68,10 +70,11 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
             (sheet.in_units(small, &mut |is_row| if is_row { small } else { 1.0 }), columns)
         }
     };
+    assume(has_a_size(sheet.model()?.problem()), "the data has a size")?;
     let other = sheet.clone().in_units(weight, &mut |is_row| if is_row { rows } else { columns });
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
-    assume(first.len() + second.len() > 0, "a step is taken on data that has a size")?;
+    assume(first.len() + second.len() > 0, "a step is taken in the user's basis")?;
     let shared = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
     let names = [&first, &second]
         .map(|own| own.get(shared).map(|step| (&step.0, step.1.last().map(|error| error.to_f64()))));

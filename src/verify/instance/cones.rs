@@ -160,8 +160,8 @@ impl Barred {
     pub(crate) fn slope(self, x: &[F128], along: &[&[f64]], room: f64) -> Vec<F128> {
         let step = room * STEPS[usize::from(!along.is_empty())];
         let mut slope = self.differences(x, along, step);
-        // A third derivative can cancel while the error of its differences does not, so Richardson's step removes that.
-        if along.len() > 1 {
+        // A derivative can cancel while the error of its differences does not, so Richardson's step removes that.
+        if !along.is_empty() {
             let error = difference(&self.differences(x, along, 2.0 * step), &slope);
             add_scaled(&mut slope, F128::of(-3.0).recip(), &error);
         }
