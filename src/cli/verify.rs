@@ -169,6 +169,11 @@ impl Verify {
         let bar = ProgressBar::new((claims.len() * floats.len()) as u64);
         let report = verifier.run_with_progress(&claims, &|_| bar.inc(1));
         bar.finish_and_clear();
+        if report.claims.is_empty() && self.shard.is_none() {
+            return Err(
+                "none of these claims is checked at a precision that --float names; try --float f64".into()
+            );
+        }
         Ok(report)
     }
 
