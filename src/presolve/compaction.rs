@@ -22,11 +22,16 @@ impl<T: Real> Compaction<T> {
     /// `None` if the program has a nonlinear row.
     pub(super) fn of(problem: &Problem<T>) -> Option<Self> {
         let (terms, in_joint) = (problem.terms(), problem.terms().outer.in_joint());
+        // Read by rows, so that a matrix about to be replaced is not transposed.
+        let mut is_used = vec![false; problem.variables()];
+        for i in 0..terms.matrix.rows() {
+            terms.matrix.row(i).indices.iter().for_each(|&j| is_used[j as usize] = true);
+        }
         let is_needed = |j: usize| {
             let costs = terms.linear[j] != T::ZERO
                 || terms.ridge[j] > T::ZERO
                 || terms.quadratic.as_ref().is_some_and(|own| !own.row(j).is_empty());
-            j == 0 || costs || !terms.regularizer.pieces[j].is_equality() || terms.matrix.column_length(j) > 0
+            j == 0 || costs || !terms.regularizer.pieces[j].is_equality() || is_used[j]
         };
         terms.curved.is_empty().then(|| Self {
             rows: vector::places_where(in_joint.len(), |i| {
@@ -38,11 +43,9 @@ impl<T: Real> Compaction<T> {
     }
 
     fn part(&self, matrix: &Matrix<T>, rows: &[usize]) -> Matrix<T> {
-        let mut places = vec![0; matrix.columns()];
-        self.columns.iter().enumerate().for_each(|(k, &j)| places[j] = k);
-        Matrix::assemble(rows.len(), self.columns.len(), |k, push| {
-            matrix.row(rows[k]).iter().for_each(|(j, entry)| push(places[j], entry))
-        })
+        let mut places = vec![None; matrix.columns()];
+        self.columns.iter().enumerate().for_each(|(k, &j)| places[j] = Some(k as u32));
+        matrix.selection(&rows.iter().copied().map(Some).collect::<Vec<_>>(), &places, self.columns.len())
     }
 }
 

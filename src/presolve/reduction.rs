@@ -5,7 +5,7 @@
 
 use super::Change;
 use crate::function::Piece;
-use crate::linalg::{Matrix, vector};
+use crate::linalg::vector;
 use crate::problem::{Pair, Problem, Terms};
 use crate::real::{F128, Real};
 
@@ -218,10 +218,10 @@ impl<T: Real> Change<T> for Reduction<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let (given, is_plain) = (problem.terms(), Self::plain_rows(problem.terms()));
         let mut terms = Terms { norms: Default::default(), ..given.clone() };
-        terms.matrix = Matrix::assemble(is_plain.len(), problem.variables(), |i, push| {
-            let stays = |&(j, _): &(usize, T)| self.is_kept[i] && !self.is_fixed(j);
-            given.matrix.row(i).iter().filter(stays).for_each(|(j, entry)| push(j, entry));
-        });
+        let rows: Vec<_> = (0..is_plain.len()).map(|i| self.is_kept[i].then_some(i)).collect();
+        let places: Vec<_> =
+            (0..problem.variables()).map(|j| (!self.is_fixed(j)).then_some(j as u32)).collect();
+        terms.matrix = given.matrix.selection(&rows, &places, places.len());
         for (i, piece) in terms.outer.pieces.iter_mut().enumerate().filter(|&(i, _)| is_plain[i]) {
             let taken = self.fixed_part(i);
             let [left, right] = [piece.left, piece.right].map(|side| T::narrow(side.widen() - taken));

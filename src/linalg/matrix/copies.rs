@@ -87,6 +87,28 @@ impl<T: Real> Matrix<T> {
         })
     }
 
+    /// These rows, with `None` for an empty one. Each column moves to its place, in order, or is dropped if it has none.
+    ///
+    /// It is `assemble` without a call for each entry, which a warm solve would notice.
+    pub(crate) fn selection(&self, rows: &[Option<usize>], places: &[Option<u32>], columns: usize) -> Self {
+        let most = rows.iter().flatten().map(|&i| self.row(i).len()).sum();
+        let (mut indices, mut values) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        let mut starts = Vec::with_capacity(rows.len() + 1);
+        starts.push(0);
+        for row in rows {
+            if let Some(i) = *row {
+                for (j, value) in self.row(i).iter() {
+                    if let Some(place) = places[j].filter(|_| value != T::ZERO) {
+                        indices.push(place);
+                        values.push(value);
+                    }
+                }
+            }
+            starts.push(indices.len());
+        }
+        Self::of_compressed(columns, starts, indices, values)
+    }
+
     /// The matrix without its other rows.
     pub(crate) fn keeping_rows(&self, kept: &[usize]) -> Self {
         if kept.last().is_some_and(|last| last + 1 == kept.len()) {
