@@ -11,6 +11,11 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// Under these, each loop takes as few steps as it can.
+    pub(crate) fn reached() -> Self {
+        Self { deadline: None, interrupt: Some(Arc::new(true.into())) }
+    }
+
     pub(crate) fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }

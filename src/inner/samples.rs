@@ -1,11 +1,9 @@
 //! Small problems with every kind of term, for the inner solvers' tests.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use nalgebra::DMatrix;
 
-use super::Limits;
 use crate::function::{
     AbsoluteDeviation, Huber, Interval, L1, Quadratic, QuadraticMap, RelativeSmoothness, Smooth,
 };
@@ -113,10 +111,6 @@ pub(crate) fn whole_gradient(subproblem: &Subproblem<f64>, x: &[f64]) -> Vec<f64
 
 pub(crate) fn along(x: &[f64], step: f64, direction: &[f64]) -> Vec<f64> {
     x.iter().zip(direction).map(|(x, direction)| x + step * direction).collect()
-}
-
-pub(crate) fn interrupted() -> Limits {
-    Limits { deadline: None, interrupt: Some(Arc::new(AtomicBool::new(true))) }
 }
 
 #[track_caller]

@@ -22,7 +22,10 @@ pub enum Workings {
     Newton {
         direction: Vec<F128>,
         step: F128,
-        is_iterative: bool,
+        /// How a direction is found: `factored`, `formed`, or by conjugate gradients, `preconditioned` or `diagonal`.
+        way: &'static str,
+        /// Where one step of conjugate gradients would lead from the new point, if they are used.
+        first_iterate: Option<Vec<F128>>,
     },
     /// The point on the path, the last step's directions in the order of solving, and the least error before that step.
     Interior {

@@ -30,6 +30,12 @@ pub(crate) fn within<V>(test: Option<Test>, work: impl FnOnce() -> V) -> V {
     work()
 }
 
+/// A test that holds once it has been asked this often.
+pub(crate) fn after(looks: usize) -> Test {
+    let asked = Cell::new(0);
+    Rc::new(move || asked.replace(asked.get() + 1) >= looks)
+}
+
 pub(super) fn is_due() -> bool {
     TEST.with_borrow(|test| test.as_ref().is_some_and(|test| test()))
 }
@@ -73,9 +79,7 @@ mod tests {
     #[test]
     fn long_work_is_left_behind_once_the_test_holds() {
         let (release, released) = channel::<()>();
-        let looks = Cell::new(0);
-        let test: Test = Rc::new(move || looks.replace(looks.get() + 1) > 1);
-        assert_eq!(within(Some(test), || unless_due(true, move || released.recv().is_ok())), None);
+        assert_eq!(within(Some(after(2)), || unless_due(true, move || released.recv().is_ok())), None);
         drop(release);
         assert_eq!(within(Some(Rc::new(|| false)), || unless_due(true, || 3)), Some(3));
         assert!(!is_due());

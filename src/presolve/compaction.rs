@@ -2,7 +2,7 @@
 
 use super::Change;
 use crate::function::Piece;
-use crate::linalg::{Matrix, vector};
+use crate::linalg::vector;
 use crate::problem::{BlockSum, Pair, Problem, Terms};
 use crate::real::Real;
 
@@ -21,7 +21,8 @@ fn picked<V: Copy>(all: &[V], kept: &[usize]) -> Vec<V> {
 impl<T: Real> Compaction<T> {
     /// `None` if the program has a nonlinear row.
     pub(super) fn of(problem: &Problem<T>) -> Option<Self> {
-        let (terms, in_joint) = (problem.terms(), problem.terms().outer.in_joint());
+        let terms = Some(problem.terms()).filter(|terms| terms.curved.is_empty())?;
+        let in_joint = terms.outer.in_joint();
         // Read by rows, so that a matrix about to be replaced is not transposed.
         let mut is_used = vec![false; problem.variables()];
         for i in 0..terms.matrix.rows() {
@@ -33,19 +34,13 @@ impl<T: Real> Compaction<T> {
                 || terms.quadratic.as_ref().is_some_and(|own| !own.row(j).is_empty());
             j == 0 || costs || !terms.regularizer.pieces[j].is_equality() || is_used[j]
         };
-        terms.curved.is_empty().then(|| Self {
+        Some(Self {
             rows: vector::places_where(in_joint.len(), |i| {
                 in_joint[i] || terms.outer.pieces[i] != Piece::FREE
             }),
             columns: vector::places_where(problem.variables(), is_needed),
             rest: Pair { x: problem.origin(), multipliers: vec![T::ZERO; in_joint.len()] },
         })
-    }
-
-    fn part(&self, matrix: &Matrix<T>, rows: &[usize]) -> Matrix<T> {
-        let mut places = vec![None; matrix.columns()];
-        self.columns.iter().enumerate().for_each(|(k, &j)| places[j] = Some(k as u32));
-        matrix.selection(&rows.iter().copied().map(Some).collect::<Vec<_>>(), &places, self.columns.len())
     }
 }
 
@@ -58,8 +53,11 @@ impl<T: Real> Change<T> for Compaction<T> {
             .iter()
             .map(|joint| joint.moved(|i| self.rows.partition_point(|&kept| kept < i)));
         Problem::from_terms(Terms {
-            matrix: self.part(&terms.matrix, &self.rows),
-            quadratic: terms.quadratic.as_ref().map(|quadratic| self.part(quadratic, &self.columns)),
+            matrix: terms.matrix.submatrix(&self.rows, &self.columns),
+            quadratic: terms
+                .quadratic
+                .as_ref()
+                .map(|quadratic| quadratic.submatrix(&self.columns, &self.columns)),
             linear: picked(&terms.linear, &self.columns),
             ridge: picked(&terms.ridge, &self.columns),
             regularizer: BlockSum {

@@ -4,7 +4,7 @@ use super::*;
 use crate::Matrix;
 use crate::function::{AbsoluteDeviation, GroupNorm, Quadratic};
 use crate::inner::samples::{
-    assert_refuses, interrupted, piecewise_quadratic, with_curved_rows, with_every_row, with_every_variable,
+    assert_refuses, piecewise_quadratic, with_curved_rows, with_every_row, with_every_variable,
 };
 use crate::linalg::Random;
 use crate::problem::samples::{self, intervals, lad, matrix};
@@ -103,7 +103,7 @@ fn a_few_rounds_solve_a_subproblem_and_none_raises_h() {
 fn a_round_that_a_limit_cuts_short_is_one_plain_pass() {
     let subproblem = boxed(&[0.14, -7.0], &[4.0, 4.0]);
     in_rounds(&subproblem, &[4.0, 4.0], |rounds| {
-        let mut rounds = Rounds { limits: interrupted(), ..rounds };
+        let mut rounds = Rounds { limits: Limits::reached(), ..rounds };
         assert!(rounds.step());
         samples::assert_close(&rounds.point(), &[4.0 - 0.14 / 0.7, 5.0], 1e-12);
     });

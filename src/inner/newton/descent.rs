@@ -197,8 +197,23 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
     }
 
     fn workings(&self) -> Workings {
-        let is_iterative = matches!(self.hessian, Hessian::Iterative(..));
-        Workings::Newton { direction: vector::cast(&self.last.0), step: self.last.1.widen(), is_iterative }
+        let (subproblem, at_x) = (&self.subproblem, &self.at_x);
+        let first_iterate = matches!(self.hessian, Hessian::Iterative(..)).then(|| {
+            let (mut hessian, weights) = (
+                Hessian::plan(subproblem.problem().terms()),
+                row_weights(subproblem, &at_x.image, self.next_multiplier()),
+            );
+            vector::cast(&hessian.direction(
+                subproblem,
+                &self.x,
+                at_x,
+                weights,
+                &self.whole_gradient,
+                &Limits::reached(),
+            ))
+        });
+        let (direction, step) = (vector::cast(&self.last.0), self.last.1.widen());
+        Workings::Newton { direction, step, way: self.hessian.way(), first_iterate }
     }
 }
 

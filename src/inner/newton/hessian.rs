@@ -42,6 +42,15 @@ impl Hessian {
         }
     }
 
+    pub(super) fn way(&self) -> &'static str {
+        match self {
+            Self::Factored(_) => "factored",
+            Self::Formed(_) => "formed",
+            Self::Iterative(_, Some(_)) => "preconditioned",
+            Self::Iterative(_, None) => "diagonal",
+        }
+    }
+
     pub(super) fn direction<T: Real>(
         &mut self,
         subproblem: &Subproblem<T>,

@@ -78,13 +78,16 @@ impl<T: Real> Matrix<T> {
         Self::of_dense(rows, columns, values)
     }
 
-    /// The matrix without its other columns, which are empty.
+    /// The matrix without its other columns.
     pub(crate) fn keeping_columns(&self, kept: &[usize]) -> Self {
-        let mut place = vec![0; self.columns()];
-        kept.iter().enumerate().for_each(|(k, &j)| place[j] = k);
-        Self::assemble(self.rows(), kept.len(), |i, push| {
-            self.row(i).iter().for_each(|(j, value)| push(place[j], value))
-        })
+        self.submatrix(&Vec::from_iter(0..self.rows()), kept)
+    }
+
+    /// These rows, and these columns, which increase.
+    pub(crate) fn submatrix(&self, rows: &[usize], columns: &[usize]) -> Self {
+        let mut places = vec![None; self.columns()];
+        columns.iter().enumerate().for_each(|(k, &j)| places[j] = Some(k as u32));
+        self.selection(&Vec::from_iter(rows.iter().copied().map(Some)), &places, columns.len())
     }
 
     /// These rows, with `None` for an empty one. Each column moves to its place, in order, or is dropped if it has none.

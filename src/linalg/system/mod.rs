@@ -11,6 +11,7 @@
 mod blocked;
 mod by_columns;
 mod by_rows;
+mod costs;
 mod dense;
 mod gram;
 mod head;
@@ -26,18 +27,15 @@ use faer::Mat;
 pub(crate) use blocked::Blocked;
 use by_columns::ByColumns;
 use by_rows::ByRows;
+pub(crate) use costs::Costs;
 pub(crate) use dense::DenseFactor;
+use matrices::LEAST_PIVOT;
 pub(crate) use matrices::Matrices;
-use matrices::{LEAST_PIVOT, MOST_ENTRIES};
 use refine::{Factored, refined};
 pub(crate) use shortest::shortest_solution_by_factor;
 use sparse::Augmented;
 
-use crate::linalg::{DENSE_SPEED, Matrix};
-use crate::real::Real;
-
-/// The sparse factor eliminates nothing beforehand. Where rows are to be kept, that is worth a millisecond.
-const KEEPING_ROWS: f64 = 1e6;
+use crate::linalg::Matrix;
 
 pub(crate) struct System {
     pub(crate) matrices: Matrices,
@@ -57,67 +55,6 @@ enum Method {
     Sparse(Box<Augmented>),
 }
 
-/// What a factorisation would cost in each way, or infinity where it does not apply or fit.
-#[derive(Clone, Copy)]
-pub(crate) struct Costs {
-    pub(crate) columns: f64,
-    pub(crate) rows: f64,
-    /// Whether the pattern is thin enough for a sparse ordering to be worth computing.
-    pub(crate) may_be_sparse: bool,
-    /// An ordering's work grows with the squares of the rows' lengths. This much is about a solve's worth of factors.
-    ordering: f64,
-    /// Whether most rows that couple variables are long, so that an ordering could eliminate few of them cheaply.
-    has_long_rows: bool,
-}
-
-impl Costs {
-    /// Whether some factor may fit in memory.
-    pub(crate) fn may_fit(&self) -> bool {
-        self.may_be_sparse || self.columns.min(self.rows).is_finite()
-    }
-
-    pub(crate) fn of<T: Real>(matrix: &Matrix<T>, quadratic: Option<&Matrix<T>>) -> Self {
-        let squares = |lengths: &mut dyn Iterator<Item = usize>| {
-            lengths.map(|length| 0.5 * (length as f64).powi(2)).sum::<f64>()
-        };
-        let row_products = squares(&mut (0..matrix.rows()).map(|i| matrix.row(i).len()));
-        let column_products = squares(&mut (0..matrix.columns()).map(|j| matrix.column_length(j)));
-        let dense = |order: usize, lines: usize, products: f64| {
-            let size = order as f64;
-            let gram = products.min(0.5 * size * size * lines as f64 / DENSE_SPEED);
-            if size * size > 0.5 * MOST_ENTRIES as f64 {
-                f64::INFINITY
-            } else {
-                gram + size * size * (1.0 + size / (6.0 * DENSE_SPEED))
-            }
-        };
-        let coupling_rows = (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 1).count();
-        let is_diagonal = quadratic.is_none_or(|quadratic| quadratic.triplets().all(|(i, j, _)| i == j));
-        Self {
-            columns: dense(matrix.columns(), matrix.rows(), row_products),
-            rows: if is_diagonal {
-                dense(coupling_rows, matrix.columns(), column_products)
-            } else {
-                f64::INFINITY
-            },
-            has_long_rows: 4 * (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 8).count()
-                > 3 * coupling_rows,
-            ordering: 2.0 * row_products,
-            may_be_sparse: matrix.nonzeros() <= 200_000
-                || row_products.min(column_products) <= 15.0 * matrix.nonzeros() as f64,
-        }
-    }
-}
-
-/// An ordering costs some hundreds for each entry, and is then used for a few dozen factorisations.
-fn is_worth_ordering(matrix: &Matrix<f64>, dense_cost: f64) -> bool {
-    dense_cost > 30.0 * matrix.pass_cost()
-}
-
-fn prefers_sparse(sparse_cost: f64, dense_cost: f64, keeps_rows: bool) -> bool {
-    sparse_cost < dense_cost + if keeps_rows { KEEPING_ROWS } else { 0.0 }
-}
-
 impl System {
     /// Picks the cheapest factorisation, or `None` if none fits in memory.
     ///
@@ -127,37 +64,23 @@ impl System {
     }
 
     /// The same, with a dense block added to Q or to W⁻¹ on each increasing list of places. The rows' follow the columns'.
-    ///
-    /// `keeps_columns` says that some of C is so small that eliminating it would lose W⁻¹ to rounding.
     fn with_cliques(
         matrices: Matrices,
         cliques: Vec<Vec<usize>>,
         keeps_rows: bool,
         keeps_columns: bool,
     ) -> Option<Self> {
-        let mut costs = Costs::of(&matrices.rows, matrices.quadratic.as_ref());
-        if keeps_columns && costs.may_be_sparse {
-            costs.rows += KEEPING_ROWS;
-        }
-        if !cliques.is_empty() {
-            (costs.rows, costs.may_be_sparse) = (f64::INFINITY, true);
-        }
-        if cliques.iter().any(|clique| clique.last() >= Some(&matrices.rows.columns())) {
-            costs.columns = f64::INFINITY;
-        }
+        let rows = &matrices.rows;
+        let costs =
+            Costs::of(rows, matrices.quadratic.as_ref()).among(&cliques, rows.columns(), keeps_columns);
+        let sparse = costs
+            .is_worth_ordering(rows, &cliques, keeps_rows)
+            .then(|| Augmented::analyse(&matrices, &cliques))
+            .flatten();
         let by_columns = if keeps_rows { f64::INFINITY } else { costs.columns };
-
-        let cheapest = by_columns.min(costs.rows);
-        let has_long_rows = costs.has_long_rows && (KEEPING_ROWS..costs.ordering).contains(&costs.rows);
-        let is_full = cliques.iter().any(|clique| 4 * clique.len() > 3 * matrices.rows.columns())
-            && cheapest.is_finite();
-        let is_worth_it =
-            !has_long_rows && !is_full && (keeps_rows || is_worth_ordering(&matrices.rows, cheapest));
-        let sparse =
-            (costs.may_be_sparse && is_worth_it).then(|| Augmented::analyse(&matrices, &cliques)).flatten();
         let cost = sparse.as_ref().map_or(f64::INFINITY, Augmented::cost).min(costs.columns).min(costs.rows);
         let method = match sparse {
-            Some(sparse) if prefers_sparse(sparse.cost(), cheapest, keeps_rows) => {
+            Some(sparse) if costs.prefers_sparse(sparse.cost(), keeps_rows) => {
                 Method::Sparse(Box::new(sparse))
             }
             _ if costs.rows < by_columns => Method::Rows(ByRows::new(&matrices)),

@@ -1,7 +1,9 @@
 //! Each method against the system that it solves, refinement, and the choice between methods.
 
+use super::matrices::MOST_ENTRIES;
 use super::*;
 use crate::inner::samples::positive_definite;
+use crate::linalg::DENSE_SPEED;
 use crate::problem::samples::{self, assert_close, matrix};
 
 fn diagonal_matrix(order: usize) -> Matrix<f64> {
@@ -147,30 +149,13 @@ fn a_dense_factor_and_its_gram_matrix_have_to_fit_together() {
     let largest = (MOST_ENTRIES / 2).isqrt();
     let fits = |order| Costs::of(&banded(1, order, 3), None).columns.is_finite();
     assert_eq!([largest, largest + 1].map(fits), [true, false]);
-    for (columns, rows, may_be_sparse, may_fit) in [
-        (3.0, f64::INFINITY, false, true),
-        (f64::INFINITY, f64::INFINITY, true, true),
-        (f64::INFINITY, f64::INFINITY, false, false),
-    ] {
-        assert_eq!(
-            Costs { columns, rows, may_be_sparse, ordering: 0.0, has_long_rows: false }.may_fit(),
-            may_fit
-        );
-    }
-}
-
-#[test]
-fn a_large_matrix_may_be_sparse_only_with_thirty_entries_in_a_line() {
-    let may_be_sparse = |(rows, entries)| Costs::of(&banded(rows, 40, entries), None).may_be_sparse;
-    assert_eq!([(5000, 40), (7000, 30), (7000, 31)].map(may_be_sparse), [true, true, false]);
-}
-
-#[test]
-fn an_ordering_is_computed_only_for_a_dear_factor_and_used_only_if_it_saves() {
-    let size = f64::from(7 * 3 + 7 + 5);
-    assert_eq!([30.0, 30.1].map(|each| is_worth_ordering(&banded(7, 5, 3), each * size)), [false, true]);
-    assert_eq!([299.0, 300.0].map(|cost| prefers_sparse(cost, 300.0, false)), [true, false]);
-    assert_eq!([299.0, 300.0].map(|cost| prefers_sparse(1e6 + cost, 300.0, true)), [true, false]);
+    let may_fit = |columns, rows, may_be_sparse| {
+        let mut costs = Costs::of(&banded(1, 3, 3), None);
+        (costs.columns, costs.rows, costs.may_be_sparse) = (columns, rows, may_be_sparse);
+        costs.may_fit()
+    };
+    assert!(may_fit(3.0, f64::INFINITY, false) && may_fit(f64::INFINITY, f64::INFINITY, true));
+    assert!(!may_fit(f64::INFINITY, f64::INFINITY, false));
 }
 
 #[test]
@@ -185,11 +170,7 @@ fn the_plan_follows_the_shape() {
     ] {
         let costs = Costs::of(&rows, None);
         let system = System::plan(Matrices { rows, quadratic: None }, keeps_rows).unwrap();
-        let method = match system.method {
-            Method::Columns(_) => "columns",
-            Method::Rows(_) => "rows",
-            Method::Sparse(_) => "sparse",
-        };
+        let method = system.way();
         assert!(
             method == expected && system.cost <= costs.columns.min(costs.rows),
             "{method} for {expected}"

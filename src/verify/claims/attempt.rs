@@ -61,7 +61,18 @@ impl<T: Real> Attempt<T> {
         settings: Settings,
         watch: Watcher<T>,
     ) -> Result<Self> {
-        let (model, mut solver) = (sheet.model::<T>()?, Solver::new());
+        Self::run_by(Solver::new(), workspace, sheet, settings, watch)
+    }
+
+    /// The same, with these settings added to those of `solver`.
+    pub(super) fn run_by(
+        mut solver: Solver<T>,
+        workspace: &mut Workspace<T>,
+        sheet: &Sheet,
+        settings: Settings,
+        watch: Watcher<T>,
+    ) -> Result<Self> {
+        let model = sheet.model::<T>()?;
         let (problem, tolerance) =
             (model.problem(), Solver::<T>::default_tolerance() * T::of(settings.slack.unwrap_or(1.0)));
         solver = settings.inner.and_then(inner::by_name).into_iter().fold(solver, Solver::inner);

@@ -18,6 +18,7 @@ pub(super) mod interior_step;
 pub(super) mod invariants;
 pub(super) mod judge;
 pub(super) mod kkt;
+pub(super) mod limits;
 pub(super) mod models;
 pub(super) mod natural_units;
 pub(super) mod newton_step;

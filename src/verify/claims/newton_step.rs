@@ -124,6 +124,54 @@ impl<'a> Linearised<'a> {
         Ok(system)
     }
 
+    /// The preconditioner's product: the Hessian with one weight for all the rows of the norm, or the diagonal of that.
+    fn uncoupled_times(&self, change: &[Bounded], is_diagonal: bool) -> Vec<Bounded> {
+        let (model, at, [_, _, _, norm, _]) = (self.model, self.at, self.model.layout.sections());
+        let (mut weights, (levels, length, share)) = (self.weights.clone(), model.in_norm(&at.image));
+        if !norm.is_empty() {
+            let signs: Vec<f64> = (0..norm.len()).map(|k| (-1f64).powi(k.count_ones() as i32)).collect();
+            let radial = (dot(&levels, &exact(&signs)) / length.max(Rowwise::WEIGHT)).squared();
+            let lost = is_positive(model.float, length - Rowwise::WEIGHT) * radial / norm.len() as f64;
+            weights[norm].fill((-lost + 1.0) * share / model.beta);
+        }
+        let own: Vec<Bounded> =
+            change.iter().map(|&along| along * model.beta + along * model.ridge).collect();
+        if !is_diagonal {
+            let slopes = zipped(&model.forward(&at.x, change), &weights, &|image, weight| image * weight);
+            return model
+                .plus_quadratic(zipped(&own, &model.backward(&at.x, &slopes), &|a, b| a + b), change);
+        }
+        let mut product = own;
+        let on_diagonal = model.quadratic.iter().flat_map(Plain::triplets).filter(|(i, j, _)| i == j);
+        on_diagonal.for_each(|(_, j, entry)| product[j] = product[j] + change[j] * entry);
+        for (i, &weight) in weights.iter().enumerate() {
+            let mut row = if model.layout.is_curved && i + 1 == weights.len() {
+                model.bent(&at.x)
+            } else {
+                vec![Bounded::ZERO; change.len()]
+            };
+            model.matrix.rows[i].iter().for_each(|&(j, entry)| row[j] = row[j] + entry);
+            for (j, entry) in row.into_iter().enumerate().filter(|(_, entry)| entry.value() != 0.0) {
+                product[j] = product[j] + weight * entry.squared() * change[j];
+            }
+        }
+        product
+    }
+
+    /// The preconditioner takes the first iterate of conjugate gradients to a multiple of ∇H.
+    fn preconditions(&self, iterate: &[Bounded], is_diagonal: bool, gain: f64) -> Comparison {
+        let (float, image) = (self.model.float, self.uncoupled_times(iterate, is_diagonal));
+        let multiple = dot(&image, iterate).value / dot(&self.gradient, iterate).value;
+        let residual =
+            coarse_point(float, &zipped(&image, &self.gradient, &|image, own| image - own * multiple));
+        let of_factor = Float::F64.rounding() * self.largest(gain).powi(2) / self.model.beta;
+        // The multiple is fitted along the iterate, which can magnify an error by the root of the condition.
+        let error = (residual.error + of_factor * dot(iterate, iterate).sqrt().value())
+            * (self.largest(gain) / self.model.beta).sqrt();
+        equal("the preconditioner is the Hessian without its coupling", residual.norm().widened(error), 0.0)
+            .beside(coarse_point(float, &image).length())
+    }
+
     fn times(&self, change: &[Bounded]) -> Vec<Bounded> {
         let (model, at, [_, _, _, norm, _]) = (self.model, self.at, self.model.layout.sections());
         let image = model.forward(&at.x, change);
@@ -194,6 +242,18 @@ impl<'a> Linearised<'a> {
     }
 }
 
+/// How a direction is to be found, where a factor of the rows is cheap.
+fn due_way(model: &Rowwise) -> &'static str {
+    let Layout { variables, norm, is_curved, .. } = model.layout;
+    let forming = variables * (model.matrix.triplets().count() + model.matrix.rows.len());
+    match (norm > 0, is_curved) {
+        (false, false) => "factored",
+        _ if variables <= 1000 && (is_curved || forming <= 1_000_000) => "formed",
+        (_, false) => "preconditioned",
+        (_, true) => "diagonal",
+    }
+}
+
 /// For each row whether it curves, and the side that it is on.
 fn pieces(model: &Rowwise, at: &Slopes) -> Vec<(bool, Option<Ordering>)> {
     let weights = Linearised::at(model, at).weights;
@@ -261,7 +321,8 @@ pub(crate) fn newton_step(draw: &mut Draw) -> Checks {
         assume(size > 0.0, "x is not the minimiser")?;
         for index in 0..STEPS {
             run.advance(1);
-            let Workings::Newton { direction, step, is_iterative } = run.workings() else { break };
+            let Workings::Newton { direction, step, way, first_iterate } = run.workings() else { break };
+            checks.push(fact("the way to a direction suits the problem", way == due_way(model)));
             let (direction, step, x) = (exact(&direction), Bounded::exact(step), run.point());
             let (mut system, mut is_predicted) = (Linearised::at(model, &at), false);
             if run.has_stalled() {
@@ -283,7 +344,7 @@ pub(crate) fn newton_step(draw: &mut Draw) -> Checks {
             let (residual, gradient) =
                 (system.residual(&direction, gain), coarse_point(float, &system.gradient));
             checks.push(
-                if is_iterative {
+                if first_iterate.is_some() {
                     let share = LEFT_BY_ITERATING * (system.largest(gain) / beta).sqrt();
                     at_most(
                         "conjugate gradients shrink the residual a hundredfold",
@@ -314,6 +375,15 @@ pub(crate) fn newton_step(draw: &mut Draw) -> Checks {
             if model.is_piecewise_quadratic() && !is_predicted && pieces(model, &at) == pieces(model, &next) {
                 let left = coarse_point(float, &next.whole).norm().widened(residual.error);
                 checks.push(equal("a step within one piece is exact", left, 0.0).beside(size));
+            }
+            // At the minimiser the gradient is all rounding, and has no direction.
+            let left = coarse_point(float, &next.whole);
+            if let Some(iterate) = first_iterate.filter(|_| left.length() > SEARCHABLE * left.error) {
+                checks.push(Linearised::at(model, &next).preconditions(
+                    &exact(&iterate),
+                    way == "diagonal",
+                    gain,
+                ));
             }
             at = next;
         }

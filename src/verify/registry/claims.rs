@@ -4,8 +4,8 @@ use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
     adaptive, barriers, battery, budget, complexity, constants, envelope, heuristics, hypotheses, inner,
-    interior_step, invariants, judge, kkt, models, natural_units, newton_step, outer, products, progress,
-    proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
+    interior_step, invariants, judge, kkt, limits, models, natural_units, newton_step, outer, products,
+    progress, proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
     warm_start,
 };
 
@@ -61,6 +61,7 @@ fn statements() -> Vec<Claim> {
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
         entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
         entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
+        entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
         entry("forms", heuristics::forms::forms, unclimbed(400), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
         entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution or a ray, each polish does its job").only_in(Float::F64),
@@ -123,7 +124,7 @@ fn statements() -> Vec<Claim> {
         entry("corollary-9", kkt::corollary_9, run, page!("kkt"), "they are within c₄ρ^s"),
         entry("lemma-11", proximal_point::lemma_11, solve, page!("proximal-point"), "the inexact proximal point method stays bounded"),
         entry("lemma-12", proximal_point::lemma_12, run, page!("proximal-point"), "so does the stochastic one, in expectation"),
-        entry("products", products::products, unclimbed(660), page!("steps"), "every kernel and factor agrees with the plain formula"),
+        entry("products", products::products, unclimbed(780), page!("steps"), "every kernel and factor agrees with the plain formula"),
         entry("natural-units", natural_units::natural_units, unclimbed(600), page!("steps"), "the units depend on the data alone, and bring its sizes to one"),
         entry("newton-step", newton_step::newton_step, unclimbed(200), page!("steps"), "the direction solves the linearised system, and the search finds the minimum"),
         entry("barriers", barriers::barriers, unclimbed(300), page!("steps"), "each cone's scaling, corrector and boundary are those of its barrier"),

@@ -8,12 +8,7 @@ use crate::problem::samples::{self, assert_close, subproblem};
 use crate::problem::{Problem, ProblemBuilder};
 
 fn plan(builder: ProblemBuilder<f64>) -> &'static str {
-    match Hessian::plan(builder.build().unwrap().terms()) {
-        Hessian::Factored(_) => "factored",
-        Hessian::Formed(_) => "formed",
-        Hessian::Iterative(_, Some(_)) => "preconditioned",
-        Hessian::Iterative(_, None) => "iterative",
-    }
+    Hessian::plan(builder.build().unwrap().terms()).way()
 }
 
 fn norm_over(matrix: Matrix<f64>) -> ProblemBuilder<f64> {
@@ -45,7 +40,7 @@ fn a_cone_or_a_nonlinear_row_is_formed_up_to_the_limit() {
         norm_over(one_entry_in_each_row(n, n)).nonlinear_constraint(map, Interval::at_most([5.0]))
     };
     assert_eq!([cone(MOST_FORMED), curved(MOST_FORMED)].map(plan), ["formed"; 2]);
-    assert_eq!([cone(MOST_FORMED + 1), curved(MOST_FORMED + 1)].map(plan), ["preconditioned", "iterative"]);
+    assert_eq!([cone(MOST_FORMED + 1), curved(MOST_FORMED + 1)].map(plan), ["preconditioned", "diagonal"]);
 }
 
 #[test]

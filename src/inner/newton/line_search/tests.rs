@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::function::{EuclideanNorm, Logistic};
-use crate::inner::samples::{
-    Scalar, along, interrupted, piecewise_quadratic, rows, whole_gradient, with_curved_rows,
-};
+use crate::inner::samples::{Scalar, along, piecewise_quadratic, rows, whole_gradient, with_curved_rows};
 use crate::problem::Problem;
 use crate::problem::samples::{self, subproblem};
 
@@ -100,5 +98,5 @@ fn a_jump_or_a_wall_is_approached_from_below_to_within_a_hundredth() {
 
 #[test]
 fn an_interrupted_search_stays_where_it_is() {
-    assert_eq!(scalar_search(|t| 8.0 * t - 3.0, &interrupted()).0, 0.0);
+    assert_eq!(scalar_search(|t| 8.0 * t - 3.0, &Limits::reached()).0, 0.0);
 }

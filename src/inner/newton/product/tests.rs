@@ -3,9 +3,7 @@
 use super::*;
 use crate::function::{EuclideanNorm, InfinityNorm, Quartic, SecondOrderCone};
 use crate::inner::newton::hessian::row_weights;
-use crate::inner::samples::{
-    along, interrupted, piecewise_quadratic, rows, whole_gradient, with_curved_rows,
-};
+use crate::inner::samples::{along, piecewise_quadratic, rows, whole_gradient, with_curved_rows};
 use crate::problem::ProblemBuilder;
 use crate::problem::samples::{self, assert_close, subproblem};
 
@@ -47,7 +45,7 @@ fn the_formed_hessian_gives_newtons_direction_and_the_iteration_comes_near_it() 
             );
             let rough = product.solve_iteratively(side.clone(), None, &Limits::default());
             assert!(vector::distance(&hessian_times(&rough), &side) < 0.03 * vector::norm(&side));
-            assert_eq!(product.solve_formed(side.clone(), &interrupted()), side);
+            assert_eq!(product.solve_formed(side.clone(), &Limits::reached()), side);
         });
     }
 }
@@ -57,7 +55,7 @@ fn without_coupling_the_factor_makes_the_first_iterate_exact() {
     at_a_point(piecewise_quadratic(1), |product, hessian_times| {
         let mut system = System::plan(product.subproblem.problem().terms().in_f64(), false);
         let side = samples::vector(7, 41);
-        let first = product.solve_iteratively(side.clone(), system.as_mut(), &interrupted());
+        let first = product.solve_iteratively(side.clone(), system.as_mut(), &Limits::reached());
         assert_close(&hessian_times(&first), &side, 1e-6);
     });
 }
@@ -66,7 +64,7 @@ fn without_coupling_the_factor_makes_the_first_iterate_exact() {
 fn without_a_factor_the_first_iterate_is_scaled_by_the_hessians_diagonal() {
     at_a_point(piecewise_quadratic(1), |product, hessian_times| {
         let side = samples::vector(7, 41);
-        let first = product.solve_iteratively(side.clone(), None, &interrupted());
+        let first = product.solve_iteratively(side.clone(), None, &Limits::reached());
         let unit = |j: usize| (0..7).map(|k| f64::from(k == j)).collect::<Vec<f64>>();
         let lengths: Vec<f64> = (0..7).map(|j| first[j] * hessian_times(&unit(j))[j] / side[j]).collect();
         assert_close(&lengths, &[lengths[0]; 7], 1e-6);

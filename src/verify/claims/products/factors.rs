@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::linalg::system::{Costs, DenseFactor, Matrices, System};
-use crate::linalg::{DENSE_SPEED, SparseFactor};
+use crate::linalg::{DENSE_SPEED, SparseFactor, halt};
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact, observed, zipped};
 
@@ -177,6 +177,21 @@ pub(super) fn sparse(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     let (count, columns) = (draw.count("rows", sides.clone()), draw.count("columns", sides));
     let rows = seeded.matrix(count, columns, lengths);
     Trial::new(rows, quadratic(draw, seeded, columns, 2), keeps_rows).follow(draw, seeded, "sparse", 0.7)
+}
+
+/// A dense factor that a limit cuts short is refused, and one that it does not is whole.
+pub(super) fn cut_short(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    let (short, long) = (draw.count("short", 12..=30), draw.count("long", 100..=400));
+    let (count, columns) = if draw.flag("wide") { (short, long) } else { (long, short) };
+    let (mut trial, looks) = (
+        Trial::new(seeded.matrix(count, columns, columns / 2..=columns), None, false),
+        draw.count("looks", 0..=5),
+    );
+    trial.weights.fill_with(|| seeded.between(0.5, 2.0));
+    let worked =
+        halt::within(Some(halt::after(looks)), || trial.system.factorise(&trial.diagonal, &trial.weights));
+    let stops = fact("a limit that is due stops a dense factor", looks > 0 || !worked);
+    Ok([stops].into_iter().chain(worked.then(|| trial.reduced(seeded, 2.0))).collect())
 }
 
 /// C is below the floor of the sparse factor, so that only refinement gives the right answer.

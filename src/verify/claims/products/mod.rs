@@ -4,6 +4,7 @@ mod blocks;
 mod dense;
 mod factors;
 mod kernels;
+mod plans;
 mod spectra;
 
 use super::prelude::*;
@@ -11,7 +12,7 @@ use crate::verify::instance::plain::Seeded;
 
 type Kind = fn(&mut Draw, &mut Seeded) -> Checks;
 
-const KINDS: [(&str, Kind); 27] = [
+const KINDS: [(&str, Kind); 32] = [
     ("vectors", kernels::vectors),
     ("storage", kernels::storage),
     ("small-product", kernels::small_product),
@@ -35,6 +36,11 @@ const KINDS: [(&str, Kind); 27] = [
     ("blocks", blocks::blocks),
     ("blocks", blocks::blocks),
     ("ordering", blocks::ordering),
+    ("plans", plans::plans),
+    ("plans", plans::plans),
+    ("plans", plans::plans),
+    ("cut-eigen", spectra::cut_short),
+    ("cut-factor", factors::cut_short),
     ("spoilt", factors::spoilt),
     ("sparse-factor", factors::sparse_factor),
     ("singular", factors::singular),

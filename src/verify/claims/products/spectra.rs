@@ -6,7 +6,7 @@ use crate::linalg::eigen::Eigen;
 use crate::linalg::random::{Random, gaussian};
 use crate::linalg::system::shortest_solution_by_factor;
 use crate::linalg::vector::cast;
-use crate::linalg::{is_semidefinite, shortest_solution};
+use crate::linalg::{halt, is_semidefinite, shortest_solution};
 use crate::verify::claims::prelude::*;
 use crate::verify::engine::expectation::as_often;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact, observed};
@@ -96,6 +96,38 @@ pub(super) fn eigen(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         }));
     }
     Ok(checks)
+}
+
+/// A limit cuts short only a large decomposition in f128. That keeps the digits of f64, and says that it lost the rest.
+pub(super) fn cut_short(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    let (order, looks) = (draw.count("order", 31..=35), draw.scale("looks", 1.0, 2000.0) as usize - 1);
+    let (values, normal) = (seeded.vector(order, 1.0), seeded.vector(order, 1.0));
+    let plain = planted(Float::F64, &normal, &values, &normal);
+    let (found, has_lost) = halt::within(Some(halt::after(looks)), || {
+        (Eigen::of(order, |i, j| F128::of(plain.rows[i][j].1)), halt::has_lost_digits())
+    });
+    let float = if has_lost { Float::F64 } else { Float::F128 };
+    let is_pair = |k: usize| {
+        // Only the lower triangle was read, and planting may round the two halves apart.
+        let symmetric = |i: usize| (0..order).map(|j| (j, plain.rows[i.max(j)][i.min(j)].1)).collect();
+        let (matrix, vector) =
+            (Plain { columns: order, rows: (0..order).map(symmetric).collect() }, found.vector(k));
+        let image =
+            coarse_point(float, &matrix.times(&exact(vector))).widened(float.rounding() * order as f64);
+        same(
+            "Av = λv, to the digits that are kept",
+            &image,
+            &observed(vector).times(Bounded::exact(found.values[k])),
+        )
+        .beside(1.0)
+    };
+    Ok(vec![
+        is_pair(seeded.count(0..=order - 1)),
+        fact(
+            "a limit cuts short just a large decomposition",
+            if order <= 32 { !has_lost } else { has_lost || looks > 2 * order },
+        ),
+    ])
 }
 
 /// A least eigenvalue of zero passes in any units, and one clearly below zero does not.
