@@ -68,16 +68,21 @@ pub(super) fn primal_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f6
     let widths = |sum: &BlockSum<T>| {
         sum.pieces.iter().map(|piece| (piece.right - piece.left).to_f64()).collect::<Vec<f64>>()
     };
+    // The end of each half-line that holds the origin, as in Ax ≤ b with b > 0.
+    let ends = |sum: &BlockSum<T>| {
+        sum.pieces.iter().map(|piece| piece.right.min(-piece.left).to_f64()).collect::<Vec<f64>>()
+    };
+    let lengths = |of: &dyn Fn(&BlockSum<T>) -> Vec<f64>| {
+        typical(
+            over(of(&terms.regularizer), columns).chain(times(of(&terms.outer), &rows[terms.fit.len()..])),
+        )
+    };
     let unconstrained = (0..columns.len()).map(|j| terms.linear[j].to_f64() / curvature(terms, j));
     typical(times(targets.chain(positions(&terms.outer)), rows))
         .or_else(|| typical(over(positions(&terms.regularizer), columns)))
-        .or_else(|| {
-            typical(
-                over(widths(&terms.regularizer), columns)
-                    .chain(times(widths(&terms.outer), &rows[terms.fit.len()..])),
-            )
-        })
+        .or_else(|| lengths(&widths))
         .or_else(|| typical(over(unconstrained, columns)))
+        .or_else(|| lengths(&ends))
 }
 
 /// A guess at the size of the entries of λ*, after equilibration.

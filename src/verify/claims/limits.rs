@@ -10,13 +10,14 @@ use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use super::status::{any_solvable, promises};
 use crate::verify::planted::{PROGRAMS, Recipe, Sheet};
-use crate::{Solver, Status, Workspace};
+use crate::{Solution, Solver, Status, Workspace};
 
 /// What a solve tells its caller as it goes: an interior or an outer step, with its number and the bits of its error.
 #[derive(Clone, Copy, PartialEq)]
 enum Report {
     Interior(usize, u64),
-    Outer(usize, u64),
+    /// With its inner iterations.
+    Outer(usize, u64, u64),
 }
 
 /// Solves, and interrupts the solve within the report after the first `quiet` ones, if there is a count.
@@ -40,20 +41,22 @@ fn reported<T: Real>(
         solver = solver.interrupt(shared.1).time_limit(Duration::from_secs(1 << 30));
     }
     let attempt = Attempt::run_by(solver, workspace, sheet, settings, &mut |_, step| {
-        hear(Report::Outer(step.index, step.error.to_f64().to_bits()));
+        hear(Report::Outer(step.index, step.error.to_f64().to_bits(), step.inner_iterations));
         ControlFlow::Continue(())
     })?;
     let reports = shared.0.lock().expect("no report panics").clone();
     Ok((attempt, reports))
 }
 
-/// Outer steps count up from 0, and so do the steps of each interior path.
+/// Outer steps count up from 0, and so do the steps of each interior path. An outer step has one path, and one more if its guess fails.
 fn are_numbered(reports: &[Report]) -> bool {
     let (mut outer, mut interior) = (0, 0);
-    reports.iter().all(|&report| match report {
-        Report::Outer(index, _) => std::mem::replace(&mut outer, index + 1) == index,
-        Report::Interior(index, _) => [0, std::mem::replace(&mut interior, index + 1)].contains(&index),
-    })
+    let starts = |report: &Report| matches!(report, Report::Interior(0, _));
+    !reports.windows(3).any(|three| three.iter().all(starts))
+        && reports.iter().all(|&report| match report {
+            Report::Outer(index, ..) => std::mem::replace(&mut outer, index + 1) == index,
+            Report::Interior(index, _) => [0, std::mem::replace(&mut interior, index + 1)].contains(&index),
+        })
 }
 
 fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks {
@@ -65,6 +68,9 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
     let is_decided = [Status::Optimal, Status::Infeasible, Status::Unbounded].contains(&status);
     let may_be_over = until == all.len() && status == whole.solution.status;
     let took_a_path = whole.solution.inner_solvers.iter().any(|name| name == "interior");
+    // The inner solve may have been about to end, and then its outer step is whole.
+    let came_between_steps = heard.get(quiet).is_none_or(is_outer);
+    let iterations = heard.iter().map(|report| if let Report::Outer(.., own) = report { *own } else { 0 });
     let mut checks = vec![
         fact("the steps are numbered in order", are_numbered(&all)),
         fact(
@@ -78,7 +84,11 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
         fact("until it is reached, a limit changes no step", heard.get(..until) == Some(&all[..until])),
         fact(
             "no step begins after an interrupt",
-            heard.iter().skip(until).all(is_outer) && heard.len() <= until + 1,
+            heard.iter().skip(until).all(is_outer) && heard.len() <= until + usize::from(!came_between_steps),
+        ),
+        fact(
+            "no inner iteration follows an interrupt between steps",
+            !came_between_steps || cut.solution.inner_iterations == iterations.sum::<u64>(),
         ),
         fact(
             "an interrupted solve is called so, unless it is decided",
@@ -89,6 +99,18 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
     // A limit is no fault here, as under any cap on the steps.
     checks.extend(cut.status(sheet, Settings { max_outer: Some(quiet), ..settings }));
     checks.extend(promises(&cut));
+
+    let late = Solver::new().time_limit(Duration::ZERO);
+    let late =
+        Attempt::<T>::run_by(late, &mut workspace, sheet, settings, &mut |_, _| ControlFlow::Continue(()))?;
+    let Solution { status, outer_iterations, .. } = late.solution;
+    let is_stopped =
+        outer_iterations == 0 && (status == Status::TimeLimit || status == whole.solution.status);
+    checks.push(
+        fact("a solve with no time takes no step, and says why", is_stopped)
+            .noting(format!(": it is {status}")),
+    );
+    checks.extend(promises(&late));
 
     let again = reported::<T>(&mut workspace, sheet, settings, None)?.0;
     Ok([checks, again.status(sheet, settings), promises(&again)].concat())

@@ -9,19 +9,27 @@ use super::prelude::*;
 use crate::Problem;
 use crate::linalg::vector::largest;
 use crate::presolve::Base;
-use crate::problem::{Scalings, Units};
+use crate::problem::{BlockSum, Scalings, Units};
 use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet};
 
 /// The judge measures a program against 1 too, which this many octaves below its data never counts.
 const FAR_BELOW_ONE: f64 = 120.0;
 
-/// Whether what the presolve leaves gives x a unit: some row holds a variable, and some row's function lies off the origin.
+/// Whether what the presolve leaves gives x a unit. If not, it is the same problem for each multiple of x.
 fn has_a_size(problem: &Problem<f64>) -> bool {
     let base = Base::in_turn(problem, &Units::identity(problem), &Scalings::default(), true).next();
     let terms = base.as_ref().map_or(problem, |base| base.form.problem()).terms();
-    let is_placed = terms.outer.pieces.iter().any(|piece| piece.left > 0.0 || piece.right < 0.0)
-        || terms.outer.joints.iter().any(|joint| joint.reach() > 0.0);
-    terms.matrix.nonzeros() > 0 && (is_placed || !terms.fit.is_empty())
+    let is_placed = |sum: &BlockSum<f64>| {
+        sum.pieces.iter().any(|piece| piece.left.is_normal() || piece.right.is_normal())
+            || sum.joints.iter().any(|joint| joint.reach() > 0.0)
+    };
+    let is_bent = |j: usize| {
+        terms.ridge[j] > 0.0 || terms.quadratic.as_ref().is_some_and(|quadratic| quadratic.diagonal(j) > 0.0)
+    };
+    is_placed(&terms.outer)
+        || is_placed(&terms.regularizer)
+        || !terms.fit.is_empty()
+        || (0..terms.linear.len()).any(|j| terms.linear[j] != 0.0 && is_bent(j))
 }
 
 /// What has no unit in each step, and in the answer. It ends where the solve sets the objective aside or changes basis.
@@ -70,11 +78,13 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
             (sheet.in_units(small, &mut |is_row| if is_row { small } else { 1.0 }), columns)
         }
     };
-    assume(has_a_size(sheet.model()?.problem()), "the data has a size")?;
+
     let other = sheet.clone().in_units(weight, &mut |is_row| if is_row { rows } else { columns });
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
     assume(first.len() + second.len() > 0, "a step is taken in the user's basis")?;
+    let takes_no_step = first.len().max(second.len()) == 1;
+    assume(takes_no_step || has_a_size(sheet.model()?.problem()), "the data has a size")?;
     let shared = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
     let names = [&first, &second]
         .map(|own| own.get(shared).map(|step| (&step.0, step.1.last().map(|error| error.to_f64()))));

@@ -18,10 +18,13 @@ pub(crate) fn screening(draw: &mut Draw) -> Checks {
     let (noise, distance) =
         (draw.within("start", Seeded::draw).vector(sheet.x.len(), 0.2), draw.scale("distance", 1e-4, 1.0));
     // The start has lost some of the support, so that a variable at zero may belong to it.
-    let start =
-        sheet.x.iter().zip(noise).map(|(&x, noise)| {
-            if noise > 0.0 && distance > 0.1 { 0.0 } else { x * (1.0 + distance * noise) }
-        });
+    // Strays enter the working set and come to rest there, which gives the rule something to drop.
+    let stray = if draw.flag("strays") { 0.01 } else { 0.0 };
+    let start = sheet.x.iter().zip(noise).enumerate().map(|(j, (&x, noise))| match x == 0.0 {
+        true if j % 8 == 0 => stray * distance * noise,
+        _ if noise > 0.0 && distance > 0.1 => 0.0,
+        _ => x * (1.0 + distance * noise),
+    });
     at_precision!(draw.float(), screened)(&sheet, &start.collect::<Vec<_>>(), draw.scale("beta", 1e-6, 1.0))
 }
 

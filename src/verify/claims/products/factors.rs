@@ -183,14 +183,13 @@ pub(super) fn sparse(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
 pub(super) fn cut_short(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     let (short, long) = (draw.count("short", 12..=30), draw.count("long", 100..=400));
     let (count, columns) = if draw.flag("wide") { (short, long) } else { (long, short) };
-    let (mut trial, looks) = (
-        Trial::new(seeded.matrix(count, columns, columns / 2..=columns), None, false),
-        draw.count("looks", 0..=5),
-    );
+    let mut trial = Trial::new(seeded.matrix(count, columns, columns / 2..=columns), None, false);
+    let looks = [0, 1, 2, 3, 4, 5, usize::MAX][draw.count("looks", 0..=6)];
     trial.weights.fill_with(|| seeded.between(0.5, 2.0));
     let worked =
         halt::within(Some(halt::after(looks)), || trial.system.factorise(&trial.diagonal, &trial.weights));
-    let stops = fact("a limit that is due stops a dense factor", looks > 0 || !worked);
+    let stops =
+        fact("just a limit that is due stops a dense factor", looks != if worked { 0 } else { usize::MAX });
     Ok([stops].into_iter().chain(worked.then(|| trial.reduced(seeded, 2.0))).collect())
 }
 

@@ -100,7 +100,8 @@ pub(super) fn eigen(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
 
 /// A limit cuts short only a large decomposition in f128. That keeps the digits of f64, and says that it lost the rest.
 pub(super) fn cut_short(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
-    let (order, looks) = (draw.count("order", 31..=35), draw.scale("looks", 1.0, 2000.0) as usize - 1);
+    let (order, looks) = (draw.count("order", 31..=35), draw.scale("looks", 1.0, 1e4) as usize - 1);
+    let looks = if looks < 1000 { looks } else { usize::MAX };
     let (values, normal) = (seeded.vector(order, 1.0), seeded.vector(order, 1.0));
     let plain = planted(Float::F64, &normal, &values, &normal);
     let (found, has_lost) = halt::within(Some(halt::after(looks)), || {
@@ -125,7 +126,7 @@ pub(super) fn cut_short(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         is_pair(seeded.count(0..=order - 1)),
         fact(
             "a limit cuts short just a large decomposition",
-            if order <= 32 { !has_lost } else { has_lost || looks > 2 * order },
+            if order <= 32 || looks == usize::MAX { !has_lost } else { has_lost || looks > 2 * order },
         ),
     ])
 }
