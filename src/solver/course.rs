@@ -111,7 +111,9 @@ impl<T: Real> Course<'_, T> {
             }
             _ => (),
         }
-        if let Some(limit) = self.run.limit().filter(|_| halt::has_lost_digits()) {
+        // A limit may have spoilt the step at which the last solver gave up.
+        let is_in_doubt = halt::has_lost_digits() || matches!(end, StageEnd::GaveUp(_));
+        if let Some(limit) = self.run.limit().filter(|_| is_in_doubt) {
             end = StageEnd::Stopped(limit);
         }
         self.solution(end, incumbent)

@@ -85,6 +85,11 @@ pub(super) fn primal_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f6
         .or_else(|| lengths(&ends))
 }
 
+/// How far from the origin h puts its rows.
+pub(super) fn image_size<T: Real>(terms: &Terms<T>) -> Option<f64> {
+    typical(positions(&terms.outer).into_iter())
+}
+
 /// A guess at the size of the entries of λ*, after equilibration.
 pub(super) fn dual_size<T: Real>(
     terms: &Terms<T>,

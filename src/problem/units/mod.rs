@@ -6,7 +6,7 @@ mod magnitudes;
 use std::borrow::Cow;
 
 pub(crate) use equilibration::Scalings;
-use magnitudes::{dual_size, primal_size};
+use magnitudes::{dual_size, image_size, primal_size};
 
 use super::{Problem, Terms};
 
@@ -74,8 +74,15 @@ impl<T: Real> Units<T> {
             return Self::identity(problem);
         }
         let terms = &*linear_stand_in(terms);
-        let (rows, columns) = known.of(terms);
-        let primal = primal_size(terms, &rows, &columns).unwrap_or(1.0);
+        let (mut rows, columns) = known.of(terms);
+        let primal = if terms.matrix.nonzeros() > 0 {
+            primal_size(terms, &rows, &columns).unwrap_or(1.0)
+        } else {
+            // No entry ties the rows' unit to that of x, so each follows its own data.
+            let own = primal_size(terms, &vec![0.0; rows.len()], &columns).unwrap_or(1.0);
+            rows.fill(own / image_size(terms).unwrap_or(own));
+            own
+        };
         let dual = dual_size(terms, &rows, &columns, primal).unwrap_or(1.0);
         let found = Self {
             columns: columns.iter().map(|scale| T::of(scale * primal)).collect(),

@@ -66,7 +66,7 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
     let (until, status) = (all.len().min(quiet + 1), cut.solution.status);
     let is_outer = |report: &Report| matches!(report, Report::Outer(..));
     let is_decided = [Status::Optimal, Status::Infeasible, Status::Unbounded].contains(&status);
-    let may_be_over = until == all.len() && status == whole.solution.status;
+
     let took_a_path = whole.solution.inner_solvers.iter().any(|name| name == "interior");
     // The inner solve may have been about to end, and then its outer step is whole.
     let came_between_steps = heard.get(quiet).is_none_or(is_outer);
@@ -92,7 +92,7 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
         ),
         fact(
             "an interrupted solve is called so, unless it is decided",
-            status == Status::Interrupted || is_decided || may_be_over,
+            status == Status::Interrupted || is_decided,
         )
         .noting(format!(": it is {status}")),
     ];

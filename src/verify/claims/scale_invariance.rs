@@ -26,9 +26,8 @@ fn has_a_size(problem: &Problem<f64>) -> bool {
     let is_bent = |j: usize| {
         terms.ridge[j] > 0.0 || terms.quadratic.as_ref().is_some_and(|quadratic| quadratic.diagonal(j) > 0.0)
     };
-    is_placed(&terms.outer)
+    (terms.matrix.nonzeros() > 0 && (is_placed(&terms.outer) || !terms.fit.is_empty()))
         || is_placed(&terms.regularizer)
-        || !terms.fit.is_empty()
         || (0..terms.linear.len()).any(|j| terms.linear[j] != 0.0 && is_bent(j))
 }
 

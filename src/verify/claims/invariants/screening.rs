@@ -79,8 +79,12 @@ fn screened<T: Real>(sheet: &Sheet, start: &[f64], beta: f64) -> Checks {
         };
         let gap = duality_gap(&subproblem, &x, &centre, l1);
         checks.extend([
-            equal("its radius is that of the duality gap", ball.radius.powi(2) / 2.0, gap)
-                .beside(size * size),
+            equal(
+                "its radius is that of the duality gap",
+                Bounded::computed(ball.radius, 0.0).squared() / 2.0,
+                gap,
+            )
+            .beside(size * size),
             at_most(
                 "the ball holds the slopes of the solution",
                 observed(&centre).widened(rounding).distance(&observed(&at_best.slopes)),
