@@ -26,6 +26,8 @@ use crate::real::Real;
 
 /// The Newton steps that add the digits that `f64` lacks.
 const FINISHING_STEPS: u64 = 12;
+/// The most that may follow those. Each crosses one of the kinks that the path has left on the wrong side.
+const MOST_CROSSINGS: usize = 100;
 
 /// Mehrotra's predictor-corrector on H_s, with APG behind it so that K_s = 2·K_apg is true.
 ///
@@ -109,6 +111,20 @@ impl Factors {
     }
 }
 
+/// The end of a path, with the digits that `f64` lacks.
+fn finished<T: Real>(subproblem: &Subproblem<T>, x: &[T]) -> Vec<T> {
+    let (mut context, wanted) = (Context::new(0), T::of(f64::EPSILON) * subproblem.gap(x));
+    let mut run = Newton.start(subproblem, x, &mut context);
+    run.advance(FINISHING_STEPS);
+    for _ in 0..x.len().min(MOST_CROSSINGS) {
+        if run.has_stalled() || subproblem.gap(&run.point()) <= wanted {
+            break;
+        }
+        run.advance(1);
+    }
+    run.point()
+}
+
 struct Following<'a, T> {
     subproblem: &'a Subproblem<T>,
     /// The point to beat.
@@ -122,7 +138,7 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
     fn step(&mut self) -> bool {
         let goes_on = self.path.as_mut().is_some_and(Path::step);
         if !goes_on && T::EPSILON.to_f64() < f64::EPSILON {
-            self.start = Newton.run(self.subproblem, &self.point(), FINISHING_STEPS, 0);
+            self.start = finished(self.subproblem, &self.point());
             self.last_multiplier = self.multiplier();
             self.path = None;
         }
