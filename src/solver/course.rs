@@ -92,6 +92,13 @@ impl<T: Real> Course<'_, T> {
             reached.as_ref().and_then(|reached| self.interpolate(problem, &reached.x, &mut incumbent));
         let mut end =
             exact_fit.unwrap_or_else(|| self.search(problem, &units, Goal::Optimum, &mut incumbent));
+        // This search is a solve of its own, which a chosen solver or a cap on the steps rules out.
+        let is_open =
+            polishes && !settings.keeps_going && settings.inner.is_none() && settings.max_outer.is_none();
+        if is_open && matches!(end, StageEnd::GaveUp(_)) && incumbent.lower_bound().is_none() {
+            let ray = settings.after(self.run.began.elapsed()).receding_ray(problem);
+            end = ray.and_then(|ray| incumbent.offer_descent(&ray)).map_or(end, StageEnd::Found);
+        }
         match end {
             StageEnd::Found(Finding::Proof(ref proof)) if proof.is_optimal() => incumbent.sparsen(),
             StageEnd::Found(Finding::Descent(descent)) => {

@@ -150,6 +150,10 @@ impl<'a, T: Real> Incumbent<'a, T> {
         self.rays(false).farkas(ray, &self.best).map(Finding::Proof)
     }
 
+    pub(crate) fn offer_descent(&self, ray: &[T]) -> Option<Finding<T>> {
+        self.rays(true).descent(ray).map(Finding::Descent)
+    }
+
     fn rays(&self, insists: bool) -> Rays<'_, T> {
         Rays { judge: &self.judge, site: &self.site, closest: self.closest.as_ref(), insists }
     }

@@ -8,6 +8,7 @@ mod direct;
 mod incumbent;
 mod plan;
 mod rays;
+mod recession;
 mod schedule;
 mod settings;
 mod solution;

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::rays::straightened;
+use super::rays::{receding, straightened};
 use crate::Problem;
 use crate::certificate::Judge;
 use crate::function::Piece;
@@ -304,6 +304,7 @@ pub(crate) fn polishes(draw: &mut Draw) -> Checks {
         ("stretch", stretch),
         ("slacken", slacken),
         ("ray", straightened),
+        ("recession", receding),
     ];
     any_of(draw, "polish", parts)
 }

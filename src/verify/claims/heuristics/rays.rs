@@ -1,4 +1,4 @@
-//! A ray with noise on it is made exact again, in few rounds.
+//! A ray with noise on it is made exact again, in few rounds. The recession cone has a ray just where the program has one.
 
 use std::cell::Cell;
 
@@ -7,6 +7,7 @@ use crate::linalg::Random;
 use crate::linalg::random::gaussian;
 use crate::polish::{Site, first_passing};
 use crate::problem::{Pair, Units};
+use crate::solver::Incumbent;
 use crate::verify::claims::prelude::*;
 use crate::verify::engine::expectation::in_expectation;
 use crate::verify::planted::Recipe;
@@ -57,6 +58,21 @@ fn rounds(way: &str, recipe: Recipe, is_infeasible: bool) -> Result<f64> {
         _ => conditions.and_then(|own| own.on_a_face(&noisy, 1e-4, &check)),
     };
     Ok(mended.map_or(FAILED, |()| count.get().min(FAILED)))
+}
+
+pub(super) fn receding(draw: &mut Draw) -> Checks {
+    let (recipe, descends) = (Recipe::draw(draw, &["linear", "quadratic"]), draw.flag("descends"));
+    let sheet =
+        if descends { recipe.unsolvable(false, true, Float::F64) } else { recipe.solvable(Float::F64) };
+    let model = sheet.model::<f64>()?;
+    let (problem, units) = (model.problem(), Units::natural(model.problem()));
+    let incumbent = Incumbent::new(problem, &units, 1.0, &Pair::origin(problem), false);
+    let found = Solver::new().receding_ray(problem).map(|ray| incumbent.offer_descent(&ray).is_some());
+    let at_origin = problem.recession().map(|cone| cone.infeasibility(&vec![0.0; problem.variables()]));
+    Ok(vec![
+        fact("the recession cone holds the origin", at_origin == Some(0.0)),
+        fact("it gives a ray of the program, if there is one", found == descends.then_some(true)),
+    ])
 }
 
 pub(super) fn straightened(draw: &mut Draw) -> Checks {
