@@ -133,9 +133,11 @@ impl<T: Real> Yardstick<'_, T> {
         let rounding = forgiven
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;
-        let gap = (of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs()) / size;
+        let parts = of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs();
         // What the dual residual adds to the value at x, it adds near the solution too.
-        Residuals { primal, dual, gap, dual_objective: dual_objective - by_dual.max(T::ZERO) }
+        // Far from the solution, the parts' rounding can outweigh the optimum.
+        let doubt = by_dual.max(T::ZERO) + T::of(4.0) * T::EPSILON * parts;
+        Residuals { primal, dual, gap: parts / size, dual_objective: dual_objective - doubt }
     }
 }
 

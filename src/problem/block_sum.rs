@@ -183,6 +183,13 @@ impl<T: Real> BlockSum<T> {
         Self { pieces: self.pieces.iter().map(of_piece).collect(), joints: joints.cloned().collect() }
     }
 
+    /// Whether it is zero on all of its domain.
+    pub(crate) fn is_indicator(&self) -> bool {
+        let is_flat = |slope: T| slope == T::ZERO || !slope.is_finite();
+        self.pieces.iter().all(|piece| is_flat(piece.low) && is_flat(piece.high))
+            && self.joints.iter().all(|joint| matches!(joint.class(), Class::Indicator))
+    }
+
     /// Runs `map` on each joint block of `x`, in place.
     pub(crate) fn each_joint(&self, x: &mut [T], mut map: impl FnMut(&Joint<T>, &mut [T])) {
         let mut block = Vec::new();

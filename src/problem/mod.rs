@@ -62,6 +62,17 @@ impl<T: Real> Problem<T> {
         &self.0
     }
 
+    /// Whether the objective may differ between two feasible points.
+    pub(crate) fn has_objective(&self) -> bool {
+        let terms = self.terms();
+        !(terms.fit.is_empty()
+            && terms.quadratic.is_none()
+            && terms.opaque.is_empty()
+            && terms.linear.iter().chain(&terms.ridge).all(|&weight| weight == T::ZERO)
+            && terms.regularizer.is_indicator()
+            && terms.outer.is_indicator())
+    }
+
     /// The problem of finding a feasible point.
     pub(crate) fn without_objective(&self) -> Self {
         let terms = self.terms();

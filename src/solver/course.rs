@@ -165,7 +165,7 @@ impl<T: Real> Course<'_, T> {
         let bare = problem.without_objective();
         let units = Units::natural(&bare);
         let mut incumbent = Incumbent::new(&bare, &units, self.plan.tolerance, &Pair::origin(&bare), false);
-        incumbent.wants_any_point = true;
+
         self.run.set_aside = Some((problem.clone(), error));
         let end = self.search(&bare, &units, goal, &mut incumbent);
         self.run.set_aside = None;

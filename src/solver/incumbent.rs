@@ -44,7 +44,7 @@ pub(crate) struct Incumbent<'a, T> {
     polishes: bool,
     lingered: usize,
     /// With no objective, zero multipliers certify any feasible point, even where the solver's have no limit.
-    pub(super) wants_any_point: bool,
+    wants_any_point: bool,
 }
 
 impl<'a, T: Real> Incumbent<'a, T> {
@@ -74,7 +74,7 @@ impl<'a, T: Real> Incumbent<'a, T> {
             allowance,
             polishes,
             lingered: 0,
-            wants_any_point: false,
+            wants_any_point: !problem.has_objective(),
         }
     }
 

@@ -144,7 +144,7 @@ fn the_parts_of_the_gap_cannot_cancel() {
     let dual_objective = 2.5 * 4.0 + 0.5 * 7.0 + 4.0 * 3.0;
     for y in [3.25, 2.75] {
         let found = judged(&small_program(), [1.0; 3], &[6.0, y], &[-0.5, -4.0], 1e-3);
-        assert_eq!(found.dual_objective, dual_objective);
+        assert!(found.dual_objective < dual_objective && found.dual_objective > dual_objective - 1e-13);
         let slackness = 2.5 * (6.0 - 4.0) + 0.5 * (6.0 + y - 7.0);
         assert_ratio(found.gap, slackness + 4.0 * 0.25 + 0.5 * y, dual_objective);
     }

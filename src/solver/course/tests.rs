@@ -107,3 +107,11 @@ fn a_ray_of_descent_means_unbounded_only_if_some_point_is_feasible() {
         assert!(solution.ray.is_some() && (status == Status::Infeasible || solution.infeasibility < 1e-6));
     }
 }
+
+#[test]
+fn a_program_without_costs_is_certified_by_zero_multipliers() {
+    let rows = [([1.0, 2.0], (3.0, f64::INFINITY)), ([3.0, -1.0], (-1.0, 4.0))];
+    let solution = Solver::new().solve(&linear_program([0.0; 2], [AT_LEAST_ZERO, FREE], &rows)).unwrap();
+    assert_eq!((solution.status, solution.lower_bound), (Status::Optimal, Some(0.0)));
+    assert_eq!(solution.multipliers, [0.0; 2]);
+}

@@ -92,7 +92,11 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
         ),
         fact(
             "an interrupted solve is called so, unless it is decided",
-            status == Status::Interrupted || is_decided,
+            if quiet < all.len() {
+                status == Status::Interrupted || is_decided
+            } else {
+                status == whole.solution.status
+            },
         )
         .noting(format!(": it is {status}")),
     ];

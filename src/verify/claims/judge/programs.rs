@@ -81,8 +81,9 @@ fn errors<T: Real>(problem: &Problem<T>, units: &Units<T>, pair: &Pair<T>, toler
         + terms.linear.iter().zip(&pair.x).map(|(&cost, &x)| size(cost * x)).sum::<f64>();
     let smaller = -(-objective.abs()).max(-dual_value.abs());
     let scale = smaller.max(rough(1e-3 * objective_unit.min(1.0))) + rough(forgiven * costs);
-    let gap = (of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs()) / scale;
-    [primal, worst(&residual, &column_sizes), gap, dual_value - by_dual.max(0.0)]
+    let parts = of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs();
+    let bound = dual_value - by_dual.max(0.0) - parts * (4.0 * size(T::EPSILON));
+    [primal, worst(&residual, &column_sizes), parts / scale, bound]
 }
 
 pub(super) fn formula<T: Real>(draw: &mut Draw) -> Checks {
