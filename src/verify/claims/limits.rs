@@ -104,7 +104,7 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
     checks.extend(cut.status(sheet, Settings { max_outer: Some(quiet), ..settings }));
     checks.extend(promises(&cut));
 
-    let late = Solver::new().time_limit(Duration::ZERO);
+    let late = Solver::new().interrupt(Arc::default()).time_limit(Duration::ZERO);
     let late =
         Attempt::<T>::run_by(late, &mut workspace, sheet, settings, &mut |_, _| ControlFlow::Continue(()))?;
     let Solution { status, outer_iterations, .. } = late.solution;
