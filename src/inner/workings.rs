@@ -94,4 +94,6 @@ pub struct Rehearsal {
     pub(crate) by_gradients: Vec<f64>,
     /// Points that multiples of that step lead to, each with the model's change.
     pub(crate) moves: Vec<(Vec<f64>, f64)>,
+    /// The residuals that the round aims at: at first, and after its spare sweeps. Then those sweeps, and the most.
+    pub(crate) effort: ([f64; 2], [usize; 2]),
 }

@@ -101,7 +101,7 @@ impl Model {
         sweeps
     }
 
-    pub(super) fn rehearse(mut self) -> Rehearsal {
+    pub(super) fn rehearse(mut self, effort: Effort) -> Rehearsal {
         (0..2).for_each(|_| _ = self.sweep());
         let face = Face::of(&self);
         let by_factor = if let Hessian::Gram(gram) = &self.hessian {
@@ -124,6 +124,7 @@ impl Model {
             by_factor,
             by_gradients,
             moves: moves.into(),
+            effort: ([effort.tight, effort.loose], [effort.spare_sweeps, effort.most_sweeps]),
         }
     }
 

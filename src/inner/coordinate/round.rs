@@ -241,12 +241,13 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
 
     fn workings(&self) -> Workings {
         let (working, model) = (self.selection.variables.clone(), self.model(self.known.clone()));
-        let effect = model.hessian.effect(&vec![1.0; working.len()]);
+        let (effect, effort) =
+            (model.hessian.effect(&vec![1.0; working.len()]), self.effort(model.hessian.cost()));
         Workings::Coordinate {
             row_sums: (0..working.len())
                 .map(|k| model.loss.scale(0.0) * model.hessian.partial(k, &effect))
                 .collect(),
-            rehearsal: model.rehearse(),
+            rehearsal: model.rehearse(effort),
             working,
             screened: self.selection.screened.clone(),
             residual: self.selection.residual,

@@ -34,8 +34,8 @@ fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
             checks.extend(there_and_back(step));
         }
         checks.extend((step.index != index).then(|| fact("the steps are numbered in turn", false)));
-        let has_counted = step.passes > std::mem::replace(&mut passes, step.passes);
-        checks.extend((!has_counted).then(|| fact("each step adds to the count of passes", false)));
+        let has_counted = step.passes > std::mem::replace(&mut passes, step.passes) && step.products > 0.0;
+        checks.extend((!has_counted).then(|| fact("each step adds to the counts of work", false)));
         index += 1;
         if has_counted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;

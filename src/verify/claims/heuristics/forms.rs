@@ -1,6 +1,6 @@
 //! Each change of form is made where it is due, and gives the same problem.
 
-use crate::certificate::Judge;
+use super::reduction::{clash, completeness, reduction};
 use crate::function::{AbsoluteDeviation, EuclideanNorm, Interval, L1, LeastSquares, Quadratic, Shifted};
 use crate::linalg::vector::{self, cast};
 use crate::model::{Dataset, Kind, Regression};
@@ -8,62 +8,18 @@ use crate::polish::sharpened;
 use crate::presolve::{Base, Basis, Change, Form, Triangle};
 use crate::problem::{Pair, Scalings, Units};
 use crate::verify::audit::ledger::Ledger;
-use crate::verify::claims::attempt::optimum;
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact};
-use crate::verify::planted::{CLUTTER, Recipe};
-use crate::{Matrix, Problem, Solver, Status, Subproblem};
+use crate::{Matrix, Problem};
 
-fn objective(problem: &Problem<f64>, x: &[f64]) -> Bounded {
+pub(super) fn objective(problem: &Problem<f64>, x: &[f64]) -> Bounded {
     Ledger::new(problem).objective_and_infeasibility(x).0
 }
 
-fn first_base(problem: &Problem<f64>) -> Base<f64> {
+pub(super) fn first_base(problem: &Problem<f64>) -> Base<f64> {
     Base::in_turn(problem, &Units::natural(problem), &Scalings::default(), true)
         .next()
         .expect("a problem is its own base")
-}
-
-/// The reduced program has the planted optimum, and its solution leads back to one of the whole program.
-fn reduction(draw: &mut Draw) -> Checks {
-    let families = ["linear", "quadratic", "second-order"];
-    let recipe = Recipe { shape: "tiny", octaves: 4, ..Recipe::draw(draw, &families) };
-    let kinds: Vec<&str> = (0..4).map(|k| CLUTTER[draw.choice(&format!("clutter{k}"), &CLUTTER)]).collect();
-    let sheet = recipe.cluttered(&kinds);
-    let model = sheet.model::<f64>()?;
-    let (problem, Base { form, .. }) = (model.problem(), first_base(model.problem()));
-    let solution = Solver::new().tolerance(1e-10).solve(form.problem())?;
-    let entered = form.enter(&Pair { x: sheet.x.clone(), multipliers: vec![0.0; problem.multipliers()] });
-    let (value, infeasibility) = Ledger::new(form.problem()).objective_and_infeasibility(&entered.x);
-    let mut checks = vec![
-        equal(
-            "the reduced program has the same optimum",
-            value,
-            optimum(&sheet).widened(objective(problem, &sheet.x).error()),
-        )
-        .beside(1.0),
-        equal("and the solution is feasible in it", infeasibility, 0.0).beside(1.0),
-        fact("it has no ray", solution.ray.is_none()),
-    ];
-    if solution.status == Status::Optimal {
-        let last = Subproblem::new(form.problem(), solution.x.clone(), solution.multipliers.clone(), 1.0)?;
-        let Pair { x, multipliers } = form.leave(&solution.x, &solution.multipliers, &last);
-        let errors = Ledger::new(problem).errors(&x, &multipliers, 1e-6);
-        let error = errors.primal.max(errors.dual).max(errors.gap);
-        checks.push(at_most("its solution leads back to one of the whole", error, 1e-6).unranked());
-    }
-    Ok(checks)
-}
-
-/// Where bounds and single rows show that a program is infeasible, the presolve has the ray.
-fn clash(draw: &mut Draw) -> Checks {
-    let sheet = Recipe::draw(draw, &["big-m"]).unsolvable(true, false, Float::F64);
-    assume(!sheet.may_end_at_a_limit, "single rows show it")?;
-    let model = sheet.model::<f64>()?;
-    let (problem, units) = (model.problem(), Units::natural(model.problem()));
-    let judge = Judge::new(problem, &units, 1.0);
-    let passes = |ray| judge.infeasible(ray, &judge.measure(Pair::origin(problem))).is_ok();
-    Ok(vec![fact("a clash of bounds gives a ray that passes", first_base(problem).ray.is_some_and(passes))])
 }
 
 /// A fit with a constant column and one whose spread is `spread` of its size, both in the first `filled` rows.
@@ -159,6 +115,24 @@ fn basis(draw: &mut Draw) -> Checks {
         );
     }
     Ok(checks)
+}
+
+/// Least squares whose later columns each leave the first at a small angle, along a sample of their own.
+fn dependence(draw: &mut Draw) -> Checks {
+    let (near, apart) = ([0, 1, 3, 39, 40, 42][draw.count("near", 0..=5)], draw.count("apart", 0..=3));
+    let (n, size) = (1 + near + apart, draw.spread("size"));
+    let matrix = Matrix::from_fn(n + 1, n, |i, j| {
+        let sine: f64 = if j <= near { 0.8 * 0.03 } else { 1.25 * 0.03 };
+        let own = if j == 0 { 0.0 } else { sine };
+        size * (1 + j) as f64 * if i == 0 { (1.0 - own * own).sqrt() } else { own * f64::from(i == j) }
+    });
+    let problem = Problem::builder(n).smooth(LeastSquares::new(&matrix, &vec![1.0; n + 1])?).build()?;
+    let replaced = Basis::of(&problem).map_or(0, |basis| {
+        let shares =
+            (0..n).map(|j| basis.problem.terms().matrix.column_norms()[j] / matrix.column_norms()[j]);
+        shares.filter(|&share| share < 0.03).count()
+    });
+    Ok(vec![fact("up to 40 columns within 3% of the others' span are replaced", replaced == near.min(40))])
 }
 
 /// A fit with an intercept, whose targets are a mean with this share of noise. One more sample has no weight.
@@ -328,7 +302,10 @@ pub(crate) fn forms(draw: &mut Draw) -> Checks {
     let parts: &[Part] = &[
         ("reduction", reduction),
         ("reduction", reduction),
+        ("completeness", completeness),
+        ("completeness", completeness),
         ("clash", clash),
+        ("dependence", dependence),
         ("basis", basis),
         ("basis", basis),
         ("basis", basis),

@@ -4,4 +4,5 @@ pub(crate) mod choice;
 pub(crate) mod forms;
 pub(crate) mod polishes;
 mod rays;
+mod reduction;
 pub(crate) mod steering;

@@ -5,6 +5,7 @@ pub(crate) mod apg;
 pub(crate) mod approx;
 pub(crate) mod bregman;
 pub(crate) mod coordinate;
+mod effort;
 pub(crate) mod katyusha;
 pub(crate) mod periods;
 mod round_model;

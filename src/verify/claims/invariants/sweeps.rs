@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use nalgebra::DMatrix;
 
+use super::effort::effort;
 use super::round_model::rehearsed;
 use crate::function::{EuclideanNorm, GroupNorm, L1, LeastSquares, Shifted};
 use crate::inner::{Context, Coordinate, InnerSolver, ModelLoss, Penalty, Workings, extrapolate};
@@ -343,6 +344,8 @@ pub(crate) fn sweeps(draw: &mut Draw) -> Checks {
         ("extrapolation", extrapolation),
         ("selection", selection),
         ("selection", selection),
+        ("effort", effort),
+        ("effort", effort),
         ("pace", pace),
     ];
     any_of(draw, "part", parts)

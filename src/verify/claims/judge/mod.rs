@@ -42,6 +42,7 @@ fn in_precision<T: Real>(draw: &mut Draw) -> Checks {
         ("blur", programs::blur::<T>),
         ("model", models::formula::<T>),
         ("model", models::formula::<T>),
+        ("lopsided", models::lopsided::<T>),
         ("kind", models::kind::<T>),
         ("equations", models::equations::<T>),
         ("exact-fit", models::exact_fit::<T>),

@@ -3,7 +3,8 @@
 use super::{either_side, matrix, pair, unit, units};
 use crate::certificate::Judge;
 use crate::function::{
-    AbsoluteDeviation, Ball, EuclideanNorm, Interval, L1, LeastSquares, Max, Quadratic, Quartic, Shifted,
+    AbsoluteDeviation, Ball, EuclideanNorm, Interval, L1, LeastSquares, Max, PositivePartNorm, Quadratic,
+    Quantile, Quartic, Shifted,
 };
 use crate::linalg::vector::{self, cast};
 use crate::problem::{Pair, Units};
@@ -61,6 +62,22 @@ pub(super) fn formula<T: Real>(draw: &mut Draw) -> Checks {
     Ok(checks)
 }
 
+/// ½(x − t)² with a penalty whose two slopes differ. The slope −t at zero is shrunk to the one on its own side.
+pub(super) fn lopsided<T: Real>(draw: &mut Draw) -> Checks {
+    let (level, target) =
+        (draw.count("level", 1..=7) as f64 / 8.0, draw.count("target", 0..=16) as f64 / 8.0 - 1.0);
+    let problem = Problem::builder(1)
+        .smooth(LeastSquares::new(Matrix::identity(1), &[T::of(target)])?)
+        .regularizer(Quantile::new([T::ZERO], T::of(level))?)
+        .build()?;
+    let units = Units::identity(&problem);
+    let judge = Judge::new(&problem, &units, Solver::<T>::default_tolerance());
+    let bound = judge.bound(&judge.measure(pair(&[0.0], &[])), vec![T::of(-target)], None);
+    let found = bound.map_or(f64::NAN, |bound| bound.into_slopes()[0].to_f64());
+    let due = Bounded::rounded((-target.clamp(-level, 1.0 - level)).into(), Float::F32.rounding(), 0.0);
+    Ok(vec![equal("a slope is shrunk to its own side's limit", found, due).beside(1.0)])
+}
+
 /// Adds one of its options, and says whether that makes a regression and whether it keeps the problem a model.
 type Term<'a, T> = &'a dyn Fn(ProblemBuilder<T>, usize) -> Result<(ProblemBuilder<T>, [bool; 2])>;
 
@@ -86,14 +103,15 @@ pub(super) fn kind<T: Real>(draw: &mut Draw) -> Checks {
             _ => (builder.smooth(Quartic::new(rows())?), [false; 2]),
         })
     })?;
-    add("g", &["l1", "norm", "below", "above", "max", "ball"], &|builder, option| {
+    add("g", &["l1", "norm", "below", "above", "max", "ball", "positive-part"], &|builder, option| {
         Ok(match option {
             0 => (builder.regularizer(L1::new(one)?), [true; 2]),
             1 => (builder.regularizer(EuclideanNorm::new(one)?), [true; 2]),
             2 => (builder.regularizer(Interval::at_least(ones)), [false; 2]),
             3 => (builder.regularizer(Interval::at_most(ones)), [false; 2]),
             4 => (builder.regularizer(Max::new(one)?), [false; 2]),
-            _ => (builder.regularizer(Ball::new(one)?), [false; 2]),
+            5 => (builder.regularizer(Ball::new(one)?), [false; 2]),
+            _ => (builder.regularizer(PositivePartNorm::new(one)?), [false; 2]),
         })
     })?;
     add("loss", &["deviations", "norm", "max"], &|builder, option| {
