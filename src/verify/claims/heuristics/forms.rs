@@ -143,11 +143,15 @@ fn centring(draw: &mut Draw) -> Checks {
     let targets =
         Vec::from_iter((0..9).map(|i| if i < 8 { mean * (1.0 + share * [1.0, -1.0][i % 2]) } else { 0.0 }));
     let (far, entries) = (if draw.flag("has-dates") { 1e4 } else { 0.0 }, seeded.vector(18, 1.0));
-    let matrix = Matrix::from_fn(9, 2, |i, j| entries[2 * i + j] + [far, 0.0][j]);
+    let has_intercept = draw.count("intercept", 0..=3) > 1;
+    // A column of ones that has a penalty is no intercept.
+    let last = |i: usize| if has_intercept { entries[2 * i + 1] } else { 1.0 };
+    let matrix = Matrix::from_fn(9, 2, |i, j| if j == 0 { entries[2 * i] + far } else { last(i) });
     let data =
         Dataset::new(matrix, targets)?.with_weights(Vec::from_iter((0..9).map(|i| f64::from(i < 8))))?;
-    let has_intercept = draw.count("intercept", 0..=3) > 0;
-    let model = Regression::new(kind).intercept(has_intercept).build(&data)?;
+    let regression = Regression::new(kind).intercept(has_intercept);
+    let is_ridged = kind == Kind::Lasso && draw.flag("ridge");
+    let model = if is_ridged { regression.l1(0.0).l2(0.1) } else { regression }.build(&data)?;
     let (problem, Base { form, .. }) = (model.problem(), first_base(model.problem()));
     let pair =
         Pair { x: seeded.vector(problem.variables(), 1.0), multipliers: vec![0.0; problem.multipliers()] };

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::course::{course, rates};
 use crate::function::{EuclideanNorm, Huber, Interval, L1, LeastSquares, Logistic, Quadratic, Shifted};
 use crate::inner::{Apg, Cost, Family};
 use crate::outer::{Progress, Rates};
@@ -205,11 +206,6 @@ fn by_the_paper(draw: &mut Draw) -> Checks {
             Bounded::computed(due[k], 0.0),
         )
     }));
-    let fits = |rho: f64, eta: f64| solver.0.clone().rho(rho).eta(eta).max_outer(0).solve(&problem).is_ok();
-    let most = if is_algorithm_3 { rho.powi(3) } else { rho };
-    let verdicts =
-        [fits(rho, 0.99 * most), fits(rho, 1.01 * most), fits(rho, rho), fits(0.5, 0.1), fits(1.0, 0.1)];
-    checks.push(fact("rates outside the theory are refused", verdicts == [true, false, false, false, false]));
     Ok(checks)
 }
 
@@ -320,6 +316,12 @@ pub(crate) fn steering(draw: &mut Draw) -> Checks {
         ("polishing", polishing),
         ("settling", settling),
         ("settings", settings),
+        ("course", course),
+        ("course", course),
+        ("course", course),
+        ("rates", rates),
+        ("rates", rates),
+        ("rates", rates),
         ("lingering", lingering),
         ("nearly-feasible", nearly_feasible),
     ];

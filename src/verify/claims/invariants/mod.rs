@@ -3,6 +3,7 @@
 
 pub(crate) mod apg;
 pub(crate) mod approx;
+mod block_steps;
 pub(crate) mod bregman;
 pub(crate) mod coordinate;
 mod effort;

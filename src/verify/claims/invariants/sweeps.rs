@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use nalgebra::DMatrix;
 
+use super::block_steps::block_steps;
 use super::effort::effort;
 use super::round_model::rehearsed;
 use crate::function::{EuclideanNorm, GroupNorm, L1, LeastSquares, Shifted};
@@ -346,6 +347,7 @@ pub(crate) fn sweeps(draw: &mut Draw) -> Checks {
         ("selection", selection),
         ("effort", effort),
         ("effort", effort),
+        ("block-steps", block_steps),
         ("pace", pace),
     ];
     any_of(draw, "part", parts)

@@ -276,3 +276,38 @@ pub(super) fn sparse_factor(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         fact("just a spoilt pivot is replaced", factor.has_pivot(REPAIR) == is_spoilt),
     ])
 }
+
+/// Two like rows on two like columns, beside an empty row and an empty column, with pivots below the floor.
+///
+/// Whichever pair comes second has a pivot that cancels, from terms of a²/floor.
+pub(super) fn raised(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
+    const FLOOR: f64 = 1e-9;
+    const RAISE: f64 = 1e-15;
+    let (entry, tiny) = (draw.scale("entry", 1.0, 100.0), draw.scale("pivot", 1e-14, 1e-10));
+    let full = vec![(0, entry), (1, entry)];
+    let mut trial = Trial::new(Plain { columns: 3, rows: vec![full.clone(), full, Vec::new()] }, None, true);
+    (trial.diagonal, trial.weights) = (vec![tiny; 3], vec![tiny.recip(); 3]);
+    let (worked, side) = (trial.factorise(), seeded.between(0.5, 2.0));
+    let (dx, dy) = trial.system.solve(&[side, -side, side], &[-side, side, -side], f64::INFINITY);
+    let least = [&dx, &dy]
+        .map(|own| side / own[2])
+        .map(|pivot| equal("a pivot below the floor is raised to it", pivot, Bounded::computed(FLOOR, 0.0)));
+    let cancelled = (2.0 * side / (dx[0] - dx[1])).max(2.0 * side / (dy[0] - dy[1]));
+    let rounding = RAISE * entry * entry / FLOOR;
+    let raise = [
+        at_most("a pivot that cancels is raised above the rounding of its terms", rounding / 2.0, cancelled),
+        at_most("and by little more", cancelled, 3.0 * rounding),
+    ];
+    Ok([worked].into_iter().chain(least).chain(raise).collect())
+}
+
+/// A long ordering is left behind once a limit is due, and a short one is not worth a thread.
+pub(super) fn cut_ordering(draw: &mut Draw, _: &mut Seeded) -> Checks {
+    let (order, is_due) = (draw.count("order", 199_998..=200_002) as u32, draw.flag("due"));
+    let analyse = || SparseFactor::analyse((0..=order).collect(), (0..order).collect());
+    let factor = halt::within(Some(halt::after(if is_due { 0 } else { usize::MAX })), analyse);
+    Ok(vec![fact(
+        "just a long ordering is given up at a limit",
+        factor.map(|own| own.entries()) == (!is_due || order <= 200_000).then_some(order as usize),
+    )])
+}

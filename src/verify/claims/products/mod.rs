@@ -12,7 +12,7 @@ use crate::verify::instance::plain::Seeded;
 
 type Kind = fn(&mut Draw, &mut Seeded) -> Checks;
 
-const KINDS: [(&str, Kind); 32] = [
+const KINDS: [(&str, Kind); 34] = [
     ("vectors", kernels::vectors),
     ("storage", kernels::storage),
     ("small-product", kernels::small_product),
@@ -41,7 +41,9 @@ const KINDS: [(&str, Kind); 32] = [
     ("plans", plans::plans),
     ("cut-eigen", spectra::cut_short),
     ("cut-factor", factors::cut_short),
+    ("cut-ordering", factors::cut_ordering),
     ("spoilt", factors::spoilt),
+    ("raised", factors::raised),
     ("sparse-factor", factors::sparse_factor),
     ("singular", factors::singular),
     ("normal-draws", spectra::normal_draws),
