@@ -1,6 +1,6 @@
 //! Small problems with every kind of term, for the inner solvers' tests.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use nalgebra::DMatrix;
 
