@@ -3,12 +3,14 @@
 //! Any units give the right answer, so only this claim and the count of work can see a fault in them.
 
 use super::prelude::*;
+use crate::function::{Interval, LeastSquares, Quadratic, QuadraticMap};
 use crate::linalg::vector::cast;
 use crate::presolve::Change;
 use crate::problem::{Scalings, Units};
 use crate::verify::instance::plain::Seeded;
 use crate::verify::instance::rowwise::{Layout, Rowwise, Scalar};
 use crate::verify::instance::shipped::{self, Shipped};
+use crate::{Matrix, Problem};
 
 /// A problem is written again in units of up to this many octaves either way.
 const OCTAVES: usize = 8;
@@ -138,7 +140,78 @@ fn kept(draw: &mut Draw) -> Checks {
     Ok(checks)
 }
 
+/// A figure of units that were found in f64.
+fn found(figure: f64) -> Bounded {
+    Bounded::rounded(figure.into(), Float::F64.rounding() * (4 * OCTAVES) as f64, 0.0)
+}
+
+/// A fit to two columns in unlike units, which a constraint ties together.
+fn tied_fit(draw: &mut Draw) -> Checks {
+    let (light, targets) = (draw.spread("light"), ["first", "second"].map(|name| draw.spread(name)));
+    let lengths = [light, light * draw.scale("ratio", 1.0, 1e7)];
+    let fit = LeastSquares::new(Matrix::from_rows(&[[lengths[0], 0.0], [0.0, lengths[1]]])?, &targets)?;
+    let tie = Matrix::from_rows(&[[1.0, -1.0]])?;
+    let units =
+        Units::natural(&Problem::builder(2).smooth(fit).constraint(tie, Interval::equal_to([0.0])).build()?);
+    let [of_fit, of_tie] = [lengths.map(|own| own * units.objective.sqrt()), [units.rows[0]; 2]];
+    let mut checks = Vec::from([0, 1].map(|j| {
+        equal("each column has length 1", found(of_fit[j].hypot(of_tie[j]) * units.columns[j]), 1.0)
+    }));
+    checks.extend([
+        equal("the typical position is 1", found(units.objective * targets[0] * targets[1]), 1.0),
+        equal(
+            "a row of h outweighs a column of f by at most 30",
+            found(of_tie[0] / of_fit[0]),
+            (lengths[1] / lengths[0] / 2.0).sqrt().min(30.0),
+        ),
+    ]);
+    Ok(checks)
+}
+
+/// ½·bend·x² + cost·x ≤ height, with a constant on both sides.
+fn quadratic_row(draw: &mut Draw) -> Checks {
+    let [bend, cost, constant] = ["bend", "cost", "constant"].map(|name| draw.spread(name));
+    let bound = constant + if draw.flag("meets-the-origin") { 0.0 } else { draw.spread("height") };
+    let row =
+        QuadraticMap::new(vec![Quadratic::new(Matrix::from_rows(&[[bend]])?, [-cost])?.plus(constant)])?;
+    let units =
+        Units::natural(&Problem::builder(1).nonlinear_constraint(row, Interval::at_most([bound])).build()?);
+    let height = bound - constant;
+    let slope = found(units.rows[0] * (cost * cost + 2.0 * bend * height).sqrt() * units.columns[0]);
+    if height == 0.0 {
+        return Ok(vec![equal("a quadratic row through the origin has the slope ½ there", slope, 0.5)]);
+    }
+    Ok(vec![
+        equal("the typical position is 1", found(units.rows[0] * height), 1.0),
+        at_most(
+            "a quadratic row meets its bound with a slope of at least √(2/3)",
+            (2f64 / 3.0).sqrt(),
+            slope,
+        ),
+        at_most("and of at most √2", slope, 2f64.sqrt()),
+    ])
+}
+
+/// With no entry in the matrix, the variables and the rows each follow their own data.
+fn untied(draw: &mut Draw) -> Checks {
+    let [least, side] = ["least", "side"].map(|name| draw.spread(name));
+    let builder = Problem::builder(1).regularizer(Interval::at_least([least]));
+    let problem =
+        builder.constraint(Matrix::assemble(1, 1, |_, _| ()), Interval::equal_to([side])).build()?;
+    let units = Units::natural(&problem);
+    Ok([least / units.columns[0], side * units.rows[0]]
+        .map(|size| equal("the typical position is 1", found(size), 1.0))
+        .into())
+}
+
 pub(crate) fn natural_units(draw: &mut Draw) -> Checks {
+    if draw.count("closed-form", 0..=9) == 9 {
+        return any_of(
+            draw,
+            "case",
+            &[("tied-fit", tied_fit), ("quadratic-row", quadratic_row), ("untied", untied)],
+        );
+    }
     if draw.count("kept", 0..=9) == 9 {
         return kept(draw);
     }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::invariants::afar::from_afar;
 use super::prelude::*;
 use crate::inner::Workings;
 use crate::verify::instance::plain::{Plain, Seeded, coarse, coarse_point, dot, exact, observed, zipped};
@@ -310,6 +311,9 @@ fn around_kinks(draw: &mut Draw) -> Checks {
 pub(crate) fn newton_step(draw: &mut Draw) -> Checks {
     if draw.count("kinks", 0..=7) == 7 {
         return around_kinks(draw);
+    }
+    if draw.float() == Float::F64 && draw.count("afar", 0..=7) == 7 {
+        return from_afar(draw);
     }
     let (layout, beta) = layout(draw);
     let model = &Rowwise::draw(&mut Seeded::draw(draw), layout, beta);

@@ -1,6 +1,7 @@
 //! What each inner solver keeps true from one iteration to the next. A rate is an upper bound, and cannot see a
 //! method that is slower than the real one yet inside it.
 
+pub(crate) mod afar;
 pub(crate) mod apg;
 pub(crate) mod approx;
 mod block_steps;
