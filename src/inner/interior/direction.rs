@@ -11,7 +11,7 @@ use crate::linalg::vector;
 /// A step goes this share of the way to the nearest bound.
 const STEP_SHARE: f64 = 0.99;
 /// Among cones, a step that is shorter than this gives way to one that centres.
-const SHORT_STEP: f64 = 0.1;
+pub(super) const SHORT_STEP: f64 = 0.1;
 /// The most corrections of a direction, and the step that is long enough to need none.
 const FOR_A_CHEAP_FACTOR: (usize, f64) = (2, 0.5);
 const FOR_A_DEAR_FACTOR: (usize, f64) = (5, 0.9);

@@ -1,6 +1,6 @@
 //! Following the central path of a subproblem's saddle-point form.
 
-use super::direction::Linearised;
+use super::direction::{Linearised, SHORT_STEP};
 use super::saddle::Saddle;
 use super::state::State;
 use super::trail::{Aim, Start, Trail};
@@ -15,6 +15,8 @@ const PATIENCE: [(f64, usize); 3] = [(1e-8, 2), (1e-6, 5), (f64::INFINITY, 25)];
 const CYCLE: usize = 10;
 /// Below this error a point has found its size. Without the embedding its residuals can then reach zero.
 const SIZED: f64 = 1e-3;
+/// A path that jams among cones had not found its size. It returns to the embedding down to this error.
+const SURELY_SIZED: f64 = 1e-5;
 /// Another path can set out from a state whose error is within this range.
 const WAYPOINTS: std::ops::Range<f64> = 1e-8..0.1;
 const MOST_GUESSES: usize = 8;
@@ -29,6 +31,8 @@ pub(super) struct Path<'a> {
     best: Vec<f64>,
     waypoint: Option<State>,
     progress: Progress,
+    /// The error below which the path leaves the embedding.
+    sized: f64,
     /// Those of the last step, in the order of solving.
     directions: Vec<State>,
     listener: Option<Listener>,
@@ -41,7 +45,20 @@ impl<'a> Path<'a> {
         (state, start, aim): (State, Start, Aim),
     ) -> Self {
         let (best, progress, directions) = (state.main.clone(), Progress::NONE, Vec::new());
-        Self { trail, saddle, state, start, aim, best, waypoint: None, progress, directions, listener: None }
+        let (waypoint, listener) = (None, None);
+        Self {
+            trail,
+            saddle,
+            state,
+            start,
+            aim,
+            best,
+            waypoint,
+            progress,
+            sized: SIZED,
+            directions,
+            listener,
+        }
     }
 
     pub(super) fn heard_by(self, listener: Option<Listener>) -> Self {
@@ -90,7 +107,7 @@ impl<'a> Path<'a> {
             self.stop_guessing();
             return true;
         }
-        if error < SIZED {
+        if error < self.sized {
             self.state.scale.push = 0.0;
         }
         let next = self.moved(&forces, infeasibility, error);
@@ -128,7 +145,7 @@ impl<'a> Path<'a> {
 
     /// The next state, or `None` if rounding leaves no way on or the guesses do not settle.
     fn moved(&mut self, forces: &[f64], infeasibility: f64, error: f64) -> Option<State> {
-        let Self { trail, saddle, state, progress, start, directions, .. } = self;
+        let Self { trail, saddle, state, progress, start, sized, directions, .. } = self;
         let sides = state.sides(saddle);
         saddle.cones.scale(&sides).then_some(())?;
         let mut linearised = Linearised::at(saddle, state, forces, &mut trail.system)?;
@@ -168,7 +185,12 @@ impl<'a> Path<'a> {
         if may_cycle && state.complementarity_after(saddle, change, steps) > state.complementarity(saddle) {
             steps = steps.map(Real::half);
         }
-        Some(state.after(saddle, change, steps))
+        let mut next = state.after(saddle, change, steps);
+        let has_jammed = steps[0] < SHORT_STEP && !saddle.cones.is_empty() && !state.is_embedded();
+        if has_jammed && error > SURELY_SIZED {
+            (next.scale.push, *sized) = (next.mean(saddle), SURELY_SIZED);
+        }
+        Some(next)
     }
 }
 

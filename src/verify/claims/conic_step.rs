@@ -13,7 +13,7 @@ use crate::verify::instance::rowwise::{Layout, Rowwise};
 const STEP_SHARE: f64 = 0.99;
 /// A step that is shorter than this gives way to one that centres.
 const SHORT_STEP: f64 = 0.1;
-/// The embedding is left below this error.
+/// The embedding is left below this error, unless the path has jammed outside it.
 const SIZED: f64 = 1e-3;
 /// The steps are checked down to the first error, below which rounding decides too much. The path ends below the second.
 const ERRORS: [f64; 2] = [1e-5, 1e-8];
@@ -190,10 +190,13 @@ impl Step<'_> {
         ));
         checks.extend(rest.iter().flat_map(|centred| self.solves(centred, share.max(0.5), &none)));
         let taken = rest.first().unwrap_or(corrected);
-        let whole = self.after(self.length(taken), taken);
+        let mut whole = self.after(self.length(taken), taken);
         let is_halved =
             may_cycle && self.mean(&whole) > self.mean(&self.now) && self.mean(next) != self.mean(&whole);
         if !is_halved {
+            if !self.is_embedded() && self.length(taken) < SHORT_STEP {
+                whole.scale[1] = self.mean(&whole);
+            }
             let error = Float::F64.rounding()
                 * (vector::norm(&flat(&self.now)) + vector::norm(&flat(&whole)))
                 / SHORTFALL;
@@ -223,6 +226,7 @@ pub(super) fn among_cones(draw: &mut Draw, layout: Layout, beta: f64) -> Checks 
             central.complementarity(&now).widened(Float::F64.rounding() * central.degree()),
             central.degree() + 1.0,
         )];
+        let mut has_jammed = false;
         for index in 0.. {
             run.advance(1);
             let Workings::Interior { now: next, directions, least_error, .. } = run.workings() else { break };
@@ -235,7 +239,8 @@ pub(super) fn among_cones(draw: &mut Draw, layout: Layout, beta: f64) -> Checks 
                 break;
             }
             if error.value() > ERRORS[0] {
-                now.scale[1] *= f64::from(error.value() >= SIZED);
+                now.scale[1] *= f64::from(has_jammed || error.value() >= SIZED);
+                has_jammed |= now.scale[1] == 0.0 && next.scale[1] > 0.0;
                 let allowed = 1e-3 * infeasibility.upper().max(1e-3 * error.upper().min(1.0));
                 let inside = |([s, z], cone): ([Vec<f64>; 2], &Barred)| {
                     cone.holds(0, &cast(&s)) && cone.holds(1, &cast(&z))
