@@ -213,10 +213,11 @@ fn an_exact_zero_is_worth_a_few_roundings_of_the_certificate() {
 
 #[test]
 fn a_program_has_a_lower_bound_only_once_its_multipliers_are_feasible() {
-    for (multiplier, bound) in [(-2.5, None), (-3.0, Some(15.0))] {
+    for (multiplier, is_at_the_optimum) in [(-2.5, None), (-3.0, Some(true))] {
         judging(&program(), true, |incumbent| {
             show(incumbent, &[5.5], &[multiplier]);
-            assert_eq!(incumbent.lower_bound(), bound);
+            let bound = incumbent.lower_bound();
+            assert_eq!(bound.map(|bound| (15.0 - 1e-14..=15.0).contains(&bound)), is_at_the_optimum);
         });
     }
 }

@@ -1,26 +1,16 @@
 //! Each change of form is made where it is due, and gives the same problem.
 
-use super::reduction::{clash, completeness, reduction};
+use super::reduction::{clash, completeness, first_base, objective, reduction};
 use crate::function::{AbsoluteDeviation, EuclideanNorm, Interval, L1, LeastSquares, Quadratic, Shifted};
 use crate::linalg::vector::{self, cast};
 use crate::model::{Dataset, Kind, Regression};
 use crate::polish::sharpened;
 use crate::presolve::{Base, Basis, Change, Form, Triangle};
-use crate::problem::{Pair, Scalings, Units};
+use crate::problem::{Pair, Units};
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse_point, exact};
 use crate::{Matrix, Problem};
-
-pub(super) fn objective(problem: &Problem<f64>, x: &[f64]) -> Bounded {
-    Ledger::new(problem).objective_and_infeasibility(x).0
-}
-
-pub(super) fn first_base(problem: &Problem<f64>) -> Base<f64> {
-    Base::in_turn(problem, &Units::natural(problem), &Scalings::default(), true)
-        .next()
-        .expect("a problem is its own base")
-}
 
 /// A fit with a constant column and one whose spread is `spread` of its size, both in the first `filled` rows.
 fn basis(draw: &mut Draw) -> Checks {

@@ -1,16 +1,25 @@
 //! The presolve of a program takes out all that its rules allow, and what it leaves is the same program.
 
-use super::forms::{first_base, objective};
 use crate::certificate::Judge;
 use crate::function::{Interval, Piece, Quadratic};
 use crate::presolve::Base;
-use crate::problem::{Pair, Units};
+use crate::problem::{Pair, Scalings, Units};
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::claims::attempt::optimum;
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded};
 use crate::verify::planted::{CLUTTER, Recipe};
 use crate::{Matrix, Problem, Solver, Status, Subproblem};
+
+pub(super) fn objective(problem: &Problem<f64>, x: &[f64]) -> Bounded {
+    Ledger::new(problem).objective_and_infeasibility(x).0
+}
+
+pub(super) fn first_base(problem: &Problem<f64>) -> Base<f64> {
+    Base::in_turn(problem, &Units::natural(problem), &Scalings::default(), true)
+        .next()
+        .expect("a problem is its own base")
+}
 
 /// The reduced program has the planted optimum, and its solution leads back to one of the whole program.
 pub(super) fn reduction(draw: &mut Draw) -> Checks {
