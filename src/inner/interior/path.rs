@@ -10,7 +10,8 @@ use crate::real::Real;
 
 const MOST_STEPS: usize = 250;
 /// The path has ended after this many steps without gaining a tenth. Below each error it is likelier to have met rounding.
-const PATIENCE: [(f64, usize); 3] = [(1e-8, 2), (1e-6, 5), (f64::INFINITY, 25)];
+/// Under curvature, unequal steps for slacks and pushes can set it back a hundredfold, which takes several to make up.
+const PATIENCE: [(f64, usize); 3] = [(1e-8, 2), (1e-6, 10), (f64::INFINITY, 25)];
 /// A feasible path that has not gained for this many steps may be in a cycle.
 const CYCLE: usize = 10;
 /// Below this error a point has found its size. Without the embedding its residuals can then reach zero.
@@ -186,7 +187,9 @@ impl<'a> Path<'a> {
             steps = steps.map(Real::half);
         }
         let mut next = state.after(saddle, change, steps);
-        let has_jammed = steps[0] < SHORT_STEP && !saddle.cones.is_empty() && !state.is_embedded();
+        // From a waypoint the first step is the only direction, and may be short without a jam.
+        let has_jammed =
+            taken > 0 && steps[0] < SHORT_STEP && !saddle.cones.is_empty() && !state.is_embedded();
         if has_jammed && error > SURELY_SIZED {
             (next.scale.push, *sized) = (next.mean(saddle), SURELY_SIZED);
         }

@@ -28,8 +28,9 @@ pub(crate) fn growth(draw: &mut Draw) -> Checks {
     let growth = (setting.beta + mu) / 2.0 * x.distance_squared(&best.x) + divergence;
     let sampled = at_most("the gap grows by (β + μ_g)/2·‖x − x*‖² + D_f", growth, value - best.value);
 
+    // The statement cancels β‖y‖²/2. It is left in r, whose size then shows the rounding that it brings.
     let squares =
-        |x: &Point| (mu * x.norm_squared() + setting.beta * x.distance_squared(&setting.center)) / 2.0;
+        |x: &Point| (setting.beta + mu) / 2.0 * x.norm_squared() - setting.beta * x.dot(&setting.center);
     let values = Values::of("growth").number("β", setting.beta).number("μ", mu);
     let values = values.vector("y", &setting.center).vector("x", &x).vector("z", &best.x);
     let values = values.number("f_x.value", at_x).vector("f_x.slope", &slope_at_x);

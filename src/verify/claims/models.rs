@@ -176,11 +176,13 @@ pub(crate) fn path(draw: &mut Draw) -> Checks {
             }
         }
         if T::of(BELOW_THE_TOP) * top.l1 > T::of(fitted.l1) && Float::of::<T>() != Float::F32 {
-            let below = alone(T::of(BELOW_THE_TOP) * top.l1)?.solution;
-            checks.push(fact(
-                "and not at nine tenths of it",
-                below.objective < top.objective && below.x != zeros,
-            ));
+            let model = regression.clone().l1(T::of(BELOW_THE_TOP) * top.l1).build(&data)?;
+            let gains = |tolerance: f64| {
+                let below = model.solve(&Solver::new().tolerance(T::of(tolerance)).max_outer(MOST_STEPS));
+                below.is_ok_and(|below| below.solution.objective < top.objective && below.solution.x != zeros)
+            };
+            // A kink close to zero can leave less to gain than the tolerance.
+            checks.push(fact("and not at nine tenths of it", gains(tolerance) || gains(1e-6 * tolerance)));
         }
         Ok(checks)
     }

@@ -49,13 +49,13 @@ fn a_row_with_its_peak_between_two_distant_points_is_not_refuted() {
     Verifier::replay(&claim("function-logistic").unwrap(), &trial).unwrap().assert_holds();
 }
 
-/// Each was a true fault, on an instance too rare for one seed to draw.
+/// Each showed a fault in the solver or in a check, on an instance too rare for one seed to draw.
 #[test]
 fn counter_examples_that_were_mended_stay_so() {
-    for name in
-        ["interior-cycle", "swallowed-step", "multiplier-beside-its-kink", "jam-outside-the-embedding"]
-    {
-        let text = std::fs::read_to_string(fixtures::path(&format!("regressions/{name}.json"))).unwrap();
+    let files: Vec<_> = std::fs::read_dir(fixtures::path("regressions")).unwrap().collect();
+    assert!(!files.is_empty());
+    for file in files {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let stored = Failure::from_json(&text).unwrap();
         Verifier::replay(&claim(&stored.claim).unwrap(), &stored).unwrap().assert_holds();
     }

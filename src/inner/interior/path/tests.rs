@@ -78,7 +78,7 @@ fn the_path_ends_when_it_stops_gaining() {
     assert_eq!(steps_taken(|k| 0.5 * 0.91f64.powi(k)), Some(25));
     assert_eq!(steps_taken(|k| 0.5 * 0.89f64.powi(k.min(7))), Some(7 + 25));
     assert_eq!(steps_taken(|k| if k < 5 { 0.5 } else { 0.9e-8 }), Some(5 + 2));
-    assert_eq!(steps_taken(|_| 1e-8), Some(5));
+    assert_eq!(steps_taken(|_| 1e-8), Some(10));
     assert_eq!(steps_taken(|k| 1e30 * 0.89f64.powi(k)), Some(MOST_STEPS));
 }
 
