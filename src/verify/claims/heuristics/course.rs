@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::function::{AbsoluteDeviation, Interval, L1, LeastSquares};
-use crate::inner::by_name;
+use crate::inner::{Context, by_name};
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::Seeded;
 use crate::{Budget, Problem, Schedule, Solver, Status};
@@ -115,5 +115,22 @@ pub(super) fn rates(draw: &mut Draw) -> Checks {
     Ok(vec![fact(
         "just the rates that the theory covers are accepted",
         solver.max_outer(0).solve(&problem).is_ok() == is_covered,
+    )])
+}
+
+/// What an inner solver has prepared is kept for copies of the matrix or problem, and for no other of that shape.
+pub(super) fn memory(draw: &mut Draw) -> Checks {
+    let ((rows, columns), seeded) =
+        ([(3, 2), (300, 14)][draw.count("is-dense", 0..=1)], &mut Seeded::draw(draw));
+    let [first, other] = [0, 1].map(|_| seeded.matrix(rows, columns, columns..=columns).shipped::<f64>());
+    let fit = |matrix| Problem::builder(columns).smooth(LeastSquares::new(matrix, &vec![1.0; rows])?).build();
+    let (problem, mut context) = (fit(&first)?, Context::new(0));
+    let problems = [(problem.clone(), 0), (problem, 1), (fit(&other)?, 2)];
+    let of_problems = problems.map(|(problem, turn)| *context.prepared(&problem, || turn).0);
+    let matrices = [(first.clone(), 0), (first, 1), (other, 2)];
+    let of_matrices = matrices.map(|(matrix, turn)| *context.of_matrix(&matrix, || turn));
+    Ok(vec![fact(
+        "what was prepared lasts just while its data does",
+        [of_problems, of_matrices] == [[0, 0, 2]; 2],
     )])
 }

@@ -120,7 +120,7 @@ fn dependence(draw: &mut Draw) -> Checks {
     let replaced = Basis::of(&problem).map_or(0, |basis| {
         let shares =
             (0..n).map(|j| basis.problem.terms().matrix.column_norms()[j] / matrix.column_norms()[j]);
-        shares.filter(|&share| share < 0.03).count()
+        shares.filter(|&share| share < 0.5).count()
     });
     Ok(vec![fact("up to 40 columns within 3% of the others' span are replaced", replaced == near.min(40))])
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::course::{course, rates};
+use super::course::{course, memory, rates};
 use crate::function::{EuclideanNorm, Huber, Interval, L1, LeastSquares, Logistic, Quadratic, Shifted};
 use crate::inner::{Apg, Cost, Family};
 use crate::outer::{Progress, Rates};
@@ -295,15 +295,20 @@ fn nearly_feasible(draw: &mut Draw) -> Checks {
         Matrix::from_rows(&[[1.0, -1.0]; 2])?,
         Interval::new([1.0, -f64::INFINITY], [f64::INFINITY, 1.0 - apart])?,
     );
-    let problem = Problem::builder(2).constraint(rows, sides).build()?;
-    let (units, start) = (Units::identity(&problem), Pair { x: vec![0.999, 0.0], multipliers: vec![0.0; 2] });
+    let problem =
+        Problem::builder(2).smooth(Quadratic::linear([1.0, -1.0])).constraint(rows, sides).build()?;
+    let (units, start) =
+        (Units::identity(&problem), Pair { x: vec![0.999, 0.0], multipliers: vec![-1.0, 0.0] });
     let (mut incumbent, is_near) =
         (Incumbent::new(&problem, &units, 1e-12, &start, false), draw.flag("nearly-feasible"));
     // Its multipliers keep it from being the best point.
     let step = Pair { x: vec![far + if is_near { 1.0 } else { 2.0 }, far], multipliers: vec![0.0, 1e3] };
     incumbent.consider(&step, None, None, 0.0);
     let is_found = incumbent.offer_farkas_ray(&[-1.0, 1.0]).is_some();
-    Ok(vec![fact("a ray has to rule out a step that was nearly feasible", is_found != is_near)])
+    Ok(vec![
+        fact("the start stays the best point", incumbent.best.pair.x == start.x),
+        fact("a ray has to rule out a step that was nearly feasible", is_found != is_near),
+    ])
 }
 
 pub(crate) fn steering(draw: &mut Draw) -> Checks {
@@ -324,6 +329,7 @@ pub(crate) fn steering(draw: &mut Draw) -> Checks {
         ("rates", rates),
         ("lingering", lingering),
         ("nearly-feasible", nearly_feasible),
+        ("memory", memory),
     ];
     any_of(draw, "rule", parts)
 }

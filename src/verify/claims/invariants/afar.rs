@@ -19,7 +19,8 @@ pub(crate) fn from_afar(draw: &mut Draw) -> Checks {
         .build()?;
     let beta = draw.scale("beta", 0.003, 0.03);
     let subproblem = Subproblem::new(&problem, seeded.vector(n, 1.0), vec![0.0; 3], beta)?;
-    let (start, mut context) = (seeded.vector(n, draw.scale("distance", 1.0, 1e12)), Context::new(0));
+    let (distance, mut context) = (draw.scale("distance", 1.0, 1e12), Context::new(0));
+    let start = Vec::from_iter((0..n).map(|_| seeded.number(distance)));
     let mut run = Newton.start(&subproblem, &start, &mut context);
     let has_stalled = (0..MOST_STEPS).any(|_| {
         run.advance(1);
