@@ -45,6 +45,23 @@ fn blur<T: Real>(value: T, (lower, upper): (T, T), cancelled: T, size: T) -> T {
 }
 
 impl<T: Real> Yardstick<'_, T> {
+    /// The nearest slope of g. One that leans on a distant bound counts as a residual, as does mere rounding where that costs less.
+    fn admitted_slope(&self, x: &[T], wanted: &[T], in_columns: &[T]) -> Vec<T> {
+        let mut slope = self.terms.nearest_regularizer_slope(wanted);
+        for (j, piece) in self.terms.regularizer.pieces.iter().enumerate() {
+            if self.terms.ridge[j] != T::ZERO || piece.steepest().is_finite() {
+                continue;
+            }
+            let bound = piece.touching(slope[j]);
+            let is_distant = bound.abs() > T::of(DISTANT) * (x[j].abs() + self.units.columns[j]);
+            let is_noise = slope[j].abs() <= T::of(2.0) * T::EPSILON * in_columns[j];
+            if is_distant || (is_noise && (bound - x[j]).abs() > x[j].abs()) {
+                slope[j] = T::ZERO;
+            }
+        }
+        slope
+    }
+
     pub(super) fn residuals(
         &self,
         pair: &Pair<T>,
@@ -77,20 +94,6 @@ impl<T: Real> Yardstick<'_, T> {
                 .max(tolerance * self.leverage(x, [own_image, violation, &row_sizes, &in_rows], tolerance));
         }
 
-        let wanted = terms.stationary_slope(x, image, &pair.multipliers);
-        let mut feasible = terms.nearest_regularizer_slope(&wanted);
-        for (j, piece) in terms
-            .regularizer
-            .pieces
-            .iter()
-            .enumerate()
-            .filter(|&(j, piece)| terms.ridge[j] == T::ZERO && !piece.steepest().is_finite())
-        {
-            if piece.touching(feasible[j]).abs() > T::of(DISTANT) * (x[j].abs() + units.columns[j]) {
-                feasible[j] = T::ZERO;
-            }
-        }
-        let residual = vector::difference(&wanted, &feasible);
         let slopes = terms.row_slopes(image, &pair.multipliers);
         let mut rowless = vec![T::ZERO; x.len()];
         terms.add_rowless_gradient(x, &mut rowless);
@@ -98,6 +101,9 @@ impl<T: Real> Yardstick<'_, T> {
             |j: usize| terms.quadratic.as_ref().map_or(T::ZERO, |quadratic| cancelled(quadratic.row(j), x));
         let in_columns: Vec<T> =
             (0..x.len()).map(|j| bend(j) + cancelled(terms.matrix.column(j), &slopes)).collect();
+        let wanted = terms.stationary_slope(x, image, &pair.multipliers);
+        let feasible = self.admitted_slope(x, &wanted, &in_columns);
+        let residual = vector::difference(&wanted, &feasible);
         let natural = |j: usize| (units.objective * units.columns[j]).recip();
         let column_size = |j: usize| {
             let (unit, own) = (natural(j).min(T::ONE), in_columns[j]);
@@ -134,10 +140,15 @@ impl<T: Real> Yardstick<'_, T> {
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;
         let parts = of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs();
+        let mut found = Residuals { primal, dual, gap: parts / size, dual_objective };
         // What the dual residual adds to the value at x, it adds near the solution too.
-        // Far from the solution, the parts' rounding can outweigh the optimum.
-        let doubt = by_dual.max(T::ZERO) + T::of(4.0) * T::EPSILON * parts;
-        Residuals { primal, dual, gap: parts / size, dual_objective: dual_objective - doubt }
+        found.dual_objective -= by_dual.max(T::ZERO) + T::of(4.0) * T::EPSILON * parts;
+        if found.error() > tolerance {
+            // Far beyond the solution, the rounding in ⟨y, Ax⟩ can outweigh the optimum's last digits.
+            found.dual_objective -=
+                T::of(2.0) * T::EPSILON * vector::sum_pairs(&in_columns, x, |size, x| size * x.abs());
+        }
+        found
     }
 }
 

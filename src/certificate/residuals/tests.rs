@@ -139,6 +139,27 @@ fn only_a_distant_wall_cannot_explain_a_cost() {
 }
 
 #[test]
+fn a_slope_that_is_only_rounding_leans_on_no_bound() {
+    let problem = linear_program([3.0], [(-5.0, INFINITY)], &[([1.0], (0.0, 0.0))]);
+    let gap = |roundings: f64| {
+        judged(&problem, [1.0; 3], &[0.0], &[-3.0 + 2.0 * roundings * f64::EPSILON], 1e-6).gap
+    };
+    assert_eq!(gap(2.0), 0.0);
+    assert_ratio(gap(4.0), 5.0 * 8.0 * f64::EPSILON, NEGLIGIBLE_OBJECTIVE);
+}
+
+#[test]
+fn a_point_far_beyond_the_solution_does_not_raise_the_bound() {
+    let far = 35f64.exp2();
+    let rows = [([1.0, -1.0], (-INFINITY, 0.0)), ([far.recip() - 1.0, 1.0], (-INFINITY, 1.0))];
+    let problem = linear_program([-1.0, 0.0], [(0.0, INFINITY); 2], &rows);
+    for k in 0..50 {
+        let (x, y) = (far * (400.1 + 0.37 * f64::from(k)), far * (1.0 + 1e-6));
+        assert!(judged(&problem, [1.0; 3], &[x, x - 194.3], &[y, y], 1e-6).dual_objective <= -far);
+    }
+}
+
+#[test]
 fn the_parts_of_the_gap_cannot_cancel() {
     // The reduced costs are 2.5 and 0.5, of which only the first has a bound to lean on.
     let dual_objective = 2.5 * 4.0 + 0.5 * 7.0 + 4.0 * 3.0;
