@@ -53,7 +53,7 @@ impl<T: Real> Ledger<'_, T> {
         let (rows, violation) = (&image[first..], self.excess(&terms.outer, &image[first..], false));
         let row_sizes = sizes(
             &terms.outer,
-            rows.iter().map(|row| 1.0 + row.value().abs()).collect(),
+            rows.iter().map(|row| 1.0 + row.abs().upper()).collect(),
             &violation,
             tolerance,
         );
@@ -66,8 +66,8 @@ impl<T: Real> Ledger<'_, T> {
         let residual = self.regularizer_conjugate(&wanted, &x).0;
         let size = |j: usize| {
             1.0 + terms.linear[j].to_f64().abs()
-                + gradient[j].value().abs()
-                + (wanted[j] - residual[j]).value().abs()
+                + gradient[j].abs().upper()
+                + (wanted[j] - residual[j].value).abs().upper()
         };
         let column_sizes = sizes(&terms.regularizer, (0..x.len()).map(size).collect(), &residual, tolerance);
         let mut unexplained: Bounded =

@@ -51,6 +51,16 @@ impl Float {
             }
     }
 
+    /// The error of a short computation whose terms are too small to keep their digits.
+    pub(crate) fn underflow(self) -> f64 {
+        self.rounding()
+            * match self {
+                Self::F32 => f64::from(f32::MIN_POSITIVE),
+                Self::F64 => f64::MIN_POSITIVE,
+                Self::F128 => f64::MIN_POSITIVE * f64::EPSILON / F128::EPSILON.to_f64(),
+            }
+    }
+
     /// The nearest value that this precision holds.
     pub(crate) fn round(self, value: F128) -> F128 {
         match self {

@@ -239,11 +239,11 @@ impl Oracle {
 
     /// The error bounds of `at`, had it been computed in the precision under test.
     pub(crate) fn coarsened(&self, setting: &Setting, x: &Point, at: Evaluation) -> Evaluation {
-        let widen = |point: Point| Point { error: self.coarser(point.error), ..point };
+        let coarser = |error: f64| self.coarser(error).max(self.float.underflow());
+        let widen = |point: Point| Point { error: coarser(point.error), ..point };
         let outside = self.pressure(setting, x, &at) * self.blur(x);
         let (multiplier, gradient) = (widen(at.multiplier), widen(at.gradient));
-        let error =
-            self.coarser(at.value.error()) + outside + setting.beta.value() * multiplier.error.squared();
+        let error = coarser(at.value.error()) + outside + setting.beta.value() * multiplier.error.squared();
         Evaluation { value: Bounded { error, ..at.value }, multiplier, gradient }
     }
 
