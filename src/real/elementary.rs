@@ -5,7 +5,7 @@ use twofloat::TwoFloat;
 use super::{F128, Real};
 
 const HALVINGS: i32 = 6;
-const SERIES_TERMS: usize = 12;
+const SERIES_TERMS: u32 = 12;
 
 fn ln_2() -> F128 {
     F128::from_words(std::f64::consts::LN_2, 2.319_046_813_846_299_6e-17)
@@ -19,9 +19,11 @@ fn times_power_of_two(x: F128, power: i32) -> F128 {
 /// eˣ − 1 for |x| ≤ 1/2: a series at x/64, then doubled by (1 + e)² − 1.
 fn small_exp_m1(x: F128) -> F128 {
     let reduced = times_power_of_two(x, -HALVINGS);
-    let series =
-        (1..=SERIES_TERMS).rev().fold(F128::ZERO, |tail, k| reduced * (F128::ONE + tail) / F128::count(k));
-    (0..HALVINGS).fold(series, |e, _| e * (e + F128::of(2.0)))
+    // Over their common denominator the coefficients are whole numbers, which leaves one division.
+    let (numerator, denominator) = (1..=SERIES_TERMS).rev().fold((F128::ZERO, 1.0), |(tail, whole), k| {
+        (reduced * (F128::of(whole) + tail), whole * f64::from(k))
+    });
+    (0..HALVINGS).fold(numerator / F128::of(denominator), |e, _| e * (e + F128::of(2.0)))
 }
 
 fn exp(x: F128) -> F128 {
