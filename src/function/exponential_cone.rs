@@ -40,7 +40,7 @@ impl ExponentialCone {
         let far = T::of(4.0) / T::EPSILON;
         let low = if x > zero { ((x - y) / x).clamp(-far, far) } else { -far };
         let high = if y > zero { (x / y).clamp(low, far) } else { far };
-        let ratio = root([low, high], &|ratio: T| {
+        let ratio = root([low, high], zero, &|ratio: T| {
             let (ahead, behind, square) = ((ratio - one) * x + y, x - ratio * y, (ratio - one) * ratio + one);
             let (small, bend) = (decay(ratio.abs()), ratio + ratio - one);
             if ratio > zero {

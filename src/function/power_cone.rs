@@ -39,11 +39,47 @@ impl<T: Real> PowerCone<T> {
         PowerCone { exponent: self.exponent.to_f64() }
     }
 
+    fn powers(self) -> [T; 2] {
+        [self.exponent, T::ONE - self.exponent]
+    }
+
+    /// The cone's and the polar's shares of |z|, whose ratio has the logarithm `odds`.
+    /// With them, for each of x and y, its entry in the cone and minus that in the polar.
+    fn shared(self, point: [T; 3], odds: T) -> ([T; 2], [[T; 2]; 2]) {
+        let (small, height, zero, one) = ((-odds.abs()).exp(), point[2].abs(), T::ZERO, T::ONE);
+        let shares = if odds > zero { [one, small] } else { [small, one] }.map(|share| share / (one + small));
+        let entries = [0, 1].map(|k| {
+            let product = self.powers()[k] * (shares[0] * height) * (shares[1] * height);
+            let larger = point[k].abs().half() + (point[k].half().squared() + product).sqrt();
+            let smaller = if larger > zero { product / larger } else { zero };
+            if point[k] > zero { [larger, smaller] } else { [smaller, larger] }
+        });
+        (shares, entries)
+    }
+
+    /// The odds that put both parts on their boundaries.
+    fn odds(self, point: [T; 3]) -> T {
+        // An entry near zero moves by the root of the smaller share.
+        let far = T::of(8.0) - T::EPSILON.squared().ln();
+        // Logarithms beyond `f64` are dear, so the search begins where that precision ends.
+        let is_fine = T::EPSILON.to_f64() < f64::EPSILON;
+        let start = if is_fine { T::of(self.logarithms().odds(point.map(T::to_f64))) } else { T::ZERO };
+        root([-far, far], start, &|odds: T| {
+            let ([kept, lost], entries) = self.shared(point, odds);
+            let (mut value, mut slope) = (T::ZERO, lost);
+            for (power, [inside, outside]) in self.powers().into_iter().zip(entries) {
+                value -= power * (inside / (kept * point[2].abs())).ln();
+                slope -= power * (lost - kept) * outside / (inside + outside);
+            }
+            (if value.abs() <= T::EPSILON { T::ZERO } else { value }, slope)
+        })
+    }
+
     /// Outside both cones, |z| is shared between the parts, and their other entries follow from the product of
     /// the two shares (Hien, 2015). The unknown is the logarithm of their ratio, so that either may be tiny.
     fn split(self, point: [T; 3]) -> Parts<T> {
-        let ([x, y, z], zero, one) = (point, T::ZERO, T::ONE);
-        let (powers, height) = ([self.exponent, one - self.exponent], z.abs());
+        let ([x, y, z], zero) = (point, T::ZERO);
+        let (powers, height) = (self.powers(), z.abs());
         if height <= T::EPSILON.half().half() {
             return [[x.max(zero), y.max(zero), zero], [x.min(zero), y.min(zero), zero]];
         }
@@ -55,31 +91,7 @@ impl<T: Real> PowerCone<T> {
         if covers(-x / powers[0], -y / powers[1]) {
             return [[zero; 3], point];
         }
-        let at = |odds: T| {
-            let small = (-odds.abs()).exp();
-            let shares =
-                if odds > zero { [one, small] } else { [small, one] }.map(|share| share / (one + small));
-            // For each of x and y: its entry in the cone, and minus that in the polar.
-            let entries = [0, 1].map(|k| {
-                let product = powers[k] * (shares[0] * height) * (shares[1] * height);
-                let larger = point[k].abs().half() + (point[k].half().squared() + product).sqrt();
-                let smaller = if larger > zero { product / larger } else { zero };
-                if point[k] > zero { [larger, smaller] } else { [smaller, larger] }
-            });
-            (shares, entries)
-        };
-        // An entry near zero moves by the root of the smaller share.
-        let far = T::of(8.0) - T::EPSILON.squared().ln();
-        let odds = root([-far, far], &|odds: T| {
-            let ([kept, lost], entries) = at(odds);
-            let (mut value, mut slope) = (zero, lost);
-            for (power, [inside, outside]) in powers.into_iter().zip(entries) {
-                value -= power * (inside / (kept * height)).ln();
-                slope -= power * (lost - kept) * outside / (inside + outside);
-            }
-            (value, slope)
-        });
-        let ([kept, lost], [of_x, of_y]) = at(odds);
+        let ([kept, lost], [of_x, of_y]) = self.shared(point, self.odds(point));
         // At an end of the search a share has to go for its part to be in its cone. Elsewhere that would turn the part.
         let [kept, lost] = [kept, lost].map(|share| if share < T::EPSILON.squared() { zero } else { share });
         [[of_x[0], of_y[0], kept * z], [-of_x[1], -of_y[1], lost * z]]

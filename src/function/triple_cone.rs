@@ -10,28 +10,36 @@ use crate::real::Real;
 pub(super) type Parts<T> = [[T; 3]; 2];
 
 /// The root of an increasing function, which comes with its slope, by Newton's steps that bisection keeps in bounds.
-pub(super) fn root<T: Real>([mut low, mut high]: [T; 2], function: &dyn Fn(T) -> (T, T)) -> T {
+///
+/// With no root in the bounds, it is the nearer one.
+pub(super) fn root<T: Real>([mut low, mut high]: [T; 2], start: T, function: &dyn Fn(T) -> (T, T)) -> T {
     let middle = |low: T, high: T| {
         // Far from zero the halves are those of a logarithmic scale.
         let squash = |x: T| x.to_f64().asinh();
         let spread = squash(high) - squash(low);
         if spread > 1.0 { T::of((squash(low) + 0.5 * spread).sinh()) } else { (low + high).half() }
     };
-    let (mut at, mut moves) = (T::ZERO.clamp(low, high), [T::INFINITY; 2]);
+    let (mut at, mut moves) = (start.clamp(low, high), [T::INFINITY; 2]);
+    let mut is_tried = [false; 2];
     for _ in 0..300 {
         let (value, slope) = function(at);
         if value < T::ZERO {
-            low = at
+            (low, is_tried[0]) = (at, true)
         } else {
-            high = at
+            (high, is_tried[1]) = (at, true)
         }
         let (step, resolution) = (value / slope, T::EPSILON * (T::ONE + at.abs()));
         let is_sound = slope > T::ZERO && slope.is_finite();
         if value == T::ZERO || high - low <= resolution || (is_sound && step.abs() <= resolution) {
             break;
         }
-        let gains = is_sound && low < at - step && at - step < high && step.abs() < moves[0].half().half();
-        let next = if gains { at - step } else { middle(low, high) };
+        let gains = low < at - step && at - step < high && step.abs() < moves[0].half().half();
+        let tries_a_bound = (at - step <= low && !is_tried[0]) || (at - step >= high && !is_tried[1]);
+        let next = if is_sound && (gains || tries_a_bound) {
+            (at - step).clamp(low, high)
+        } else {
+            middle(low, high)
+        };
         (moves, at) = ([moves[1], (next - at).abs()], next);
     }
     at
