@@ -155,7 +155,10 @@ fn on_each<T: Real>(
 
 fn on_threads(count: usize, work: &(dyn Fn() -> [Point; 3] + Sync)) -> Result<[Point; 3]> {
     let pool = ThreadPoolBuilder::new().num_threads(count).build();
-    Ok(pool.map_err(|error| Error::unfit("a pool of threads", error.to_string()))?.install(work))
+    let pool = pool.map_err(|error| Error::unfit("a pool of threads", error.to_string()))?;
+    // A worker that waits on another pool takes up further trials meanwhile, and holds all their matrices at once.
+    let done = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+    Ok(done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
 }
 
 fn agrees(draw: &mut Draw, seeded: &mut Seeded, plain: &Plain, threads: usize) -> Checks {
