@@ -45,6 +45,10 @@ fn blur<T: Real>(value: T, (lower, upper): (T, T), cancelled: T, size: T) -> T {
 }
 
 impl<T: Real> Yardstick<'_, T> {
+    fn objective_unit(&self) -> T {
+        self.units.objective.recip().min(T::ONE)
+    }
+
     /// The nearest slope of g. One that leans on a distant bound counts as a residual, as does mere rounding where that costs less.
     fn admitted_slope(&self, x: &[T], wanted: &[T], in_columns: &[T]) -> Vec<T> {
         let mut slope = self.terms.nearest_regularizer_slope(wanted);
@@ -54,7 +58,9 @@ impl<T: Real> Yardstick<'_, T> {
             }
             let bound = piece.touching(slope[j]);
             let is_distant = bound.abs() > T::of(DISTANT) * (x[j].abs() + self.units.columns[j]);
-            let is_noise = slope[j].abs() <= T::of(2.0) * T::EPSILON * in_columns[j];
+            // Large multipliers that cancel make a true cost look like rounding, so it has to be worth little too.
+            let is_noise = slope[j].abs() <= T::of(2.0) * T::EPSILON * in_columns[j]
+                && (slope[j] * (bound - x[j])).abs() <= T::of(16.0) * T::EPSILON * self.objective_unit();
             if is_distant || (is_noise && (bound - x[j]).abs() > x[j].abs()) {
                 slope[j] = T::ZERO;
             }
@@ -119,10 +125,13 @@ impl<T: Real> Yardstick<'_, T> {
         for (j, piece) in
             terms.regularizer.pieces.iter().enumerate().filter(|&(j, _)| terms.ridge[j] == T::ZERO)
         {
-            dual = dual.max(
-                tolerance
-                    * blur(wanted[j], (piece.low, piece.high), in_columns[j], natural(j) + rowless[j].abs()),
-            );
+            // Between two bounds any slope is feasible, but its sign says which of them x belongs on.
+            let safe = match (piece.left < piece.right, wanted[j] > T::ZERO) {
+                (true, true) => (T::ZERO, piece.high),
+                (true, false) => (piece.low, T::ZERO),
+                (false, _) => (piece.low, piece.high),
+            };
+            dual = dual.max(tolerance * blur(wanted[j], safe, in_columns[j], natural(j) + rowless[j].abs()));
         }
 
         // F(x) less the dual objective, split so that the parts that residuals cause cannot cancel the others.
@@ -135,7 +144,7 @@ impl<T: Real> Yardstick<'_, T> {
         let of_h = terms.outer.value(&nearest) - terms.outer.pairing(&nearest, &pair.multipliers);
         let (by_primal, by_dual) = (vector::dot(&pair.multipliers, violation), vector::dot(&residual, x));
         let dual_objective = objective - (of_g + of_h - by_primal - by_dual);
-        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * units.objective.recip().min(T::ONE);
+        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * self.objective_unit();
         let rounding = forgiven
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;

@@ -139,24 +139,11 @@ fn only_a_distant_wall_cannot_explain_a_cost() {
 }
 
 #[test]
-fn a_slope_that_is_only_rounding_leans_on_no_bound() {
-    let problem = linear_program([3.0], [(-5.0, INFINITY)], &[([1.0], (0.0, 0.0))]);
-    let gap = |roundings: f64| {
-        judged(&problem, [1.0; 3], &[0.0], &[-3.0 + 2.0 * roundings * f64::EPSILON], 1e-6).gap
-    };
-    assert_eq!(gap(2.0), 0.0);
-    assert_ratio(gap(4.0), 5.0 * 8.0 * f64::EPSILON, NEGLIGIBLE_OBJECTIVE);
-}
-
-#[test]
-fn a_point_far_beyond_the_solution_does_not_raise_the_bound() {
-    let far = 35f64.exp2();
-    let rows = [([1.0, -1.0], (-INFINITY, 0.0)), ([far.recip() - 1.0, 1.0], (-INFINITY, 1.0))];
-    let problem = linear_program([-1.0, 0.0], [(0.0, INFINITY); 2], &rows);
-    for k in 0..50 {
-        let (x, y) = (far * (400.1 + 0.37 * f64::from(k)), far * (1.0 + 1e-6));
-        assert!(judged(&problem, [1.0; 3], &[x, x - 194.3], &[y, y], 1e-6).dual_objective <= -far);
-    }
+fn multipliers_that_cancel_do_not_pass_a_cost_off_as_rounding() {
+    let twice = [([1.0, -1.0], (0.0, 0.0)); 2];
+    let problem = linear_program([1e-8, 0.0], [(-500.0, 500.0); 2], &twice);
+    let found = judged(&problem, [1.0; 3], &[0.0; 2], &[HUGE, -HUGE], 1e-6);
+    assert!(found.gap > 1e-6 && found.dual_objective <= -500.0 * 1e-8);
 }
 
 #[test]

@@ -18,6 +18,8 @@ pub(crate) struct Errors {
     pub(crate) primal: f64,
     pub(crate) dual: f64,
     pub(crate) gap: f64,
+    /// The gap with its rounding not yet taken off. Under huge multipliers that can swamp it.
+    rough_gap: Bounded,
     /// No lower bound from this pair can be larger.
     lagrangian: Bounded,
     /// How large each column's residual may be, over the tolerance.
@@ -99,10 +101,12 @@ impl<T: Real> Ledger<'_, T> {
             - inner(&y, &nearest);
         let borrowed = inner(&y, &violation);
         let size = objective.abs().upper().max(LEAST_OBJECTIVE) + objective.error / tolerance;
+        let rough_gap = (of_g + of_h + borrowed.abs()) / size;
         Errors {
             primal: worst(&violation, &row_sizes),
             dual: worst(&residual, &column_sizes),
-            gap: Real::max((of_g + of_h + borrowed.abs()).lower() / size, 0.0),
+            gap: Real::max(rough_gap.lower(), 0.0),
+            rough_gap,
             lagrangian: objective - of_g - of_h + borrowed + unexplained,
             column_sizes,
         }
@@ -240,7 +244,9 @@ impl<T: Real> Ledger<'_, T> {
                 .unranked(),
                 at_most("a program's primal residual is within the tolerance", errors.primal, tolerance),
                 at_most("a program's dual residual is within the tolerance", errors.dual, tolerance),
-                at_most("a program's gap is within the tolerance", errors.gap, tolerance),
+                at_most("a program's gap is within the tolerance", errors.rough_gap, tolerance)
+                    .as_observed()
+                    .beside(1.0),
                 at_most(
                     "a program's objective is within the tolerance of its bound",
                     (objective - bound).abs(),

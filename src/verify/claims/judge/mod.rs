@@ -40,6 +40,8 @@ fn in_precision<T: Real>(draw: &mut Draw) -> Checks {
         ("program", programs::formula::<T>),
         ("leverage", programs::leverage::<T>),
         ("blur", programs::blur::<T>),
+        ("noise", programs::noise::<T>),
+        ("overshoot", programs::overshoot::<T>),
         ("model", models::formula::<T>),
         ("model", models::formula::<T>),
         ("lopsided", models::lopsided::<T>),

@@ -2,7 +2,7 @@
 
 use super::{either_side, matrix, pair, unit, units};
 use crate::certificate::Judge;
-use crate::function::Interval;
+use crate::function::{Interval, Quadratic};
 use crate::linalg::Line;
 use crate::linalg::vector::cast;
 use crate::problem::{Pair, Units};
@@ -167,7 +167,9 @@ pub(super) fn blur<T: Real>(draw: &mut Draw) -> Checks {
             place as f64 * 0.1 / row,
         ),
     };
+    let bound = if draw.flag("boxed") { 2.0 * huge(row.recip()) } else { f64::INFINITY };
     let problem = Problem::<T>::builder(2)
+        .regularizer(Interval::new(cast(&[-bound; 2]), cast(&[bound; 2]))?)
         .constraint(rows, Interval::new(cast(&[-width; 2]), cast(&[width; 2]))?)
         .build()?;
     let units = units(&[column; 2], &[row; 2], objective);
@@ -177,4 +179,45 @@ pub(super) fn blur<T: Real>(draw: &mut Draw) -> Checks {
         "a point passes until rounding could hide a twentieth of a size",
         is_optimal == (passes || place == 1),
     )])
+}
+
+/// An equation holds x at 0, away from its bound, and its multiplier misses the cost by 4/3 or by 8/3 of a rounding.
+pub(super) fn noise<T: Real>(draw: &mut Draw) -> Checks {
+    let ((share, is_cheap), is_rounding) = (either_side(draw), draw.flag("is-rounding"));
+    let roundings = if is_rounding { 4.0 } else { 8.0 };
+    let reach = share * 16.0 / roundings;
+    let (cost, sides) = match draw.flag("flipped") {
+        false => (3.0, [-reach, f64::INFINITY]),
+        true => (-3.0, [-f64::INFINITY, reach]),
+    };
+    let problem = Problem::<T>::builder(1)
+        .smooth(Quadratic::linear([T::of(cost)]))
+        .regularizer(Interval::new(cast(&sides[..1]), cast(&sides[1..]))?)
+        .constraint(matrix(&[[1.0]]), Interval::equal_to([T::ZERO]))
+        .build()?;
+    let miss = T::of(cost.signum() * roundings) * T::EPSILON;
+    let units = units(&[1.0], &[1.0], 1.0);
+    let judge = Judge::new(&problem, &units, T::of(1e3) * T::EPSILON);
+    let candidate = judge.measure(Pair { x: vec![T::ZERO], multipliers: vec![miss - T::of(cost)] });
+    Ok(vec![fact(
+        "a reduced cost leans on its bound unless it is rounding, and worth no more",
+        judge.optimal(&candidate, None).is_some() == (is_rounding && is_cheap),
+    )])
+}
+
+/// Two rows meet far out, and x lies much farther. The multipliers (y, y) are exactly feasible, with the value −y.
+pub(super) fn overshoot<T: Real>(draw: &mut Draw) -> Checks {
+    let far = (draw.count("octaves", 6..=11) as f64).exp2();
+    // Thirds fill every digit, so that the products round.
+    let [x, y] =
+        [draw.scale("x", 9.0, 3e3), draw.scale("y", 4.0, 9.0)].map(|share| T::of(share * far) / T::of(3.0));
+    let problem = Problem::<T>::builder(2)
+        .smooth(Quadratic::linear([-T::ONE, T::ZERO]))
+        .regularizer(Interval::at_least([T::ZERO; 2]))
+        .constraint(matrix(&[[1.0, -1.0], [far.recip() - 1.0, 1.0]]), Interval::at_most([T::ZERO, T::ONE]))
+        .build()?;
+    let units = units(&[1.0; 2], &[1.0; 2], 1.0);
+    let judge = Judge::new(&problem, &units, Solver::<T>::default_tolerance());
+    let bound = judge.lower_bound(&judge.measure(Pair { x: vec![x; 2], multipliers: vec![y; 2] }), None);
+    Ok(vec![fact("rounding at a distant x does not raise the bound", bound.is_some_and(|bound| bound <= -y))])
 }
