@@ -119,6 +119,11 @@ impl<T: Real> Piece<T> {
         (self.low < slope) & (slope < self.high) & ((self.left == self.right) | (slope != T::ZERO))
     }
 
+    /// x ↦ self(x − by).
+    pub(crate) fn shifted(&self, by: T) -> Self {
+        Self { left: self.left + by, right: self.right + by, ..*self }
+    }
+
     pub(crate) fn to_f64(self) -> Piece<f64> {
         Piece {
             left: self.left.to_f64(),

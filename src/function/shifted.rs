@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Class, Conic, Derivative, Norm, Piece, Proximable, Shape};
+use super::{Class, Conic, Derivative, Norm, Proximable, Shape};
 use crate::error::{Result, require_finite, require_size};
 use crate::linalg::vector;
 use crate::real::Real;
@@ -77,12 +77,7 @@ impl<T: Real> Proximable<T> for Shifted<T> {
     fn shape(&self, dimension: usize) -> Shape<T> {
         match self.function.shape(dimension) {
             Shape::Pieces(pieces) if self.strong_convexity() == T::ZERO => {
-                let moved = |(piece, &by): (Piece<T>, &T)| Piece {
-                    left: piece.left + by,
-                    right: piece.right + by,
-                    ..piece
-                };
-                Shape::Pieces(pieces.into_iter().zip(&self.shift).map(moved).collect())
+                Shape::Pieces(pieces.iter().zip(&self.shift).map(|(piece, &by)| piece.shifted(by)).collect())
             }
             Shape::Parts(mut parts) => {
                 for (places, function) in &mut parts {

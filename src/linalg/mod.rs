@@ -8,6 +8,7 @@ mod compressed;
 mod conjugate;
 mod dense;
 pub(crate) mod eigen;
+pub(crate) mod gram_factor;
 pub(crate) mod halt;
 mod least_squares;
 mod line;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::compaction::Compaction;
 use super::duplicates::Duplicates;
+use super::epigraph::Epigraph;
 use super::interpolation::Interpolation;
 use super::reduction::Reduction;
 use super::{Basis, Form};
@@ -53,6 +54,12 @@ impl<T: Real> Base<T> {
         (4 * support >= 3 * problem.multipliers()).then_some(())?;
         let form = Form::centred(problem);
         let form = Interpolation::of(form.problem()).map(|change| form.then(Arc::new(change)))?;
+        Some(Self { units: Units::natural(form.problem()), form, ray: None })
+    }
+
+    /// The same with its quadratic rows as cones, if it has any.
+    pub(crate) fn with_cones(&self) -> Option<Self> {
+        let form = self.form.clone().then(Arc::new(Epigraph::of(self.form.problem(), &self.units)?));
         Some(Self { units: Units::natural(form.problem()), form, ray: None })
     }
 

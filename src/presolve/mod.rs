@@ -7,6 +7,7 @@ mod chain;
 mod change;
 mod compaction;
 mod duplicates;
+mod epigraph;
 mod form;
 mod idle;
 mod interpolation;

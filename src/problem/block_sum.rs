@@ -176,6 +176,16 @@ impl<T: Real> BlockSum<T> {
         }
     }
 
+    /// u ↦ self(u − shift).
+    pub(crate) fn shifted(&self, shift: &[T]) -> Self {
+        let moved =
+            |(piece, &by): (&Piece<T>, &T)| if *piece == Piece::FREE { *piece } else { piece.shifted(by) };
+        Self {
+            pieces: self.pieces.iter().zip(shift).map(moved).collect(),
+            joints: self.joints.iter().map(|joint| joint.shifted(joint.gather(shift))).collect(),
+        }
+    }
+
     /// The indicator of the domain, for blocks that are Lipschitz or indicators.
     pub(crate) fn domain(&self) -> Self {
         let of_piece = |piece: &Piece<T>| Piece::interval(piece.domain().0, piece.domain().1);

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::adaptive::Adaptive;
 use super::choice::{Choice, choose};
@@ -12,7 +13,7 @@ use super::steering::{ByThePaper, Steering};
 use super::{Schedule, Solution, Solver, Step};
 use crate::certificate::Status;
 use crate::error::Result;
-use crate::inner::{Context, Cost};
+use crate::inner::{Context, Cost, InnerSolver, Interior};
 use crate::linalg::halt;
 use crate::presolve::Base;
 use crate::problem::{Pair, Problem, Scalings, Units};
@@ -161,6 +162,14 @@ impl<T: Real> Course<'_, T> {
         None
     }
 
+    /// Tries the interior solver on quadratic rows. Should it give up, the others go on from its point, on the rows themselves.
+    fn through_cones(&mut self, base: &Base<T>, incumbent: &mut Incumbent<T>) -> Option<StageEnd<T>> {
+        let base = base.with_cones().filter(|base| Interior.check(base.form.problem()).is_ok())?;
+        let end =
+            self.attempt(&base, &Choice { solver: Arc::new(Interior), allowance: f64::INFINITY }, incumbent);
+        (!matches!(end, StageEnd::GaveUp(_)) || incumbent.has_lingered()).then_some(end)
+    }
+
     fn without_objective(&mut self, problem: &Problem<T>, goal: Goal, error: T) -> (StageEnd<T>, Pair<T>) {
         let bare = problem.without_objective();
         let units = Units::natural(&bare);
@@ -183,6 +192,7 @@ impl<T: Real> Course<'_, T> {
         let (settings, is_adaptive) = (self.run.settings, self.plan.rates.is_none());
         let (mut end, mut may_refute) =
             (StageEnd::GaveUp(Status::IterationLimit), goal == Goal::Optimum && is_adaptive);
+        let mut may_use_cones = may_refute && !settings.kkt && settings.inner.is_none();
         for base in Base::in_turn(problem, units, self.scalings, is_adaptive && !settings.kkt) {
             if let Some(found) = base
                 .ray
@@ -191,6 +201,11 @@ impl<T: Real> Course<'_, T> {
                 .and_then(|ray| incumbent.offer_farkas_ray(ray))
             {
                 return StageEnd::Found(found);
+            }
+            if std::mem::take(&mut may_use_cones)
+                && let Some(end) = self.through_cones(&base, incumbent)
+            {
+                return end;
             }
             let chosen = ((base.form.basis.is_some() || self.plan.direct.is_some())
                 && settings.inner.is_none())

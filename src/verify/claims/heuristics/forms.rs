@@ -1,5 +1,6 @@
 //! Each change of form is made where it is due, and gives the same problem.
 
+use super::epigraph::epigraph;
 use super::reduction::{clash, completeness, first_base, objective, reduction};
 use crate::function::{AbsoluteDeviation, EuclideanNorm, Interval, L1, LeastSquares, Quadratic, Shifted};
 use crate::linalg::vector::{self, cast};
@@ -306,6 +307,8 @@ pub(crate) fn forms(draw: &mut Draw) -> Checks {
         ("centring", centring),
         ("triangle", triangle),
         ("chain", chain),
+        ("epigraph", epigraph),
+        ("epigraph", epigraph),
         ("idle", idle),
         ("interpolation", interpolation),
     ];

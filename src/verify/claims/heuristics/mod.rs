@@ -2,6 +2,7 @@
 
 pub(crate) mod choice;
 mod course;
+mod epigraph;
 pub(crate) mod forms;
 pub(crate) mod polishes;
 mod rays;
