@@ -2,15 +2,17 @@
 
 use super::design::Design;
 use super::{Kind, Regression, sparse_group_lasso};
-use crate::Solver;
 use crate::error::Result;
 use crate::function::{Proximable, TotalVariation};
 use crate::linalg::vector;
 use crate::problem::{Pair, Terms};
 use crate::real::Real;
+use crate::{Solver, Status};
 
 /// Dinkelbach's iteration ends at a vertex, and in practice within a few steps.
 const MOST_SOLVES: usize = 30;
+/// At the top itself many points tie, and a solve can stop short of a proof. It is tried once more, this much higher.
+const PAST_A_TIE: f64 = 1.001;
 
 /// The best intercept with x = 0, the slopes of the samples there, and whether other slopes would do too.
 fn null_fit<T: Real>(kind: Kind, design: &Design<T>, terms: &Terms<T>) -> (T, Vec<T>, bool) {
@@ -101,11 +103,15 @@ impl<T: Real> Regression<T> {
 
     /// The weight is the most that the loss falls for each unit of ‖x‖₁, and each solve finds a steeper fall (Dinkelbach, 1967).
     fn by_solves(&self, design: &Design<T>, solver: &Solver<T>, at_zero: T) -> Result<T> {
-        let mut l1 = self.l1;
+        let (mut l1, mut may_step_aside) = (self.l1, true);
         for _ in 0..MOST_SOLVES {
             let solution = solver.solve(self.clone().l1(l1).l2(T::ZERO).on(design)?.problem())?;
             let size: T = solution.x[..design.features].iter().map(|x| x.abs()).sum();
-            if solution.status != crate::Status::Optimal {
+            if solution.status == Status::PrecisionLimit && std::mem::take(&mut may_step_aside) {
+                l1 *= T::of(PAST_A_TIE);
+                continue;
+            }
+            if solution.status != Status::Optimal {
                 break;
             }
             if at_zero - solution.objective <= solver.tolerance_in_use() * at_zero || size == T::ZERO {
