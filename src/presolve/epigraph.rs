@@ -21,6 +21,8 @@ struct Square<T> {
     row: usize,
     /// h: its size at a point of natural size, where the cone is then roundest.
     height: T,
+    /// Its slope there. The new variable is t over this, and so has the units of x.
+    slope: T,
     /// √(2h)·R.
     factor: Vec<Vec<(usize, T)>>,
 }
@@ -43,10 +45,16 @@ impl<T: Real> Epigraph<T> {
             return None;
         }
         let square = |(row, hessian): (usize, &Matrix<T>)| {
-            let sizes = units.columns.iter().enumerate().map(|(j, &unit)| hessian.diagonal(j) * unit * unit);
-            let (twice, mut factor) = (sizes.sum::<T>(), gram_factor(hessian));
+            let slopes =
+                Vec::from_iter(units.columns.iter().enumerate().map(|(j, &unit)| hessian.diagonal(j) * unit));
+            let (twice, mut factor) = (vector::dot(&slopes, &units.columns), gram_factor(hessian));
             factor.iter_mut().flatten().for_each(|(_, entry)| *entry *= twice.sqrt());
-            (!factor.is_empty()).then_some(Square { row, height: twice.half(), factor })
+            (!factor.is_empty()).then_some(Square {
+                row,
+                height: twice.half(),
+                slope: slopes.into_iter().sum(),
+                factor,
+            })
         };
         let squares: Vec<Square<T>> = hessians.into_iter().filter_map(square).collect();
         squares.iter().all(|square| square.height > T::ZERO && square.height.is_finite()).then_some(Self {
@@ -70,9 +78,10 @@ impl<T: Real> Change<T> for Epigraph<T> {
         let constant = |i: usize| terms.quadratic_row(i).map_or(T::ZERO, |row| row.constant);
         let mut shift: Vec<T> = (first..rows.len()).map(|i| -constant(i)).collect();
         for (t, square) in (self.variables..).zip(&self.squares) {
-            rows[first + square.row].push((t, T::ONE));
+            let own = (t, square.slope);
+            rows[first + square.row].push(own);
             let start = shift.len();
-            rows.extend([vec![(t, T::ONE)], vec![(t, T::ONE)]].into_iter().chain(square.factor.clone()));
+            rows.extend([vec![own], vec![own]].into_iter().chain(square.factor.clone()));
             shift.extend([-square.height, square.height]);
             shift.resize(rows.len() - first, T::ZERO);
             outer.pieces.resize(shift.len(), Piece::FREE);
@@ -100,12 +109,12 @@ impl<T: Real> Change<T> for Epigraph<T> {
 
     /// Each t is its square, and its cone's multiplier the normal there that balances the row's own.
     fn enter(&self, Pair { mut x, mut multipliers }: Pair<T>) -> Pair<T> {
-        for Square { row, height, factor } in &self.squares {
+        for Square { row, height, slope, factor } in &self.squares {
             let image: Vec<T> =
                 factor.iter().map(|line| line.iter().map(|&(j, entry)| entry * x[j]).sum()).collect();
             let (t, share) =
                 (vector::norm_squared(&image) / (T::of(4.0) * *height), multipliers[*row].half() / *height);
-            x.push(t);
+            x.push(t / *slope);
             multipliers
                 .extend([-t - *height, t - *height].into_iter().chain(image).map(|entry| share * entry));
         }

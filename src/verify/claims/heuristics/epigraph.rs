@@ -2,7 +2,7 @@
 
 use super::reduction::{first_base, objective};
 use crate::function::{Interval, LeastSquares, PositivePartNorm, Quadratic, QuadraticMap};
-use crate::linalg::vector::cast;
+use crate::linalg::vector::{self, cast};
 use crate::problem::Pair;
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::claims::prelude::*;
@@ -71,9 +71,9 @@ pub(super) fn epigraph(draw: &mut Draw) -> Checks {
     let infeasibility =
         |problem: &Problem<f64>, x: &[f64]| Ledger::new(problem).objective_and_infeasibility(x).1;
     let back = base.form.round_trip(&pair);
+    let image = changed.terms().image(&there.x).split_off(changed.terms().fit.len());
     // The factor and the cone's terms round too, at the size of the squares.
-    let size =
-        1.0 + own_joints.iter().map(|cone| cone.reach()).sum::<f64>() + there.x[n..].iter().sum::<f64>();
+    let size = 1.0 + own_joints.iter().map(|cone| cone.reach()).sum::<f64>() + vector::largest(&image);
     let rounding = Float::F64.rounding() * size;
     let mut checks = vec![
         fact("each square has a cone of its rank", own_joints.iter().map(|cone| cone.places.len()).eq(cones)),
@@ -96,7 +96,6 @@ pub(super) fn epigraph(draw: &mut Draw) -> Checks {
     checks.extend(lagrangian_gradient(changed, &there).into_iter().zip(due).map(|(found, due)| {
         equal("so is the Lagrangian's gradient", found, due.widened(rounding)).beside(size)
     }));
-    let image = changed.terms().image(&there.x).split_off(changed.terms().fit.len());
     for cone in own_joints {
         let (block, apex) = (cone.gather(&image), cone.conic().map(|conic| conic.apex).unwrap_or_default());
         let inside =
