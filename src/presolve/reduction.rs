@@ -137,13 +137,13 @@ impl<T: Real> Reduction<T> {
                 continue;
             }
             let extreme: F128 = parts().map(|(entry, bound)| entry.widen() * bound.widen()).sum();
-            let (overshoot, rounding) =
-                (sign * T::narrow(extreme - side.widen()), T::of(2.0) * T::EPSILON * size);
-            if overshoot > rounding {
+            let (overshoot, rounding) = (sign * T::narrow(extreme - side.widen()), T::EPSILON * size);
+            // No ray proves a smaller clash, and the units of what is left would blow it up.
+            if overshoot > T::of(256.0) * rounding {
                 self.clash = self.clash.or(Some((i, sign)));
                 return None;
             }
-            if overshoot >= -rounding {
+            if overshoot >= -T::of(2.0) * rounding {
                 let forced = |(j, entry): (usize, T)| {
                     let (mut given, held) = (endless, end(entry, way));
                     given[1 - held] = self.bounds[j][held];

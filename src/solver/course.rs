@@ -194,12 +194,13 @@ impl<T: Real> Course<'_, T> {
             (StageEnd::GaveUp(Status::IterationLimit), goal == Goal::Optimum && is_adaptive);
         let mut may_use_cones = may_refute && !settings.kkt && settings.inner.is_none();
         for base in Base::in_turn(problem, units, self.scalings, is_adaptive && !settings.kkt) {
-            if let Some(ray) = base.ray.as_ref().filter(|_| !settings.keeps_going) {
-                match incumbent.offer_farkas_ray(ray) {
-                    Some(found) => return StageEnd::Found(found),
-                    // The clash may be only rounding, which this form's units would blow up.
-                    None => continue,
-                }
+            if let Some(found) = base
+                .ray
+                .as_ref()
+                .filter(|_| !settings.keeps_going)
+                .and_then(|ray| incumbent.offer_farkas_ray(ray))
+            {
+                return StageEnd::Found(found);
             }
             if std::mem::take(&mut may_use_cones)
                 && let Some(end) = self.through_cones(&base, incumbent)

@@ -60,7 +60,17 @@ pub(super) fn clash(draw: &mut Draw) -> Checks {
     let (problem, units) = (model.problem(), Units::natural(model.problem()));
     let judge = Judge::new(problem, &units, 1.0);
     let passes = |ray| judge.infeasible(ray, &judge.measure(Pair::origin(problem))).is_ok();
-    Ok(vec![fact("a clash of bounds gives a ray that passes", first_base(problem).ray.is_some_and(passes))])
+    // x ≤ 1 and the row x ≥ 1 + miss, whose terms add up to 2.
+    let is_clear = draw.flag("is-clear");
+    let miss = 2.0 * 256.0 * f64::EPSILON * if is_clear { 1.25 } else { 0.8 };
+    let narrow = Problem::builder(1)
+        .regularizer(Interval::at_most([1.0]))
+        .constraint(Matrix::identity(1), Interval::at_least([1.0 + miss]))
+        .build()?;
+    Ok(vec![
+        fact("a clash of bounds gives a ray that passes", first_base(problem).ray.is_some_and(passes)),
+        fact("a row that is missed by rounding counts as met", first_base(&narrow).ray.is_some() == is_clear),
+    ])
 }
 
 type Ends = (f64, f64);
