@@ -12,6 +12,9 @@ const DISTANT: f64 = 1e3;
 /// An optimum below this share of the objective's natural unit counts as zero, and is met absolutely.
 const NEGLIGIBLE_OBJECTIVE: f64 = 1e-3;
 
+/// Rounding counts as such in a column's terms up to this many times their natural size.
+const NATURAL_TERMS: f64 = 16.0;
+
 /// The share of a column's cost that may remain as its residual, whatever the tolerance.
 const UNEXPLAINED: f64 = 0.01;
 /// The share of a row's or a column's natural size that may be lost to rounding.
@@ -45,8 +48,8 @@ fn blur<T: Real>(value: T, (lower, upper): (T, T), cancelled: T, size: T) -> T {
 }
 
 impl<T: Real> Yardstick<'_, T> {
-    fn objective_unit(&self) -> T {
-        self.units.objective.recip().min(T::ONE)
+    fn natural_slope(&self, j: usize) -> T {
+        (self.units.objective * self.units.columns[j]).recip()
     }
 
     /// The nearest slope of g. One that leans on a distant bound counts as a residual, as does mere rounding where that costs less.
@@ -58,9 +61,9 @@ impl<T: Real> Yardstick<'_, T> {
             }
             let bound = piece.touching(slope[j]);
             let is_distant = bound.abs() > T::of(DISTANT) * (x[j].abs() + self.units.columns[j]);
-            // Large multipliers that cancel make a true cost look like rounding, so it has to be worth little too.
-            let is_noise = slope[j].abs() <= T::of(2.0) * T::EPSILON * in_columns[j]
-                && (slope[j] * (bound - x[j])).abs() <= T::of(16.0) * T::EPSILON * self.objective_unit();
+            // Larger multipliers that cancel would make a true cost look like rounding.
+            let terms = in_columns[j].min(T::of(NATURAL_TERMS) * self.natural_slope(j));
+            let is_noise = slope[j].abs() <= T::of(2.0) * T::EPSILON * terms;
             if is_distant || (is_noise && (bound - x[j]).abs() > x[j].abs()) {
                 slope[j] = T::ZERO;
             }
@@ -110,9 +113,8 @@ impl<T: Real> Yardstick<'_, T> {
         let wanted = terms.stationary_slope(x, image, &pair.multipliers);
         let feasible = self.admitted_slope(x, &wanted, &in_columns);
         let residual = vector::difference(&wanted, &feasible);
-        let natural = |j: usize| (units.objective * units.columns[j]).recip();
         let column_size = |j: usize| {
-            let (unit, own) = (natural(j).min(T::ONE), in_columns[j]);
+            let (unit, own) = (self.natural_slope(j).min(T::ONE), in_columns[j]);
             // However cheap a column is beside the others, most of its cost has to be accounted for.
             let unit = if terms.linear[j] == T::ZERO {
                 unit
@@ -131,7 +133,9 @@ impl<T: Real> Yardstick<'_, T> {
                 (true, false) => (piece.low, T::ZERO),
                 (false, _) => (piece.low, piece.high),
             };
-            dual = dual.max(tolerance * blur(wanted[j], safe, in_columns[j], natural(j) + rowless[j].abs()));
+            dual = dual.max(
+                tolerance * blur(wanted[j], safe, in_columns[j], self.natural_slope(j) + rowless[j].abs()),
+            );
         }
 
         // F(x) less the dual objective, split so that the parts that residuals cause cannot cancel the others.
@@ -144,7 +148,7 @@ impl<T: Real> Yardstick<'_, T> {
         let of_h = terms.outer.value(&nearest) - terms.outer.pairing(&nearest, &pair.multipliers);
         let (by_primal, by_dual) = (vector::dot(&pair.multipliers, violation), vector::dot(&residual, x));
         let dual_objective = objective - (of_g + of_h - by_primal - by_dual);
-        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * self.objective_unit();
+        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * units.objective.recip().min(T::ONE);
         let rounding = forgiven
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;

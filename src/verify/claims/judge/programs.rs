@@ -183,9 +183,8 @@ pub(super) fn blur<T: Real>(draw: &mut Draw) -> Checks {
 
 /// An equation holds x at 0, away from its bound, and its multiplier misses the cost by 4/3 or by 8/3 of a rounding.
 pub(super) fn noise<T: Real>(draw: &mut Draw) -> Checks {
-    let ((share, is_cheap), is_rounding) = (either_side(draw), draw.flag("is-rounding"));
-    let roundings = if is_rounding { 4.0 } else { 8.0 };
-    let reach = share * 16.0 / roundings;
+    let ((share, is_natural), is_rounding) = (either_side(draw), draw.flag("is-rounding"));
+    let (roundings, reach) = (if is_rounding { 4.0 } else { 8.0 }, draw.scale("reach", 1.0, 500.0));
     let (cost, sides) = match draw.flag("flipped") {
         false => (3.0, [-reach, f64::INFINITY]),
         true => (-3.0, [-f64::INFINITY, reach]),
@@ -196,12 +195,13 @@ pub(super) fn noise<T: Real>(draw: &mut Draw) -> Checks {
         .constraint(matrix(&[[1.0]]), Interval::equal_to([T::ZERO]))
         .build()?;
     let miss = T::of(cost.signum() * roundings) * T::EPSILON;
-    let units = units(&[1.0], &[1.0], 1.0);
+    // At the threshold the miss is two roundings of 16 times the natural slope.
+    let units = units(&[1.0], &[1.0], share * 32.0 / roundings);
     let judge = Judge::new(&problem, &units, T::of(1e3) * T::EPSILON);
     let candidate = judge.measure(Pair { x: vec![T::ZERO], multipliers: vec![miss - T::of(cost)] });
     Ok(vec![fact(
-        "a reduced cost leans on its bound unless it is rounding, and worth no more",
-        judge.optimal(&candidate, None).is_some() == (is_rounding && is_cheap),
+        "a reduced cost leans on its bound unless it is the rounding of terms of natural size",
+        judge.optimal(&candidate, None).is_some() == (is_rounding && is_natural),
     )])
 }
 
