@@ -7,7 +7,6 @@ use std::ops::ControlFlow;
 use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use crate::Problem;
-use crate::function::Piece;
 use crate::linalg::vector::largest;
 use crate::presolve::Base;
 use crate::problem::{BlockSum, Scalings, Units};
@@ -20,17 +19,15 @@ const FAR_BELOW_ONE: f64 = 120.0;
 fn has_a_size(problem: &Problem<f64>) -> bool {
     let base = Base::in_turn(problem, &Units::identity(problem), &Scalings::default(), true).next();
     let terms = base.as_ref().map_or(problem, |base| base.form.problem()).terms();
-    let is_placed = |sum: &BlockSum<f64>, counts: fn(&&Piece<f64>) -> bool| {
-        sum.pieces.iter().filter(counts).any(|piece| piece.left.is_normal() || piece.right.is_normal())
+    let is_placed = |sum: &BlockSum<f64>| {
+        sum.pieces.iter().any(|piece| piece.left.is_normal() || piece.right.is_normal())
             || sum.joints.iter().any(|joint| joint.reach() > 0.0)
     };
     let is_bent = |j: usize| {
         terms.ridge[j] > 0.0 || terms.quadratic.as_ref().is_some_and(|quadratic| quadratic.diagonal(j) > 0.0)
     };
-    (terms.matrix.nonzeros() > 0 && (is_placed(&terms.outer, |_| true) || !terms.fit.is_empty()))
-        // A fixed variable has left the rows, and says nothing of the size of the others.
-        || is_placed(&terms.regularizer, |piece| !piece.is_equality())
-        || terms.regularizer.pieces.iter().all(Piece::is_equality)
+    (terms.matrix.nonzeros() > 0 && (is_placed(&terms.outer) || !terms.fit.is_empty()))
+        || is_placed(&terms.regularizer)
         || (0..terms.linear.len()).any(|j| terms.linear[j] != 0.0 && is_bent(j))
 }
 
@@ -85,7 +82,7 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
     assume(first.len() + second.len() > 0, "a step is taken in the user's basis")?;
-    let takes_no_step = first.len().max(second.len()) == 1;
+    let takes_no_step = !first.iter().chain(&second).any(|(name, _)| name.contains('×'));
     assume(takes_no_step || has_a_size(sheet.model()?.problem()), "the data has a size")?;
     let shared = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
     let names = [&first, &second]
