@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Change;
-use crate::function::{Piece, SecondOrderCone};
+use crate::function::{Piece, Quadratic, SecondOrderCone};
 use crate::linalg::gram_factor::{coupled, gram_factor};
 use crate::linalg::{Matrix, vector};
 use crate::problem::{Pair, Problem, Terms, Units};
@@ -19,9 +19,9 @@ const MOST_CUBES: f64 = 1e9;
 struct Square<T> {
     /// Among the rows of h.
     row: usize,
-    /// h: its size at a point of natural size, where the cone is then roundest.
+    /// h: its size at a point of natural size, or the room that the rest of the row leaves it. The cone is roundest there.
     height: T,
-    /// Its slope there. The new variable is t over this, and so has the units of x.
+    /// The factor's largest entry. The new variable is t over this, and so has the units of x.
     slope: T,
     /// √(2h)·R.
     factor: Vec<Vec<(usize, T)>>,
@@ -37,26 +37,25 @@ pub(super) struct Epigraph<T> {
 impl<T: Real> Epigraph<T> {
     pub(super) fn of(problem: &Problem<T>, units: &Units<T>) -> Option<Self> {
         let terms = problem.terms();
-        let hessians: Vec<(usize, &Matrix<T>)> = (0..problem.multipliers())
-            .filter_map(|row| Some((row, &terms.quadratic_row(terms.fit.len() + row)?.hessian)))
+        let rows: Vec<(usize, &Quadratic<T>)> = (0..problem.multipliers())
+            .filter_map(|row| Some((row, terms.quadratic_row(terms.fit.len() + row)?)))
             .collect();
-        let cubes: f64 = hessians.iter().map(|(_, hessian)| (coupled(hessian).len() as f64).powi(3)).sum();
-        if hessians.is_empty() || !terms.is_rescalable() || cubes > MOST_CUBES {
+        let cubes: f64 = rows.iter().map(|(_, own)| (coupled(&own.hessian).len() as f64).powi(3)).sum();
+        if rows.is_empty() || !terms.is_rescalable() || cubes > MOST_CUBES {
             return None;
         }
-        let square = |(row, hessian): (usize, &Matrix<T>)| {
-            let slopes =
-                Vec::from_iter(units.columns.iter().enumerate().map(|(j, &unit)| hessian.diagonal(j) * unit));
-            let (twice, mut factor) = (vector::dot(&slopes, &units.columns), gram_factor(hessian));
-            factor.iter_mut().flatten().for_each(|(_, entry)| *entry *= twice.sqrt());
-            (!factor.is_empty()).then_some(Square {
-                row,
-                height: twice.half(),
-                slope: slopes.into_iter().sum(),
-                factor,
-            })
+        let square = |(row, own): (usize, &Quadratic<T>)| {
+            let natural =
+                units.columns.iter().enumerate().map(|(j, &unit)| own.hessian.diagonal(j) * unit * unit);
+            let room = (terms.outer.pieces[row].right - own.constant).abs()
+                + vector::sum_pairs(&own.linear, &units.columns, |cost, unit| cost.abs() * unit);
+            let height = natural.sum::<T>().half().min(if room > T::ZERO { room } else { T::INFINITY });
+            let (mut factor, scale) = (gram_factor(&own.hessian), (height + height).sqrt());
+            factor.iter_mut().flatten().for_each(|(_, entry)| *entry *= scale);
+            let slope = factor.iter().flatten().map(|(_, entry)| entry.abs()).reduce(T::max)?;
+            Some(Square { row, height, slope, factor })
         };
-        let squares: Vec<Square<T>> = hessians.into_iter().filter_map(square).collect();
+        let squares: Vec<Square<T>> = rows.into_iter().filter_map(square).collect();
         squares.iter().all(|square| square.height > T::ZERO && square.height.is_finite()).then_some(Self {
             variables: problem.variables(),
             multipliers: problem.multipliers(),

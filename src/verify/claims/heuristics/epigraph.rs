@@ -114,8 +114,14 @@ fn at_the_limit(draw: &mut Draw) -> Checks {
     let hessian = Matrix::from_triplets(n, n, (0..n).map(|j| (j, j, 2.5)).chain(links))?;
     let row = QuadraticMap::new([Quadratic::new(hessian, vec![0.0; n])?])?;
     let problem = Problem::builder(n).nonlinear_constraint(row, Interval::at_most([1.0])).build()?;
-    Ok(vec![fact(
-        "a square of up to a thousand coupled variables becomes a cone",
-        first_base(&problem).with_cones().is_some() == (coupled == 1000),
-    )])
+    let cone = first_base(&problem)
+        .with_cones()
+        .and_then(|base| base.form.problem().terms().outer.joints[0].conic());
+    Ok(vec![
+        fact(
+            "a square of up to a thousand coupled variables becomes a cone",
+            cone.is_some() == (coupled == 1000),
+        ),
+        fact("its cone is roundest at the row's side", cone.is_none_or(|cone| cone.apex[..2] == [-1.0, 1.0])),
+    ])
 }
