@@ -204,3 +204,21 @@ def test_each_precision_reads_a_file_and_a_dense_array():
 def test_bad_input_raises(call, exception, words):
     with pytest.raises(exception, match=words):
         call()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_quadratic_rows_are_solved_as_cones(seed):
+    dice = np.random.default_rng(seed)
+    factors = [dice.normal(size=(dice.integers(1, 8), 6)) * (dice.random(6) < 0.8) for _ in range(3)]
+    costs, sides = dice.normal(size=(3, 6)), dice.uniform(0.1, 2, size=3)
+    rows = fn.QuadraticMap([(R.T @ R, c) for R, c in zip(factors, costs, strict=True)])
+    builder = near_center().nonlinear_constraint(rows, fn.Interval.at_most(sides))
+
+    def holds(x):
+        return [
+            cp.sum_squares(R @ x) / 2 + c @ x <= side
+            for R, c, side in zip(factors, costs, sides, strict=True)
+        ]
+
+    assert_agrees(builder, constraints=holds)
+    assert builder.build().solve().inner_solvers[0] == "interior"

@@ -20,6 +20,8 @@ pub(crate) struct Form<T> {
     changes: Vec<Arc<dyn Change<T>>>,
     /// The one of them that is a change of basis, and how many there are up to it.
     pub(crate) basis: Option<(Arc<Basis<T>>, usize)>,
+    /// How many of them come before the change of units, if there is one.
+    before_units: Option<usize>,
     changed: Problem<T>,
     lift: Option<Lift<T>>,
 }
@@ -32,6 +34,7 @@ impl<T: Real> Form<T> {
             units: Units::identity(problem),
             changes: Vec::new(),
             basis: None,
+            before_units: None,
             changed,
             lift: None,
         }
@@ -64,6 +67,7 @@ impl<T: Real> Form<T> {
         let (mut form, mut stiffness) = (self.clone(), T::ONE);
         if self.changed.terms().is_rescalable() {
             (form.units, stiffness) = (units.clone(), T::of(LIFT_STIFFNESS));
+            form.before_units = Some(form.changes.len());
             form = form.then(Arc::new(units.clone()));
             if let Some(without_idle) = WithoutIdle::of(self.changed.terms()) {
                 form = form.then(Arc::new(without_idle));
@@ -116,10 +120,17 @@ impl<T: Real> Form<T> {
         self.changes[kept..].iter().rfold(pair, |pair, change| change.leave(pair))
     }
 
-    /// The pair after every change of units and its way back.
-    pub(crate) fn round_trip(&self, pair: &Pair<T>) -> Pair<T> {
-        let entered = self.changes.iter().fold(pair.clone(), |pair, change| change.enter(pair));
-        self.changes.iter().rfold(entered, |pair, change| change.leave(pair))
+    /// A pair and what comes back of it: through the changes of form, and from there through the change of units.
+    ///
+    /// They are apart since the first way back can magnify the second's rounding, as a big M does.
+    pub(crate) fn round_trips(&self, pair: &Pair<T>) -> [[Pair<T>; 2]; 2] {
+        let (of_form, of_units) = self.changes.split_at(self.before_units.unwrap_or(self.changes.len()));
+        let mut entered = pair.clone();
+        [of_form, of_units].map(|changes| {
+            let given = entered.clone();
+            entered = changes.iter().fold(given.clone(), |pair, change| change.enter(pair));
+            [given, changes.iter().rfold(entered.clone(), |pair, change| change.leave(pair))]
+        })
     }
 
     /// The Lagrangian's partial derivatives in the user's units. Algorithm 3 is never lifted.

@@ -75,22 +75,24 @@ fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
 fn there_and_back<T: Real>(step: &Step<T>) -> Vec<Comparison> {
     let (rounding, given) =
         (Float::of::<T>().rounding(), Pair { x: step.x.to_vec(), multipliers: step.multipliers.to_vec() });
-    let back = step.form.round_trip(&given);
     let point = |entries: &[T], units: &[T]| {
         let natural: Vec<T> = entries.iter().zip(units).map(|(&entry, &unit)| entry / unit).collect();
         Point::rounded(cast(&natural), rounding, 0.0)
     };
     let units = &step.form.units;
-    vec![
-        same(
-            "a point comes back as itself",
-            &point(&back.x, &units.columns),
-            &point(&given.x, &units.columns),
-        ),
-        same(
-            "its multipliers come back as themselves",
-            &point(&back.multipliers, &units.rows),
-            &point(&given.multipliers, &units.rows),
-        ),
-    ]
+    let compared = |[given, back]: [Pair<T>; 2]| {
+        [
+            same(
+                "a point comes back as itself",
+                &point(&back.x, &units.columns),
+                &point(&given.x, &units.columns),
+            ),
+            same(
+                "its multipliers come back as themselves",
+                &point(&back.multipliers, &units.rows),
+                &point(&given.multipliers, &units.rows),
+            ),
+        ]
+    };
+    step.form.round_trips(&given).into_iter().flat_map(compared).collect()
 }

@@ -70,7 +70,7 @@ pub(super) fn epigraph(draw: &mut Draw) -> Checks {
 
     let infeasibility =
         |problem: &Problem<f64>, x: &[f64]| Ledger::new(problem).objective_and_infeasibility(x).1;
-    let back = base.form.round_trip(&pair);
+    let [[_, back], _] = base.form.round_trips(&pair);
     let image = changed.terms().image(&there.x).split_off(changed.terms().fit.len());
     // The factor and the cone's terms round too, at the size of the squares.
     let size = 1.0 + own_joints.iter().map(|cone| cone.reach()).sum::<f64>() + vector::largest(&image);

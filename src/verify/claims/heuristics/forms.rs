@@ -159,7 +159,7 @@ fn centring(draw: &mut Draw) -> Checks {
         ),
         same(
             "a point comes back as itself",
-            &Point::exact(cast(&form.round_trip(&pair).x)),
+            &Point::exact(cast(&form.round_trips(&pair)[0][1].x)),
             &Point::exact(cast(&pair.x)).widened(rounding),
         ),
     ])
