@@ -107,7 +107,8 @@ impl<T: Real> Change<T> for Epigraph<T> {
     }
 
     /// Each t is its square, and its cone's multiplier the normal there that balances the row's own.
-    fn enter(&self, Pair { mut x, mut multipliers }: Pair<T>) -> Pair<T> {
+    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+        let Pair { mut x, mut multipliers } = pair;
         for Square { row, height, slope, factor } in &self.squares {
             let image: Vec<T> =
                 factor.iter().map(|line| line.iter().map(|&(j, entry)| entry * x[j]).sum()).collect();
