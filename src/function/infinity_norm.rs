@@ -1,5 +1,5 @@
 use super::proximable::support_function;
-use super::simplex::project_on_simplex;
+use super::simplex::{ceiling, project_on_simplex};
 use super::{Class, Proximable};
 use crate::error::{Result, non_negative};
 use crate::linalg::vector;
@@ -19,7 +19,13 @@ impl<T: Real> InfinityNorm<T> {
 }
 
 impl<T: Real> Proximable<T> for InfinityNorm<T> {
-    support_function!();
+    support_function!(except prox);
+
+    fn prox(&self, x: &mut [T], step: T) {
+        let sizes: Vec<T> = x.iter().map(|x| x.abs()).collect();
+        let ceiling = ceiling(&sizes, step * self.weight).max(T::ZERO);
+        x.iter_mut().for_each(|x| *x = (*x).min(ceiling).max(-ceiling));
+    }
 
     fn value(&self, x: &[T]) -> T {
         self.weight * vector::largest(x)
@@ -38,5 +44,21 @@ impl<T: Real> Proximable<T> for InfinityNorm<T> {
 
     fn class(&self, _dimension: usize) -> Class<T> {
         Class::Lipschitz(self.weight)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::function::Max;
+
+    #[test]
+    fn entries_that_a_long_step_cuts_tie_exactly() {
+        let (start, step) = ([0.3, 52.55, 47.55], 1.0 / 160.0);
+        let (mut of_norm, mut of_max) = ([start[0] / 10.0, -start[1], start[2]], start);
+        InfinityNorm::new(16e3).unwrap().prox(&mut of_norm, step);
+        Max::new(16e3).unwrap().prox(&mut of_max, step);
+        assert_eq!(of_norm, [0.03, -of_norm[2], of_norm[2]]);
+        assert_eq!(of_max, [of_max[0]; 3]);
     }
 }

@@ -1,5 +1,5 @@
 use super::proximable::support_function;
-use super::simplex::{project_on_simplex, top};
+use super::simplex::{ceiling, project_on_simplex, top};
 use super::{Class, Proximable};
 use crate::error::{Result, non_negative};
 use crate::real::Real;
@@ -18,7 +18,12 @@ impl<T: Real> Max<T> {
 }
 
 impl<T: Real> Proximable<T> for Max<T> {
-    support_function!();
+    support_function!(except prox);
+
+    fn prox(&self, x: &mut [T], step: T) {
+        let ceiling = ceiling(x, step * self.weight);
+        x.iter_mut().for_each(|x| *x = (*x).min(ceiling));
+    }
 
     fn value(&self, x: &[T]) -> T {
         self.weight * top(x)

@@ -151,6 +151,7 @@ fn moreau<T: Real>(function: &(impl Proximable<T> + ?Sized), y: &mut [T], step: 
 }
 
 /// Implements `prox` and `conjugate_prox` for the support function of the set that `project_dual` projects on.
+/// With `except prox` the function has a more exact one of its own.
 macro_rules! support_function {
     () => {
         fn prox(&self, x: &mut [T], step: T) {
@@ -162,6 +163,9 @@ macro_rules! support_function {
             }
         }
 
+        support_function!(except prox);
+    };
+    (except prox) => {
         fn conjugate(&self, _y: &[T]) -> T {
             T::ZERO
         }

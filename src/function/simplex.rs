@@ -33,6 +33,11 @@ fn level<T: Real>(x: &[T], top: T, total: T) -> T {
     level
 }
 
+/// The height above which the entries add up to `total`. Those that are cut to it tie exactly, as on a face they must.
+pub(super) fn ceiling<T: Real>(x: &[T], total: T) -> T {
+    top(x) + level(x, top(x), total)
+}
+
 pub(super) fn project_on_simplex<T: Real>(x: &mut [T], total: T) {
     let top = top(x);
     if !top.is_finite() {
@@ -55,9 +60,8 @@ impl<T: Real> Proximable<T> for Simplex<T> {
         self.total * top(y)
     }
 
-    /// The largest entries are cut to one level, so that they tie exactly, as the slopes on a face do.
     fn conjugate_prox(&self, y: &mut [T], step: T) {
-        let ceiling = top(y) + level(y, top(y), step * self.total);
+        let ceiling = ceiling(y, step * self.total);
         y.iter_mut().for_each(|y| *y = (*y).min(ceiling));
     }
 
