@@ -112,8 +112,10 @@ impl Factors {
 }
 
 /// The end of a path, with the digits that `f64` lacks.
+///
+/// The gap at `x` is no measure of what is wanted: a small β makes it huge, a little way off the kinks.
 fn finished<T: Real>(subproblem: &Subproblem<T>, x: &[T]) -> Vec<T> {
-    let (mut context, wanted) = (Context::new(0), T::of(f64::EPSILON) * subproblem.gap(x));
+    let (mut context, wanted) = (Context::new(0), T::EPSILON * subproblem.value(x).abs());
     let mut run = Newton.start(subproblem, x, &mut context);
     run.advance(FINISHING_STEPS);
     for _ in 0..x.len().min(MOST_CROSSINGS) {
