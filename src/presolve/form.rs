@@ -15,6 +15,7 @@ const LIFT_STIFFNESS: f64 = 4.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Form<T> {
     original: Problem<T>,
+    /// Those of the problem that the changes of form leave.
     pub(crate) units: Units<T>,
     /// In the order in which they were applied.
     changes: Vec<Arc<dyn Change<T>>>,
@@ -66,18 +67,19 @@ impl<T: Real> Form<T> {
     pub(crate) fn rescaled(&self, units: &Units<T>, lifts: bool) -> Self {
         let (mut form, mut stiffness) = (self.clone(), T::ONE);
         if self.changed.terms().is_rescalable() {
-            (form.units, stiffness) = (units.clone(), T::of(LIFT_STIFFNESS));
             form.before_units = Some(form.changes.len());
             form = form.then(Arc::new(units.clone()));
             if let Some(without_idle) = WithoutIdle::of(self.changed.terms()) {
                 form = form.then(Arc::new(without_idle));
             }
+            (form.units, stiffness) = (units.clone(), T::of(LIFT_STIFFNESS));
         }
         Self { lift: lifts.then(|| Lift::of(&form.changed, stiffness)), ..form }
     }
 
     pub(super) fn then(mut self, change: Arc<dyn Change<T>>) -> Self {
         self.changed = change.apply(&self.changed);
+        self.units = Units::identity(&self.changed);
         self.changes.push(change);
         self
     }

@@ -31,14 +31,23 @@ fn has_a_size(problem: &Problem<f64>) -> bool {
         || (0..terms.linear.len()).any(|j| terms.linear[j] != 0.0 && is_bent(j))
 }
 
-/// What has no unit in each step, and in the answer. It ends where the solve sets the objective aside or changes basis.
-fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<(String, Vec<F128>)>> {
-    let shape = |x: &[T], error: T| {
+/// What has no unit in a step or in the answer.
+#[derive(PartialEq)]
+struct Shape {
+    is_step: bool,
+    name: String,
+    /// x over its largest entry, and then the error.
+    shares: Vec<F128>,
+}
+
+/// Each step and then the answer. It ends where the solve sets the objective aside or changes basis.
+fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<Shape>> {
+    let shape = |is_step: bool, name: String, x: &[T], error: T| {
         let size = Some(largest(x)).filter(|&size| size > T::ZERO).unwrap_or(T::ONE);
         // An entry that has all but vanished may underflow in one of the units.
         let share =
             |&entry: &T| if entry.abs() < T::EPSILON.squared() * size { T::ZERO } else { entry / size };
-        x.iter().map(share).chain([error]).map(T::widen).collect()
+        Shape { is_step, name, shares: x.iter().map(share).chain([error]).map(T::widen).collect() }
     };
     let (mut steps, mut is_whole) = (Vec::new(), true);
     let Attempt { solution, .. } = Attempt::<T>::run(sheet, settings, &mut |model, step| {
@@ -48,10 +57,15 @@ fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<(String, Vec<
         if !is_whole {
             return ControlFlow::Break(());
         }
-        steps.push((format!("{} × {}", step.inner_iterations, step.inner_solver), shape(step.x, step.error)));
+        steps.push(shape(
+            true,
+            format!("{} × {}", step.inner_iterations, step.inner_solver),
+            step.x,
+            step.error,
+        ));
         ControlFlow::Continue(())
     })?;
-    steps.extend(is_whole.then(|| (solution.status.to_string(), shape(&solution.x, solution.error))));
+    steps.extend(is_whole.then(|| shape(false, solution.status.to_string(), &solution.x, solution.error)));
     Ok(steps)
 }
 
@@ -82,11 +96,11 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
     assume(first.len() + second.len() > 0, "a step is taken in the user's basis")?;
-    let takes_no_step = !first.iter().chain(&second).any(|(name, _)| name.contains('×'));
+    let takes_no_step = !first.iter().chain(&second).any(|shape| shape.is_step);
     assume(takes_no_step || has_a_size(sheet.model()?.problem()), "the data has a size")?;
     let shared = first.iter().zip(&second).take_while(|(a, b)| a == b).count();
     let names = [&first, &second]
-        .map(|own| own.get(shared).map(|step| (&step.0, step.1.last().map(|error| error.to_f64()))));
+        .map(|own| own.get(shared).map(|step| (&step.name, step.shares.last().map(|error| error.to_f64()))));
     Ok(vec![
         fact("each step is the same in both units", first == second)
             .noting(format!(": step {shared} is {names:?}")),

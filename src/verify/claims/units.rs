@@ -7,11 +7,10 @@ use super::prelude::*;
 use super::presolve::cluttered;
 use super::status::{any_solvable, near_the_optimum};
 use crate::linalg::vector::cast;
-
-use crate::problem::Pair;
+use crate::problem::{Pair, Units};
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::planted::Sheet;
-use crate::{Solver, Status, Step};
+use crate::{Problem, Solver, Status, Step};
 
 /// The first steps of a stage show all that its form can do wrong.
 const STEPS: usize = 2;
@@ -31,7 +30,7 @@ fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         stage = (step.stage, if stage.0 == step.stage { stage.1 + 1 } else { 1 });
         if stage.1 <= STEPS {
             checks.extend(Ledger::new(model.problem()).figures(step.x, step.objective, step.infeasibility));
-            checks.extend(there_and_back(step));
+            checks.extend(there_and_back(model.problem(), step));
         }
         checks.extend((step.index != index).then(|| fact("the steps are numbered in turn", false)));
         let has_counted = step.passes > std::mem::replace(&mut passes, step.passes) && step.products > 0.0;
@@ -72,16 +71,20 @@ fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
 }
 
 /// The step's pair, taken into the stage's form and out again, comes back as itself.
-fn there_and_back<T: Real>(step: &Step<T>) -> Vec<Comparison> {
+fn there_and_back<T: Real>(problem: &Problem<T>, step: &Step<T>) -> Vec<Comparison> {
     let (rounding, given) =
         (Float::of::<T>().rounding(), Pair { x: step.x.to_vec(), multipliers: step.multipliers.to_vec() });
     let point = |entries: &[T], units: &[T]| {
         let natural: Vec<T> = entries.iter().zip(units).map(|(&entry, &unit)| entry / unit).collect();
         Point::rounded(cast(&natural), rounding, 0.0)
     };
-    let units = &step.form.units;
-    let compared = |[given, back]: [Pair<T>; 2]| {
+    let compared = |([given, back], units): ([Pair<T>; 2], &Units<T>)| {
+        let sizes = |pair: &Pair<T>| [pair.x.len(), pair.multipliers.len()];
         [
+            fact(
+                "each entry comes back, and has a unit",
+                [sizes(&given), sizes(&back)] == [[units.columns.len(), units.rows.len()]; 2],
+            ),
             same(
                 "a point comes back as itself",
                 &point(&back.x, &units.columns),
@@ -94,5 +97,6 @@ fn there_and_back<T: Real>(step: &Step<T>) -> Vec<Comparison> {
             ),
         ]
     };
-    step.form.round_trips(&given).into_iter().flat_map(compared).collect()
+    let units = [&Units::natural(problem), &step.form.units];
+    step.form.round_trips(&given).into_iter().zip(units).flat_map(compared).collect()
 }
