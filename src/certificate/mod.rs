@@ -13,5 +13,5 @@ mod yardstick;
 
 pub(crate) use duality::Bound;
 pub(crate) use judge::{Candidate, Descent, Judge, Proof, holds_despite_rounding};
-pub(crate) use rays::Refusal;
+pub(crate) use rays::{LEAST_MARGIN, Refusal};
 pub use status::Status;

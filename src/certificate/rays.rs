@@ -11,6 +11,8 @@ use crate::real::Real;
 
 /// How far out a solution may lie, in natural units.
 const REACH: f64 = 1e9;
+/// A ray's margin counts only beyond this many roundings of its terms.
+pub(crate) const LEAST_MARGIN: f64 = 256.0;
 
 /// Whether a residual is only the rounding of the terms that cancelled in it.
 fn has_cancelled<T: Real>(residual: T, terms: T) -> bool {
@@ -43,7 +45,7 @@ struct Doubt<T> {
 impl<T: Real> Doubt<T> {
     /// That of a margin whose terms have this size.
     fn of_margin(terms: T) -> Self {
-        Self { worth: T::of(256.0) * T::EPSILON * terms, is_exact: true }
+        Self { worth: T::of(LEAST_MARGIN) * T::EPSILON * terms, is_exact: true }
     }
 
     /// Adds a residual of terms of this size, which a solution multiplies by about `unit`.

@@ -52,6 +52,22 @@ impl<T: Real> Yardstick<'_, T> {
         (self.units.objective * self.units.columns[j]).recip()
     }
 
+    /// The reduced costs with their signs turned. Terms beyond their natural size could swallow a true one, and are added in `F128`.
+    fn wanted_slope(&self, pair: &Pair<T>, image: &[T], slopes: &[T], in_columns: &[T]) -> Vec<T> {
+        let mut wanted = self.terms.stationary_slope(&pair.x, image, &pair.multipliers);
+        let is_huge = |j: usize| in_columns[j] > T::of(NATURAL_TERMS) * self.natural_slope(j);
+        let huge = vector::places_where(wanted.len(), is_huge);
+        if !huge.is_empty() {
+            let mut rough = vec![T::ZERO; wanted.len()];
+            self.terms.matrix.multiply_transposed(slopes, &mut rough);
+            for j in huge {
+                let precise = self.terms.matrix.column(j).precise_dot(|i| slopes[i].widen());
+                wanted[j] += T::narrow(rough[j].widen() - precise);
+            }
+        }
+        wanted
+    }
+
     /// The nearest slope of g. One that leans on a distant bound counts as a residual, as does mere rounding where that costs less.
     fn admitted_slope(&self, x: &[T], wanted: &[T], in_columns: &[T]) -> Vec<T> {
         let mut slope = self.terms.nearest_regularizer_slope(wanted);
@@ -110,7 +126,7 @@ impl<T: Real> Yardstick<'_, T> {
             |j: usize| terms.quadratic.as_ref().map_or(T::ZERO, |quadratic| cancelled(quadratic.row(j), x));
         let in_columns: Vec<T> =
             (0..x.len()).map(|j| bend(j) + cancelled(terms.matrix.column(j), &slopes)).collect();
-        let wanted = terms.stationary_slope(x, image, &pair.multipliers);
+        let wanted = self.wanted_slope(pair, image, &slopes, &in_columns);
         let feasible = self.admitted_slope(x, &wanted, &in_columns);
         let residual = vector::difference(&wanted, &feasible);
         let column_size = |j: usize| {

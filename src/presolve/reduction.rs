@@ -4,6 +4,7 @@
 //! What these imply is then exact, where a solver would meet it only to its tolerance. Rows and columns keep their places.
 
 use super::Change;
+use crate::certificate::LEAST_MARGIN;
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{Pair, Problem, Terms};
@@ -139,7 +140,7 @@ impl<T: Real> Reduction<T> {
             let extreme: F128 = parts().map(|(entry, bound)| entry.widen() * bound.widen()).sum();
             let (overshoot, rounding) = (sign * T::narrow(extreme - side.widen()), T::EPSILON * size);
             // No ray proves a smaller clash, and the units of what is left would blow it up.
-            if overshoot > T::of(256.0) * rounding {
+            if overshoot > T::of(LEAST_MARGIN) * rounding {
                 self.clash = self.clash.or(Some((i, sign)));
                 return None;
             }

@@ -246,7 +246,8 @@ impl<T: Real> Ledger<'_, T> {
                 at_most("a program's dual residual is within the tolerance", errors.dual, tolerance),
                 at_most("a program's gap is within the tolerance", errors.rough_gap, tolerance)
                     .as_observed()
-                    .beside(1.0),
+                    // Rounding as large as the tolerance excuses no excess, but leaves it undecided.
+                    .beside(10.0 * tolerance),
                 at_most(
                     "a program's objective is within the tolerance of its bound",
                     (objective - bound).abs(),

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use ipalm::function::{Interval, Quadratic};
 use ipalm::model::{Cone, ConeProgram, Dataset, Kind, Regression};
-use ipalm::verify::Audit;
+use ipalm::verify::{Audit, Verdict};
 use ipalm::{Matrix, Problem, Solution, Solver, Status};
 
 use super::{FREE, intervals, linear_program};
@@ -33,6 +33,32 @@ fn assert_not_false(solution: &Solution<f64>, best: f64) {
     assert!(
         solution.status != Status::Optimal || (solution.objective - best).abs() <= 1e-3 * best.abs().max(1.0)
     );
+}
+
+/// A cost of 1e-5 reaches a through the row t = a, and a = b is stated twice. The optimum is 0.995, at a = −500.
+#[test]
+fn multipliers_that_round_a_cost_away_fool_neither_the_judge_nor_the_audit() {
+    let rows = [[-1.0, 0.0, 1.0, 0.0], [1.0, -1.0, 0.0, 0.0], [1.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    let problem = Problem::<f32>::builder(4)
+        .smooth(Quadratic::linear([0.0, 0.0, 1e-5, 1.0]))
+        .regularizer_on(0..2, Interval::new([-500.0; 2], [500.0; 2]).unwrap())
+        .constraint(Matrix::from_rows(&rows).unwrap(), Interval::equal_to([0.0, 0.0, 0.0, 1.0]))
+        .build()
+        .unwrap();
+    let (x, multipliers) = (vec![1.0; 4], |huge: f32| vec![-1e-5, huge, -huge, -1.0]);
+    for huge in [1e2, 3e2, 1e3] {
+        let mut solution = Solver::new().warm_start(x.clone(), multipliers(huge)).solve(&problem).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        assert!((solution.objective - 0.995).abs() <= 1e-3, "{} under {huge}", solution.objective);
+
+        (solution.x, solution.multipliers) = (x.clone(), multipliers(huge));
+        (solution.objective, solution.lower_bound, solution.infeasibility) = (1.00001, Some(1.00001), 0.0);
+        let mut audit = Audit::new();
+        audit.conclude(&problem, &solution, 1e-3);
+        let report = audit.report();
+        let optimal = report.claims.iter().find(|claim| claim.id == "optimal").unwrap();
+        assert_ne!(optimal.verdict, Verdict::Holds, "{report}");
+    }
 }
 
 /// 6 units come at 3 from a depot that needs y > 0, or at `other` from elsewhere. The rows act on (…, y, z).

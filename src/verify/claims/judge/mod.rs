@@ -54,6 +54,7 @@ fn in_precision<T: Real>(draw: &mut Draw) -> Checks {
         ("growth", rays::growth::<T>),
         ("residual", rays::residual::<T>),
         ("tangent", rays::tangent::<T>),
+        ("swallowed", programs::swallowed::<T>),
     ];
     any_of(draw, "kind", parts)
 }

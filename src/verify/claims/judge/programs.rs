@@ -205,6 +205,25 @@ pub(super) fn noise<T: Real>(draw: &mut Draw) -> Checks {
     )])
 }
 
+/// A small cost reaches a boxed column through one row, and the huge multipliers of two others round it away.
+pub(super) fn swallowed<T: Real>(draw: &mut Draw) -> Checks {
+    let ((share, passes), tolerance) = (either_side(draw), Solver::<T>::default_tolerance());
+    // Small enough that they are no blur.
+    let huge = (-(draw.count("octaves", 10..=11) as f64)).exp2() / size(T::EPSILON);
+    let cost = huge * size(T::EPSILON) / 8.0 * if draw.flag("flipped") { -1.0 } else { 1.0 };
+    // The optimum is −|cost|·reach, and one that is below a thousandth is met absolutely.
+    let reach = share * 1e-3 * size(tolerance) / cost.abs();
+    let problem = Problem::<T>::builder(2)
+        .smooth(Quadratic::linear(cast(&[0.0, cost])))
+        .regularizer_on(0..1, Interval::new(cast(&[-reach]), cast(&[reach]))?)
+        .constraint(matrix(&[[-1.0, 1.0], [1.0, 0.0], [1.0, 0.0]]), Interval::equal_to([T::ZERO; 3]))
+        .build()?;
+    let units = units(&[1.0; 2], &[1.0; 3], 1.0);
+    let judge = Judge::new(&problem, &units, tolerance);
+    let is_optimal = judge.optimal(&judge.measure(pair(&[0.0; 2], &[-cost, huge, -huge])), None).is_some();
+    Ok(vec![fact("a cost that huge multipliers round away counts in the gap", is_optimal == passes)])
+}
+
 /// Two rows meet far out, and x lies much farther. The multipliers (y, y) are exactly feasible, with the value −y.
 pub(super) fn overshoot<T: Real>(draw: &mut Draw) -> Checks {
     let far = (draw.count("octaves", 6..=11) as f64).exp2();
