@@ -168,7 +168,12 @@ impl<'a> Linearised<'a> {
         let (mut steps, mut targets) = self.aim(share, &affine, accuracy);
         self.directions.insert(0, affine);
         if state.is_embedded() || !saddle.cones.is_empty() {
-            return if steps[0] < SHORT_STEP { self.centred(share.max(0.5), accuracy) } else { (1, steps) };
+            if steps[0] >= SHORT_STEP {
+                return (1, steps);
+            }
+            let (taken, steps) = self.centred(share.max(0.5), accuracy);
+            // A path that has jammed would stay so, if it went right up to the boundary that stops it.
+            return (taken, if steps[0] < SHORT_STEP { steps.map(|step| 0.5 * step) } else { steps });
         }
 
         // A short step means that a few pairs are far from the rest. Gondzio's correction pulls them back.

@@ -190,11 +190,13 @@ impl Step<'_> {
         ));
         checks.extend(rest.iter().flat_map(|centred| self.solves(centred, share.max(0.5), &none)));
         let taken = rest.first().unwrap_or(corrected);
-        let mut whole = self.after(self.length(taken), taken);
+        let length = self.length(taken);
+        let has_jammed = length < SHORT_STEP;
+        let mut whole = self.after(if has_jammed { 0.5 * length } else { length }, taken);
         let is_halved =
             may_cycle && self.mean(&whole) > self.mean(&self.now) && self.mean(next) != self.mean(&whole);
         if !is_halved {
-            if !self.is_embedded() && self.length(taken) < SHORT_STEP {
+            if !self.is_embedded() && has_jammed {
                 whole.scale[1] = self.mean(&whole);
             }
             let error = Float::F64.rounding()
