@@ -92,7 +92,9 @@ fn sharp_recursion<T: Real>(last: &Ending<T>, ending: &Ending<T>) -> Option<Comp
     let moves = Moves::between(&setting(&last.subproblem), &now);
     let [low, high] = [last.gap.low, last.gap.high].map(|gap| moves.least_bound(gap.into()));
     let bound = Enclosure { low: low.lower().max(0.0), high: (high.upper().sqrt() + shift).squared() };
-    inherits(sharp::STATEMENT, &start, ending, bound)
+    // A duality gap is known only to the rounding of H, which a steep fall of β multiplies.
+    let rounding = moves.least_bound((last.gap.high + last.value.error()).into()).value() - high.value();
+    inherits(sharp::STATEMENT, &start, ending, bound).map(|found| found.allowing(rounding))
 }
 
 /// The gap at the `start` of an inner solve, held against a bound on it.
