@@ -3,6 +3,7 @@
 //! It keeps no state of the search. `docs/solving.md` states what each status promises.
 
 mod duality;
+mod exact;
 mod judge;
 mod leverage;
 mod precise;

@@ -2,6 +2,7 @@
 //!
 //! Each row and column is held to its own size, so that one huge number in a file excuses no other row.
 
+use super::exact::{lost_from_square, resum_slope, rounding_of_dot};
 use super::yardstick::{Yardstick, cancelled};
 use crate::linalg::vector;
 use crate::problem::{BlockSum, Pair};
@@ -52,20 +53,13 @@ impl<T: Real> Yardstick<'_, T> {
         (self.units.objective * self.units.columns[j]).recip()
     }
 
-    /// The reduced costs with their signs turned. Terms beyond their natural size could swallow a true one, and are added in `F128`.
-    fn wanted_slope(&self, pair: &Pair<T>, image: &[T], slopes: &[T], in_columns: &[T]) -> Vec<T> {
-        let mut wanted = self.terms.stationary_slope(&pair.x, image, &pair.multipliers);
+    /// The columns whose terms are beyond their natural size, unless all their rounding is worth little of `allowed` in the gap.
+    fn huge_columns(&self, x: &[T], in_columns: &[T], allowed: T) -> Vec<usize> {
         let is_huge = |j: usize| in_columns[j] > T::of(NATURAL_TERMS) * self.natural_slope(j);
-        let huge = vector::places_where(wanted.len(), is_huge);
-        if !huge.is_empty() {
-            let mut rough = vec![T::ZERO; wanted.len()];
-            self.terms.matrix.multiply_transposed(slopes, &mut rough);
-            for j in huge {
-                let precise = self.terms.matrix.column(j).precise_dot(|i| slopes[i].widen());
-                wanted[j] += T::narrow(rough[j].widen() - precise);
-            }
-        }
-        wanted
+        let huge = vector::places_where(x.len(), is_huge);
+        let reach = |j: usize| T::of(DISTANT) * (x[j].abs() + self.units.columns[j]);
+        let worth: T = huge.iter().map(|&j| T::EPSILON * in_columns[j] * reach(j)).sum();
+        if worth <= T::of(0.01) * allowed { Vec::new() } else { huge }
     }
 
     /// The nearest slope of g. One that leans on a distant bound counts as a residual, as does mere rounding where that costs less.
@@ -126,7 +120,13 @@ impl<T: Real> Yardstick<'_, T> {
             |j: usize| terms.quadratic.as_ref().map_or(T::ZERO, |quadratic| cancelled(quadratic.row(j), x));
         let in_columns: Vec<T> =
             (0..x.len()).map(|j| bend(j) + cancelled(terms.matrix.column(j), &slopes)).collect();
-        let wanted = self.wanted_slope(pair, image, &slopes, &in_columns);
+        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * units.objective.recip().min(T::ONE);
+        let (mut wanted, mut lost) = (terms.stationary_slope(x, image, &pair.multipliers), T::ZERO);
+        let huge = self.huge_columns(x, &in_columns, tolerance * objective.abs().max(floor));
+        if !huge.is_empty() {
+            resum_slope(terms, x, &slopes, &huge, &mut wanted);
+            lost = lost_from_square(terms, x, &huge);
+        }
         let feasible = self.admitted_slope(x, &wanted, &in_columns);
         let residual = vector::difference(&wanted, &feasible);
         let column_size = |j: usize| {
@@ -164,18 +164,17 @@ impl<T: Real> Yardstick<'_, T> {
         let of_h = terms.outer.value(&nearest) - terms.outer.pairing(&nearest, &pair.multipliers);
         let (by_primal, by_dual) = (vector::dot(&pair.multipliers, violation), vector::dot(&residual, x));
         let dual_objective = objective - (of_g + of_h - by_primal - by_dual);
-        let floor = T::of(NEGLIGIBLE_OBJECTIVE) * units.objective.recip().min(T::ONE);
         let rounding = forgiven
             * (terms.constant.abs() + vector::sum_pairs(&terms.linear, x, |cost, x| (cost * x).abs()));
         let size = objective.abs().min(dual_objective.abs()).max(floor) + rounding;
-        let parts = of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs();
+        let unknown = lost + rounding_of_dot(&residual, x);
+        let parts = of_g.abs() + of_h.abs() + by_primal.abs() + by_dual.abs() + unknown;
         let mut found = Residuals { primal, dual, gap: parts / size, dual_objective };
         // What the dual residual adds to the value at x, it adds near the solution too.
-        found.dual_objective -= by_dual.max(T::ZERO) + T::of(4.0) * T::EPSILON * parts;
+        found.dual_objective -= by_dual.max(T::ZERO) + unknown + T::of(4.0) * T::EPSILON * parts;
         if found.error() > tolerance {
             // Far beyond the solution, the rounding in ⟨y, Ax⟩ can outweigh the optimum's last digits.
-            found.dual_objective -=
-                T::of(2.0) * T::EPSILON * vector::sum_pairs(&in_columns, x, |size, x| size * x.abs());
+            found.dual_objective -= T::of(2.0) * rounding_of_dot(&in_columns, x);
         }
         found
     }

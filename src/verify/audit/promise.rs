@@ -5,7 +5,7 @@ use crate::function::RowLoss;
 use crate::problem::BlockSum;
 use crate::verify::engine::bounded::length;
 use crate::verify::engine::comparison::fact;
-use crate::verify::{Bounded, Comparison, at_most, equal};
+use crate::verify::{Bounded, Comparison, Float, at_most, equal};
 use crate::{F128, Real, Solution, Status};
 
 /// A program's gap is relative to its objective or to this, whichever is larger, at the most.
@@ -200,6 +200,14 @@ impl<T: Real> Ledger<'_, T> {
         if distance > 0.0 { distance / size } else { 0.0 }
     }
 
+    /// Rounding that is larger than `allowed` excuses no excess, but leaves it undecided. So does that of the ledger itself.
+    fn within(&self, statement: &'static str, found: Bounded, allowed: f64) -> Comparison {
+        let own = found.error * Float::F128.rounding() / self.rounding;
+        at_most(statement, Bounded { error: own, ..found }, allowed)
+            .allowing(found.error - own)
+            .beside(10.0 * allowed)
+    }
+
     /// What `optimal` promises, beyond the lower bound's own validity.
     pub(crate) fn optimal(&self, solution: &Solution<T>, tolerance: f64) -> Vec<Comparison> {
         let Solution { x, multipliers, .. } = solution;
@@ -234,7 +242,7 @@ impl<T: Real> Ledger<'_, T> {
             ]);
         } else {
             let errors = self.errors(x, multipliers, tolerance);
-            let size = objective.abs().upper().max(LEAST_OBJECTIVE);
+            let size = objective.value().abs().max(LEAST_OBJECTIVE);
             checks.extend([
                 at_most(
                     "the multipliers are in the domain of h*",
@@ -244,16 +252,12 @@ impl<T: Real> Ledger<'_, T> {
                 .unranked(),
                 at_most("a program's primal residual is within the tolerance", errors.primal, tolerance),
                 at_most("a program's dual residual is within the tolerance", errors.dual, tolerance),
-                at_most("a program's gap is within the tolerance", errors.rough_gap, tolerance)
-                    .as_observed()
-                    // Rounding as large as the tolerance excuses no excess, but leaves it undecided.
-                    .beside(10.0 * tolerance),
-                at_most(
+                self.within("a program's gap is within the tolerance", errors.rough_gap, tolerance),
+                self.within(
                     "a program's objective is within the tolerance of its bound",
-                    (objective - bound).abs(),
-                    size * tolerance + objective.error,
-                )
-                .beside(objective.error / self.rounding),
+                    (objective - bound).abs().widened(objective.error),
+                    size * tolerance,
+                ),
             ]);
         }
         checks

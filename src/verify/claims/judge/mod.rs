@@ -55,6 +55,7 @@ fn in_precision<T: Real>(draw: &mut Draw) -> Checks {
         ("residual", rays::residual::<T>),
         ("tangent", rays::tangent::<T>),
         ("swallowed", programs::swallowed::<T>),
+        ("valley", programs::valley::<T>),
     ];
     any_of(draw, "kind", parts)
 }

@@ -1,6 +1,7 @@
 //! The error of a program's point is its formula, and leverage and rounding count from their thresholds on.
 
 use super::{either_side, matrix, pair, unit, units};
+use crate::Matrix;
 use crate::certificate::Judge;
 use crate::function::{Interval, Quadratic};
 use crate::linalg::Line;
@@ -205,12 +206,16 @@ pub(super) fn noise<T: Real>(draw: &mut Draw) -> Checks {
     )])
 }
 
+/// A number that is too small to blur its column. Being a third, it fills every digit.
+fn huge<T: Real>(draw: &mut Draw) -> T {
+    T::of((-(draw.count("octaves", 9..=10) as f64)).exp2()) / T::EPSILON / T::of(3.0)
+}
+
 /// A small cost reaches a boxed column through one row, and the huge multipliers of two others round it away.
 pub(super) fn swallowed<T: Real>(draw: &mut Draw) -> Checks {
     let ((share, passes), tolerance) = (either_side(draw), Solver::<T>::default_tolerance());
-    // Small enough that they are no blur.
-    let huge = (-(draw.count("octaves", 10..=11) as f64)).exp2() / size(T::EPSILON);
-    let cost = huge * size(T::EPSILON) / 8.0 * if draw.flag("flipped") { -1.0 } else { 1.0 };
+    let huge = huge::<T>(draw);
+    let cost = size(huge * T::EPSILON) / 64.0 * if draw.flag("flipped") { -1.0 } else { 1.0 };
     // The optimum is −|cost|·reach, and one that is below a thousandth is met absolutely.
     let reach = share * 1e-3 * size(tolerance) / cost.abs();
     let problem = Problem::<T>::builder(2)
@@ -220,8 +225,36 @@ pub(super) fn swallowed<T: Real>(draw: &mut Draw) -> Checks {
         .build()?;
     let units = units(&[1.0; 2], &[1.0; 3], 1.0);
     let judge = Judge::new(&problem, &units, tolerance);
-    let is_optimal = judge.optimal(&judge.measure(pair(&[0.0; 2], &[-cost, huge, -huge])), None).is_some();
+    let candidate = judge.measure(Pair { x: vec![T::ZERO; 2], multipliers: vec![T::of(-cost), huge, -huge] });
+    let is_optimal = judge.optimal(&candidate, None).is_some();
     Ok(vec![fact("a cost that huge multipliers round away counts in the gap", is_optimal == passes)])
+}
+
+/// ½(x₀ + x₁ − x₂ − x₃)² is zero at best. Far along its valley, rounding hides a small x₀, or the x₃ that makes up for it.
+pub(super) fn valley<T: Real>(draw: &mut Draw) -> Checks {
+    let (far, is_solution) = (huge::<T>(draw), draw.flag("is-solution"));
+    let (small, signs) = (far * T::EPSILON / T::of(16.0), [1.0, 1.0, -1.0, -1.0]);
+    let hessian = Matrix::from_fn(4, 4, |i, j| T::of(signs[i] * signs[j]));
+    let problem = Problem::<T>::builder(4).smooth(Quadratic::new(hessian, [T::ZERO; 4])?).build()?;
+    let (units, square) = (units(&[1.0; 4], &[], 1.0), small.squared().half());
+    // An optimum of zero is met to a thousandth of the tolerance.
+    let accepted = |allowed: T| {
+        let judge = Judge::new(&problem, &units, T::of(1e3) * allowed);
+        let x = vec![small, far, far, if is_solution { small } else { T::ZERO }];
+        let candidate = judge.measure(Pair { x, multipliers: Vec::new() });
+        judge.optimal(&candidate, None).map(|_| candidate.objective)
+    };
+    let is_right = |objective: T| is_solution && objective.abs() <= square.half();
+    Ok(vec![
+        fact(
+            "a square that a distant x rounds away counts in the gap",
+            accepted(square.half()).is_none_or(is_right),
+        ),
+        fact(
+            "a distant x passes a tolerance that is beyond its rounding",
+            accepted(T::of(1e3) * square).is_some(),
+        ),
+    ])
 }
 
 /// Two rows meet far out, and x lies much farther. The multipliers (y, y) are exactly feasible, with the value −y.
