@@ -59,6 +59,11 @@ impl<T: Real> Form<T> {
         Self { basis: Some((basis.clone(), self.changes.len() + 1)), ..self.then(basis) }
     }
 
+    /// Whether it comes from this very problem, and not from one with the objective set aside.
+    pub(crate) fn is_of(&self, problem: &Problem<T>) -> bool {
+        std::ptr::eq(self.original.terms(), problem.terms())
+    }
+
     pub(super) fn is_changed(&self) -> bool {
         !self.changes.is_empty()
     }

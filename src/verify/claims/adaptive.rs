@@ -25,7 +25,10 @@ fn watch<T: Real>(instance: &Instance, optimum: &Optimum, inner: Option<Inner>, 
     let solver = Solver::new().max_outer(STEPS).seed(seed);
     let solver = inner.into_iter().fold(solver, |solver, inner| solver.inner(inner.at::<T>()));
     let (mut audit, mut checks) = (Audit::new(), Vec::new());
+    // Rounding can leave the planted data unbounded. A solve then seeks a feasible point, for which x* needs no multiplier.
+    let feasible = Optimum { x: optimum.x.clone(), multiplier: optimum.multiplier.times(0.0), ..*optimum };
     solver.solve_observed(problem, |step| {
+        let optimum = if step.form.is_of(problem) { optimum } else { &feasible };
         checks.extend(audit.compare(step).into_iter().flat_map(|(_, comparisons)| comparisons));
         checks.extend(against_the_optimum(&Restated::new(&instance.oracle, optimum, step), step));
         ControlFlow::Continue(())
