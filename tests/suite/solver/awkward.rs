@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use ipalm::function::{Interval, Quadratic};
 use ipalm::model::{Cone, ConeProgram, Dataset, Kind, Regression};
 use ipalm::verify::{Audit, Verdict};
-use ipalm::{Matrix, Problem, Solution, Solver, Status};
+use ipalm::{F128, Matrix, Problem, Real, Solution, Solver, Status};
 
 use super::{FREE, intervals, linear_program};
 
@@ -35,30 +35,54 @@ fn assert_not_false(solution: &Solution<f64>, best: f64) {
     );
 }
 
-/// A cost of 1e-5 reaches a through the row t = a, and a = b is stated twice. The optimum is 0.995, at a = −500.
-#[test]
-fn multipliers_that_round_a_cost_away_fool_neither_the_judge_nor_the_audit() {
+fn audited_as_optimal<T: Real>(problem: &Problem<T>, solution: &Solution<T>) -> Verdict {
+    let mut audit = Audit::new();
+    audit.conclude(problem, solution, Solver::default_tolerance());
+    audit.report().claims.iter().find(|claim| claim.id == "optimal").unwrap().verdict
+}
+
+/// A small cost reaches a through the row t = a, and a = b is stated twice. The optimum is at a = −500.
+fn swallow<T: Real>(cost: f64, sizes: [f64; 3]) {
     let rows = [[-1.0, 0.0, 1.0, 0.0], [1.0, -1.0, 0.0, 0.0], [1.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
-    let problem = Problem::<f32>::builder(4)
-        .smooth(Quadratic::linear([0.0, 0.0, 1e-5, 1.0]))
-        .regularizer_on(0..2, Interval::new([-500.0; 2], [500.0; 2]).unwrap())
-        .constraint(Matrix::from_rows(&rows).unwrap(), Interval::equal_to([0.0, 0.0, 0.0, 1.0]))
+    let problem = Problem::<T>::builder(4)
+        .smooth(Quadratic::linear([0.0, 0.0, cost, 1.0].map(T::of)))
+        .regularizer_on(0..2, Interval::new([T::of(-500.0); 2], [T::of(500.0); 2]).unwrap())
+        .constraint(
+            Matrix::from_fn(4, 4, |i, j| T::of(rows[i][j])),
+            Interval::equal_to([0.0, 0.0, 0.0, 1.0].map(T::of)),
+        )
         .build()
         .unwrap();
-    let (x, multipliers) = (vec![1.0; 4], |huge: f32| vec![-1e-5, huge, -huge, -1.0]);
-    for huge in [1e2, 3e2, 1e3] {
-        let mut solution = Solver::new().warm_start(x.clone(), multipliers(huge)).solve(&problem).unwrap();
+    for huge in sizes.map(|size| T::of(size) / T::of(3.0)) {
+        let (x, multipliers) = (vec![T::ONE; 4], vec![T::of(-cost), huge, -huge, -T::ONE]);
+        let mut solution = Solver::new().warm_start(x.clone(), multipliers.clone()).solve(&problem).unwrap();
+        let error = solution.objective - T::ONE + T::of(500.0) * T::of(cost);
         assert_eq!(solution.status, Status::Optimal);
-        assert!((solution.objective - 0.995).abs() <= 1e-3, "{} under {huge}", solution.objective);
+        assert!(error.abs() <= Solver::default_tolerance(), "{} under {huge}", solution.objective);
 
-        (solution.x, solution.multipliers) = (x.clone(), multipliers(huge));
-        (solution.objective, solution.lower_bound, solution.infeasibility) = (1.00001, Some(1.00001), 0.0);
-        let mut audit = Audit::new();
-        audit.conclude(&problem, &solution, 1e-3);
-        let report = audit.report();
-        let optimal = report.claims.iter().find(|claim| claim.id == "optimal").unwrap();
-        assert_ne!(optimal.verdict, Verdict::Holds, "{report}");
+        let value = T::ONE + T::of(cost);
+        (solution.x, solution.multipliers) = (x, multipliers);
+        (solution.objective, solution.lower_bound, solution.infeasibility) = (value, Some(value), T::ZERO);
+        assert_ne!(audited_as_optimal(&problem, &solution), Verdict::Holds, "under {huge}");
     }
+}
+
+#[test]
+fn multipliers_that_round_a_cost_away_fool_neither_the_judge_nor_the_audit() {
+    swallow::<f32>(1e-5, [3e2, 1e3, 3e3]);
+    swallow::<F128>(1e-12, [1e20, 1e21, 1e22]);
+}
+
+/// 1 + ½(x₀ + x₁ − x₂)² is 1.5 at a point where `f32` makes it 1.
+#[test]
+fn the_audit_does_not_pass_an_objective_that_rounding_has_swamped() {
+    let signs = [1.0, 1.0, -1.0];
+    let square = Quadratic::new(Matrix::from_fn(3, 3, |i, j| signs[i] * signs[j]), [0.0; 3]).unwrap();
+    let problem = Problem::<f32>::builder(3).smooth(square.plus(1.0)).build().unwrap();
+    let mut solution = Solver::new().solve(&problem).unwrap();
+    assert_eq!(audited_as_optimal(&problem, &solution), Verdict::Holds);
+    solution.x = vec![1.0, 1e8, 1e8];
+    assert_ne!(audited_as_optimal(&problem, &solution), Verdict::Holds);
 }
 
 /// 6 units come at 3 from a depot that needs y > 0, or at `other` from elsewhere. The rows act on (…, y, z).
