@@ -63,7 +63,7 @@ fn statements() -> Vec<Claim> {
         entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
         entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
-        entry("forms", heuristics::forms::forms, unclimbed(800), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
+        entry("forms", heuristics::forms::forms, unclimbed(1600), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
         entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution or a ray, each polish does its job").only_in(Float::F64),
         entry("steering", heuristics::steering::steering, unclimbed(1000), page!("heuristics"), "β, the budgets and the end of a stage follow their rules").only_in(Float::F64),
         entry("choice", heuristics::choice::choice, unclimbed(240), page!("heuristics"), "`auto` tries the solvers in the documented order").only_in(Float::F64),

@@ -140,9 +140,9 @@ fn centring(draw: &mut Draw) -> Checks {
     let matrix = Matrix::from_fn(9, 2, |i, j| if j == 0 { entries[2 * i] + far } else { last(i) });
     let data =
         Dataset::new(matrix, targets)?.with_weights(Vec::from_iter((0..9).map(|i| f64::from(i < 8))))?;
-    let regression = Regression::new(kind).intercept(has_intercept);
-    let is_ridged = kind == Kind::Lasso && draw.flag("ridge");
-    let model = if is_ridged { regression.l1(0.0).l2(0.1) } else { regression }.build(&data)?;
+    let regression =
+        if draw.flag("ridge") { Regression::new(Kind::Lasso).l1(0.0).l2(0.1) } else { Regression::new(kind) };
+    let model = regression.intercept(has_intercept).build(&data)?;
     let (problem, Base { form, .. }) = (model.problem(), first_base(model.problem()));
     let pair =
         Pair { x: seeded.vector(problem.variables(), 1.0), multipliers: vec![0.0; problem.multipliers()] };
@@ -304,6 +304,7 @@ pub(crate) fn forms(draw: &mut Draw) -> Checks {
         ("basis", basis),
         ("basis", basis),
         ("basis", basis),
+        ("centring", centring),
         ("centring", centring),
         ("triangle", triangle),
         ("chain", chain),

@@ -230,26 +230,25 @@ pub(super) fn swallowed<T: Real>(draw: &mut Draw) -> Checks {
     Ok(vec![fact("a cost that huge multipliers round away counts in the gap", is_optimal == passes)])
 }
 
-/// ½(x₀ + x₁ − x₂ − x₃)² is zero at best. Far along its valley, rounding hides a small x₀, or the x₃ that makes up for it.
+/// ½(x₀ + x₁ − x₂ − x₃ − x₄)² is zero at best. Far along its valley, rounding hides a small x₀, or what makes up for it.
 pub(super) fn valley<T: Real>(draw: &mut Draw) -> Checks {
     let (far, is_solution) = (huge::<T>(draw), draw.flag("is-solution"));
-    let (small, signs) = (far * T::EPSILON / T::of(16.0), [1.0, 1.0, -1.0, -1.0]);
-    let hessian = Matrix::from_fn(4, 4, |i, j| T::of(signs[i] * signs[j]));
-    let problem = Problem::<T>::builder(4).smooth(Quadratic::new(hessian, [T::ZERO; 4])?).build()?;
-    let (units, square) = (units(&[1.0; 4], &[], 1.0), small.squared().half());
+    let (small, signs) = (far * T::EPSILON / T::of(16.0), [1.0, 1.0, -1.0, -1.0, -1.0]);
+    let hessian = Matrix::from_fn(5, 5, |i, j| T::of(signs[i] * signs[j]));
+    let problem = Problem::<T>::builder(5).smooth(Quadratic::new(hessian, [T::ZERO; 5])?).build()?;
+    let (units, square) = (units(&[1.0; 5], &[], 1.0), small.squared().half());
     // An optimum of zero is met to a thousandth of the tolerance.
     let accepted = |allowed: T| {
         let judge = Judge::new(&problem, &units, T::of(1e3) * allowed);
-        let x = vec![small, far, far, if is_solution { small } else { T::ZERO }];
+        let rest = if is_solution { small.half() } else { T::ZERO };
+        let x = vec![small, far, far, rest, rest];
         let candidate = judge.measure(Pair { x, multipliers: Vec::new() });
         judge.optimal(&candidate, None).map(|_| candidate.objective)
     };
-    let is_right = |objective: T| is_solution && objective.abs() <= square.half();
+    let tight = square / T::of(8.0);
+    let is_right = |objective: T| is_solution && objective.abs() <= tight;
     Ok(vec![
-        fact(
-            "a square that a distant x rounds away counts in the gap",
-            accepted(square.half()).is_none_or(is_right),
-        ),
+        fact("a square that a distant x rounds away counts in the gap", accepted(tight).is_none_or(is_right)),
         fact(
             "a distant x passes a tolerance that is beyond its rounding",
             accepted(T::of(1e3) * square).is_some(),
