@@ -53,8 +53,14 @@ impl<T: Real> Base<T> {
         let support = x.iter().filter(|&&entry| entry != T::ZERO).count();
         (4 * support >= 3 * problem.multipliers()).then_some(())?;
         let form = Form::centred(problem);
+        let at_origin = form.problem().objective(&form.problem().origin());
         let form = Interpolation::of(form.problem()).map(|change| form.then(Arc::new(change)))?;
-        Some(Self { units: Units::natural(form.problem()), form, ray: None })
+        let mut units = Units::natural(form.problem());
+        // With no penalty the equations have no objective, and the fit's multipliers keep their own size.
+        if form.problem().objective(x) == T::ZERO && at_origin.recip().is_finite() {
+            units.objective = at_origin.recip();
+        }
+        Some(Self { units, form, ray: None })
     }
 
     /// The same with its quadratic rows as cones, if it has any.
