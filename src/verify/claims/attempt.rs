@@ -5,8 +5,10 @@ use std::ops::ControlFlow;
 use super::prelude::*;
 use crate::linalg::vector::cast;
 use crate::model::Model;
+use crate::verify::audit::ledger::Ledger;
+use crate::verify::audit::promise::LEAST_OBJECTIVE;
 use crate::verify::planted::{Sheet, Truth};
-use crate::{Solution, Solver, Step, Workspace, inner};
+use crate::{Solution, Solver, Status, Step, Workspace, inner};
 
 /// A solver that is forced on a problem may be slow on it, and is stopped after this many matrix entries of work.
 const MOST_FORCED_WORK: f64 = 3e5;
@@ -101,6 +103,19 @@ impl<T: Real> Attempt<T> {
         Self::run(sheet, settings, &mut |_, _| ControlFlow::Continue(()))
     }
 
+    /// Whether a program ends at the precision's limit, with an error that is one rounding of the planted dual value's terms.
+    fn ends_at_rounding(&self, sheet: &Sheet) -> bool {
+        let (Solution { status, error, dual_point, .. }, problem) = (&self.solution, self.model.problem());
+        let (Truth::Optimum(value), Status::PrecisionLimit, None) = (&sheet.truth, status, dual_point) else {
+            return false;
+        };
+        let slopes: Vec<Bounded> = sheet.packed_multipliers::<T>().into_iter().map(Bounded::exact).collect();
+        let near = vec![Bounded::ZERO; slopes.len()];
+        let rounding = Ledger::new(problem).conjugate(&problem.terms().outer, &slopes, &near).error();
+        let terms = rounding / Float::of::<T>().rounding();
+        error.to_f64() * value.abs().max(LEAST_OBJECTIVE) <= T::EPSILON.to_f64() * terms
+    }
+
     /// The status is the planted one. A limit will do only under a forced solver, or for a problem that is ill-posed.
     pub(super) fn status(&self, sheet: &Sheet, settings: Settings) -> Vec<Comparison> {
         use crate::Status::{Infeasible, Optimal, Unbounded};
@@ -118,7 +133,8 @@ impl<T: Real> Attempt<T> {
             self.solution.inner_solvers
         );
         // A cone may touch every ray, and then none can be found to rounding. Such a limit is counted, as inconclusive.
-        let doubt = if is_limit && planted != Optimal && sheet.is_curved() { 2.0 } else { 0.0 };
+        let is_grazed = is_limit && planted != Optimal && sheet.is_curved();
+        let doubt = if is_grazed || self.ends_at_rounding(sheet) { 2.0 } else { 0.0 };
         let is_decided =
             Bounded::exact(f64::from(!is_limit || may_stop)).widened(if may_stop { 0.0 } else { doubt });
         vec![
