@@ -110,6 +110,9 @@ impl<T: Real> Attempt<T> {
             return false;
         };
         let slopes: Vec<Bounded> = sheet.packed_multipliers::<T>().into_iter().map(Bounded::exact).collect();
+        if slopes.is_empty() {
+            return false;
+        }
         let near = vec![Bounded::ZERO; slopes.len()];
         let rounding = Ledger::new(problem).conjugate(&problem.terms().outer, &slopes, &near).error();
         let terms = rounding / Float::of::<T>().rounding();
@@ -134,9 +137,8 @@ impl<T: Real> Attempt<T> {
         );
         // A cone may touch every ray, and then none can be found to rounding. Such a limit is counted, as inconclusive.
         let is_grazed = is_limit && planted != Optimal && sheet.is_curved();
-        let doubt = if is_grazed || self.ends_at_rounding(sheet) { 2.0 } else { 0.0 };
-        let is_decided =
-            Bounded::exact(f64::from(!is_limit || may_stop)).widened(if may_stop { 0.0 } else { doubt });
+        let doubt = if !may_stop && (is_grazed || self.ends_at_rounding(sheet)) { 2.0 } else { 0.0 };
+        let is_decided = Bounded::exact(f64::from(!is_limit || may_stop)).widened(doubt);
         vec![
             fact("the status is not false", is_limit || status == planted).noting(note.clone()),
             equal("the default solve decides the problem", is_decided, 1.0).noting(note),
