@@ -178,7 +178,7 @@ def main() -> None:
             if not done.stdout:
                 raise SystemExit(done.stderr.strip())
             answer = json.loads(done.stdout)
-            ours = f"{answer['seconds']:.3g}" if answer["status"] == "optimal" else answer["status"]
+            ours = f"{answer['seconds']:.3g}" if answer["status"].endswith("optimal") else answer["status"]
             theirs = [time_peer(race, peer, answer["objective"], args) for peer in args.peers]
             print(f"| {race.file.name} {race.model or ''} | {ours} |", " | ".join(theirs), "|", flush=True)
 

@@ -4,10 +4,11 @@ from importlib import import_module
 from types import ModuleType
 
 from . import function, kit
+from ._check import Check, CheckSettings
 from ._experiments import Findings, Races, compare, complexity
 from ._ipalm import VERSION as __version__
 from ._ipalm import Random, Subproblem, Workspace
-from ._models import fit, read_data, solve_cone_program, solve_file, solve_program
+from ._models import check_file, fit, read_data, solve_cone_program, solve_file, solve_program
 from ._own import ConvexMap, InnerSolver, Proximable, Smooth
 from ._problem import Problem, ProblemBuilder
 from ._prove import Decision, Decisions, prove
@@ -15,6 +16,8 @@ from ._solution import PathPoint, Settings, Solution, Step
 from ._verify import Verdict, Verdicts, explain, verify
 
 __all__ = [
+    "Check",
+    "CheckSettings",
     "ConvexMap",
     "Decision",
     "Decisions",
@@ -35,6 +38,7 @@ __all__ = [
     "Verdicts",
     "Workspace",
     "__version__",
+    "check_file",
     "compare",
     "complexity",
     "explain",

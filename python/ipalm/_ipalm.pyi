@@ -48,6 +48,13 @@ VERSION: str
 @final
 class Model:
     def warnings(self) -> list[str]: ...
+    def check(
+        self,
+        x: Numbers,
+        multipliers: Numbers | None,
+        ray: Numbers | None,
+        limits: tuple[float | None, float | None, float | None],
+    ) -> dict[str, Any]: ...
     def solve(self, settings: Mapping[str, object]) -> dict[str, Any]: ...
 
 @final

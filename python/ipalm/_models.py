@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _ipalm
 from ._arrays import MatrixLike, Numbers, Vector, hessian, labels, number, rows, samples, vector
+from ._check import Check, CheckSettings, check
 from ._solution import Settings, Solution, precision, solve
 
 ModelName = Literal[
@@ -152,13 +153,23 @@ def solve_cone_program(
     duals, and power cones and their duals with the given exponents. A matrix is packed as its lower triangle,
     column by column, with sqrt(2) on the entries off the diagonal. The multipliers lie in K's dual.
     """
-    cost = vector("c", c)
-    bounds = vector("lower", lower, cost.size), vector("upper", upper, cost.size)
     cones = zero, nonnegative, list(second_order), list(semidefinite)
-    constraints = rows("A", A), vector("b", b)
     triples = (exponential, dual_exponential), (vector("power", power), vector("dual_power", dual_power))
-    model = _ipalm.cone_program(precision(settings), (hessian(Q), cost), constraints, bounds, cones, triples)
-    return solve(model, settings)
+    return solve(cone_model(precision(settings), (Q, c), (A, b), (lower, upper), cones, triples), settings)
+
+
+def cone_model(
+    float: str,
+    objective: tuple[MatrixLike | None, ArrayLike],
+    constraints: tuple[MatrixLike, ArrayLike],
+    bounds: tuple[ArrayLike, ArrayLike],
+    cones: tuple[int, int, list[int], list[int]],
+    triples: tuple[tuple[int, int], tuple[Numbers, Numbers]],
+) -> _ipalm.Model:
+    cost = vector("c", objective[1])
+    ends = vector("lower", bounds[0], cost.size), vector("upper", bounds[1], cost.size)
+    sides = rows("A", constraints[0]), vector("b", constraints[1])
+    return _ipalm.cone_program(float, (hessian(objective[0]), cost), sides, ends, cones, triples)
 
 
 def solve_file(
@@ -175,6 +186,22 @@ def solve_file(
     model, remarks = _ipalm.read_program(precision(settings), path, relax, maximize)
     _warn(remarks)
     return solve(model, settings)
+
+
+def check_file(
+    path: str | PathLike[str],
+    x: ArrayLike,
+    multipliers: ArrayLike | None = None,
+    *,
+    ray: ArrayLike | None = None,
+    relax: bool = False,
+    maximize: bool | None = None,
+    **settings: Unpack[CheckSettings],
+) -> Check:
+    """Judges anyone's answer to a file that `solve_file` takes, with its entries in the file's order."""
+    model, remarks = _ipalm.read_program(settings.get("float", "f64"), path, relax, maximize)
+    _warn(remarks)
+    return check(model, x, multipliers, ray, settings)
 
 
 def read_data(

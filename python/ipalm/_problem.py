@@ -2,8 +2,11 @@
 
 from typing import Any, Self, TypeAlias, Unpack
 
+from numpy.typing import ArrayLike
+
 from . import _ipalm
 from ._arrays import MatrixLike, snapshot
+from ._check import Check, CheckSettings, check
 from ._own import ConvexMap, Proximable, Smooth
 from ._solution import Settings, Solution, precision, solve
 from .function import QuadraticMap
@@ -36,6 +39,18 @@ class Problem(_ipalm.Problem):
     def solve(self, **settings: Unpack[Settings]) -> Solution:
         """The multipliers are those of the losses, and then those of the constraints."""
         return solve(_ipalm.general(precision(settings), self, self._terms), settings)
+
+    def check(
+        self,
+        x: ArrayLike,
+        multipliers: ArrayLike | None = None,
+        *,
+        ray: ArrayLike | None = None,
+        **settings: Unpack[CheckSettings],
+    ) -> Check:
+        """Judges anyone's answer, and never moves `x`. Without multipliers, a solve proposes them."""
+        model = _ipalm.general(settings.get("float", "f64"), self, self._terms)
+        return check(model, x, multipliers, ray, settings)
 
 
 class ProblemBuilder:

@@ -17,7 +17,7 @@ from ._report import Reported
 from ._verify import Float, Verdicts, verdicts
 
 Status = Literal[
-    "optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "precision_limit", "interrupted"
+    "optimal", "almost_optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "precision_limit", "interrupted"
 ]
 
 
@@ -49,7 +49,7 @@ class Step:
     lower_bound: float | None
     infeasibility: float
     error: float
-    """The smallest tolerance that the best certificate so far would pass."""
+    """The relative width of the best enclosure so far, at a reach of 1."""
     seconds: float
     x: Vector = field(repr=False)
     offset: float | None = field(repr=False)
@@ -69,7 +69,7 @@ class Solution(Reported):
     """A dual value in the objective's own sense, so an upper bound when maximising."""
     infeasibility: float
     error: float
-    """The smallest tolerance at which the point would be `optimal`."""
+    """The enclosure's relative width: at the reach asked for under `optimal`, and else at a reach of 1."""
     x: Vector
     intercept: float | None
     multipliers: Vector = field(repr=False)
@@ -90,12 +90,17 @@ class Solution(Reported):
     path: list[PathPoint] = field(default_factory=list, repr=False)
     audit: Verdicts | None = field(default=None, repr=False)
     """If asked for, the theory as checked on this run."""
+    enclosure: tuple[float | None, float | None] = (None, None)
+    """The lesser side first. Short of `optimal`, a side is given only where its residual is rounding."""
+    reach: float = 0.0
+    """How many times as large as `x` a rival may be, with the enclosure still within the tolerance."""
 
 
 class Settings(TypedDict, total=False):
     """The keyword arguments that every solve takes. Each means what the command line's flag does."""
 
     tol: float | None
+    reach: float | None
     time_limit: float | None
     max_outer: int | None
     inner: str | InnerSolver

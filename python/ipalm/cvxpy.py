@@ -1,7 +1,10 @@
 """The solver for CVXPY: `problem.solve(solver=ipalm.cvxpy.IPALM())`."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Unpack
 
+import numpy as np
+from cvxpy import Maximize, Problem
 from cvxpy import settings as keys
 from cvxpy.constraints import SOC, ExpCone, PowCone3D, SvecPSD
 from cvxpy.reductions.solution import Solution as CvxpySolution
@@ -10,17 +13,18 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
 
+from . import _check
+from ._cone_data import ConeData
 from ._ipalm import Workspace
-from ._models import solve_cone_program
-from ._solution import Solution
+from ._solution import Solution, precision, solve
 
-__all__ = ["IPALM"]
+__all__ = ["IPALM", "check"]
 
 _TOLERANCE = 1e-8
 """That of CVXPY's default solver, which its users' code expects."""
 _INACCURATE = 1e-4
 """A solve that rounding ends within this error is `optimal_inaccurate`."""
-_STATUSES = {"optimal": keys.OPTIMAL, "infeasible": keys.INFEASIBLE, "unbounded": keys.UNBOUNDED}
+_STATUSES = {"optimal": keys.OPTIMAL, "almost_optimal": keys.OPTIMAL_INACCURATE, "infeasible": keys.INFEASIBLE, "unbounded": keys.UNBOUNDED}
 _CITATION = """@article{li2019inexact,
   title   = {An inexact proximal augmented Lagrangian framework with arbitrary linearly convergent
              inner solver for composite convex optimization},
@@ -81,23 +85,9 @@ class IPALM(ConicSolver):
         cache = {} if solver_cache is None else solver_cache
         if not warm_start or self.name() not in cache:
             cache[self.name()] = Workspace()
-        settings = {"tol": _TOLERANCE, "workspace": cache[self.name()], "verbose": verbose, **solver_opts}
+        settings: Any = {"tol": _TOLERANCE, "workspace": cache[self.name()], "verbose": verbose, **solver_opts}
         settings.pop("use_quad_obj", None)
-        cones, quadratic = data[self.DIMS], data.get(keys.P)
-        solution = solve_cone_program(
-            data[keys.C],
-            data[keys.A],
-            data[keys.B],
-            zero=cones.zero,
-            nonnegative=cones.nonneg,
-            second_order=cones.soc,
-            semidefinite=cones.psd,
-            exponential=cones.exp,
-            power=cones.p3d,
-            Q=None if quadratic is None else (quadratic + quadratic.T) / 2,
-            **settings,
-        )
-        return solution
+        return solve(ConeData.of(data).model(precision(settings)), settings)
 
     def invert(self, solution: Solution, inverse_data: Any) -> Any:
         status = _status(solution)
@@ -115,3 +105,29 @@ class IPALM(ConicSolver):
             return failure_solution(status, stats, duals)
         value = solution.objective + inverse_data[keys.OFFSET]
         return CvxpySolution(status, value, {inverse_data[self.VAR_ID]: solution.x}, duals, stats)
+
+
+def check(problem: Problem, **settings: Unpack[_check.CheckSettings]) -> _check.Check:
+    """Judges the values that a model's variables hold, as another solver has left them. It changes none.
+
+    The variables that CVXPY adds get their best values beside those, and a solve proposes the multipliers.
+    """
+    for variable in problem.variables():
+        if variable.value is None or not np.all(np.isfinite(variable.value)):
+            cause = "has no value; solve the problem first" if variable.value is None else "holds NaN or infinity"
+            raise ValueError(f"the variable {variable.name()} {cause}")
+    # Equations that pin each variable come out as the last rows of the zero cone, and so show its columns.
+    pins = [variable == variable.value for variable in problem.variables()]
+    own, pinned = (
+        Problem(problem.objective, problem.constraints + more).get_problem_data(IPALM()) for more in ([], pins)
+    )
+    data, columns, values = ConeData.of(pinned[0]).without_pins(own[0][IPALM.DIMS].zero)
+    x = data.completed(columns, values, settings)
+    found = _check.check(data.model(settings.get("float", "f64")), x, None, None, settings)
+    sign, constant = -1 if isinstance(problem.objective, Maximize) else 1, pinned[2][-1][keys.OFFSET]
+
+    def own_sense(value: Any) -> Any:
+        return None if value is None else sign * (value + type(value)(float(constant)))
+
+    low, high = map(own_sense, found.enclosure[::sign])
+    return replace(found, objective=own_sense(found.objective), enclosure=(low, high))

@@ -5,6 +5,7 @@
 mod background;
 mod borrow;
 mod callback;
+mod check;
 mod convert;
 mod experiments;
 mod functions;

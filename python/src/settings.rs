@@ -16,6 +16,7 @@ const MOST_THREADS: usize = 1024;
 #[pyo3(from_item_all)]
 pub struct Settings<'py> {
     tol: Option<f64>,
+    reach: Option<f64>,
     time_limit: Option<f64>,
     max_outer: Option<usize>,
     inner: Bound<'py, PyAny>,
@@ -40,6 +41,14 @@ pub struct Settings<'py> {
     warm_start: Option<[Vector<'py>; 4]>,
 }
 
+/// One too long to count is no limit.
+pub fn time_limit(seconds: Option<f64>) -> PyResult<Option<Duration>> {
+    if seconds.is_some_and(|limit| limit.is_nan() || limit < 0.0) {
+        return Err(invalid("time_limit must not be negative or NaN"));
+    }
+    Ok(seconds.and_then(|limit| Duration::try_from_secs_f64(limit).ok()))
+}
+
 impl Settings<'_> {
     pub fn tolerance<T: Real>(&self) -> T {
         self.tol.map_or_else(Solver::default_tolerance, T::of)
@@ -62,13 +71,9 @@ impl Settings<'_> {
             "sharp" => Budget::Sharp,
             _ => return Err(invalid("budget must be paper or sharp")),
         };
-        if self.time_limit.is_some_and(|limit| limit.is_nan() || limit < 0.0) {
-            return Err(invalid("time_limit must not be negative or NaN"));
-        }
         if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(invalid(format!("threads must be from 1 to {MOST_THREADS}")));
         }
-        let time_limit = self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
         let mut solver = Solver::new()
             .tolerance(self.tolerance())
             .schedule(schedule)
@@ -78,7 +83,8 @@ impl Settings<'_> {
         if !self.inner.extract::<String>().is_ok_and(|name| name == "auto") {
             solver = solver.inner(inner_solver(&self.inner)?);
         }
-        solver = time_limit.into_iter().fold(solver, Solver::time_limit);
+        solver = time_limit(self.time_limit)?.into_iter().fold(solver, Solver::time_limit);
+        solver = self.reach.map(T::of).into_iter().fold(solver, Solver::reach);
         solver = self.max_outer.into_iter().fold(solver, Solver::max_outer);
         solver = self.beta0.map(T::of).into_iter().fold(solver, Solver::beta0);
         solver = self.rho.map(T::of).into_iter().fold(solver, Solver::rho);

@@ -13,7 +13,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::background::{self, Caller, Pool};
-use crate::convert::{array, invalid, json, number, optional};
+use crate::check::{Given, check};
+use crate::convert::{Vector, array, invalid, json, number, optional};
 use crate::page::Page;
 use crate::settings::Settings;
 use crate::verify::checked;
@@ -31,6 +32,7 @@ pub enum Job<T> {
 /// A job at any precision.
 trait Solvable: Send + Sync {
     fn warnings(&self) -> Vec<String>;
+    fn check<'py>(&self, py: Python<'py>, given: &Given<'py>) -> PyResult<Bound<'py, PyDict>>;
     fn solve<'py>(
         &self,
         py: Python<'py>,
@@ -64,6 +66,17 @@ impl NativeModel {
 impl NativeModel {
     fn warnings(&self) -> Vec<String> {
         self.job.warnings()
+    }
+
+    fn check<'py>(
+        &self,
+        py: Python<'py>,
+        x: Vector<'py>,
+        multipliers: Option<Vector<'py>>,
+        ray: Option<Vector<'py>>,
+        limits: [Option<f64>; 3],
+    ) -> PyResult<Bound<'py, PyDict>> {
+        self.job.check(py, &Given { x, multipliers, ray, limits, calls_python: self.calls_python })
     }
 
     fn solve<'py>(&self, py: Python<'py>, settings: Settings<'py>) -> PyResult<Bound<'py, PyDict>> {
@@ -176,6 +189,10 @@ impl<T: Real> Solvable for Job<T> {
         self.model().map_or_else(Vec::new, |model| model.warnings().to_vec())
     }
 
+    fn check<'py>(&self, py: Python<'py>, given: &Given<'py>) -> PyResult<Bound<'py, PyDict>> {
+        check(py, self.model().ok_or_else(|| invalid("a path has no single answer to check"))?.clone(), given)
+    }
+
     fn solve<'py>(
         &self,
         py: Python<'py>,
@@ -228,6 +245,7 @@ impl<T: Real> Solved<T> {
         for (name, value) in [
             ("objective", Some(solution.objective)),
             ("lower_bound", solution.lower_bound),
+            ("reach", Some(solution.reach)),
             ("infeasibility", Some(solution.infeasibility)),
             ("error", Some(solution.error)),
             ("intercept", self.answer.intercept),
@@ -243,6 +261,10 @@ impl<T: Real> Solved<T> {
             PyResult::Ok((number(py, kkt.stationarity)?, number(py, kkt.loss)?, number(py, kkt.constraint)?))
         });
         fields.set_item("status", solution.status.name())?;
+        fields.set_item(
+            "enclosure",
+            (optional(py, solution.enclosure[0])?, optional(py, solution.enclosure[1])?),
+        )?;
         fields.set_item("x", array(py, &solution.x)?)?;
         fields.set_item("path", self.points.iter().map(point).collect::<PyResult<Vec<_>>>()?)?;
         fields.set_item("multipliers", array(py, &solution.multipliers)?)?;

@@ -1,185 +1,245 @@
-//! The judge takes points, multipliers and rays from anywhere, and trusts none of them.
+//! The judge takes points and multipliers from anywhere, trusts none of them, and says what their enclosure proves.
 
-use std::ops::Deref;
+use std::rc::Rc;
 
-use super::Status;
-use super::duality::{self, Bound};
-use super::rays::Refusal;
-use super::residuals::Residuals;
-use super::yardstick::Yardstick;
+use super::side::{Residual, Scaled, Side};
+use super::{Lower, Status, Upper};
 use crate::linalg::vector;
-use crate::problem::{Pair, Problem, Units};
-use crate::real::Real;
+use crate::problem::{Problem, Units};
+use crate::real::{F128, Real};
 
-pub(crate) struct Judge<'a, T> {
-    yardstick: Yardstick<'a, T>,
-    tolerance: T,
-    /// Whether feasible dual points can be had. Otherwise each candidate is judged by its residuals.
-    has_bounds: bool,
-}
+/// The reach that `optimal` asks for, where the precision can bear it.
+pub(super) const REACH: f64 = 1e5;
+/// A reach past this is reported as this.
+pub(crate) const MOST_REACH: f64 = 1e30;
+/// A program's optimum counts as zero below this share of the objective's unit, or of 1.
+const NEGLIGIBLE: f64 = 1e-3;
 
-/// A point that the judge has measured. Others can read it, but neither make nor change one.
-#[derive(Clone)]
-pub(crate) struct Candidate<T> {
-    figures: Figures<T>,
-    merit: Merit<T>,
+/// At the reach, a residual of a hundred roundings is worth the tolerance.
+pub(crate) fn default_reach<T: Real>(tolerance: T) -> T {
+    (tolerance / (T::of(100.0) * T::EPSILON)).clamp(T::of(2.0), T::of(REACH))
 }
 
 #[derive(Clone)]
-pub(crate) struct Figures<T> {
-    pub(crate) pair: Pair<T>,
-    pub(crate) image: Vec<T>,
-    pub(crate) objective: T,
-    pub(crate) infeasibility: T,
+pub(crate) struct Judge<T> {
+    pub(crate) scaled: Rc<Scaled<T>>,
+    pub(crate) tolerance: f64,
+    pub(crate) reach: f64,
 }
 
-impl<T> Deref for Candidate<T> {
-    type Target = Figures<T>;
-
-    fn deref(&self) -> &Figures<T> {
-        &self.figures
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Merit<T> {
-    /// To be held against a lower bound.
-    Gap(duality::Primal<T>),
-    /// Complete with its own multipliers.
-    Residuals(Residuals<T>),
+/// The two sides. Each is true alone, so they may come from different steps.
+#[derive(Clone, Debug)]
+pub(crate) struct Enclosure<T> {
+    pub(crate) upper: Rc<Upper<T>>,
+    pub(crate) lower: Rc<Lower<T>>,
 }
 
 /// A status that is not a limit. Only the judge makes one.
-pub(crate) struct Proof<T> {
-    status: Status,
-    ray: Option<Vec<T>>,
+pub(crate) struct Proof {
+    pub(super) status: Status,
+    pub(super) ray: Option<Vec<F128>>,
 }
 
-/// A direction along which the objective falls without end, from any feasible point that there is.
-pub(crate) struct Descent<T>(Vec<T>);
-
-impl<T> Proof<T> {
-    pub(crate) fn is_optimal(&self) -> bool {
-        self.status == Status::Optimal
+impl Proof {
+    pub(crate) fn status(&self) -> Status {
+        self.status
     }
 
-    pub(crate) fn into_parts(self) -> (Status, Option<Vec<T>>) {
+    pub(crate) fn is_optimal(&self) -> bool {
+        self.status.is_optimal()
+    }
+
+    pub(crate) fn into_parts(self) -> (Status, Option<Vec<F128>>) {
         (self.status, self.ray)
     }
 }
 
-impl<T> Descent<T> {
-    pub(crate) fn ray(&self) -> &[T] {
-        &self.0
+impl<T: Real> Enclosure<T> {
+    /// Whether the two are one measurement.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.upper, &other.upper) && Rc::ptr_eq(&self.lower, &other.lower)
     }
 
-    /// Unbounded or infeasible, as the problem without its objective is solved or infeasible.
-    pub(crate) fn given(self, feasibility: Proof<T>) -> Proof<T> {
-        if feasibility.is_optimal() {
-            Proof { status: Status::Unbounded, ray: Some(self.0) }
-        } else {
-            feasibility
-        }
+    /// The lower side of `lower`, for rivals up to `reach` times as large as this point.
+    fn below(&self, lower: &Lower<T>, reach: f64) -> F128 {
+        lower.side.moved(-1.0, |residual| residual.worth(self.upper.x[residual.place].to_f64(), reach))
+    }
+
+    /// The value of a primal side, for multipliers up to `reach` times as large as these.
+    fn above(&self, side: &Side, first: usize, reach: f64) -> F128 {
+        let multipliers = &self.lower.slopes[first..];
+        let entry = |place: usize| match multipliers.get(place) {
+            Some(multiplier) => multiplier.to_f64(),
+            None => self.lower.gradient[place - multipliers.len()].to_f64(),
+        };
+        side.moved(1.0, |residual| residual.worth(entry(residual.place), reach))
     }
 }
 
-impl<'a, T: Real> Judge<'a, T> {
-    pub(crate) fn new(problem: &'a Problem<T>, units: &'a Units<T>, tolerance: T) -> Self {
+impl<T: Real> Judge<T> {
+    pub(crate) fn new(problem: &Problem<T>, units: Units<T>, tolerance: T, reach: T) -> Self {
         Self {
-            yardstick: Yardstick::new(problem, units),
-            tolerance,
-            has_bounds: duality::applies(problem.terms()),
+            scaled: Rc::new(Scaled::new(problem.clone(), units)),
+            tolerance: tolerance.to_f64(),
+            reach: reach.to_f64(),
         }
     }
 
-    /// Measures a point of the domain of g.
-    pub(crate) fn measure(&self, mut pair: Pair<T>) -> Candidate<T> {
-        let (yardstick, terms) = (&self.yardstick, self.yardstick.terms);
-        terms.outer.project_dual(&mut pair.multipliers);
-        let mut image = terms.image(&pair.x);
-        let mut objective = terms.objective(&pair.x, &image);
-        let mut blur = self
-            .has_bounds
-            .then(|| yardstick.sharpen(&pair.x, &mut image, self.tolerance * objective.abs()))
-            .flatten();
-        if let Some(blur) = &mut blur {
-            // A change in the last digits alone is charged and not made, so that the objective stays `Problem::objective`'s.
-            let change = terms.objective(&pair.x, &image) - objective;
-            if change.abs() <= T::of(64.0) * T::EPSILON * objective.abs() {
-                *blur += change.abs()
-            } else {
-                objective = terms.objective(&pair.x, &image)
-            }
+    /// Measures any point. `witness` may be the same point in more digits.
+    pub(crate) fn upper(&self, x: Vec<T>, witness: Option<Vec<F128>>) -> Rc<Upper<T>> {
+        Rc::new(self.scaled.upper(x, witness, self.tolerance))
+    }
+
+    /// Measures any slopes of the rows, f's included.
+    pub(crate) fn enclose(&self, upper: Rc<Upper<T>>, slopes: Vec<F128>) -> Enclosure<T> {
+        Enclosure { lower: Rc::new(self.scaled.lower(&upper, slopes, self.tolerance)), upper }
+    }
+
+    /// The same lower side, over another `x` for which this point is the witness.
+    pub(crate) fn with_witness(&self, of: &Enclosure<T>, x: &[T]) -> Enclosure<T> {
+        Enclosure { upper: self.upper(x.to_vec(), Some(of.upper.precise_x())), lower: of.lower.clone() }
+    }
+
+    /// The two sides at this reach. The upper one is never below the objective of the point that the user gets.
+    pub(crate) fn sides(&self, of: &Enclosure<T>, reach: f64) -> [F128; 2] {
+        let (upper, first) = (&of.upper, self.scaled.terms().fit.len());
+        let mut high = of.above(upper.best_side(), first, reach).max(upper.objective.widen());
+        if upper.witness.is_some() {
+            high = high.max(of.above(&upper.own, first, reach.min(1.0)));
         }
-        let violation = terms.violation(&image);
-        let merit = if self.has_bounds {
-            Merit::Gap(yardstick.primal(&pair, &image, &violation, blur.unwrap_or(T::ZERO)))
+        [of.below(&of.lower, reach), high]
+    }
+
+    /// The least tolerance at which the enclosure is tight at this reach.
+    pub(crate) fn error(&self, of: &Enclosure<T>, reach: f64) -> f64 {
+        let [low, high] = self.sides(of, reach);
+        // Far along a ray of descent a point is the best in its own box, so what the residuals are worth counts by itself.
+        let width =
+            (high - low.min(of.upper.objective.widen())).max(of.lower.side.value.value() - low).to_f64();
+        let size = low.abs().min(high.abs()).to_f64().max(self.floor(of));
+        // A large objective excuses no row.
+        let error = Real::max(if width == 0.0 { 0.0 } else { width / size }, self.infeasibility(&of.upper));
+        if error.is_nan() { f64::INFINITY } else { error }
+    }
+
+    /// The largest residual of the point, as a share of its terms and its unit.
+    pub(crate) fn infeasibility(&self, upper: &Upper<T>) -> f64 {
+        let share = |own: &Residual| own.size / (own.terms + self.scaled.objective_unit() / own.unit);
+        upper.own.residuals.iter().map(share).fold(0.0, Real::max)
+    }
+
+    /// The size that stands in for an optimum near zero, which has no digits of its own.
+    fn floor(&self, of: &Enclosure<T>) -> f64 {
+        let (Scaled { problem, is_regression, .. }, terms, upper) =
+            (&*self.scaled, self.scaled.terms(), &of.upper);
+        let (unit, rounding) = (self.scaled.objective_unit(), 16.0 * T::EPSILON.to_f64());
+        if *is_regression {
+            // Nothing cancels in a sum of losses, so only a fit that is exact to the rounding of its targets needs one.
+            let is_small = upper.objective.to_f64() <= self.tolerance;
+            if !is_small || terms.regularizer_value(&upper.x) != T::ZERO {
+                return 0.0;
+            }
+            let origin = vec![T::ZERO; terms.outer.pieces.len()];
+            let squares: T = terms.fit.iter().map(|loss| loss.value(T::ZERO)).sum();
+            let at_origin = terms.outer.value(&origin).to_f64() + 256.0 * rounding * squares.to_f64();
+            return (rounding * at_origin / self.tolerance).min(1.0);
+        }
+        if !problem.has_objective() {
+            return unit;
+        }
+        let multipliers = &of.lower.slopes[terms.fit.len()..];
+        let of_row = |own: &Residual| {
+            own.terms * multipliers.get(own.place).map_or(0.0, |y| y.to_f64().abs()).max(own.unit)
+        };
+        let of_column = |own: &Residual| own.terms * upper.x[own.place].to_f64().abs().max(own.unit);
+        let cancelled = upper.own.value.terms
+            + upper.own.residuals.iter().map(of_row).sum::<f64>()
+            + of.lower.side.residuals.iter().map(of_column).sum::<f64>();
+        let natural = (problem.variables() + problem.multipliers()) as f64 * unit;
+        NEGLIGIBLE * unit.min(1.0) + rounding * cancelled.min(natural) / self.tolerance
+    }
+
+    /// The sides of a rival, for a solution within the reach of the answer `of`.
+    pub(crate) fn rival_sides(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> [F128; 2] {
+        [
+            of.below(&rival.lower, self.reach),
+            of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach),
+        ]
+    }
+
+    /// `optimal`, `almost_optimal` or neither. The sides of a `rival` can show that the solution lies beyond the reach.
+    pub(crate) fn verdict(&self, of: &Enclosure<T>, rival: Option<&Enclosure<T>>) -> Option<Proof> {
+        let ([low, high], [rival_low, rival_high]) =
+            (self.sides(of, self.reach), self.rival_sides(of, rival.unwrap_or(of)));
+        let status = if self.error(of, self.reach) <= self.tolerance
+            && (rival.is_none() || (rival_low <= high && low <= rival_high))
+        {
+            Status::Optimal
         } else {
-            Merit::Residuals(yardstick.residuals(&pair, &image, &violation, objective, self.tolerance))
+            let (objective, size) =
+                (of.upper.objective.widen(), of.upper.objective.to_f64().abs().max(self.floor(of)));
+            let is_beaten = (objective - rival_high).to_f64() > self.tolerance * size;
+            (self.error(of, 1.0) <= self.tolerance && !is_beaten).then_some(Status::AlmostOptimal)?
         };
-        Candidate {
-            figures: Figures { pair, image, objective, infeasibility: vector::norm(&violation) },
-            merit,
-        }
+        Some(Proof { status, ray: None })
     }
 
-    /// The bound from the dual point zero, if the problem is one that has bounds.
-    pub(crate) fn first_bound(&self) -> Option<Bound<T>> {
-        self.has_bounds.then(|| Bound::trivial(self.yardstick.terms))
-    }
-
-    /// The bound from these slopes of the rows, f's included. `tails` are their further digits.
-    pub(crate) fn bound(&self, near: &Candidate<T>, slopes: Vec<T>, tails: Option<&[T]>) -> Option<Bound<T>> {
-        let allowed = self.tolerance * near.objective.abs();
-        self.has_bounds.then(|| self.yardstick.bound(&near.pair.x, slopes, tails, allowed)).flatten()
-    }
-
-    /// The smallest tolerance that the point passes.
-    pub(crate) fn error(&self, candidate: &Candidate<T>, bound: Option<&Bound<T>>) -> T {
-        let error = match (candidate.merit, bound) {
-            (Merit::Gap(primal), Some(bound)) => {
-                primal.error(candidate.objective, bound.near(&candidate.pair.x))
-            }
-            (Merit::Residuals(residuals), _) => residuals.error(),
-            (Merit::Gap(_), None) => T::INFINITY,
+    /// The largest reach at which the enclosure is tight, to three digits, or 0 if there is none.
+    pub(crate) fn reach_of(&self, of: &Enclosure<T>) -> f64 {
+        let is_tight = |reach: f64| self.error(of, reach) <= self.tolerance;
+        // A status's own reach is tried as it is, so that the figure never contradicts the status.
+        let Some(mut tight) =
+            [MOST_REACH, self.reach, 1.0, MOST_REACH.recip()].into_iter().find(|&own| is_tight(own))
+        else {
+            return 0.0;
         };
-        if error.is_nan() || !candidate.objective.is_finite() { T::INFINITY } else { error }
+        let mut loose = MOST_REACH;
+        while loose > 1.001 * tight {
+            let middle = (tight * loose).sqrt();
+            if is_tight(middle) { tight = middle } else { loose = middle }
+        }
+        tight
     }
 
-    pub(crate) fn lower_bound(&self, candidate: &Candidate<T>, bound: Option<&Bound<T>>) -> Option<T> {
-        match candidate.merit {
-            Merit::Gap(_) => bound.map(|bound| bound.near(&candidate.pair.x)),
-            Merit::Residuals(residuals) => {
-                (residuals.dual <= self.tolerance).then_some(residuals.dual_objective)
+    /// The sides that a solution reports, rounded outwards.
+    ///
+    /// Short of `optimal`, a side may lean on the reach only for residuals that are rounding, and that are worth little.
+    pub(crate) fn reported(&self, of: &Enclosure<T>, is_optimal: bool) -> [Option<T>; 2] {
+        let (scaled, [mut low, mut high]) = (&self.scaled, self.sides(of, self.reach));
+        if !is_optimal {
+            let [unrounded, sure] = [0.0, self.reach].map(|reach| {
+                of.lower.side.moved(-1.0, |residual| {
+                    let is_rounding = residual.is_rounding(scaled.dual_epsilon(), scaled.objective_unit());
+                    residual.worth(
+                        of.upper.x[residual.place].to_f64(),
+                        if is_rounding { reach } else { f64::INFINITY },
+                    )
+                })
+            });
+            let allowed = F128::of(self.tolerance * of.upper.objective.to_f64().abs().max(self.floor(of)));
+            low = if unrounded - sure <= allowed { sure } else { -F128::INFINITY };
+            if !(scaled.is_exact_point(&of.upper) && high - self.sides(of, 0.0)[1] <= allowed) {
+                high = F128::INFINITY;
             }
         }
+        let outwards = |side: F128, sign: f64| {
+            let nearest = T::narrow(side);
+            let is_inside = (side - nearest.widen()).to_f64() * sign > 0.0;
+            let step =
+                if nearest == T::ZERO { T::of(f32::MIN_POSITIVE.into()) } else { T::EPSILON * nearest.abs() };
+            Some(if is_inside { nearest + T::of(sign) * step } else { nearest }).filter(|own| own.is_finite())
+        };
+        [outwards(low, -1.0), outwards(high, 1.0)]
     }
 
-    pub(crate) fn is_feasible(&self, candidate: &Candidate<T>) -> bool {
-        match candidate.merit {
-            Merit::Gap(primal) => primal.relative_infeasibility <= self.tolerance,
-            Merit::Residuals(residuals) => residuals.primal <= self.tolerance,
-        }
+    /// Whether all that is left of the residuals is rounding, so that no finish could gain reach.
+    pub(crate) fn is_exact(&self, of: &Enclosure<T>) -> bool {
+        self.scaled.is_exact_point(&of.upper) && self.scaled.is_exact_dual_point(&of.lower)
     }
 
-    pub(crate) fn optimal(&self, candidate: &Candidate<T>, bound: Option<&Bound<T>>) -> Option<Proof<T>> {
-        (self.error(candidate, bound) <= self.tolerance)
-            .then_some(Proof { status: Status::Optimal, ray: None })
-    }
-
-    /// A nonlinear row is taken by its tangent at `near`.
-    pub(crate) fn infeasible(&self, ray: Vec<T>, near: &Candidate<T>) -> Result<Proof<T>, Refusal> {
-        let ray = self.yardstick.check_farkas(ray, &near.pair.x, &near.image)?;
-        Ok(Proof { status: Status::Infeasible, ray: Some(ray) })
-    }
-
-    /// An infeasibility that leaves half the digits of the constraints' sides.
-    pub(crate) fn slight_infeasibility(&self) -> T {
-        T::EPSILON.sqrt() * self.yardstick.origin_infeasibility
-    }
-
-    pub(crate) fn descent(&self, ray: Vec<T>) -> Result<Descent<T>, Refusal> {
-        self.yardstick.check_descent(ray).map(Descent)
+    /// The multipliers that the user gets.
+    pub(crate) fn multipliers(&self, of: &Enclosure<T>) -> Vec<T> {
+        vector::cast(&of.lower.slopes[self.scaled.terms().fit.len()..])
     }
 }
 

@@ -1,18 +1,17 @@
 //! The judge. Every status but a limit is decided here, on the user's own problem and in the user's units.
 //!
-//! It keeps no state of the search. `docs/solving.md` states what each status promises.
+//! It is one theorem, which `theory/enclosure.md` states and proves. It keeps no state of the search.
 
-mod duality;
-mod exact;
 mod judge;
-mod leverage;
-mod precise;
+mod lower;
 mod rays;
-mod residuals;
+mod side;
 mod status;
-mod yardstick;
+mod upper;
 
-pub(crate) use duality::Bound;
-pub(crate) use judge::{Candidate, Descent, Judge, Proof, holds_despite_rounding};
-pub(crate) use rays::{LEAST_MARGIN, Refusal};
+pub(crate) use judge::{Enclosure, Judge, MOST_REACH, Proof, default_reach, holds_despite_rounding};
+pub(crate) use lower::Lower;
+pub(crate) use rays::{Descent, RayJudge};
+pub(crate) use side::{Scaled, exact_epsilon};
 pub use status::Status;
+pub(crate) use upper::Upper;

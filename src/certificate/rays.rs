@@ -1,263 +1,211 @@
-//! The certificates behind `infeasible` and `unbounded`.
+//! `infeasible` and `unbounded`: the same theorem with no objective.
 //!
-//! A ray may leave no residual but rounding, so that it is exact for data that differs in its last digits. Only a
-//! curved row has no terms to measure that by: there the residuals have to rule out every solution within `REACH`.
+//! A ray may leave no residual but rounding, so that it is exact for data that differs in its last digits. A curved cone
+//! has to hold it by far more than that, and its margin has to be more than dust.
 
-use super::yardstick::{Yardstick, cancelled};
-use crate::function::{Class, Piece};
-use crate::linalg::vector;
-use crate::problem::{BlockSum, Joint};
-use crate::real::Real;
+use std::cell::OnceCell;
 
-/// How far out a solution may lie, in natural units.
-const REACH: f64 = 1e9;
-/// A ray's margin counts only beyond this many roundings of its terms.
-pub(crate) const LEAST_MARGIN: f64 = 256.0;
+use super::judge::{Judge, Proof, REACH};
+use super::side::{ROUNDINGS, Residual, Scaled, Side, exact_epsilon, holds};
+use super::{Status, Upper};
+use crate::function::{Class, Conic};
+use crate::linalg::{Precise, vector};
+use crate::problem::{BlockSum, Units};
+use crate::real::{F128, Real};
 
-/// Whether a residual is only the rounding of the terms that cancelled in it.
-fn has_cancelled<T: Real>(residual: T, terms: T) -> bool {
-    beyond_rounding(residual, terms) == T::ZERO
-}
+/// A nonlinear row is taken by its tangent, whose residuals do not vanish. They have to rule out this reach.
+const CURVED_REACH: f64 = 1e9;
 
-/// The size of each entry. Projecting on a joint block spreads the rounding of the whole over all its entries.
-fn magnitudes<T: Real>(sum: &BlockSum<T>, mut entries: Vec<T>) -> Vec<T> {
-    sum.each_joint(&mut entries, |_, block| block.fill(vector::norm(block)));
-    entries
-}
+/// A direction along which the objective falls without end, from any feasible point that there is.
+pub(crate) struct Descent(Vec<F128>);
 
-/// Why a ray was refused.
-pub(crate) enum Refusal {
-    /// It does not point the right way.
-    Hopeless,
-    /// Its residuals are too large.
-    Inexact,
-    /// They are within half the digits, so that an exact ray may be near.
-    Close,
-}
-
-/// How much of a ray's margin may be false.
-struct Doubt<T> {
-    worth: T,
-    /// Whether every residual is rounding.
-    is_exact: bool,
-}
-
-impl<T: Real> Doubt<T> {
-    /// That of a margin whose terms have this size.
-    fn of_margin(terms: T) -> Self {
-        Self { worth: T::of(LEAST_MARGIN) * T::EPSILON * terms, is_exact: true }
+impl Descent {
+    pub(crate) fn ray(&self) -> &[F128] {
+        &self.0
     }
 
-    /// Adds a residual of terms of this size, which a solution multiplies by about `unit`.
-    fn add_residual(&mut self, residual: T, terms: T, unit: T) {
-        self.is_exact &= has_cancelled(residual, terms);
-        self.worth += beyond_rounding(residual, terms) * T::of(REACH) * unit;
-    }
-
-    /// Adds the rounding that was forgiven in such terms.
-    fn add_rounding(&mut self, terms: T, unit: T) {
-        self.worth += T::of(64.0) * T::EPSILON * terms * unit;
-    }
-
-    fn weigh(self, ray: Vec<T>, margin: T) -> Result<Vec<T>, Refusal> {
-        match margin > self.worth {
-            true if self.is_exact => Ok(ray),
-            _ if margin * (T::of(10.0 * REACH) * T::EPSILON.sqrt()).max(T::ONE) > self.worth => {
-                Err(Refusal::Close)
-            }
-            _ if margin * T::of(REACH) > self.worth => Err(Refusal::Inexact),
-            _ => Err(Refusal::Hopeless),
+    /// Unbounded or infeasible, as the problem without its objective is solved or infeasible.
+    pub(crate) fn given(self, feasibility: Proof) -> Option<Proof> {
+        match feasibility.status {
+            Status::Optimal => Some(Proof { status: Status::Unbounded, ray: Some(self.0) }),
+            Status::Infeasible => Some(feasibility),
+            _ => None,
         }
     }
+}
+
+/// A ray that is refused comes back with the reach that it has: how far out it rules out a solution.
+pub(crate) struct RayJudge<T> {
+    judge: Judge<T>,
+    /// The problem without its objective, and its recession cone. Each is made when a ray first needs it.
+    bare: OnceCell<Scaled<T>>,
+    cone: OnceCell<Option<Scaled<T>>>,
 }
 
 /// Scales to a largest entry of 1, unless the vector is zero or not finite.
-fn normalised<T: Real>(mut ray: Vec<T>) -> Option<Vec<T>> {
+fn normalised(mut ray: Vec<F128>) -> Result<Vec<F128>, f64> {
     let size = vector::largest(&ray);
     // The products of a smaller entry could underflow, and pass for zero.
-    let kept = |entry: T| if entry.squared() == T::ZERO { T::ZERO } else { entry };
+    let kept = |entry: F128| if entry.to_f64().abs() < 1e-100 { F128::ZERO } else { entry };
     ray.iter_mut().for_each(|entry| *entry = kept(*entry / size));
-    (size > T::ZERO && size.is_finite()).then_some(ray)
+    if size > F128::ZERO && size.is_finite() { Ok(ray) } else { Err(0.0) }
 }
 
-/// What is left of a residual once the rounding of the terms that cancelled in it is taken off.
-fn beyond_rounding<T: Real>(residual: T, cancelled: T) -> T {
-    (residual.abs() - T::of(16.0) * T::EPSILON * cancelled).max(T::ZERO)
+/// The largest share of its terms that a residual is, among those that no bound holds.
+fn inexactness(side: &Side) -> f64 {
+    side.residuals
+        .iter()
+        .filter(|own| own.cap == f64::INFINITY)
+        .map(|own| own.size / own.terms)
+        .fold(0.0, Real::max)
 }
 
-/// How fast the function grows along `direction` far out, and the part of the direction that leaves its domain.
-fn recession<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> Result<(T, Vec<T>), Refusal> {
-    let mut blocked = direction.to_vec();
-    sum.domain().project_dual(&mut blocked);
-    let slope_of = |piece: Piece<T>, along: T| {
-        let slope = if along > T::ZERO { piece.high } else { piece.low };
-        if slope.is_finite() { slope * along } else { T::ZERO }
-    };
-    let mut growth = vector::sum_pairs(&sum.pieces, direction, slope_of);
+/// Whether each cone holds its block by more than residuals of this share can move it.
+fn is_deep<T: Real>(
+    sum: &BlockSum<T>,
+    cones: &[Option<Conic>],
+    side: usize,
+    at: &[Precise],
+    share: f64,
+) -> bool {
+    let has_cancelled = |own: &Precise| own.to_f64().abs() <= ROUNDINGS * exact_epsilon::<T>() * own.terms;
+    let entry = |&k: &usize| if has_cancelled(&at[k]) { Precise::default() } else { at[k] };
+    let holds = |places: &[usize], cone: &Conic| holds(cone, side, places.iter().map(entry), REACH * share);
+    sum.joints
+        .iter()
+        .zip(cones)
+        .all(|(joint, cone)| cone.as_ref().is_none_or(|cone| holds(&joint.places, cone)))
+}
+
+/// How fast the finite part of the function grows far out along the direction, at the most.
+fn growth<T: Real>(sum: &BlockSum<T>, direction: &[T]) -> T {
+    let slope = |slope: T| if slope.is_finite() { slope } else { T::ZERO };
+    let mut growth = vector::sum_pairs(&sum.pieces, direction, |piece, along| {
+        along * slope(if along > T::ZERO { piece.high } else { piece.low })
+    });
     for joint in &sum.joints {
-        match joint.class() {
-            Class::Lipschitz(constant) => {
-                // The slope far out is the point of the conjugate's domain that lies farthest in this direction.
-                let block = joint.gather(direction);
-                let (mut steepest, size) = (block.clone(), vector::norm(&block));
-                if size > T::ZERO {
-                    vector::scale(&mut steepest, constant / (size * T::EPSILON.sqrt()));
-                    joint.project_dual(&mut steepest);
-                    growth += vector::dot(&steepest, &block) + constant * size * T::EPSILON.sqrt();
-                }
-            }
-            Class::Indicator => (),
-            _ => return Err(Refusal::Hopeless),
-        }
-    }
-    Ok((growth, blocked))
-}
-
-/// Whether the direction moves, beyond rounding, in a set that does not split into intervals.
-fn runs_along_a_cone<T: Real>(sum: &BlockSum<T>, direction: &[T], sizes: &[T]) -> bool {
-    let mut places =
-        sum.joints.iter().filter(|joint| joint.class() == Class::Indicator).flat_map(|joint| &joint.places);
-    places.any(|&place| !has_cancelled(direction[place], sizes[place]))
-}
-
-impl<T: Real> Yardstick<'_, T> {
-    /// Tilting a ray by δ takes it out of a cone by only δ², or by δ⁴ across two faces. So rounding can hide this much descent.
-    fn grazing_rate(&self, ray: &[T]) -> T {
-        let moving = || (0..ray.len()).filter(|&j| ray[j] != T::ZERO).map(|j| (j, self.units.columns[j]));
-        let (costs, lengths): (Vec<T>, Vec<T>) =
-            moving().map(|(j, unit)| (self.terms.linear[j] * unit, ray[j] / unit)).unzip();
-        T::EPSILON.sqrt().sqrt() * vector::norm(&costs) * vector::norm(&lengths)
-    }
-
-    /// Checks that ⟨y, p(x)⟩ stays above the support function of K at y, all over the domain of g.
-    pub(super) fn check_farkas(&self, mut ray: Vec<T>, x: &[T], image: &[T]) -> Result<Vec<T>, Refusal> {
-        let terms = self.terms;
-        let (set, domain) = (terms.outer.domain(), terms.regularizer.domain());
-        if domain.joints.iter().any(|joint| joint.class() != Class::Indicator) {
-            return Err(Refusal::Hopeless);
-        }
-        set.project_dual(&mut ray);
-        let ray = normalised(ray).ok_or(Refusal::Hopeless)?;
-        let slopes: Vec<T> =
-            std::iter::repeat_n(T::ZERO, terms.fit.len()).chain(ray.iter().copied()).collect();
-        let mut wanted = vec![T::ZERO; x.len()];
-        terms.pull_back(x, &slopes, &mut wanted);
-        vector::scale(&mut wanted, -T::ONE);
-        let mut bounded = wanted.clone();
-        domain.project_dual(&mut bounded);
-
-        // A nonlinear block is convex with weights that are not negative, so it lies above its tangent at x.
-        let is_curved = !terms.curved.is_empty();
-        let tangent = if is_curved { vector::dot(&slopes, image) + vector::dot(&wanted, x) } else { T::ZERO };
-        let margin = tangent - set.conjugate(&ray) - domain.conjugate(&bounded);
-        if margin.is_nan() || margin <= T::ZERO {
-            return Err(Refusal::Hopeless);
-        }
-        let sides = |sum: &BlockSum<T>, y: &[T]| {
-            // A block's conjugate can cancel to nothing, as it does along a ray that grazes a shifted cone.
-            let of_joint = |joint: &Joint<T>| {
-                let block = joint.gather(y);
-                (vector::norm(&block) * joint.reach()).max(joint.conjugate(block).abs())
-            };
-            let joints: T = sum.joints.iter().map(of_joint).sum();
-            vector::sum_pairs(&sum.pieces, y, |piece, y| (y * piece.touching(y)).abs()) + joints
-        };
-        let of_tangent =
-            if is_curved { self.cancelled_in_tangent(&slopes, &wanted, x, image) } else { T::ZERO };
-        let mut doubt = Doubt::of_margin(of_tangent + sides(&set, &ray) + sides(&domain, &bounded));
-        let of_rows = [&slopes[..terms.fit.len()], &magnitudes(&set, ray.clone())].concat();
-        let sizes =
-            magnitudes(&domain, (0..x.len()).map(|j| cancelled(terms.matrix.column(j), &of_rows)).collect());
-        for (j, (size, &unit)) in sizes.into_iter().zip(&self.units.columns).enumerate() {
-            doubt.add_residual(wanted[j] - bounded[j], size, unit);
-            doubt.add_rounding(size, unit + x[j].abs());
-        }
-        doubt.is_exact |= is_curved;
-        doubt.weigh(ray, margin)
-    }
-
-    /// The size of the terms in the value at 0 of the tangent to ⟨slopes, p⟩, whose slope is −`wanted`.
-    fn cancelled_in_tangent(&self, slopes: &[T], wanted: &[T], x: &[T], image: &[T]) -> T {
-        let of_row = |i: usize| match self.terms.quadratic_row(i) {
-            Some(row) => {
-                let of_variable =
-                    |j: usize| (cancelled(row.hessian.row(j), x).half() + row.linear[j].abs()) * x[j].abs();
-                row.constant.abs() + (0..x.len()).map(of_variable).sum()
-            }
-            None => image[i].abs(),
-        };
-        let of_rows: T = slopes.iter().enumerate().map(|(i, slope)| slope.abs() * of_row(i)).sum();
-        of_rows + vector::sum_pairs(wanted, x, |slope, x| (slope * x).abs())
-    }
-
-    /// Checks that the direction keeps every feasible point feasible, and lowers the objective at a steady rate.
-    pub(super) fn check_descent(&self, mut ray: Vec<T>) -> Result<Vec<T>, Refusal> {
-        let (terms, units) = (self.terms, self.units);
-        if !terms.is_rescalable() {
-            return Err(Refusal::Hopeless);
-        }
-        let (_, blocked) = recession(&terms.regularizer, &ray)?;
-        ray.iter_mut().zip(blocked).zip(&terms.ridge).for_each(|((along, blocked), &ridge)| {
-            *along = if ridge > T::ZERO { T::ZERO } else { *along - blocked }
-        });
-        let ray = normalised(ray).ok_or(Refusal::Hopeless)?;
-        // Along a direction that its Hessian annihilates, which is checked below, a quadratic row is linear.
-        let rate = |i: usize| {
-            terms
-                .quadratic_row(i)
-                .map_or_else(|| terms.matrix.row(i).dot(&ray), |row| vector::dot(&row.linear, &ray))
-        };
-        let image: Vec<T> = (0..terms.matrix.rows()).map(rate).collect();
-        let (fit_image, own_image) = image.split_at(terms.fit.len());
-        let ((of_g, outside), (of_h, blocked)) =
-            (recession(&terms.regularizer, &ray)?, recession(&terms.outer, own_image)?);
-        let mut margin = -(vector::dot(&terms.linear, &ray) + of_g + of_h);
-        if margin.is_nan() || margin <= T::ZERO {
-            return Err(Refusal::Hopeless);
-        }
-
-        let lengths = magnitudes(&terms.regularizer.domain(), ray.clone());
-        let products = |costs: &[T]| vector::sum_pairs(costs, &lengths, |cost, along| (cost * along).abs());
-        let row_terms = |i: usize| {
-            terms
-                .quadratic_row(i)
-                .map_or_else(|| cancelled(terms.matrix.row(i), &lengths), |row| products(&row.linear))
-        };
-        let mut doubt = Doubt::of_margin(products(&terms.linear) + of_g.abs() + of_h.abs());
-        // A step that g's cone blocks whole leaves only rounding, which has been scaled up and points anywhere.
-        doubt.is_exact &= has_cancelled(vector::largest(&outside), T::ONE);
-        for (i, (loss, &along)) in terms.fit.iter().zip(fit_image).enumerate() {
-            let slope = if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 };
-            if slope.is_finite() {
-                margin -= slope * along;
-            } else {
-                doubt.add_residual(along, row_terms(i), units.objective.sqrt().recip());
-            }
-        }
-        let sizes = magnitudes(&terms.outer, (terms.fit.len()..image.len()).map(row_terms).collect());
-        if (runs_along_a_cone(&terms.outer, own_image, &sizes)
-            || runs_along_a_cone(&terms.regularizer, &ray, &lengths))
-            && margin < self.grazing_rate(&ray)
+        let (block, root) = (joint.gather(direction), T::EPSILON.sqrt());
+        if let (Class::Lipschitz(constant), size) = (joint.class(), vector::norm(&block))
+            && size > T::ZERO
         {
-            return Err(Refusal::Hopeless);
+            // The slope far out is the point of the conjugate's domain that lies farthest in this direction.
+            let mut steepest: Vec<T> = block.iter().map(|&along| along * constant / (size * root)).collect();
+            joint.project_dual(&mut steepest);
+            growth += vector::dot(&steepest, &block) + constant * size * root;
         }
-        let multiplier_unit = |i: usize| units.rows[i] / units.objective;
-        for (i, (&blocked, size)) in blocked.iter().zip(sizes).enumerate() {
-            doubt.add_residual(blocked, size, multiplier_unit(i));
-            doubt.add_rounding(size, multiplier_unit(i));
-        }
-        let of_rows = (0..own_image.len())
-            .filter_map(|i| Some((&terms.quadratic_row(terms.fit.len() + i)?.hessian, multiplier_unit(i))));
-        for (quadratic, weight) in terms.quadratic.iter().map(|quadratic| (quadratic, T::ONE)).chain(of_rows)
-        {
-            for (j, &unit) in units.columns.iter().enumerate() {
-                let row = quadratic.row(j);
-                doubt.add_residual(row.dot(&ray), cancelled(row, &lengths), unit * weight);
-            }
-        }
-        doubt.weigh(ray, margin)
+    }
+    growth
+}
+
+impl<T: Real> Judge<T> {
+    /// The share of its size by which `optimal` may let a row or a reduced cost miss. A smaller margin is dust.
+    pub(crate) fn dust(&self) -> f64 {
+        (self.tolerance / self.reach).max(100.0 * T::EPSILON.to_f64())
     }
 }
 
-#[cfg(test)]
-mod tests;
+impl<T: Real> RayJudge<T> {
+    pub(crate) fn new(judge: Judge<T>) -> Self {
+        Self { judge, bare: OnceCell::new(), cone: OnceCell::new() }
+    }
+
+    pub(crate) fn bare(&self) -> &Scaled<T> {
+        self.bare.get_or_init(|| {
+            Scaled::new(self.judge.scaled.problem.without_objective(), self.judge.scaled.units.clone())
+        })
+    }
+
+    pub(crate) fn cone(&self) -> Option<&Scaled<T>> {
+        let cone = || {
+            let cone = self.judge.scaled.problem.recession_cone()?;
+            let units = Units::with_unit_rows(&cone, &self.judge.scaled.units);
+            Some(Scaled::new(cone, units))
+        };
+        self.cone.get_or_init(cone).as_ref()
+    }
+
+    /// Checks that the lower side of the problem without its objective is above zero.
+    pub(crate) fn infeasible(&self, ray: Vec<F128>, near: &Upper<T>) -> Result<Proof, f64> {
+        let (bare, ray) = (self.bare(), normalised(ray)?);
+        let (terms, lower) = (bare.terms(), bare.lower(near, ray, self.judge.tolerance));
+        let is_set = terms.regularizer.is_indicator();
+        let epsilon = exact_epsilon::<T>();
+        // A bound is dropped only for a residual that is rounding.
+        let is_held = |own: &Residual| own.cap < f64::INFINITY && !own.is_rounding(epsilon, 0.0);
+        let worth = |own: &Residual, reach: f64| own.worth(near.x[own.place].to_f64(), reach);
+        let margin = |reach: f64| {
+            lower.side.moved(-1.0, |own| worth(own, if is_held(own) { f64::INFINITY } else { reach }))
+        };
+
+        let of_rows =
+            lower.slopes.iter().zip(&bare.units.rows).map(|(y, unit)| (y.to_f64() / unit.to_f64()).abs());
+        let dust = F128::of(self.judge.dust() * (lower.side.value.terms + of_rows.sum::<f64>()));
+        let (share, is_linear) = (inexactness(&lower.side), terms.curved.is_empty());
+        let is_exact = lower.side.residuals.iter().all(|own| is_held(own) || own.is_rounding(epsilon, 0.0));
+        let negated = |entry: F128| Precise::within(-entry, 0.0);
+        let of_g: Vec<_> = lower.gradient.iter().map(|&entry| Precise::within(entry, 0.0)).collect();
+        if is_set
+            && (is_exact || !is_linear)
+            && margin(if is_linear { self.judge.reach } else { CURVED_REACH }) > dust
+            && is_deep(
+                &terms.outer,
+                &bare.cones[1],
+                1,
+                &Vec::from_iter(lower.slopes.iter().copied().map(negated)),
+                share.min(epsilon),
+            )
+            && is_deep(&terms.regularizer, &bare.cones[0], 1, &of_g, share.min(epsilon))
+        {
+            return Ok(Proof { status: Status::Infeasible, ray: Some(normalised(lower.slopes)?) });
+        }
+        Err(((margin(0.0) - dust) / (margin(0.0) - margin(1.0))).to_f64().max(0.0))
+    }
+
+    /// Checks that the direction is in the recession cone, and lowers the objective at a steady rate.
+    pub(crate) fn descent(&self, mut ray: Vec<F128>) -> Result<Descent, f64> {
+        let (terms, cone) = (self.judge.scaled.terms(), self.cone().ok_or(0.0)?);
+        let walls = cone.terms().regularizer.pieces.iter().map(|piece| piece.domain());
+        ray.iter_mut()
+            .zip(walls)
+            .for_each(|(along, (low, high))| *along = (*along).clamp(low.widen(), high.widen()));
+        let ray = normalised(ray)?;
+        let (rows, rounded) = (cone.terms().precise_rows(0, &ray), vector::cast::<F128, T>(&ray));
+        let image: Vec<T> = rows.iter().map(|row| T::narrow(row.value())).collect();
+        let (of_h, of_fit) = image.split_at(terms.outer.pieces.len());
+
+        let mut rate = Precise::default();
+        terms.linear.iter().zip(&ray).for_each(|(&cost, &along)| rate.add_product(cost, along));
+        [growth(&terms.regularizer, &rounded), growth(&terms.outer, of_h)]
+            .into_iter()
+            .for_each(|own| rate.add(own));
+        for (loss, &along) in terms.fit.iter().zip(of_fit).filter(|(loss, _)| loss.slopes().1.is_finite()) {
+            rate.add_product(if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 }, along);
+        }
+        let length =
+            vector::sum_pairs(&rounded, &cone.units.columns, |along, unit| along.abs() / unit).to_f64();
+        let margin =
+            -rate.to_f64() - rate.error - self.judge.dust() * (rate.terms + cone.objective_unit() * length);
+        if margin.is_nan() || margin <= 0.0 {
+            return Err(0.0);
+        }
+
+        let mut side = cone.primal_side(&ray, &[]);
+        let worth: f64 = side.residuals.iter().map(|own| own.worth(0.0, 1.0)).sum();
+        // A projection spreads rounding over its block, so a cone's rows are left to the stricter test of depth.
+        let mut in_cone = vec![false; rows.len() + ray.len()];
+        for (joint, _) in cone.terms().outer.joints.iter().zip(&cone.cones[1]).filter(|own| own.1.is_some()) {
+            joint.places.iter().for_each(|&i| in_cone[i] = true);
+        }
+        side.residuals.retain(|own| !in_cone[own.place]);
+        let (share, along) =
+            (inexactness(&side), Vec::from_iter(ray.iter().map(|&own| Precise::within(own, 0.0))));
+        if side.residuals.iter().all(|own| own.is_rounding(exact_epsilon::<T>(), 0.0))
+            && margin > self.judge.reach * worth
+            && is_deep(&cone.terms().outer, &cone.cones[1], 0, &rows, share)
+            && is_deep(&cone.terms().regularizer, &cone.cones[0], 0, &along, share)
+        {
+            return Ok(Descent(ray));
+        }
+        Err(margin / worth)
+    }
+}

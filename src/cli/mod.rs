@@ -1,5 +1,6 @@
 //! The commands of the `ipalm` program: a thin shell around the rest of the library.
 
+mod check;
 mod compare;
 mod complexity;
 mod explain;
@@ -25,6 +26,7 @@ const AFTER_HELP: &str = "\
 Examples:
   ipalm solve samples.svm --model lad --l1 0.1
   ipalm solve plan.mps.gz --json
+  ipalm check plan.mps.gz highs.sol
   ipalm verify
 
 Exit codes: 0 solved, or every claim holds; 1 any other outcome; 2 bad usage or bad input.";
@@ -40,6 +42,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(Box<solve::Solve>),
+    Check(Box<check::Check>),
     Verify(verify::Verify),
     Prove(prove::Prove),
     Explain(explain::Explain),
@@ -66,6 +69,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     let words = outputs::COMMAND_LINE.get_or_init(|| [vec!["ipalm".into()], arguments].concat());
     let outcome = match Cli::parse_from(words).command {
         Command::Solve(command) => command.run(),
+        Command::Check(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Prove(command) => command.run(),
         Command::Explain(command) => command.run(),

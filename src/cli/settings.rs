@@ -57,11 +57,30 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Solver")]
-pub struct SolverFlags {
+pub struct JudgeFlags {
     /// The relative tolerance behind `optimal` [default: 1e-3 in f32, 1e-6 in f64, 1e-15 in f128]
     #[arg(long, value_name = "T")]
     tol: Option<Decimal>,
+    /// How many times as large as the answer a rival may be, for `optimal` [default: 1e5, or less near the precision]
+    #[arg(long, value_name = "R")]
+    reach: Option<Decimal>,
+}
+
+impl JudgeFlags {
+    pub fn apply<T: Real>(&self, solver: Solver<T>) -> Solver<T> {
+        with(
+            with(solver, self.tol.map(Decimal::get), Solver::tolerance),
+            self.reach.map(Decimal::get),
+            Solver::reach,
+        )
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverFlags {
+    #[command(flatten)]
+    judge: JudgeFlags,
     /// Stop after this many seconds, with the best point so far
     #[arg(long, value_name = "S", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -99,7 +118,7 @@ pub struct SolverFlags {
 
 impl SolverFlags {
     pub fn tolerance<T: Real>(&self) -> T {
-        self.tol.map_or_else(Solver::default_tolerance, Decimal::get)
+        self.judge.tol.map_or_else(Solver::default_tolerance, Decimal::get)
     }
 
     /// The solver, with the time that has been `spent` already taken off its limit.
@@ -113,12 +132,8 @@ impl SolverFlags {
             BudgetName::Paper => Budget::Paper,
             BudgetName::Sharp => Budget::Sharp,
         };
-        let mut solver = Solver::new()
-            .tolerance(self.tolerance())
-            .schedule(schedule)
-            .budget(budget)
-            .kkt(self.kkt)
-            .seed(self.seed);
+        let mut solver =
+            self.judge.apply(Solver::new()).schedule(schedule).budget(budget).kkt(self.kkt).seed(self.seed);
         solver = with(solver, self.time_limit.map(|limit| limit.saturating_sub(spent)), Solver::time_limit);
         solver = with(solver, self.max_outer, Solver::max_outer);
         solver = with(solver, inner::by_name(&self.inner), Solver::inner);

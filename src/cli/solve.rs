@@ -164,6 +164,6 @@ impl Solve {
         stored.and(traced)?;
         reported?;
         let mut statuses = points.iter().map(|point| point.status).chain([answer.solution.status]);
-        Ok(statuses.all(|status| status == Status::Optimal) && violations == 0)
+        Ok(statuses.all(Status::is_solved) && violations == 0)
     }
 }

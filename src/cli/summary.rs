@@ -1,7 +1,7 @@
 //! An answer as a short table for people.
 
-use crate::Real;
 use crate::model::{Answer, Model, PathPoint, Sense};
+use crate::{Check, Real, Status};
 
 /// Up to this many non-zero entries of x are listed.
 const LISTED: usize = 10;
@@ -23,6 +23,33 @@ fn rough<T: Real>(value: T) -> String {
     if value == T::ZERO { "0".into() } else { format!("{:.1e}", value.to_f64()) }
 }
 
+fn enclosure<T: Real>(sides: [Option<T>; 2]) -> String {
+    let [low, high] = sides.map(|side| side.map_or_else(|| "unproved".into(), precise));
+    format!("{low} to {high}")
+}
+
+pub fn check<T: Real>(check: &Check<T>) -> String {
+    let (digits, reach) = (
+        check.digits(),
+        if check.status == Status::Optimal { "" } else { ", against rivals no larger than x" },
+    );
+    let mut rows = vec![("status", check.status.to_string())];
+    if !matches!(check.status, Status::Infeasible | Status::Unbounded) {
+        rows.extend([
+            (
+                "proved",
+                format!("{digits} digit{} of the objective{reach}", if digits == 1 { "" } else { "s" }),
+            ),
+            ("objective", precise(check.objective)),
+            ("relative error", rough(check.error)),
+            ("enclosure", enclosure(check.enclosure)),
+            ("reach", rough(check.reach)),
+        ]);
+    }
+    rows.push(("infeasibility", rough(check.infeasibility)));
+    rows.iter().map(|(name, value)| format!("{name:<17} {value}\n")).collect()
+}
+
 pub fn table<T: Real>(model: &Model<T>, answer: &Answer<T>) -> String {
     let solution = &answer.solution;
     let mut rows = Vec::new();
@@ -35,6 +62,8 @@ pub fn table<T: Real>(model: &Model<T>, answer: &Answer<T>) -> String {
         let bound = if model.sense() == Sense::Maximize { "upper bound" } else { "lower bound" };
         row(bound, solution.lower_bound.map_or_else(|| "none yet".into(), precise));
         row("relative error", rough(solution.error));
+        row("enclosure", enclosure(solution.enclosure));
+        row("reach", rough(solution.reach));
     }
     row("infeasibility", rough(solution.infeasibility));
     if let Some(kkt) = solution.kkt {

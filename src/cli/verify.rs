@@ -110,6 +110,13 @@ impl Verify {
         check_outputs(self.merge.iter().chain(&self.replay), &[&self.report.path])?;
         let report = if let Some(path) = &self.replay {
             let mut stored = read(path, Failure::from_json)?;
+            if let Some(reason) = verify::retirement(&stored.claim) {
+                terminal::note(
+                    "retired",
+                    format!("{stored}\n  that claim is retired, so this cannot be replayed: {reason}"),
+                );
+                return Ok(false);
+            }
             stored.as_printed |= self.as_printed;
             let replayed = verify::claim_of(&stored).and_then(|claim| Verifier::replay(&claim, &stored));
             replayed.map_err(|error| format!("{}: {error}", path.display()))?

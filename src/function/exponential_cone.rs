@@ -93,6 +93,10 @@ impl Logarithms for ExponentialCone {
         if u < 0.0 && w > 0.0 { 1.0 - v / u + (-w / u).ln() } else { -1.0 }
     }
 
+    fn is_on_a_face(self, [x, y, z]: Triple, is_dual: bool) -> bool {
+        z >= 0.0 && if is_dual { x == 0.0 && y >= 0.0 } else { x <= 0.0 && y == 0.0 }
+    }
+
     fn shadow(self, [u, v, w]: Triple, margin: f64) -> Triple {
         // r + ln(1 + r) = margin, where r is the edge's value over y.
         let mut r = margin * (2.0 + margin) / (4.0 + margin);

@@ -129,6 +129,10 @@ impl Logarithms for PowerCone<f64> {
         if u > 0.0 && v > 0.0 { (v * (u / v).powf(self.exponent) / w.abs()).ln().min(100.0) } else { -1.0 }
     }
 
+    fn is_on_a_face(self, [x, y, z]: Triple, _is_dual: bool) -> bool {
+        x >= 0.0 && y >= 0.0 && z == 0.0
+    }
+
     fn shadow(self, [u, v, w]: Triple, margin: f64) -> Triple {
         // The unknown is t = (φ² − z²)/z², and the equation is nearly linear in its logarithm.
         let (power, rest) = (self.exponent, 1.0 - self.exponent);

@@ -96,7 +96,7 @@ impl<T: Real> Proximable<T> for Shifted<T> {
 
     fn conic(&self, dimension: usize) -> Option<Conic> {
         let mut conic = self.function.conic(dimension)?;
-        conic.apex.iter_mut().zip(&self.shift).for_each(|(apex, shift)| *apex += shift.to_f64());
+        conic.apex.iter_mut().zip(&self.shift).for_each(|(apex, shift)| *apex += shift.widen());
         Some(conic)
     }
 

@@ -32,6 +32,8 @@ pub struct Context {
     /// Whether the next subproblem is centred on the solution of a nearby problem.
     pub(crate) is_warm: bool,
     pub(crate) listener: Option<Listener>,
+    /// The multiply-adds of an interior step's factor, which its count of products leaves out.
+    pub(crate) factor_cost: f64,
 }
 
 impl Context {
@@ -45,6 +47,7 @@ impl Context {
             tolerance: 0.0,
             is_warm: false,
             listener: None,
+            factor_cost: 0.0,
         }
     }
 

@@ -28,6 +28,7 @@ mod reader;
 mod sdpa;
 mod solution;
 mod source;
+mod stored;
 mod table;
 mod trace;
 
@@ -36,7 +37,8 @@ pub use error::{FileError, FileErrorKind, Warning};
 pub use format::Format;
 pub use groups::read_groups;
 pub use reader::{Content, Input, Reader};
-pub use solution::{SolutionRecord, read_warm_start};
+pub use solution::{CheckRecord, SolutionRecord};
+pub use stored::{read_answer, read_warm_start};
 pub use table::DecimalMark;
 pub use trace::TraceRecord;
 

@@ -1,21 +1,14 @@
-//! Solution files, and warm starts from them.
+//! Solutions and verdicts, as they are written.
 
-use std::collections::HashMap;
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use serde::Serialize;
 
-use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
-
-use super::error::{Fault, FileError, Parsed, quoted};
 use super::json::{Kkt, Number, Numbers};
-use super::{number, source};
-use crate::Solver;
+use crate::Check;
 use crate::model::{Answer, Model, PathPoint};
 use crate::real::Real;
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
+const CHECK_VERSION: u32 = 1;
 
 /// An answer as the JSON object that `ipalm solve` prints and stores. Write it with `serde_json`.
 #[derive(Serialize)]
@@ -26,6 +19,8 @@ pub struct SolutionRecord<'a, T: Real> {
     status: &'static str,
     objective: Number<T>,
     lower_bound: Option<Number<T>>,
+    enclosure: [Option<Number<T>>; 2],
+    reach: Number<T>,
     infeasibility: Number<T>,
     error: Number<T>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,6 +66,8 @@ impl<'a, T: Real> SolutionRecord<'a, T> {
             status: solution.status.name(),
             objective: Number(solution.objective),
             lower_bound: solution.lower_bound.map(Number),
+            enclosure: solution.enclosure.map(|side| side.map(Number)),
+            reach: Number(solution.reach),
             infeasibility: Number(solution.infeasibility),
             error: Number(solution.error),
             kkt: solution.kkt.map(Kkt::from),
@@ -103,70 +100,32 @@ impl<'a, T: Real> SolutionRecord<'a, T> {
     }
 }
 
-#[derive(Deserialize)]
-struct Versioned {
-    version: Option<u32>,
+/// A verdict as the JSON object that `ipalm check` prints. Write it with `serde_json`.
+#[derive(Serialize)]
+#[serde(bound = "T: Real")]
+pub struct CheckRecord<T: Real> {
+    version: u32,
+    status: &'static str,
+    digits: u32,
+    objective: Number<T>,
+    infeasibility: Number<T>,
+    enclosure: [Option<Number<T>>; 2],
+    reach: Number<T>,
+    error: Number<T>,
 }
 
-/// Numbers stay text, to be read at the precision of the run.
-#[derive(Deserialize)]
-struct Start<'a> {
-    #[serde(borrow)]
-    x: Vec<&'a RawValue>,
-    intercept: Option<&'a RawValue>,
-    offset: Option<&'a RawValue>,
-    multipliers: Option<Vec<&'a RawValue>>,
-    #[serde(default)]
-    column_names: Vec<String>,
-    #[serde(default)]
-    row_names: Vec<String>,
-}
-
-/// The solver, started from the solution file at `path`, which may be of another precision.
-///
-/// Only `x` is needed. Where both the file and the model have names, entries are matched by name.
-pub fn read_warm_start<T: Real>(
-    path: impl AsRef<Path>,
-    model: &Model<T>,
-    solver: Solver<T>,
-) -> Result<Solver<T>, FileError> {
-    parse(path.as_ref(), model, solver).map_err(|fault| fault.in_file(path.as_ref().display()))
-}
-
-fn parse<T: Real>(path: &Path, model: &Model<T>, solver: Solver<T>) -> Parsed<Solver<T>> {
-    // Room for every number and name of this model, so that a wrong file is refused before it fills the memory.
-    let names: usize = model.column_names().iter().chain(model.row_names()).map(String::len).sum();
-    let limit = (16 << 20) + 6 * names + 256 * (model.columns() + 1 + model.problem().multipliers());
-    let mut bytes = Vec::new();
-    if source::text(Box::new(File::open(path)?))?.0.take(limit as u64 + 1).read_to_end(&mut bytes)? > limit {
-        return Err(Fault::too_large("the file", format!("{limit} bytes for a solution of this problem")));
+impl<T: Real> CheckRecord<T> {
+    /// The record of this verdict.
+    pub fn new(check: &Check<T>) -> Self {
+        Self {
+            version: CHECK_VERSION,
+            status: check.status.name(),
+            digits: check.digits(),
+            objective: Number(check.objective),
+            infeasibility: Number(check.infeasibility),
+            enclosure: check.enclosure.map(|side| side.map(Number)),
+            reach: Number(check.reach),
+            error: Number(check.error),
+        }
     }
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let malformed = |error: serde_json::Error| {
-        Fault::malformed(format!("this is not a solution file: {error}")).at(error.line())
-    };
-    let Versioned { version } = serde_json::from_slice(bytes).map_err(malformed)?;
-    if let Some(version) = version.filter(|&version| version > VERSION) {
-        return Err(Fault::unsupported(format!("the file has version {version}, and needs a newer ipalm")));
-    }
-    let start: Start = serde_json::from_slice(bytes).map_err(malformed)?;
-    let x = arranged(&start.x, &start.column_names, model.column_names())?;
-    let read = |value: Option<&RawValue>| value.map(|value| number::finite(value.get())).transpose();
-    let intercept = model.constant_of(read(start.intercept)?, read(start.offset)?);
-    let multipliers =
-        start.multipliers.map(|values| arranged(&values, &start.row_names, model.row_names())).transpose()?;
-    Ok(model.warm_start(solver, &x, intercept, multipliers.as_deref())?)
-}
-
-/// The values, which have these names, in the order of the `wanted` names.
-fn arranged<T: Real>(values: &[&RawValue], names: &[String], wanted: &[String]) -> Parsed<Vec<T>> {
-    if names.is_empty() || wanted.is_empty() || names == wanted {
-        return values.iter().map(|value| number::finite(value.get())).collect();
-    }
-    let by_name: HashMap<_, _> = names.iter().zip(values).collect();
-    let value = |name: &String| match by_name.get(name) {
-        Some(value) => number::finite(value.get()),
-        None => Err(Fault::malformed(format!("the solution has no value for {}", quoted(name)))),
-    };
-    wanted.iter().map(value).collect()
 }

@@ -36,7 +36,7 @@ pub(crate) fn after(looks: usize) -> Test {
     Rc::new(move || asked.replace(asked.get() + 1) >= looks)
 }
 
-pub(super) fn is_due() -> bool {
+pub(crate) fn is_due() -> bool {
     TEST.with_borrow(|test| test.as_ref().is_some_and(|test| test()))
 }
 

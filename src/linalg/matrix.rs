@@ -180,6 +180,12 @@ impl<T: Real> Matrix<T> {
         of_head.copied().enumerate().chain(rest.map(move |(i, value)| (first + i, value)))
     }
 
+    /// The entries of column `j` below the dense rows, with their rows counted from there.
+    #[inline(always)]
+    pub(super) fn column_below_dense_rows(&self, j: usize) -> Line<'_, T> {
+        line(self.by_column(), j)
+    }
+
     /// The number of stored entries in column `j`.
     #[inline]
     pub(crate) fn column_length(&self, j: usize) -> usize {

@@ -86,7 +86,7 @@ pub(crate) fn norm<T: Real>(a: &[T]) -> T {
 }
 
 /// A unit for a positive size. Dividing by it changes no digit, so a result has the same bits at any scale.
-pub(super) fn power_of_two_near<T: Real>(size: T) -> T {
+pub(crate) fn power_of_two_near<T: Real>(size: T) -> T {
     let (mantissa, exponent, _) = FloatCore::integer_decode(size.to_f64());
     T::of(f64::from(i32::from(exponent) + mantissa.max(1).ilog2() as i32).exp2())
 }

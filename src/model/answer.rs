@@ -55,7 +55,8 @@ pub struct Model<T> {
 pub struct Answer<T> {
     /// `x` and `multipliers` follow the user's columns and rows, and `objective` the user's sense.
     ///
-    /// When maximising, `lower_bound` has that sense too, so it bounds the optimum from above.
+    /// When maximising, `lower_bound` has that sense too, so it bounds the optimum from above. The
+    /// `enclosure` has the lesser side first in either sense.
     pub solution: Solution<T>,
     /// A support vector machine's ω.
     pub intercept: Option<T>,
@@ -123,6 +124,7 @@ impl<T: Real> Model<T> {
         }
         solution.objective = self.objective(solution.objective);
         solution.lower_bound = solution.lower_bound.map(|bound| self.objective(bound));
+        solution.enclosure = self.enclosure(solution.enclosure);
         solution.multipliers = self.multipliers(&solution.multipliers);
         if solution.status == Status::Infeasible {
             solution.ray = solution.ray.map(|ray| self.multipliers(&ray));
@@ -141,6 +143,12 @@ impl<T: Real> Model<T> {
         if self.sense == Sense::Maximize { T::ZERO - value } else { value }
     }
 
+    /// An enclosure of the problem's optimum, in the user's sense and with the lesser side first.
+    pub(super) fn enclosure(&self, sides: [Option<T>; 2]) -> [Option<T>; 2] {
+        let [low, high] = sides.map(|side| side.map(|side| self.objective(side)));
+        if self.sense == Sense::Maximize { [high, low] } else { [low, high] }
+    }
+
     /// The solver, started from a point in the user's terms. What is left out is zero.
     ///
     /// `intercept` is ω in a support vector machine, and the offset in any other model that has one.
@@ -151,17 +159,27 @@ impl<T: Real> Model<T> {
         intercept: Option<T>,
         multipliers: Option<&[T]>,
     ) -> Result<Solver<T>> {
-        require_size("the warm start's x", self.columns(), x.len())?;
+        let own =
+            multipliers.map(|given| self.own_multipliers("the warm start's list of multipliers", given));
+        let own = own.unwrap_or_else(|| Ok(vec![T::ZERO; self.problem.multipliers()]));
+        Ok(solver.warm_start(self.own_point("the warm start's x", x, intercept)?, own?))
+    }
+
+    /// The problem's point, for the user's.
+    pub(super) fn own_point(&self, name: &str, x: &[T], intercept: Option<T>) -> Result<Vec<T>> {
+        require_size(name, self.columns(), x.len())?;
         let mut x = self.columns.as_ref().map_or_else(|| x.to_vec(), |columns| columns.gather(x));
         x.extend(self.constant.map(|_| intercept.unwrap_or(T::ZERO)));
         x.resize(self.problem.variables(), T::ZERO);
-        let mut own = vec![T::ZERO; self.problem.multipliers()];
-        if let Some(given) = multipliers {
-            require_size("the warm start's list of multipliers", own.len(), given.len())?;
-            own.copy_from_slice(given);
-            own.iter_mut().zip(&self.row_places).for_each(|(own, &(place, sign))| *own = sign * given[place]);
-        }
-        Ok(solver.warm_start(x, own))
+        Ok(x)
+    }
+
+    /// The problem's multipliers, for the user's.
+    pub(super) fn own_multipliers(&self, name: &str, given: &[T]) -> Result<Vec<T>> {
+        require_size(name, self.problem.multipliers(), given.len())?;
+        let mut own = given.to_vec();
+        own.iter_mut().zip(&self.row_places).for_each(|(own, &(place, sign))| *own = sign * given[place]);
+        Ok(own)
     }
 
     /// The number of entries in an answer's `x`.

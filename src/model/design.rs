@@ -18,6 +18,8 @@ pub(super) struct Design<T> {
     /// The variables but the intercept, which is the last.
     pub(super) features: usize,
     pub(super) narrowed: Option<Columns>,
+    /// Whether the roots of the weights have been multiplied in.
+    pub(super) has_rounded_rows: bool,
 }
 
 impl<T: Real> Design<T> {
@@ -41,6 +43,8 @@ impl<T: Real> Design<T> {
             }),
             _ => weights.map(|weights| weights.iter().map(|weight| weight.sqrt()).collect()),
         };
+        let has_rounded_rows =
+            factors.iter().flatten().any(|&factor| factor.abs() != T::ONE && factor != T::ZERO);
         let (features, last) = (
             matrix.columns(),
             if kind == Kind::Svm { Some(-T::ONE) } else { model.intercept.then_some(T::ONE) },
@@ -53,7 +57,14 @@ impl<T: Real> Design<T> {
         {
             *target *= factor;
         }
-        Ok(Self { matrix, targets, weights: weights.map(<[T]>::to_vec), features, narrowed })
+        Ok(Self {
+            matrix,
+            targets,
+            weights: weights.map(<[T]>::to_vec),
+            features,
+            narrowed,
+            has_rounded_rows,
+        })
     }
 
     pub(super) fn weight(&self, i: usize) -> T {

@@ -7,6 +7,7 @@ use super::{
     sparse_group_lasso, sqrt_lasso, svm,
 };
 use crate::error::{Error, Result, non_negative};
+use crate::problem::{Problem, Terms};
 use crate::real::Real;
 
 impl<T: Real> Regression<T> {
@@ -43,7 +44,11 @@ impl<T: Real> Regression<T> {
             Kind::Quantile => quantile::problem,
             Kind::Logistic => logistic::problem,
         };
-        let mut model = Model::from(problem(design, self)?);
+        let mut problem = problem(design, self)?;
+        if design.has_rounded_rows {
+            problem = Problem::from_terms(Terms { has_rounded_rows: true, ..problem.terms().clone() });
+        }
+        let mut model = Model::from(problem);
         model.constant = if self.kind == Kind::Svm {
             Some(Constant::Threshold)
         } else {

@@ -15,6 +15,7 @@
 
 mod answer;
 mod basis_pursuit;
+mod check;
 mod columns;
 mod cone;
 mod convexity;
@@ -36,6 +37,7 @@ mod svm;
 mod top;
 
 pub use answer::{Answer, Model, Sense};
+pub use check::Claimed;
 pub use cone::{Cone, ConeProgram, Exponent};
 pub use dataset::Dataset;
 pub use path::{Path, PathPoint};

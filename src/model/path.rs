@@ -7,9 +7,10 @@ use super::design::Design;
 use super::{Answer, Dataset, Kind, Model, Regression};
 use crate::certificate::{Judge, holds_despite_rounding};
 use crate::error::{Error, Result};
+use crate::linalg::vector;
 use crate::presolve::Triangle;
 use crate::problem::{Pair, Problem, Scalings, Units};
-use crate::real::Real;
+use crate::real::{F128, Real};
 use crate::{Solution, Solver, Status, Step};
 
 /// A path has at most this many points, and this many entries of x in all.
@@ -60,15 +61,15 @@ impl<T: Real> PathPoint<T> {
 fn passing_objective<T: Real>(
     problem: &Problem<T>,
     pair: &Pair<T>,
-    slopes: Option<Vec<T>>,
-    tolerance: T,
+    slopes: &[F128],
+    solver: &Solver<T>,
 ) -> Option<T> {
-    let units = Units::identity(problem);
-    let judge = Judge::new(problem, &units, tolerance);
-    let point = judge.measure(pair.clone());
-    let own = problem.terms().row_slopes(&point.image, &pair.multipliers);
-    let bound = judge.bound(&point, slopes.filter(|slopes| slopes.len() == own.len()).unwrap_or(own), None);
-    judge.optimal(&point, bound.as_ref()).map(|_| point.objective)
+    let judge =
+        Judge::new(problem, Units::natural(problem), solver.tolerance_in_use(), solver.reach_in_use());
+    let point = judge.upper(pair.x.clone(), None);
+    let own = vector::cast(&problem.terms().row_slopes(&point.image, &pair.multipliers));
+    let enclosure = judge.enclose(point, if slopes.len() == own.len() { slopes.to_vec() } else { own });
+    (judge.verdict(&enclosure, None)?.status() == Status::Optimal).then_some(enclosure.upper.objective)
 }
 
 impl<T: Real> Regression<T> {
@@ -162,6 +163,7 @@ impl<T: Real> Regression<T> {
             let on_triangle = |triangle: &Triangle<T>| {
                 let (matrix, targets) = (triangle.matrix.clone(), triangle.targets.clone());
                 let design = Design {
+                    has_rounded_rows: false,
                     matrix,
                     targets,
                     weights: None,
@@ -178,8 +180,8 @@ impl<T: Real> Regression<T> {
             let mut found = found.map_or_else(|| solve(&design, tolerance), Ok)?;
             if k == 0 && found.x[..design.features].iter().any(|&entry| entry != T::ZERO) {
                 // A piecewise linear loss has a tie here, which x = 0 wins if the judge passes it.
-                let (at_top, slopes) = (self.clone().l1(l1).on(&design)?, found.dual_point.clone());
-                if let Some(objective) = passing_objective(at_top.problem(), &start, slopes, tolerance) {
+                let (at_top, slopes) = (self.clone().l1(l1).on(&design)?, &found.certificate.slopes);
+                if let Some(objective) = passing_objective(at_top.problem(), &start, slopes, solver) {
                     (found.x, found.objective) = (start.x.clone(), objective);
                 }
             }

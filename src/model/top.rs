@@ -111,7 +111,7 @@ impl<T: Real> Regression<T> {
                 l1 *= T::of(PAST_A_TIE);
                 continue;
             }
-            if solution.status != Status::Optimal {
+            if !solution.status.is_solved() {
                 break;
             }
             if at_zero - solution.objective <= solver.tolerance_in_use() * at_zero || size == T::ZERO {

@@ -1,16 +1,16 @@
 //! The rows' slopes, corrected so that g's slope is exact on the support of x and feasible off it.
 
 use super::Effort;
-use super::{Polish, Proposal, Site};
-use crate::certificate::Candidate;
+use super::{Near, Polish, Proposal, Site};
+use crate::linalg::vector;
 use crate::real::Real;
 
 pub(crate) struct Align(pub(crate) Effort);
 
 impl<T: Real> Polish<T> for Align {
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>> {
-        let (terms, x) = (site.terms, &near.pair.x);
-        let mut slopes = terms.row_slopes(&near.image, &near.pair.multipliers);
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>> {
+        let (terms, x) = (site.terms, &near.upper.x);
+        let mut slopes = terms.row_slopes(&near.upper.image, near.multipliers);
         let in_joint = terms.regularizer.in_joint();
         let mut is_held = vec![false; x.len()];
         let mut targets = Vec::new();
@@ -31,7 +31,8 @@ impl<T: Real> Polish<T> for Align {
                 }
             }
             if targets.len() > known {
-                site.repair(&mut slopes, &targets, self.0);
+                slopes = vector::cast(&site.repair(&slopes, &targets, self.0));
+                site.confine(&mut slopes);
             }
         }
         Some(Proposal::Slopes(slopes))

@@ -1,7 +1,6 @@
 //! Moving a point so that rows sit on their kinks, from which the primal polishes are made.
 
-use super::Site;
-use crate::certificate::Candidate;
+use super::{Near, Site};
 use crate::linalg::{Matrix, shortest_solution};
 use crate::real::Real;
 
@@ -16,12 +15,12 @@ pub(super) struct Kinks<T> {
 }
 
 impl<T: Real> Site<'_, T> {
-    pub(super) fn kinks(&self, near: &Candidate<T>) -> Option<Kinks<T>> {
+    pub(super) fn kinks(&self, near: Near<T>) -> Option<Kinks<T>> {
         if !self.terms.is_separable() || !self.terms.fit.is_empty() {
             return None;
         }
-        let mut kinks = Kinks { rows: Vec::new(), place: vec![None; near.pair.multipliers.len()] };
-        for (i, (piece, &slope)) in self.terms.outer.pieces.iter().zip(&near.pair.multipliers).enumerate() {
+        let mut kinks = Kinks { rows: Vec::new(), place: vec![None; near.multipliers.len()] };
+        for (i, (piece, &slope)) in self.terms.outer.pieces.iter().zip(near.multipliers).enumerate() {
             if piece.is_curved_at(slope) {
                 kinks.place[i] = Some(kinks.rows.len());
                 kinks.rows.push((i, piece.touching(slope)));

@@ -1,6 +1,6 @@
 //! What every polish offers.
 
-use crate::certificate::Candidate;
+use crate::certificate::Upper;
 use crate::problem::{Terms, Units};
 
 /// The user's problem, with its natural units.
@@ -9,21 +9,26 @@ pub(crate) struct Site<'a, T> {
     pub(crate) units: &'a Units<T>,
 }
 
+/// A point that the judge has measured, with the multipliers that came with it.
+#[derive(Clone, Copy)]
+pub(crate) struct Near<'a, T> {
+    pub(crate) upper: &'a Upper<T>,
+    pub(crate) multipliers: &'a [T],
+}
+
 pub(crate) enum Proposal<T> {
     /// Another x, for the same multipliers.
     Point(Vec<T>),
-    /// Other multipliers, for the same x.
-    Multipliers(Vec<T>),
     /// Other slopes for the rows, f's included.
     Slopes(Vec<T>),
 }
 
 pub(crate) trait Polish<T> {
     /// `None` where it does not apply.
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>>;
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>>;
 }
 
-/// What a polish proposes for this pair, point or slopes.
+/// What a polish proposes for this pair: a point or slopes.
 #[cfg(test)]
 pub(super) fn proposed(
     polish: &dyn Polish<f64>,
@@ -31,9 +36,8 @@ pub(super) fn proposed(
     units: &Units<f64>,
     (x, multipliers): (&[f64], &[f64]),
 ) -> Option<Vec<f64>> {
-    let pair = crate::problem::Pair { x: x.to_vec(), multipliers: multipliers.to_vec() };
-    let near = crate::certificate::Judge::new(problem, units, 1e-6).measure(pair);
+    let upper = &crate::certificate::Judge::new(problem, units.clone(), 1e-6, 1e5).upper(x.to_vec(), None);
     polish
-        .propose(&Site { terms: problem.terms(), units }, &near)
-        .map(|(Proposal::Point(found) | Proposal::Multipliers(found) | Proposal::Slopes(found))| found)
+        .propose(&Site { terms: problem.terms(), units }, Near { upper, multipliers })
+        .map(|(Proposal::Point(found) | Proposal::Slopes(found))| found)
 }

@@ -2,8 +2,7 @@
 //!
 //! Shrinking the whole dual point costs the worst violation times the objective; this costs about the mean one.
 
-use super::{Polish, Proposal, Site};
-use crate::certificate::Candidate;
+use super::{Near, Polish, Proposal, Site};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
@@ -17,9 +16,9 @@ pub(crate) struct Relax {
 }
 
 impl<T: Real> Polish<T> for Relax {
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>> {
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>> {
         let (terms, sweeps) = (site.terms, self.sweeps);
-        let mut slopes = terms.row_slopes(&near.image, &near.pair.multipliers);
+        let mut slopes = terms.row_slopes(&near.upper.image, near.multipliers);
         let weights: Vec<T> = site.room(&slopes).into_iter().map(T::squared).collect();
         let (pulled, in_joint) = (terms.matrix.transposed_times(&slopes), terms.regularizer.in_joint());
         let is_near_bound = |&j: &usize| {
@@ -29,7 +28,7 @@ impl<T: Real> Polish<T> for Relax {
                 && terms.ridge[j] == T::ZERO
                 && !(close * piece.low < -pulled[j] && -pulled[j] < close * piece.high)
         };
-        let x = &near.pair.x;
+        let x = &near.upper.x;
         let worth = |j: usize| terms.regularizer.pieces[j].value(x[j]);
         let support = (0..x.len()).filter(|&j| worth(j) > T::ZERO).count();
         let significant = T::of(SIGNIFICANT) * (0..x.len()).map(worth).sum() / T::count(support.max(1));

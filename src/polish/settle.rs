@@ -2,8 +2,7 @@
 //!
 //! An iterate near a sparse solution has many tiny entries, on which least squares is slow, so those are dropped.
 
-use super::{Polish, Proposal, Site};
-use crate::certificate::Candidate;
+use super::{Near, Polish, Proposal, Site};
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::real::Real;
@@ -17,12 +16,12 @@ pub(crate) struct Settle {
 }
 
 impl<T: Real> Polish<T> for Settle {
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>> {
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>> {
         let (terms, units) = (site.terms, site.units);
         let kinks = site.kinks(near)?;
-        let negligible = T::of(PRUNING) * vector::norm(&site.misses(&kinks, &near.image))
+        let negligible = T::of(PRUNING) * vector::norm(&site.misses(&kinks, &near.upper.image))
             / T::count(kinks.rows.len()).sqrt();
-        let (mut x, mut loose) = (near.pair.x.clone(), Vec::new());
+        let (mut x, mut loose) = (near.upper.x.clone(), Vec::new());
         for (j, piece) in terms.regularizer.pieces.iter().enumerate() {
             if *piece == Piece::FREE || (x[j] - piece.left).abs() > negligible * units.columns[j] {
                 loose.push(j);

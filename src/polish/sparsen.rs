@@ -2,16 +2,15 @@
 //!
 //! An entry belongs on its kink if it is nearer to it than its slope is to an end, in natural units.
 
-use super::{Polish, Proposal, Site};
-use crate::certificate::Candidate;
+use super::{Near, Polish, Proposal, Site};
 use crate::real::Real;
 
 pub(crate) struct Sparsen;
 
 impl<T: Real> Polish<T> for Sparsen {
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>> {
-        let wanted = site.terms.stationary_slope(&near.pair.x, &near.image, &near.pair.multipliers);
-        let mut x = near.pair.x.clone();
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>> {
+        let wanted = site.terms.stationary_slope(&near.upper.x, &near.upper.image, near.multipliers);
+        let mut x = near.upper.x.clone();
         for (j, piece) in
             site.terms.regularizer.pieces.iter().enumerate().filter(|(_, piece)| piece.steepest().is_finite())
         {
@@ -20,6 +19,6 @@ impl<T: Real> Polish<T> for Sparsen {
                 x[j] = piece.left;
             }
         }
-        (x != near.pair.x).then_some(Proposal::Point(x))
+        (x != near.upper.x).then_some(Proposal::Point(x))
     }
 }

@@ -2,8 +2,7 @@
 //!
 //! Noise in the data leaves misses that no small support explains, and that cost h far more than g.
 
-use super::{Polish, Proposal, Site};
-use crate::certificate::Candidate;
+use super::{Near, Polish, Proposal, Site};
 use crate::real::Real;
 
 pub(crate) struct Spread {
@@ -11,11 +10,11 @@ pub(crate) struct Spread {
 }
 
 impl<T: Real> Polish<T> for Spread {
-    fn propose(&self, site: &Site<T>, near: &Candidate<T>) -> Option<Proposal<T>> {
+    fn propose(&self, site: &Site<T>, near: Near<T>) -> Option<Proposal<T>> {
         let kinks = site.kinks(near)?;
-        let mut x = near.pair.x.clone();
+        let mut x = near.upper.x.clone();
         let every: Vec<usize> = (0..x.len()).collect();
-        site.close_in(&kinks, &every, &site.misses(&kinks, &near.image), self.products, &mut x);
+        site.close_in(&kinks, &every, &site.misses(&kinks, &near.upper.image), self.products, &mut x);
         site.terms.regularizer.project(&mut x);
         Some(Proposal::Point(x))
     }

@@ -22,9 +22,6 @@ pub(crate) struct Basis<T> {
     lift: Lift<T>,
     /// The lifted rows of h are weighted by their slopes, in powers of two.
     weights: Units<T>,
-    /// Its matrix in the old basis. The user's rows of f come first, and then those of the ridge.
-    matrix: Matrix<T>,
-    own_fit: usize,
     combinations: Vec<Combination>,
 }
 
@@ -116,26 +113,7 @@ impl<T: Real> Basis<T> {
         let far: Vec<bool> = (0..n).map(|j| is_far(given, j)).collect();
         let (combinations, changed) = remainders(&matrix, &far, n < samples(given))?;
         let problem = Problem::from_terms(Terms { matrix: changed, ..terms });
-        Some(Self { units: Units::natural(&problem), problem, lift, weights, matrix, own_fit, combinations })
-    }
-
-    /// Aᵀy in the new basis, from the entries as they were given.
-    pub(crate) fn pull(&self, slopes: &[T]) -> Vec<F128> {
-        let given: Vec<F128> = (0..self.matrix.columns())
-            .map(|j| self.matrix.column(j).precise_dot(|i| slopes[i].widen()))
-            .collect();
-        let mut pull = given.clone();
-        for Combination { column, shares } in &self.combinations {
-            pull[*column] += shares.iter().map(|&(j, share)| share * given[j]).sum();
-        }
-        pull
-    }
-
-    /// The slopes of the user's rows, f's included, among those of all the rows.
-    pub(crate) fn leave_slopes(&self, slopes: &[T]) -> Vec<T> {
-        let multipliers = slopes[self.problem.terms().fit.len()..].to_vec();
-        let lifted = self.weights.leave(Pair { x: Vec::new(), multipliers }).multipliers;
-        [&slopes[..self.own_fit], &self.lift.split(&lifted).0].concat()
+        Some(Self { units: Units::natural(&problem), problem, lift, weights, combinations })
     }
 }
 

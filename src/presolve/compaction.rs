@@ -70,6 +70,7 @@ impl<T: Real> Change<T> for Compaction<T> {
             opaque: Vec::new(),
             loss_rows: 0,
             curved: Vec::new(),
+            has_rounded_rows: false,
             norms: Default::default(),
         })
     }

@@ -19,8 +19,8 @@ pub(crate) struct Form<T> {
     pub(crate) units: Units<T>,
     /// In the order in which they were applied.
     changes: Vec<Arc<dyn Change<T>>>,
-    /// The one of them that is a change of basis, and how many there are up to it.
-    pub(crate) basis: Option<(Arc<Basis<T>>, usize)>,
+    /// Whether one of them is a change of basis.
+    pub(crate) has_basis: bool,
     /// How many of them come before the change of units, if there is one.
     before_units: Option<usize>,
     changed: Problem<T>,
@@ -34,7 +34,7 @@ impl<T: Real> Form<T> {
             original,
             units: Units::identity(problem),
             changes: Vec::new(),
-            basis: None,
+            has_basis: false,
             before_units: None,
             changed,
             lift: None,
@@ -56,7 +56,7 @@ impl<T: Real> Form<T> {
     }
 
     pub(super) fn in_basis(self, basis: Arc<Basis<T>>) -> Self {
-        Self { basis: Some((basis.clone(), self.changes.len() + 1)), ..self.then(basis) }
+        Self { has_basis: true, ..self.then(basis) }
     }
 
     /// Whether it comes from this very problem, and not from one with the objective set aside.
@@ -105,26 +105,15 @@ impl<T: Real> Form<T> {
 
     /// The user's point and multipliers, for those that a step on this subproblem ended with.
     pub(crate) fn leave(&self, x: &[T], multipliers: &[T], of: &Subproblem<T>) -> Pair<T> {
-        let mut pair = self.leave_all_but(0, x, multipliers, of);
-        if self.is_changed() {
-            self.original.project(&mut pair.x);
-        }
-        pair
-    }
-
-    /// The same, with this many of the first changes left in place.
-    pub(crate) fn leave_all_but(
-        &self,
-        kept: usize,
-        x: &[T],
-        multipliers: &[T],
-        of: &Subproblem<T>,
-    ) -> Pair<T> {
         let mut pair = Pair { x: x.to_vec(), multipliers: multipliers.to_vec() };
         if let Some(lift) = &self.lift {
             pair = lifting::leave(lift, &self.changed, pair, of);
         }
-        self.changes[kept..].iter().rfold(pair, |pair, change| change.leave(pair))
+        pair = self.changes.iter().rfold(pair, |pair, change| change.leave(pair));
+        if self.is_changed() {
+            self.original.project(&mut pair.x);
+        }
+        pair
     }
 
     /// A pair and what comes back of it: through the changes of form, and from there through the change of units.

@@ -4,7 +4,6 @@
 //! What these imply is then exact, where a solver would meet it only to its tolerance. Rows and columns keep their places.
 
 use super::Change;
-use crate::certificate::LEAST_MARGIN;
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{Pair, Problem, Terms};
@@ -12,6 +11,8 @@ use crate::real::{F128, Real};
 
 /// A bound this many times farther from x than x is from zero holds nothing back, and gets no multiplier.
 const DISTANT: f64 = 1e3;
+/// A row and its bounds clash only beyond this many roundings of its terms.
+const LEAST_MARGIN: f64 = 256.0;
 
 /// A row that was taken out, and the bounds that it left.
 #[derive(Debug)]
@@ -27,8 +28,8 @@ pub(crate) struct Reduction<T> {
     bounds: Vec<[T; 2]>,
     is_kept: Vec<bool>,
     removals: Vec<Removal<T>>,
-    /// A row that the bounds cannot meet, with the sign of the multiplier that shows it.
-    clash: Option<(usize, T)>,
+    /// The ray of the first row that the bounds cannot meet.
+    clash: Option<Vec<T>>,
 }
 
 impl<T: Real> Reduction<T> {
@@ -57,7 +58,7 @@ impl<T: Real> Reduction<T> {
     /// Whether the reduced problem has fewer entries.
     pub(crate) fn gains(&self) -> bool {
         let is_taken_out = |j: usize| self.is_fixed(j) && self.original.terms().matrix.column_length(j) > 0;
-        self.clash.is_some() || !self.removals.is_empty() || (0..self.bounds.len()).any(is_taken_out)
+        !self.removals.is_empty() || (0..self.bounds.len()).any(is_taken_out)
     }
 
     /// A variable that is left in no row and no square goes to its cheapest bound, if it has one.
@@ -123,7 +124,7 @@ impl<T: Real> Reduction<T> {
     fn implied(&mut self, i: usize) -> Option<Vec<(usize, T, [T; 2])>> {
         let (terms, endless) = (self.original.terms(), [-T::INFINITY, T::INFINITY]);
         let (row, sides) = (terms.matrix.row(i), <[T; 2]>::from(terms.outer.pieces[i].domain()));
-        let loose = || row.iter().filter(|&(j, _)| !self.is_fixed(j));
+        let loose = || row.iter().filter(|&(j, _)| self.bounds[j][0] != self.bounds[j][1]);
         // Which bound of a variable takes the row down (way 0) or up (way 1).
         let end = |entry: T, way: usize| if entry > T::ZERO { way } else { 1 - way };
 
@@ -139,11 +140,10 @@ impl<T: Real> Reduction<T> {
             }
             let extreme: F128 = parts().map(|(entry, bound)| entry.widen() * bound.widen()).sum();
             let (overshoot, rounding) = (sign * T::narrow(extreme - side.widen()), T::EPSILON * size);
-            // No ray proves a smaller clash, and the units of what is left would blow it up.
-            if overshoot > T::of(LEAST_MARGIN) * rounding {
-                self.clash = self.clash.or(Some((i, sign)));
-                return None;
+            if overshoot > T::of(LEAST_MARGIN) * rounding && self.clash.is_none() {
+                self.clash = Some(self.ray_of(i, sign));
             }
+            // A row that clashes goes too. Where that is only dust, the units of what is left would blow it up.
             if overshoot >= -T::of(2.0) * rounding {
                 let forced = |(j, entry): (usize, T)| {
                     let (mut given, held) = (endless, end(entry, way));
@@ -206,12 +206,16 @@ impl<T: Real> Reduction<T> {
 
     /// A ray of infeasibility, if the bounds alone show one.
     pub(crate) fn ray(&self) -> Option<Vec<T>> {
-        let ((row, sign), mut ray) = (self.clash?, vec![T::ZERO; self.is_kept.len()]);
+        self.clash.clone()
+    }
+
+    fn ray_of(&self, row: usize, sign: T) -> Vec<T> {
+        let mut ray = vec![T::ZERO; self.is_kept.len()];
         ray[row] = sign;
         let mut wanted = self.original.terms().matrix.transposed_times(&ray);
         vector::scale(&mut wanted, -T::ONE);
         self.restore(&mut ray, wanted, |_, _| true);
-        Some(ray)
+        ray
     }
 }
 

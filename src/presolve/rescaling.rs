@@ -47,6 +47,7 @@ impl<T: Real> Change<T> for Units<T> {
             outer: terms.outer.scaled(&inverse_rows, weight),
             loss_rows: terms.loss_rows,
             curved: terms.curved.iter().filter_map(rescaled_map).collect(),
+            has_rounded_rows: false,
             norms: Default::default(),
         })
     }

@@ -58,7 +58,7 @@ impl<T: Real> Joint<T> {
 
     pub(crate) fn conic(&self) -> Option<Conic> {
         let mut conic = self.function.conic(self.places.len())?;
-        conic.apex.iter_mut().for_each(|apex| *apex /= self.scale.to_f64());
+        conic.apex.iter_mut().for_each(|apex| *apex /= self.scale.widen());
         Some(conic)
     }
 
@@ -215,12 +215,6 @@ impl<T: Real> BlockSum<T> {
     pub(crate) fn value(&self, x: &[T]) -> T {
         let joints: T = self.joints.iter().map(|joint| joint.value(joint.gather(x))).sum();
         vector::sum_pairs(&self.pieces, x, |piece, x| piece.value(x)) + joints
-    }
-
-    /// The conjugate, at a point of its domain.
-    pub(crate) fn conjugate(&self, y: &[T]) -> T {
-        let joints: T = self.joints.iter().map(|joint| joint.conjugate(joint.gather(y))).sum();
-        vector::sum_pairs(&self.pieces, y, |piece, y| y * piece.touching(y)) + joints
     }
 
     /// ⟨y, u⟩ less the conjugate at y, with the cancellation done entry by entry.

@@ -136,6 +136,7 @@ impl<T: Real> ProblemBuilder<T> {
             outer: BlockSum::zero(0),
             loss_rows: 0,
             curved: Vec::new(),
+            has_rounded_rows: false,
             norms: Default::default(),
         };
         terms.ridge[self.ridged..].fill(T::ZERO);

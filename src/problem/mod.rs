@@ -10,6 +10,8 @@ pub(crate) mod mixed;
 pub(crate) mod samples;
 
 mod pair;
+mod precise;
+mod recession;
 mod smoothness;
 mod subproblem;
 mod terms;
@@ -22,11 +24,11 @@ pub use builder::ProblemBuilder;
 pub(crate) use gradient::Gradient;
 pub(crate) use lift::Lift;
 pub(crate) use pair::Pair;
+pub(crate) use precise::trusted_rounding;
 pub use subproblem::Subproblem;
 pub(crate) use terms::{Curved, Terms};
 pub(crate) use units::{Scalings, Units};
 
-use crate::function::Piece;
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -94,17 +96,6 @@ impl<T: Real> Problem<T> {
             curved: terms.curved.iter().map(moved).collect(),
             ..terms.clone()
         })
-    }
-
-    /// A linear or quadratic program with each side and bound moved to 0, which keeps its rays of descent.
-    pub(crate) fn recession(&self) -> Option<Self> {
-        let terms = Some(self.terms()).filter(|terms| terms.is_transparent() && terms.fit.is_empty())?;
-        let at_origin = |sum: &BlockSum<T>| {
-            let pieces = sum.pieces.iter().map(|piece| Piece::kink(T::ZERO, piece.low, piece.high));
-            sum.joints.is_empty().then(|| BlockSum { pieces: pieces.collect(), joints: Vec::new() })
-        };
-        let (regularizer, outer) = (at_origin(&terms.regularizer)?, at_origin(&terms.outer)?);
-        Some(Self::from_terms(Terms { regularizer, outer, ..terms.clone() }))
     }
 
     /// The point of the domain of g that is nearest 0.

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{BlockSum, Joint};
 use crate::linalg::system::Matrices;
 
-use crate::function::{Class, ConvexMap, Norm, Quadratic, RowLoss, Smooth};
+use crate::function::{Class, ConvexMap, Norm, Piece, Quadratic, RowLoss, Smooth};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
@@ -30,6 +30,8 @@ pub(crate) struct Terms<T> {
     /// d₁: how many of h's rows belong to h₁.
     pub(crate) loss_rows: usize,
     pub(crate) curved: Vec<Curved<T>>,
+    /// Whether a fit's rows stand for others that they equal only to a rounding, as after weighting.
+    pub(crate) has_rounded_rows: bool,
     pub(crate) norms: KnownNorms<T>,
 }
 
@@ -91,6 +93,16 @@ impl<T: Real> Terms<T> {
         self.opaque.iter().for_each(|term| term.add_gradient(x, gradient));
     }
 
+    /// The gradient of what no matrix lists: the opaque terms of f, and the nonlinear rows with these slopes.
+    pub(crate) fn unlisted_gradient(&self, x: &[T], slopes: &[T]) -> Vec<T> {
+        let mut gradient = vec![T::ZERO; x.len()];
+        self.opaque.iter().for_each(|term| term.add_gradient(x, &mut gradient));
+        self.curved
+            .iter()
+            .for_each(|curved| curved.map.add_gradient(x, &slopes[curved.rows.clone()], &mut gradient));
+        gradient
+    }
+
     /// −∇f(x) − ∇p(x)λ: the subgradient that g needs at `x` for the Lagrangian to be stationary.
     pub(crate) fn stationary_slope(&self, x: &[T], image: &[T], multiplier: &[T]) -> Vec<T> {
         let mut slope = vec![T::ZERO; x.len()];
@@ -105,32 +117,6 @@ impl<T: Real> Terms<T> {
         let mut slopes: Vec<T> = self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).collect();
         slopes.extend_from_slice(multiplier);
         slopes
-    }
-
-    /// The nearest point to `slope` where the conjugate of g is finite.
-    pub(crate) fn nearest_regularizer_slope(&self, slope: &[T]) -> Vec<T> {
-        let mut nearest = slope.to_vec();
-        self.regularizer.project_dual(&mut nearest);
-        (0..slope.len()).filter(|&j| self.ridge[j] > T::ZERO).for_each(|j| nearest[j] = slope[j]);
-        nearest
-    }
-
-    /// g*(slope), at a point of its domain.
-    pub(crate) fn regularizer_conjugate(&self, slope: &[T]) -> T {
-        if self.ridge.iter().all(|&ridge| ridge == T::ZERO) {
-            return self.regularizer.conjugate(slope);
-        }
-        // With a ridge the supremum is attained at a proximal point, where the slope splits between the two terms.
-        let steps: Vec<T> =
-            self.ridge.iter().map(|&ridge| if ridge > T::ZERO { ridge.recip() } else { T::ONE }).collect();
-        let mut best: Vec<T> = slope.iter().zip(&steps).map(|(&slope, &step)| slope * step).collect();
-        self.regularizer.prox(&mut best, &steps);
-        let mut share: Vec<T> = (0..slope.len()).map(|j| slope[j] - self.ridge[j] * best[j]).collect();
-        self.regularizer.project_dual(&mut share);
-        let of_ridge = (0..slope.len())
-            .filter(|&j| self.ridge[j] > T::ZERO)
-            .map(|j| (slope[j] - share[j]).squared().half() * steps[j]);
-        self.regularizer.conjugate(&share) + of_ridge.sum::<T>()
     }
 
     /// f(x).
@@ -204,6 +190,31 @@ impl<T: Real> Terms<T> {
         self.quadratic.is_some()
             || self.outer.pieces[self.loss_rows..].iter().any(|piece| !piece.is_equality())
             || self.regularizer.pieces.iter().any(|piece| !piece.steepest().is_finite())
+    }
+
+    /// Whether it is losses and penalties, under equations at most. Shrinking slopes then brings those of g into range.
+    pub(crate) fn is_regression(&self) -> bool {
+        let admits_zero = |sum: &BlockSum<T>| {
+            let mut zero = vec![T::ZERO; sum.pieces.len()];
+            sum.project_dual(&mut zero);
+            vector::largest(&zero) == T::ZERO
+        };
+        let surrounds_zero =
+            |piece: &Piece<T>| *piece == Piece::FREE || (piece.low < T::ZERO && piece.high > T::ZERO);
+        let is_norm = |joint: &Joint<T>| matches!(joint.class(), Class::Lipschitz(_)) && !joint.is_monotone();
+        let (g, h) = (&self.regularizer, &self.outer);
+        let has_a_loss = self.fit.len() + h.joints.len() + g.joints.len() > 0
+            || h.pieces[..self.loss_rows].iter().any(|piece| *piece != Piece::FREE)
+            || g.pieces.iter().any(|piece| *piece != Piece::FREE && piece.steepest().is_finite());
+        has_a_loss
+            && self.is_transparent()
+            && self.quadratic.is_none()
+            && vector::largest(&self.linear) == T::ZERO
+            && h.pieces[self.loss_rows..].iter().all(Piece::is_equality)
+            && g.pieces.iter().all(surrounds_zero)
+            && g.joints.iter().all(is_norm)
+            && admits_zero(g)
+            && admits_zero(h)
     }
 
     /// Whether some constraint couples its rows, as a cone or a ball does.

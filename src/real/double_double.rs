@@ -37,6 +37,12 @@ impl F128 {
         (self.0.hi(), self.0.lo())
     }
 
+    /// The product with a power of two, which is exact.
+    #[inline]
+    pub(crate) fn times_power_of_two(self, power: f64) -> Self {
+        Self::unless_special(self.0 * power, self.0.hi() * power)
+    }
+
     /// twofloat's error terms turn every infinity into NaN, so there the `f64` result stands.
     #[inline(always)]
     pub(super) fn unless_special(precise: TwoFloat, rough: f64) -> Self {

@@ -170,6 +170,11 @@ fn summary<T: Real>(model: &Model<T>, answer: &Answer<T>) -> Table {
         row("objective", precise(solution.objective));
         let bound = if model.sense() == Sense::Maximize { "upper bound" } else { "lower bound" };
         row(bound, solution.lower_bound.map_or(Cell::figure("none"), precise));
+        let sides = solution
+            .enclosure
+            .map(|side| side.map_or("unproved".into(), |side| to_digits(side.to_f64(), 10)));
+        row("enclosure", Cell::figure(sides.join(" to ")));
+        row("reach", Cell::number(solution.reach.to_f64()));
         row("certified error", Cell::number(solution.error.to_f64()));
     }
     row("infeasibility", Cell::number(solution.infeasibility.to_f64()));

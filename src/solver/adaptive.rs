@@ -58,6 +58,7 @@ impl Residuals {
 pub(crate) struct Adaptive<T> {
     profile: Profile,
     beta: T,
+    tolerance: T,
     steps: usize,
     /// How much of `interior_ladder` has been tried.
     rung: usize,
@@ -84,6 +85,7 @@ impl<T: Real> Adaptive<T> {
         Self {
             profile,
             beta: T::of(beta),
+            tolerance,
             steps: 0,
             rung: 0,
             held_steps: 0,
@@ -168,7 +170,7 @@ impl<T: Real> Steering<T> for Adaptive<T> {
         T::of(self.profile.primal_weight)
     }
 
-    fn next(&mut self, _: &Subproblem<T>, error: T) -> Next<T> {
+    fn next(&mut self, last: &Subproblem<T>, error: T) -> Next<T> {
         if error.to_f64() < GAIN * self.best_error {
             (self.best_error, self.idle_steps) = (error.to_f64(), 0);
         } else {
@@ -183,8 +185,13 @@ impl<T: Real> Steering<T> for Adaptive<T> {
                 Status::IterationLimit
             });
         }
-        if self.profile.cost == Cost::Flat && self.idle_steps > 0 {
+        // Among cones a first path that misses has met rounding, as where they have no interior, and wants a larger β.
+        let has_jammed = self.steps == 1 && error > self.tolerance && last.problem().terms().has_cones();
+        if self.profile.cost == Cost::Flat && (self.idle_steps > 0 || has_jammed) {
             let rungs = &interior_ladder::<T>()[1..];
+            if has_jammed {
+                self.rung = rungs.iter().position(|&beta| beta > self.profile.beta).unwrap_or(0);
+            }
             self.beta = T::of(rungs[self.rung % rungs.len()]);
             self.rung += 1;
         }

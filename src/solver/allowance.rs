@@ -1,6 +1,6 @@
 //! Which polishes run, and when: each once the solver has done several times the work that it costs.
 
-use crate::polish::{Align, Effort, Polish, Relax, Settle, Spread, Stretch};
+use crate::polish::{Align, Effort, Polish, Relax, Settle, Spread};
 use crate::real::Real;
 
 /// The share of the solver's work that each gets while the objective has settled, and before.
@@ -18,11 +18,6 @@ pub(crate) type Chain<T> = Vec<&'static dyn Polish<T>>;
 /// Each chain, with what it costs in products with the matrix, its set-up and its judging included.
 fn chains<T: Real>() -> [(Chain<T>, f64); 4] {
     [(vec![&RELAX], 20.0), (vec![&SETTLE], 80.0), (vec![&SETTLE, &SPREAD], 240.0), (vec![&ALIGN], 320.0)]
-}
-
-/// What is tried before a solver gives up.
-pub(super) fn last_resorts<T: Real>() -> [&'static dyn Polish<T>; 4] {
-    [&RELAX, &Stretch, &Settle { products: 500 }, &Align(Effort { iterations: 200, may_factorise: true })]
 }
 
 /// The solver's products with the matrix since each chain last ran.

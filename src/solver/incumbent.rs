@@ -1,322 +1,261 @@
-//! The best point and the best lower bound so far. They are kept apart, since a small β favours one and a large β the other.
+//! The best enclosure so far. A regression's two sides are kept apart, since a small β favours one and a large β the other.
+
+use std::rc::Rc;
 
 use super::KktResiduals;
-use super::allowance::{Allowance, SETTLE, last_resorts};
-use super::rays::Rays;
-use crate::certificate::{Bound, Candidate, Descent, Judge, Proof};
+use super::allowance::{Allowance, SETTLE};
+use crate::certificate::{Enclosure, Judge, Proof, Upper};
 use crate::linalg::vector;
-use crate::polish::{Polish, Proposal, Site, Slacken, Sparsen};
-use crate::presolve::Change;
-use crate::problem::{Pair, Problem, Units};
-use crate::real::Real;
+use crate::polish::{Near, Polish, Proposal, Site, Sparsen};
+use crate::problem::Pair;
+use crate::real::{F128, Real};
 
 /// The objective has settled once a step moves it by no more than this many tolerances.
 const SETTLED: f64 = 30.0;
 /// Two errors that differ by this many roundings of the objective are the same.
 const ROUNDINGS: f64 = 16.0;
-/// In natural units, a point of this size may lie along a ray.
-const FAR_OUT: f64 = 1e6;
-/// An optimum that is tiny but not zero passes on an absolute gap. It gets this many more steps to find its own digits.
-const LINGERING_STEPS: usize = 6;
 
-pub(crate) enum Finding<T> {
-    Proof(Proof<T>),
-    /// It means unbounded only once a feasible point is found.
-    Descent(Descent<T>),
-}
-
-pub(crate) struct Incumbent<'a, T> {
-    judge: Judge<'a, T>,
-    site: Site<'a, T>,
-    tolerance: T,
+pub(crate) struct Incumbent<T> {
+    pub(crate) judge: Judge<T>,
     /// The start, until a step has bettered it.
-    pub(crate) best: Candidate<T>,
-    /// Algorithm 3's residuals at the best point.
-    pub(super) kkt: Option<KktResiduals<T>>,
-    bound: Option<Bound<T>>,
-    /// The least infeasible point so far, if it is feasible to half the digits.
-    closest: Option<Candidate<T>>,
-    previous: Pair<T>,
-    last_move: Pair<T>,
+    pub(crate) best: Enclosure<T>,
+    /// The start's own multipliers, until there is a step.
+    first_multipliers: Option<Vec<T>>,
+    /// Algorithm 3's residuals at the best point, and its multipliers there.
+    pub(super) kkt: Option<(KktResiduals<T>, Vec<T>)>,
+    /// The feasible point with the least objective, whose multipliers may prove less.
+    cheapest: Option<Enclosure<T>>,
+    /// Where the last finish ended, which may show that the best point is far from a solution.
+    rival: Option<Enclosure<T>>,
+    /// The least error of any enclosure so far, at a reach of 1.
+    pub(super) least_error: f64,
+    /// Whether a finish has found a direction of descent, and none has come to its end. No status stands then, nor a bound that leans on the reach.
+    pub(super) is_descending: bool,
+    /// Whether the last step moved the objective by little more than the tolerance, so that a proof may be near.
+    pub(super) has_settled: bool,
     previous_objective: T,
-    /// `None` unless it is a model whose point may be polished.
+    /// `None` unless it is a regression whose point may be polished.
     allowance: Option<Allowance>,
-    polishes: bool,
-    lingered: usize,
-    /// With no objective, zero multipliers certify any feasible point, even where the solver's have no limit.
-    wants_any_point: bool,
 }
 
-impl<'a, T: Real> Incumbent<'a, T> {
-    pub(crate) fn new(
-        problem: &'a Problem<T>,
-        units: &'a Units<T>,
-        tolerance: T,
-        start: &Pair<T>,
-        polishes: bool,
-    ) -> Self {
-        let (judge, mut previous) = (Judge::new(problem, units, tolerance), start.clone());
-        problem.project(&mut previous.x);
-        let (best, bound) = (judge.measure(previous.clone()), judge.first_bound());
-        let (site, allowance) =
-            (Site { terms: problem.terms(), units }, (polishes && bound.is_some()).then(Allowance::default));
+/// A step's pair, as the judge has measured it.
+#[derive(Clone)]
+pub(crate) struct Measured<T> {
+    pub(crate) enclosure: Enclosure<T>,
+    pub(super) multipliers: Vec<T>,
+}
+
+impl<T: Real> Measured<T> {
+    fn near(&self) -> Near<'_, T> {
+        Near { upper: &self.enclosure.upper, multipliers: &self.multipliers }
+    }
+}
+
+impl<T: Real> Incumbent<T> {
+    pub(crate) fn new(judge: Judge<T>, start: &Pair<T>, polishes: bool) -> Self {
+        let (scaled, mut x) = (&judge.scaled, start.x.clone());
+        scaled.problem.project(&mut x);
+        let upper = judge.upper(x, None);
+        let slopes = match scaled.is_regression {
+            true => vec![F128::ZERO; upper.image.len()],
+            false => vector::cast(&scaled.terms().row_slopes(&upper.image, &start.multipliers)),
+        };
+        let (best, allowance) =
+            (judge.enclose(upper, slopes), (polishes && scaled.is_regression).then(Allowance::default));
+        let (least_error, previous_objective) = (judge.error(&best, 1.0), best.upper.objective);
         Self {
             judge,
-            site,
-            tolerance,
-            closest: None,
-            previous_objective: best.objective,
             best,
+            first_multipliers: Some(start.multipliers.clone()),
             kkt: None,
-            bound,
-            previous,
-            last_move: Pair::origin(problem),
+            cheapest: None,
+            rival: None,
+            least_error,
+            is_descending: false,
+            has_settled: false,
+            previous_objective,
             allowance,
-            polishes,
-            lingered: 0,
-            wants_any_point: !problem.has_objective(),
         }
     }
 
-    /// Weighs a step's point with its multipliers, and any pair that the inner solver kept for itself. Returns its objective and infeasibility too.
-    ///
-    /// `products` is what the step cost, a share of which may go to polishing.
-    pub(crate) fn consider(
+    fn site(&self) -> Site<'_, T> {
+        Site { terms: self.judge.scaled.terms(), units: &self.judge.scaled.units }
+    }
+
+    /// Measures a point of the domain of g with its multipliers, and keeps what is better.
+    pub(crate) fn weigh(
         &mut self,
-        pair: &Pair<T>,
-        own: Option<Pair<T>>,
+        Pair { x, mut multipliers }: Pair<T>,
         kkt: Option<KktResiduals<T>>,
-        products: f64,
-    ) -> ((T, T), Option<Finding<T>>) {
-        let own = own.filter(|_| kkt.is_none());
-        if self.wants_any_point && kkt.is_none() {
-            let x = own.as_ref().unwrap_or(pair).x.clone();
-            self.weigh(Pair { x, multipliers: vec![T::ZERO; pair.multipliers.len()] }, None);
+    ) -> Measured<T> {
+        let (upper, scaled) = (self.judge.upper(x, None), &self.judge.scaled);
+        if scaled.is_regression {
+            scaled.terms().outer.project_dual(&mut multipliers);
         }
-        let own = own.map(|own| self.weigh(own, None));
-        let of_step = match &own {
-            Some(own) if own.pair.x == pair.x && self.optimal().is_some() => own.clone(),
-            _ => self.weigh(pair.clone(), kkt),
+        let enclosure = self.enclose(upper.clone(), &scaled.terms().row_slopes(&upper.image, &multipliers));
+        self.keep(&enclosure, kkt.map(|kkt| (kkt, multipliers.clone())));
+        Measured { enclosure, multipliers }
+    }
+
+    fn enclose(&self, upper: Rc<Upper<T>>, slopes: &[T]) -> Enclosure<T> {
+        let slopes = match self.judge.scaled.is_regression {
+            true => self.site().balanced(slopes, self.is_near_previous(&upper)),
+            false => vector::cast(slopes),
         };
-        let has_run_off =
-            own.as_ref().is_some_and(|own| self.error() > T::of(0.01) && self.is_far_out(&own.pair));
-        let (figures, latest) = ((of_step.objective, of_step.infeasibility), own.unwrap_or(of_step));
-        let has_settled = self.has_settled(&latest);
-        if let Some(allowance) = self.allowance.as_mut().filter(|_| products > 0.0) {
-            allowance.earn(products, has_settled).iter().for_each(|chain| self.follow(chain, &latest));
+        self.judge.enclose(upper, slopes)
+    }
+
+    /// Takes in where a finish has ended, with its residuals if it came to its end.
+    pub(super) fn keep_finished(&mut self, finished: &Enclosure<T>, residuals: Option<Pair<T>>) {
+        self.rival = Some(finished.clone());
+        let kkt = residuals
+            .map(|own| (KktResiduals::of(&self.judge.scaled.problem, own), self.judge.multipliers(finished)));
+        if self.kkt.is_none() || kkt.is_some() {
+            self.keep(finished, kkt.filter(|_| self.kkt.is_some()));
         }
-        self.last_move = Pair {
-            x: vector::difference(&latest.pair.x, &self.previous.x),
-            multipliers: vector::difference(&latest.pair.multipliers, &self.previous.multipliers),
-        };
-        let finding = match self.optimal() {
-            Some(_) if self.lingers() => None,
-            Some(optimal) => Some(optimal),
-            None => self.ray(&latest, has_run_off),
-        };
-        (self.previous, self.previous_objective) = (latest.pair.clone(), latest.objective);
-        (figures, finding)
     }
 
-    fn is_far_out(&self, pair: &Pair<T>) -> bool {
-        let natural = self.site.units.enter(pair.clone());
-        vector::largest(&natural.x).max(vector::largest(&natural.multipliers)) > T::of(FAR_OUT)
-    }
-
-    fn lingers(&mut self) -> bool {
-        let Some(bound) = self.lower_bound().filter(|_| self.polishes && self.bound.is_none()) else {
-            return false;
-        };
-        let (size, gap) = (self.best.objective.abs(), (self.best.objective - bound).abs());
-        let lingers = self.lingered < LINGERING_STEPS
-            && T::of(10.0) * self.tolerance * size < gap
-            && T::of(2.0) * gap < size;
-        self.lingered += usize::from(lingers);
-        lingers
-    }
-
-    /// Whether the best point has passed, and the solve gone on all the same.
-    pub(crate) fn has_lingered(&self) -> bool {
-        self.lingered > 0
-    }
-
-    /// Weighs slopes that come with further digits, for the point that is about to be considered.
-    pub(super) fn offer_slopes(&mut self, near: &Pair<T>, slopes: Vec<T>, tails: &[T]) {
-        let near = self.judge.measure(near.clone());
-        self.keep_better(&near, self.judge.bound(&near, slopes, Some(tails)));
-    }
-
-    pub(crate) fn offer_farkas_ray(&self, ray: &[T]) -> Option<Finding<T>> {
-        self.rays(false).farkas(ray, &self.best).map(Finding::Proof)
-    }
-
-    pub(crate) fn offer_descent(&self, ray: &[T]) -> Option<Finding<T>> {
-        self.rays(true).descent(ray).map(Finding::Descent)
-    }
-
-    fn rays(&self, insists: bool) -> Rays<'_, T> {
-        Rays { judge: &self.judge, site: &self.site, closest: self.closest.as_ref(), insists }
-    }
-
-    /// A ray that was found without the objective, held against what this solve has seen.
-    pub(super) fn uphold(&self, proof: Proof<T>) -> Option<Proof<T>> {
-        self.rays(false).uphold(proof)
-    }
-
-    fn weigh(&mut self, pair: Pair<T>, kkt: Option<KktResiduals<T>>) -> Candidate<T> {
-        let candidate = self.judge.measure(pair);
-        self.raise_bound(
-            &candidate,
-            self.site.terms.row_slopes(&candidate.image, &candidate.pair.multipliers),
-        );
-        let to_beat =
-            self.closest.as_ref().map_or(self.judge.slight_infeasibility(), |own| own.infeasibility);
-        if candidate.infeasibility < to_beat && self.site.terms.curved.is_empty() {
-            self.closest = Some(candidate.clone());
+    fn keep(&mut self, offered: &Enclosure<T>, kkt: Option<(KktResiduals<T>, Vec<T>)>) {
+        let mut offered = offered.clone();
+        self.first_multipliers = None;
+        if self.judge.scaled.is_regression {
+            let known = Enclosure { lower: self.best.lower.clone(), ..offered.clone() };
+            let [low, known_low] = [&offered, &known].map(|own| self.judge.sides(own, self.judge.reach)[0]);
+            if low > known_low {
+                self.best.lower = offered.lower.clone();
+            } else {
+                offered = known;
+            }
+        }
+        if offered.upper.is_feasible()
+            && self.cheapest.as_ref().is_none_or(|own| offered.upper.objective < own.upper.objective)
+        {
+            self.cheapest = Some(offered.clone());
         }
         let is_first_of_algorithm_3 = kkt.is_some() && self.kkt.is_none();
-        if is_first_of_algorithm_3 || self.rank(&candidate) <= self.rank(&self.best) {
-            (self.best, self.kkt) = (candidate.clone(), kkt);
+        if is_first_of_algorithm_3 || self.is_no_worse(&offered) {
+            (self.best, self.kkt) = (offered.clone(), kkt);
         }
-        candidate
+        self.least_error =
+            self.least_error.min(self.judge.error(&offered, 1.0)).min(self.judge.error(&self.best, 1.0));
     }
 
-    /// Whether the objective has stopped moving by much more than the tolerance, so that a proof may be near.
-    fn has_settled(&self, candidate: &Candidate<T>) -> bool {
-        (candidate.objective - self.previous_objective).abs()
-            <= T::of(SETTLED) * self.tolerance.max(T::EPSILON) * candidate.objective.abs()
-    }
-
-    fn raise_bound(&mut self, near: &Candidate<T>, mut slopes: Vec<T>) {
-        if self.bound.is_some() {
-            self.site.balance(&mut slopes, self.has_settled(near));
-            self.keep_better(near, self.judge.bound(near, slopes, None));
+    /// A status comes first, and then the reach. Short of those it is the width, or a plain fit's objective.
+    fn is_no_worse(&self, offered: &Enclosure<T>) -> bool {
+        let judge = &self.judge;
+        let rank =
+            |of: &Enclosure<T>| match judge.verdict(of, self.rival.as_ref()).map(|proof| proof.status()) {
+                Some(status) => (usize::from(!status.is_optimal()), F128::of(judge.error(of, judge.reach))),
+                None => {
+                    let [low, high] = judge.sides(of, 1.0);
+                    let low =
+                        self.rival.iter().fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
+                    (2, high - low.min(of.upper.objective.widen()))
+                }
+            };
+        let (own, known) = (rank(offered), rank(&self.best));
+        let is_plain_fit = judge.scaled.is_regression && !judge.scaled.problem.is_constrained();
+        if is_plain_fit && own.0 == known.0 {
+            offered.upper.objective <= self.best.upper.objective
+        } else {
+            own <= known
         }
     }
 
-    fn keep_better(&mut self, near: &Candidate<T>, bound: Option<Bound<T>>) {
-        if let (Some(best), Some(bound)) = (&mut self.bound, bound)
-            && bound.near(&near.pair.x) > best.near(&near.pair.x)
-        {
-            *best = bound;
+    fn is_near_previous(&self, upper: &Upper<T>) -> bool {
+        (upper.objective - self.previous_objective).abs()
+            <= T::of(SETTLED * self.judge.tolerance.max(T::EPSILON.to_f64())) * upper.objective.abs()
+    }
+
+    /// Ends a step, a share of whose `products` with the matrix may go to polishing its pair.
+    pub(super) fn end_step(&mut self, latest: &Measured<T>, products: f64) {
+        self.has_settled = self.is_near_previous(&latest.enclosure.upper);
+        if let Some(allowance) = self.allowance.as_mut().filter(|_| products > 0.0) {
+            allowance.earn(products, self.has_settled).iter().for_each(|chain| self.follow(chain, latest));
         }
+        self.previous_objective = latest.enclosure.upper.objective;
     }
 
     /// Weighs what a polish proposes, and returns it if it is a point.
-    fn polish(&mut self, polish: &dyn Polish<T>, near: &Candidate<T>) -> Option<Candidate<T>> {
-        match polish.propose(&self.site, near)? {
+    fn polish(&mut self, polish: &dyn Polish<T>, of: &Measured<T>) -> Option<Measured<T>> {
+        match polish.propose(&self.site(), of.near())? {
             Proposal::Point(x) => {
-                return Some(self.weigh(Pair { x, multipliers: near.pair.multipliers.clone() }, None));
+                return Some(self.weigh(Pair { x, multipliers: of.multipliers.clone() }, None));
             }
-            Proposal::Multipliers(multipliers) => {
-                _ = self.weigh(Pair { x: near.pair.x.clone(), multipliers }, None)
-            }
-            Proposal::Slopes(slopes) => self.raise_bound(near, slopes),
+            Proposal::Slopes(slopes) => self.keep(&self.enclose(of.enclosure.upper.clone(), &slopes), None),
         }
         None
     }
 
     /// Runs each polish on the point of the one before, until the best point passes.
-    fn follow(&mut self, chain: &[&dyn Polish<T>], near: &Candidate<T>) {
+    fn follow(&mut self, chain: &[&dyn Polish<T>], of: &Measured<T>) {
         if let [first, rest @ ..] = chain
-            && self.optimal().is_none()
-            && let Some(polished) = self.polish(*first, near)
+            && !self.is_optimal()
+            && let Some(polished) = self.polish(*first, of)
         {
             self.follow(rest, &polished);
         }
     }
 
-    /// Trades the best point for one with exact zeros, unless its certificate is worse beyond rounding.
+    /// Trades the best point for one with exact zeros, unless its enclosure is wider beyond rounding.
     pub(crate) fn sparsen(&mut self) {
-        let allowed = (self.error() + T::of(ROUNDINGS) * T::EPSILON).min(self.tolerance);
-        let sparse = self.allowance.is_some().then(|| self.polish(&Sparsen, &self.best.clone())).flatten();
+        let allowed = (self.judge.error(&self.best, self.judge.reach) + ROUNDINGS * T::EPSILON.to_f64())
+            .min(self.judge.tolerance);
+        let best = Measured { enclosure: self.best.clone(), multipliers: self.judge.multipliers(&self.best) };
+        let sparse = self.allowance.is_some().then(|| self.polish(&Sparsen, &best)).flatten();
         let settled = sparse.as_ref().and_then(|sparse| self.polish(&SETTLE, sparse));
-        for candidate in [sparse, settled].into_iter().flatten() {
-            if self.error_of(&candidate) <= allowed {
-                self.best = candidate;
+        for Measured { enclosure, .. } in [sparse, settled].into_iter().flatten() {
+            let traded = Enclosure { lower: self.best.lower.clone(), ..enclosure };
+            if self.judge.error(&traded, self.judge.reach) <= allowed
+                && self.judge.verdict(&traded, self.rival.as_ref()).is_some_and(|own| own.is_optimal())
+            {
+                self.best = traded;
             }
         }
     }
 
-    /// Polishes the best point with a generous allowance, before a solver gives up.
-    pub(crate) fn polish_at_last(&mut self) {
-        if self.allowance.is_some() {
-            let best = self.best.clone();
-            self.previous_objective = best.objective;
-            last_resorts().into_iter().for_each(|polish| _ = self.polish(polish, &best));
-        } else if self.polishes {
-            for near in [self.best.clone(), self.judge.measure(self.previous.clone())] {
-                self.polish(&Slacken, &near);
-            }
+    /// At a limit, no enclosure makes up for a feasible point that is plainly better.
+    pub(super) fn settle_for_cheapest(&mut self) {
+        let is_better =
+            |own: &Enclosure<T>| own.upper.objective < self.best.upper.objective && self.kkt.is_none();
+        if let Some(cheapest) = self.cheapest.take().filter(is_better) {
+            let lower =
+                if self.judge.scaled.is_regression { &self.best.lower } else { &cheapest.lower }.clone();
+            self.best = Enclosure { lower, ..cheapest };
         }
     }
 
-    /// Looks for a ray with a generous allowance, before a solver gives up.
-    pub(super) fn ray_at_last(&self) -> Option<Finding<T>> {
-        self.ray(&self.judge.measure(self.previous.clone()), true)
+    pub(super) fn verdict(&self) -> Option<Proof> {
+        self.judge.verdict(&self.best, self.rival.as_ref()).filter(|_| !self.is_descending)
     }
 
-    pub(super) fn optimal(&self) -> Option<Finding<T>> {
-        self.judge.optimal(&self.best, self.bound.as_ref()).map(Finding::Proof)
+    pub(super) fn is_optimal(&self) -> bool {
+        self.verdict().is_some_and(|proof| proof.is_optimal())
     }
 
-    /// The iterates of a problem with no solution run along a ray, which shows in the difference of two steps.
-    fn ray(&self, latest: &Candidate<T>, insists: bool) -> Option<Finding<T>> {
-        let (rays, Pair { x, multipliers }) = (self.rays(insists), &self.last_move);
-        // Only a curved row needs the latest point, which may have run off so far that its size would cast doubt on any ray.
-        let near = if self.site.terms.curved.is_empty() { &self.best } else { latest };
-        if self.best.infeasibility != T::ZERO
-            && let Some(proof) = rays.farkas(multipliers, near).or_else(|| {
-                (*multipliers != latest.pair.multipliers)
-                    .then(|| rays.farkas(&latest.pair.multipliers, near))?
-            })
-        {
-            return Some(Finding::Proof(proof));
-        }
-        // Far out, rounding stops the steps, but the point itself lies along the ray.
-        let descent = || {
-            rays.descent(x)
-                .or_else(|| (insists && *x != latest.pair.x).then(|| rays.descent(&latest.pair.x))?)
-        };
-        self.bound.is_none().then(descent).flatten().map(Finding::Descent)
-    }
-
-    fn error_of(&self, candidate: &Candidate<T>) -> T {
-        self.judge.error(candidate, self.bound.as_ref())
-    }
-
-    /// Less is better. Among points with no usable certificate yet, the objective decides.
-    fn rank(&self, candidate: &Candidate<T>) -> (T, T, T) {
-        (self.error_of(candidate), candidate.infeasibility, candidate.objective)
-    }
-
-    /// The smallest tolerance that the best point passes.
+    /// The best point's error, at a reach of 1.
     pub(crate) fn error(&self) -> T {
-        self.error_of(&self.best)
+        T::of(self.judge.error(&self.best, 1.0))
     }
 
     pub(crate) fn lower_bound(&self) -> Option<T> {
-        self.judge.lower_bound(&self.best, self.bound.as_ref())
+        self.reported(false)[0]
     }
 
-    /// Whether it is judged against a lower bound, for which the units make no difference.
-    pub(super) fn has_bound(&self) -> bool {
-        self.bound.is_some()
+    pub(super) fn reported(&self, is_optimal: bool) -> [Option<T>; 2] {
+        let [low, high] = self.judge.reported(&self.best, is_optimal);
+        let holds_anywhere = |low: T| low.widen() <= self.judge.sides(&self.best, f64::INFINITY)[0];
+        [low.filter(|&low| !self.is_descending || holds_anywhere(low)), high]
     }
 
     pub(super) fn has_feasible_point(&self) -> bool {
-        self.judge.is_feasible(&self.best)
+        self.judge.infeasibility(&self.best.upper) <= self.judge.tolerance
     }
 
-    /// The best point with the multipliers that certify it, and the slopes behind the bound. Algorithm 3's multipliers stay with their residuals.
-    pub(super) fn into_pair(self) -> (Pair<T>, Option<Vec<T>>) {
-        let (mut pair, slopes) = (self.best.pair.clone(), self.bound.map(Bound::into_slopes));
-        if let Some(slopes) = slopes.as_ref().filter(|_| self.kkt.is_none()) {
-            pair.multipliers = slopes[self.site.terms.fit.len()..].to_vec();
-        }
-        (pair, slopes)
+    /// The best point with the multipliers behind its enclosure. Algorithm 3's stay with their residuals.
+    pub(super) fn pair(&self) -> Pair<T> {
+        let own = self.kkt.as_ref().map(|own| &own.1).or(self.first_multipliers.as_ref());
+        let multipliers = own.map_or_else(|| self.judge.multipliers(&self.best), Vec::clone);
+        Pair { x: self.best.upper.x.clone(), multipliers }
     }
 }
-
-#[cfg(test)]
-mod tests;

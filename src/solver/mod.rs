@@ -2,14 +2,14 @@
 
 mod adaptive;
 mod allowance;
+mod check;
 mod choice;
 mod course;
 mod direct;
 mod incumbent;
 mod plan;
-mod rays;
-mod recession;
 mod schedule;
+mod search;
 mod settings;
 mod solution;
 mod stage;
@@ -19,11 +19,12 @@ mod workspace;
 
 pub(crate) use adaptive::Adaptive;
 pub(crate) use allowance::Allowance;
+pub use check::Check;
 pub(crate) use choice::choose;
 pub(crate) use direct::Direct;
-pub(crate) use incumbent::Incumbent;
 pub use schedule::Schedule;
 pub use settings::Solver;
+pub(crate) use solution::Certificate;
 pub use solution::{KktResiduals, Solution};
 pub(crate) use steering::{ByThePaper, Next, Steering};
 pub use step::Step;

@@ -3,6 +3,7 @@
 use super::choice::{Choice, choose};
 use super::direct::{Direct, LEAST_TOLERANCE};
 use super::{Schedule, Solver};
+use crate::certificate::MOST_REACH;
 use crate::error::{Error, Result, positive, require_finite, require_size};
 use crate::inner::{Coordinate, InnerSolver, require_lipschitz_smooth};
 use crate::outer::{Budget, Rates};
@@ -25,7 +26,7 @@ pub(super) struct Plan<T> {
 
 impl<T: Real> Solver<T> {
     pub(super) fn plan(&self, problem: &Problem<T>) -> Result<Plan<T>> {
-        let tolerance = positive("the tolerance", self.tolerance_in_use())?;
+        let tolerance = self.checked_tolerance()?;
         self.beta0.map(|beta0| positive("beta0", beta0)).transpose()?;
         let has_rates =
             self.rho.is_some() || self.eta.is_some() || self.m0.is_some() || self.budget != Budget::Paper;
@@ -61,6 +62,18 @@ impl<T: Real> Solver<T> {
         require_finite("the warm start's point", &start.x)?;
         require_finite("the warm start's multipliers", &start.multipliers)?;
         Ok(Plan { direct, solvers, rates, tolerance, start })
+    }
+
+    /// The tolerance, once it and the reach are known to be valid.
+    pub(super) fn checked_tolerance(&self) -> Result<T> {
+        let (tolerance, reach) = (positive("the tolerance", self.tolerance_in_use())?, self.reach_in_use());
+        if !(reach >= T::ONE && reach.to_f64() <= MOST_REACH) {
+            return Err(Error::invalid(
+                "the reach",
+                format!("must be from 1 to {MOST_REACH:e}, but is {reach}"),
+            ));
+        }
+        Ok(tolerance)
     }
 
     /// The solver that the short way runs.

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::Schedule;
+use crate::certificate::default_reach;
 use crate::inner::{InnerSolver, Listener};
 use crate::outer::Budget;
 use crate::problem::Pair;
@@ -35,6 +36,7 @@ pub struct Solver<T> {
     pub(super) m0: Option<u64>,
     pub(super) kkt: bool,
     pub(super) tolerance: Option<T>,
+    pub(super) reach: Option<T>,
     pub(super) keeps_going: bool,
     pub(super) max_outer: Option<usize>,
     pub(super) time_limit: Option<Duration>,
@@ -61,6 +63,10 @@ impl<T: Real> Solver<T> {
 
     pub(crate) fn tolerance_in_use(&self) -> T {
         self.tolerance.unwrap_or_else(Self::default_tolerance)
+    }
+
+    pub(crate) fn reach_in_use(&self) -> T {
+        self.reach.unwrap_or_else(|| default_reach(self.tolerance_in_use()))
     }
 
     /// The same settings, with this much of the time limit spent.
@@ -113,6 +119,13 @@ impl<T: Real> Solver<T> {
     /// Sets the relative tolerance of the certificate behind [`Status::Optimal`](crate::Status::Optimal).
     pub fn tolerance(self, tolerance: T) -> Self {
         Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Sets the reach, at least 1, that `optimal` asks for: how many times as large as the answer a rival may be.
+    ///
+    /// It is 10⁵ by default, or the tolerance over 100ε where that is less, but at least 2.
+    pub fn reach(self, reach: T) -> Self {
+        Self { reach: Some(reach), ..self }
     }
 
     /// Goes on past any certificate, until a limit or the observer ends the solve. For studying the iterates.

@@ -1,6 +1,9 @@
 //! What a solve returns.
 
 use crate::certificate::Status;
+use crate::linalg::vector::norm;
+use crate::problem::{Pair, Problem, Units};
+use crate::real::{F128, Real};
 
 /// The distances from 0 to the Lagrangian's partial subdifferentials, in the user's units.
 ///
@@ -16,6 +19,13 @@ pub struct KktResiduals<T> {
     pub constraint: T,
 }
 
+impl<T: Real> KktResiduals<T> {
+    pub(super) fn of(problem: &Problem<T>, Pair { x, multipliers }: Pair<T>) -> Self {
+        let (of_losses, of_constraints) = multipliers.split_at(problem.loss_rows());
+        Self { stationarity: norm(&x), loss: norm(of_losses), constraint: norm(of_constraints) }
+    }
+}
+
 /// The outcome of a solve, in the units of the problem as it was given.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -28,12 +38,18 @@ pub struct Solution<T> {
     pub multipliers: Vec<T>,
     /// F(x).
     pub objective: T,
-    /// The value of a dual point that is feasible: to rounding for a regression model, and to the
-    /// tolerance for a program. `None` until there is one.
+    /// The lower side of the enclosure.
     pub lower_bound: Option<T>,
+    /// Two numbers, the lesser first, between which the optimum lies.
+    ///
+    /// Under `optimal` that rests on a solution within the reach that was asked for. Under any other
+    /// status a side is given only where its residual is no more than rounding.
+    pub enclosure: [Option<T>; 2],
+    /// The largest reach at which the enclosure is within the tolerance, up to 10³⁰, or 0 if there is none.
+    pub reach: T,
     /// The distance from p₂(x) to K.
     pub infeasibility: T,
-    /// The smallest tolerance at which the certificate would pass.
+    /// The enclosure's relative width: at the reach that was asked for under `optimal`, and otherwise at a reach of 1.
     pub error: T,
     /// If infeasible, multipliers y with ⟨y, p(x)⟩ > max over K of ⟨y, ·⟩ for every x in the domain of g.
     /// If unbounded, a feasible direction of descent. Its largest entry has size 1. For linear and quadratic
@@ -51,6 +67,18 @@ pub struct Solution<T> {
     pub passes: f64,
     /// The wall-clock time of the solve.
     pub seconds: f64,
-    /// The slopes of all the rows behind a model's lower bound, f's included, for the audit.
-    pub(crate) dual_point: Option<Vec<T>>,
+    pub(crate) certificate: Certificate<T>,
+}
+
+/// What the enclosure was computed from, with the digits that `x` and `multipliers` have no room for. The audit reads it.
+#[derive(Clone, Debug)]
+pub(crate) struct Certificate<T> {
+    pub(crate) x: Vec<F128>,
+    /// Those of all the rows, f's included.
+    pub(crate) slopes: Vec<F128>,
+    pub(crate) ray: Option<Vec<F128>>,
+    /// The units of the radii.
+    pub(crate) units: Units<T>,
+    /// The reach that was asked for.
+    pub(crate) reach: f64,
 }

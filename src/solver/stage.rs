@@ -4,15 +4,13 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::incumbent::{Finding, Incumbent};
+use super::search::{Cost, Finding, Search};
 use super::steering::{Next, Steering};
 use super::{KktResiduals, Solver, Step};
 use crate::certificate::Status;
 use crate::inner::{Context, InnerSolver, Limits};
 use crate::linalg::halt;
-use crate::linalg::vector::norm;
 use crate::outer::{Driver, Ipalm, Iterate};
-use crate::polish::sharpened;
 use crate::presolve::Form;
 use crate::problem::{Pair, Problem};
 use crate::real::Real;
@@ -36,7 +34,7 @@ pub(super) struct Run<'a, T> {
 }
 
 pub(super) enum StageEnd<T> {
-    Found(Finding<T>),
+    Found(Finding),
     Stopped(Status),
     /// The steering wants the proximal term this much heavier, from this point on.
     Reweigh(T, Pair<T>),
@@ -49,12 +47,6 @@ fn reached(limits: &Limits) -> Option<Status> {
     limits
         .are_reached()
         .then(|| if limits.is_interrupted() { Status::Interrupted } else { Status::TimeLimit })
-}
-
-fn kkt_residuals<T: Real>(form: &Form<T>, residuals: Pair<T>) -> KktResiduals<T> {
-    let Pair { x, multipliers } = form.leave_gradient(residuals);
-    let (of_losses, of_constraints) = multipliers.split_at(form.problem().loss_rows());
-    KktResiduals { stationarity: norm(&x), loss: norm(of_losses), constraint: norm(of_constraints) }
 }
 
 impl<'a, T: Real> Run<'a, T> {
@@ -89,7 +81,7 @@ impl<'a, T: Real> Run<'a, T> {
         solver: &dyn InnerSolver<T>,
         steering: &mut dyn Steering<T>,
         start: &Pair<T>,
-        incumbent: &mut Incumbent<T>,
+        search: &mut Search<T>,
     ) -> StageEnd<T> {
         let (settings, limits) = (self.settings, self.context.limits.clone());
         let mut method =
@@ -107,7 +99,7 @@ impl<'a, T: Real> Run<'a, T> {
             let iterate =
                 method.step(&mut Driver { solver, context: self.context, halts: &halts }, steering.rule());
             if let ControlFlow::Break(end) =
-                self.review(&iterate, cut_by.get(), form, solver, steering, incumbent)
+                self.review(&iterate, cut_by.get(), form, solver, steering, search)
             {
                 return end;
             }
@@ -122,7 +114,7 @@ impl<'a, T: Real> Run<'a, T> {
         form: &Form<T>,
         solver: &dyn InnerSolver<T>,
         steering: &mut dyn Steering<T>,
-        incumbent: &mut Incumbent<T>,
+        search: &mut Search<T>,
     ) -> ControlFlow<StageEnd<T>> {
         let (Iterate { subproblem, inner, next, .. }, keeps_going) = (iterate, self.settings.keeps_going);
         let passes = inner.iterations as f64 / solver.epoch(form.problem()).max(1) as f64;
@@ -141,24 +133,19 @@ impl<'a, T: Real> Run<'a, T> {
             .own_multiplier
             .as_ref()
             .map(|own| form.leave(inner.own_point.as_ref().unwrap_or(&next.x), own, subproblem));
-        if let Some((basis, kept)) = form.basis.as_ref().filter(|_| cut_by.is_none()) {
-            for multipliers in inner.own_multiplier.iter().chain([&next.multipliers]) {
-                let (slopes, tails) =
-                    sharpened(basis, &form.leave_all_but(*kept, &next.x, multipliers, subproblem));
-                incumbent.offer_slopes(&pair, slopes, &tails);
-            }
-        }
-        let kkt = iterate.residuals.clone().map(|residuals| kkt_residuals(form, residuals));
-        let ((objective, infeasibility), finding) =
-            incumbent.consider(&pair, own, kkt, if cut_by.is_some() { 0.0 } else { products });
-        let finding = finding.filter(|_| !keeps_going);
+        let kkt =
+            iterate.residuals.clone().map(|own| KktResiduals::of(form.problem(), form.leave_gradient(own)));
+        let cost = Cost { products, factors: inner.iterations as f64 * self.context.factor_cost };
+        let (objective, infeasibility) =
+            search.weigh(&pair, own, kkt, if cut_by.is_some() { Cost::default() } else { cost });
+        let finding = (!keeps_going).then(|| search.conclude()).flatten();
         if let Some(status) = cut_by.or_else(|| self.limit().filter(|_| halt::has_lost_digits())) {
             return ControlFlow::Break(finding.map_or(StageEnd::Stopped(status), StageEnd::Found));
         }
 
         let (objective, lower_bound, error) = match &self.set_aside {
             Some((problem, error)) => (problem.objective(&pair.x), None, *error),
-            None => (objective, incumbent.lower_bound(), incumbent.error()),
+            None => (objective, search.incumbent.lower_bound(), search.incumbent.error()),
         };
         let step = Step {
             index: self.outer_iterations,
@@ -186,17 +173,13 @@ impl<'a, T: Real> Run<'a, T> {
         };
         let flow = halt::within(None, || (self.observer)(&step));
         self.outer_iterations += 1;
-        ControlFlow::Break(match (finding, steering.next(subproblem, incumbent.error())) {
+        ControlFlow::Break(match (finding, steering.next(subproblem, T::of(search.incumbent.least_error))) {
             (Some(finding), _) => StageEnd::Found(finding),
             _ if flow.is_break() => StageEnd::Stopped(Status::Interrupted),
             (_, Next::Reweigh(factor)) => StageEnd::Reweigh(factor, pair),
             (_, Next::Restart) if !keeps_going => StageEnd::Restart,
             (_, Next::GiveUp(status)) if !keeps_going => {
-                incumbent.polish_at_last();
-                incumbent
-                    .optimal()
-                    .or_else(|| incumbent.ray_at_last())
-                    .map_or(StageEnd::GaveUp(status), StageEnd::Found)
+                search.last_try().map_or(StageEnd::GaveUp(status), StageEnd::Found)
             }
             _ if self.allowance < 0.0 && !keeps_going => StageEnd::GaveUp(Status::IterationLimit),
             _ => return ControlFlow::Continue(()),

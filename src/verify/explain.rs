@@ -6,10 +6,11 @@ use crate::{Result, prove};
 const KEY: &str =
     "Its proof, checked exactly. [a above b] is convexity: the value at a, less b's tangent plane there.";
 
-/// A claim's page in Markdown, with its proof if it has one. `errata` gives the paper's errors, and no id the index.
+/// A claim's page in Markdown, with its proof if it has one. `errata` gives the paper's errors, `enclosure` the judge's theorem, and no id the index.
 pub fn explain(id: Option<&str>) -> Result<String> {
     Ok(match id {
         None => theory::INDEX.to_owned(),
+        Some("enclosure") => theory::ENCLOSURE.to_owned(),
         Some("errata") => theory::ERRATA.to_owned(),
         Some(id) => [claim(id)?.page().unwrap_or_default(), &proof(id)?].concat(),
     })

@@ -31,4 +31,4 @@ pub use kit::{function, inner_solver, smooth_function};
 pub use proved::witness::refute;
 #[doc(hidden)]
 pub use registry::{catalogue, constructors};
-pub use registry::{claim, claim_of, claims, questions};
+pub use registry::{claim, claim_of, claims, questions, retirement};

@@ -1,4 +1,5 @@
 #![doc = include_str!("../../theory/README.md")]
+#![doc = include_str!("../../theory/enclosure.md")]
 #![doc = include_str!("../../theory/default-solve.md")]
 #![doc = include_str!("../../theory/heuristics.md")]
 #![doc = include_str!("../../theory/envelope.md")]
@@ -23,5 +24,7 @@
 
 /// The index from the paper's results to the code and the checks, in Markdown.
 pub const INDEX: &str = include_str!("../../theory/README.md");
+/// The theorem behind each status, in Markdown.
+pub const ENCLOSURE: &str = include_str!("../../theory/enclosure.md");
 /// The errors found in the paper, in Markdown.
 pub const ERRATA: &str = include_str!("../../theory/errata.md");

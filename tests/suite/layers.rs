@@ -5,13 +5,15 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use only those before it.
-const ORDER: &str = "real error linalg function problem inner outer certificate presolve polish solver baseline model io prove verify experiment report cli";
+const ORDER: &str = "real error linalg function problem inner outer certificate presolve finish polish solver baseline model io prove verify experiment report cli";
 /// And the first of each pair may not use the second.
-const APART: [(&str, &str); 6] = [
+const APART: [(&str, &str); 8] = [
     ("certificate", "inner"),
     ("certificate", "outer"),
     ("presolve", "inner"),
     ("presolve", "outer"),
+    ("finish", "inner"),
+    ("finish", "outer"),
     ("polish", "inner"),
     ("polish", "outer"),
 ];
@@ -116,8 +118,8 @@ fn the_paper_knows_no_clock_and_only_the_judge_names_a_verdict() {
     for (module, code) in Source::read().0 {
         let banned: &[&str] = match module.first().map(String::as_str) {
             Some("outer") => &["Instant", "Limits", "Family", "by_name"],
-            Some("presolve" | "polish" | "solver") => {
-                &["Status::Optimal", "Status::Infeasible", "Status::Unbounded"]
+            Some("presolve" | "finish" | "polish" | "solver") => {
+                &["Status::Optimal", "Status::AlmostOptimal", "Status::Infeasible", "Status::Unbounded"]
             }
             _ => &[],
         };

@@ -166,7 +166,8 @@ class Linear(BaseEstimator):
             assert_all_finite(problem["A"], input_name="X", estimator_name=type(self).__name__)
             raise
         for status in {solution.status, *(point.status for point in solution.path)} - {"optimal"}:
-            message = f"{type(self).__name__} ended with {status}, before tol={self.tol} was certified"
+            reach = " for rivals larger than its own coefficients" * (status == "almost_optimal")
+            message = f"{type(self).__name__} ended with {status}, before tol={self.tol} was certified{reach}"
             warnings.warn(message, ConvergenceWarning, stacklevel=4)
         return solution
 

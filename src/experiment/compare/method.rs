@@ -74,7 +74,7 @@ impl Method {
                     counts_passes &= PAPERS_SOLVERS.contains(&step.inner_solver);
                     record(step.objective, step.infeasibility, counts_passes.then_some(step.passes))
                 })?;
-                if solution.status == crate::Status::Optimal {
+                if solution.status.is_solved() {
                     _ = record(
                         solution.objective,
                         solution.infeasibility,

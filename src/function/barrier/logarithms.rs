@@ -59,6 +59,9 @@ pub(crate) trait Logarithms: Copy {
     /// A number that is positive exactly inside C*.
     fn dual_margin(self, y: Triple) -> f64;
 
+    /// Whether the point is on a flat face of C or, if `is_dual`, of C*.
+    fn is_on_a_face(self, point: Triple, is_dual: bool) -> bool;
+
     /// The x with −∇F(x) = y, for a `y` that has this margin.
     fn shadow(self, y: Triple, margin: f64) -> Triple;
 }
@@ -145,6 +148,16 @@ impl<C: Logarithms> Barrier for Nonsymmetric<C> {
 
     fn center(&self, point: &mut [f64]) {
         point.copy_from_slice(&self.cone.center());
+    }
+
+    fn holds(&self, side: usize, point: &[f64], share: f64) -> bool {
+        let (share, is_dual) = (share + 8.0 * f64::EPSILON, side != self.side);
+        let is_inside = |corner: usize| {
+            let moved =
+                [0, 1, 2].map(|k| point[k] * if corner >> k & 1 == 0 { 1.0 - share } else { 1.0 + share });
+            if is_dual { self.cone.dual_margin(moved) > 0.0 } else { self.cone.holds(moved) }
+        };
+        self.cone.is_on_a_face(triple(point), is_dual) || (0..8).all(is_inside)
     }
 
     fn scale(&mut self, at: Sides) -> bool {

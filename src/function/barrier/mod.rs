@@ -9,16 +9,17 @@ pub(super) use second_order::SecondOrder;
 pub(super) use semidefinite::Semidefinite;
 
 use crate::linalg::spectrum::Spectrum;
+use crate::real::{F128, Real};
 
 /// The set apex + K.
 pub struct Conic {
-    pub(crate) apex: Vec<f64>,
+    pub(crate) apex: Vec<F128>,
     pub(crate) barrier: Box<dyn Barrier>,
 }
 
 impl Conic {
     pub(super) fn at_origin(dimension: usize, barrier: impl Barrier + 'static) -> Option<Self> {
-        Some(Self { apex: vec![0.0; dimension], barrier: Box::new(barrier) })
+        Some(Self { apex: vec![F128::ZERO; dimension], barrier: Box::new(barrier) })
     }
 }
 
@@ -32,6 +33,11 @@ pub(crate) trait Barrier {
 
     /// The point e with e = s̃(e).
     fn center(&self, point: &mut [f64]);
+
+    /// Whether K (side 0) or K* (side 1) surely holds the point, however each entry moves by this share of itself.
+    ///
+    /// A projection cannot tell: it is right only to the rounding of the largest entry.
+    fn holds(&self, side: usize, point: &[f64], share: f64) -> bool;
 
     /// Finds a scaling H with Hz = s and H·z̃(s) = s̃(z). The methods below need that to have worked, on the same pair.
     fn scale(&mut self, at: Sides) -> bool;

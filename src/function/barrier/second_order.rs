@@ -1,6 +1,7 @@
 //! Nesterov and Todd's scaling for a second-order cone.
 
 use super::{Barrier, Sides};
+use crate::linalg::Precise;
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::vector::{self, dot};
 
@@ -34,6 +35,15 @@ impl SecondOrder {
 impl Barrier for SecondOrder {
     fn degree(&self) -> f64 {
         1.0
+    }
+
+    fn holds(&self, _side: usize, point: &[f64], share: f64) -> bool {
+        // In these units no square underflows unless it is far below rounding.
+        let unit = vector::power_of_two_near(vector::largest(point).max(f64::MIN_POSITIVE));
+        let mut room = Precise::default();
+        room.add_product(point[0] / unit, point[0] / unit);
+        point[1..].iter().for_each(|entry| room.add_product(-entry / unit, entry / unit));
+        point[0] >= 0.0 && room.to_f64() >= room.error + 3.0 * share * room.terms
     }
 
     fn center(&self, point: &mut [f64]) {

@@ -45,6 +45,18 @@ impl Barrier for Semidefinite {
         self.diagonal.len() as f64
     }
 
+    fn holds(&self, _side: usize, point: &[f64], share: f64) -> bool {
+        let mut matrix = unpack(point);
+        let order = matrix.nrows();
+        // Beside its diagonal, no entry of a definite matrix or of its factor's error is above 1.
+        let kept = 1.0 - order as f64 * (share + 4.0 * f64::EPSILON);
+        for k in 0..order {
+            let is_empty = matrix.col_as_slice(k).iter().all(|&entry| entry == 0.0);
+            matrix[(k, k)] = if is_empty { 1.0 } else { kept * matrix[(k, k)] };
+        }
+        matrix.llt(Side::Lower).is_ok()
+    }
+
     fn center(&self, point: &mut [f64]) {
         packed::entries(self.diagonal.len())
             .zip(point)

@@ -39,7 +39,11 @@ impl Cones {
             let rows = joint.places[0]..joint.places[0] + joint.places.len();
             let Conic { apex, barrier } =
                 joint.conic().filter(|_| rows.clone().eq(joint.places.iter().copied()))?;
-            cones.push(Cone { places: first + rows.start..first + rows.end, apex, barrier });
+            cones.push(Cone {
+                places: first + rows.start..first + rows.end,
+                apex: vector::cast(&apex),
+                barrier,
+            });
         }
         cones.sort_by_key(|cone| cone.places.start);
         Some(Self(cones))

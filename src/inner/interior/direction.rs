@@ -10,6 +10,7 @@ use crate::linalg::vector;
 
 /// A step goes this share of the way to the nearest bound.
 const STEP_SHARE: f64 = 0.99;
+const LANDING_SHARE: f64 = 0.9999;
 /// Among cones, a step that is shorter than this gives way to one that centres.
 pub(super) const SHORT_STEP: f64 = 0.1;
 /// The most corrections of a direction, and the step that is long enough to need none.
@@ -44,6 +45,17 @@ impl<'a> Linearised<'a> {
         forces: &'a [f64],
         system: &'a mut Blocked,
     ) -> Option<Self> {
+        Self::with_floor(saddle, state, forces, system, (1e4 * saddle.beta).clamp(1e-11, 1e-8))
+    }
+
+    /// The same, with pivots of about `floor` or more.
+    pub(super) fn with_floor(
+        saddle: &'a Saddle,
+        state: &'a State,
+        forces: &'a [f64],
+        system: &'a mut Blocked,
+        floor: f64,
+    ) -> Option<Self> {
         let mut give = vec![0.0; saddle.coordinates.len()];
         saddle
             .bounds
@@ -59,7 +71,7 @@ impl<'a> Linearised<'a> {
         };
         let (of_variables, of_rows) = (0..saddle.variables, saddle.variables..give.len());
         let scalings = saddle.cones.scalings();
-        system.set_floors(floors(saddle, state));
+        system.set_floors(floors(saddle, state, floor));
         let worked = system.factorise(
             of_variables.map(stiffness).collect(),
             of_rows.map(stiffness).collect(),
@@ -121,6 +133,15 @@ impl<'a> Linearised<'a> {
 
     pub(super) fn into_directions(self) -> Option<Vec<State>> {
         (!self.has_failed).then_some(self.directions)
+    }
+
+    /// The state that removes as much of the residuals as stays inside, and changes no product to first order.
+    pub(super) fn feasible_step(mut self, accuracy: f64) -> Option<State> {
+        let (saddle, state) = (self.saddle, self.state);
+        let products: Vec<f64> = state.pairs.iter().map(|pair| pair.slack * pair.push).collect();
+        let change = self.towards(&products, &state.bounded, accuracy);
+        (!self.has_failed)
+            .then(|| state.after(saddle, &change, state.longest_steps(saddle, &change, LANDING_SHARE)))
     }
 
     /// Finds the direction that removes the residuals and the complementarity.
@@ -196,10 +217,9 @@ impl<'a> Linearised<'a> {
 }
 
 /// The least pivots of a variable and of a row. A floor leaves a residual of itself times the move, so the larger side gets the lower one.
-fn floors(saddle: &Saddle, state: &State) -> [f64; 2] {
+fn floors(saddle: &Saddle, state: &State, floor: f64) -> [f64; 2] {
     let (x, slopes) = state.main.split_at(saddle.variables);
     let tilt = ((1.0 + vector::largest(x)) / (1.0 + vector::largest(slopes))).sqrt();
-    let floor = (1e4 * saddle.beta).clamp(1e-11, 1e-8);
     [floor / tilt, floor * tilt]
 }
 

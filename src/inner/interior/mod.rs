@@ -4,6 +4,7 @@ mod cones;
 mod coordinate;
 mod direction;
 mod embedding;
+mod landing;
 mod path;
 mod saddle;
 mod start;
@@ -76,8 +77,13 @@ impl<T: Real> InnerSolver<T> for Interior {
         let listener = context.listener.clone();
         let earlier = context.inherited::<T, Factors>().and_then(|factors| Some(factors.0?.system));
         let (Factors(trail), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
+        context.factor_cost = trail.as_ref().map_or(0.0, |trail| trail.system.cost());
+        let (Factors(trail), _) = context.prepared(problem, || Factors(None));
         let path = trail.as_mut().map(|trail| {
-            let start = trail.set_out(&saddle, tolerance, warm);
+            let mut start = trail.set_out(&saddle, tolerance, warm);
+            // A regression's slopes can be shrunk instead, and its point has no residuals unless it has equations.
+            start.2.lands &=
+                T::EPSILON.to_f64() >= f64::EPSILON && (problem.is_constrained() || !problem.is_a_fit());
             Path::new(saddle, trail, start).heard_by(listener)
         });
         safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), last_multiplier: None, path })
@@ -136,6 +142,14 @@ struct Following<'a, T> {
     path: Option<Path<'a>>,
 }
 
+impl<T: Real> Following<'_, T> {
+    fn projected(&self, x: &[f64]) -> Vec<T> {
+        let mut x: Vec<T> = vector::cast(x);
+        self.subproblem.problem().project(&mut x);
+        x
+    }
+}
+
 impl<T: Real> Shortcut<T> for Following<'_, T> {
     fn step(&mut self) -> bool {
         let goes_on = self.path.as_mut().is_some_and(Path::step);
@@ -149,7 +163,9 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
 
     /// The path does not descend, so its point counts only once it is no worse than the start.
     fn point(&self) -> Vec<T> {
-        let Some(x) = self.proposal() else { return self.start.clone() };
+        let Some(x) = self.path.as_ref().map(|path| self.projected(path.point())) else {
+            return self.start.clone();
+        };
         let problem = self.subproblem.problem();
         let (image, start_image) = (problem.terms().image(&x), problem.terms().image(&self.start));
         if self.subproblem.is_no_worse((&x, &image), (&self.start, &start_image)) {
@@ -161,13 +177,11 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
 
     fn multiplier(&self) -> Option<Vec<T>> {
         let Some(path) = &self.path else { return self.last_multiplier.clone() };
-        Some(vector::cast(&path.slopes()[self.subproblem.problem().terms().fit.len()..]))
+        Some(vector::cast(&path.proposal().1[self.subproblem.problem().terms().fit.len()..]))
     }
 
     fn proposal(&self) -> Option<Vec<T>> {
-        let mut x: Vec<T> = vector::cast(self.path.as_ref()?.point());
-        self.subproblem.problem().project(&mut x);
-        Some(x)
+        Some(self.projected(self.path.as_ref()?.proposal().0))
     }
 
     fn workings(&self) -> Workings {

@@ -30,6 +30,8 @@ pub(super) struct Path<'a> {
     aim: Aim,
     /// x and the rows' slopes, where the error was least.
     best: Vec<f64>,
+    /// The same without its residuals, if the path has arrived.
+    landed: Option<Vec<f64>>,
     waypoint: Option<State>,
     progress: Progress,
     /// The error below which the path leaves the embedding.
@@ -54,6 +56,7 @@ impl<'a> Path<'a> {
             start,
             aim,
             best,
+            landed: None,
             waypoint,
             progress,
             sized: SIZED,
@@ -70,8 +73,9 @@ impl<'a> Path<'a> {
         &self.best[..self.saddle.variables]
     }
 
-    pub(super) fn slopes(&self) -> &[f64] {
-        &self.best[self.saddle.variables..]
+    /// The x and the slopes of the rows that the judge should see.
+    pub(super) fn proposal(&self) -> (&[f64], &[f64]) {
+        self.landed.as_ref().unwrap_or(&self.best).split_at(self.saddle.variables)
     }
 
     pub(super) fn workings(&self) -> Workings {
@@ -140,6 +144,8 @@ impl<'a> Path<'a> {
         let has_arrived = error <= self.aim.accuracy && (self.progress.steps > 0 || !is_guess);
         if has_arrived {
             self.trail.arrive(self.waypoint.take(), error);
+            self.landed =
+                self.aim.lands.then(|| self.saddle.landed(&mut self.trail.system, self.state.clone()));
         }
         has_arrived || has_run_off || (self.progress.has_ended(error) && !is_guess)
     }

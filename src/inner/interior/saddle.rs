@@ -16,6 +16,8 @@ pub(super) struct Saddle {
     /// Each coordinate's equation has the terms damping·main + offset of its own.
     pub(super) damping: Vec<f64>,
     pub(super) offset: Vec<f64>,
+    /// Where each coordinate's proximal term is centred. f's rows have none.
+    pub(super) centers: Vec<Option<f64>>,
     /// A quadratic couples primal and dual, which then have to take equal steps.
     pub(super) is_linear: bool,
 }
@@ -51,7 +53,21 @@ impl Saddle {
         let is_linear = terms.quadratic.is_none()
             && terms.fit.is_empty()
             && terms.ridge.iter().all(|&ridge| ridge == T::ZERO);
-        Self { beta, variables: terms.linear.len(), coordinates, bounds, cones, damping, offset, is_linear }
+        let given = |centers: &[T]| Vec::from_iter(centers.iter().map(|center| Some(center.to_f64())));
+        let centers =
+            [given(subproblem.center()), vec![None; terms.fit.len()], given(subproblem.center_multiplier())]
+                .concat();
+        Self {
+            beta,
+            variables: terms.linear.len(),
+            coordinates,
+            bounds,
+            cones,
+            damping,
+            offset,
+            centers,
+            is_linear,
+        }
     }
 
     /// The complementarity over its mean, on the central path.

@@ -172,11 +172,21 @@ impl Saddle {
 
     /// The largest residual of an equation, and the relative error of the point as a whole.
     pub(super) fn errors(&self, state: &State, forces: &[f64]) -> (f64, f64) {
-        let [of_positions, of_slopes] = self.residuals(state, forces);
+        let residuals = self.residuals(state, forces);
+        (
+            vector::largest(&residuals),
+            Real::max(self.relative(state, residuals), self.relative_gap(state, forces)),
+        )
+    }
+
+    pub(super) fn relative_residual(&self, state: &State, forces: &[f64]) -> f64 {
+        self.relative(state, self.residuals(state, forces))
+    }
+
+    fn relative(&self, state: &State, [of_positions, of_slopes]: [f64; 2]) -> f64 {
         let (x, slopes) = state.main.split_at(self.variables);
         let size = |main: &[f64]| main.iter().fold(1.0, |size, entry| Real::max(size, entry.abs()));
-        let relative = Real::max(of_positions / size(x), of_slopes / size(slopes));
-        (Real::max(of_positions, of_slopes), Real::max(relative, self.relative_gap(state, forces)))
+        Real::max(of_positions / size(x), of_slopes / size(slopes))
     }
 
     /// The residual of each linear equation, in the place of the member of a state that it pairs with in the duality gap.

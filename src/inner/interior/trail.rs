@@ -31,6 +31,8 @@ pub(super) enum Start {
 pub(super) struct Aim {
     pub(super) accuracy: f64,
     pub(super) horizon: f64,
+    /// Whether its end is to have no residuals in the problem itself.
+    pub(super) lands: bool,
 }
 
 pub(super) struct Trail {
@@ -84,6 +86,6 @@ impl Trail {
                 (saddle.first_state(is_embedded), Start::Cold)
             }
         };
-        (state, start, Aim { accuracy: accuracy.max(FINEST), horizon })
+        (state, start, Aim { accuracy: accuracy.max(FINEST), horizon, lands: is_steered })
     }
 }

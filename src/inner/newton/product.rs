@@ -4,9 +4,8 @@ use faer::Mat;
 
 use crate::function::Derivative;
 use crate::inner::Limits;
-use crate::linalg::conjugate_gradients;
 use crate::linalg::system::{DenseFactor, Matrices, System};
-use crate::linalg::{Matrix, vector};
+use crate::linalg::{Matrix, central_difference, conjugate_gradients, vector};
 use crate::problem::{Gradient, Joint, Subproblem};
 use crate::real::Real;
 
@@ -42,20 +41,6 @@ fn coupling<'a, T: Real>(
         None => Box::new(by_differences),
     };
     Coupling { rows: joint.places.iter().map(|i| fit_rows + i).collect(), jacobian }
-}
-
-/// The derivative of `map` at `point` along `change`.
-fn central_difference<T: Real>(point: &[T], change: &[f64], map: &dyn Fn(&mut Vec<T>)) -> Vec<f64> {
-    let change: Vec<T> = vector::cast(change);
-    let size = if vector::largest(point) > T::ZERO { vector::largest(point) } else { T::ONE };
-    let step = T::EPSILON.sqrt() * size / vector::largest(&change).max(T::of(1e-30));
-    let [ahead, behind] = [step, -step].map(|step| {
-        let mut moved = point.to_vec();
-        vector::add_scaled(&mut moved, step, &change);
-        map(&mut moved);
-        moved
-    });
-    ahead.into_iter().zip(behind).map(|(ahead, behind)| ((ahead - behind).half() / step).to_f64()).collect()
 }
 
 /// The Hessian, known by its products.
@@ -132,14 +117,7 @@ impl<'a, T: Real> Product<'a, T> {
         }
         let terms = self.subproblem.problem().terms();
         if !terms.is_transparent() {
-            let gradient = |point: &mut Vec<T>| {
-                let mut gradient = vec![T::ZERO; point.len()];
-                terms.opaque.iter().for_each(|term| term.add_gradient(point, &mut gradient));
-                terms.curved.iter().for_each(|curved| {
-                    curved.map.add_gradient(point, &self.at_x.slopes[curved.rows.clone()], &mut gradient)
-                });
-                *point = gradient;
-            };
+            let gradient = |point: &mut Vec<T>| *point = terms.unlisted_gradient(point, &self.at_x.slopes);
             vector::add_scaled(&mut product, 1.0, &central_difference(self.x, change, &gradient));
         }
         product

@@ -81,6 +81,11 @@ impl Blocked {
         self.system.passes()
     }
 
+    /// The same in multiply-adds.
+    pub(crate) fn cost(&self) -> f64 {
+        self.system.cost
+    }
+
     /// How each block enters the factor.
     pub(crate) fn ways(&self) -> impl Iterator<Item = &'static str> {
         self.layout.blocks.iter().map(|block| match block.way {

@@ -169,7 +169,8 @@ impl System {
         }
     }
 
-    fn solve_once(&mut self, top: &mut [f64], bottom: &mut [f64]) {
+    /// Replaces (r, s) by (dx, dy), with no refinement.
+    pub(crate) fn solve_once(&mut self, top: &mut [f64], bottom: &mut [f64]) {
         match &mut self.method {
             Method::Columns(method) => method.solve(&self.matrices, &self.weights, top, bottom),
             Method::Rows(method) => method.solve(&self.matrices, &self.weights, top, bottom),

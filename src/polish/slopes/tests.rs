@@ -21,9 +21,7 @@ fn repaired(
     targets: &[(usize, f64)],
     effort: Effort,
 ) -> Vec<f64> {
-    let mut slopes = slopes.to_vec();
-    Site { terms: problem.terms(), units }.repair(&mut slopes, targets, effort);
-    slopes
+    vector::cast(&Site { terms: problem.terms(), units }.repair(slopes, targets, effort))
 }
 
 /// g's slopes −Aᵀy after a polish of this pair, under the constraint Ax = 0.
@@ -69,7 +67,7 @@ fn a_repair_moves_each_slope_by_the_square_of_its_room() {
     let units = Units { rows: vec![0.75, 1.0, 0.5, 3.0], ..Units::identity(&problem) };
     // The typical slope is 5, both in f and, in these units, in h. The room is that, or the way to an end.
     let slopes = [1.0, 7.0, -0.75, 1.0, 3.5, 21.0];
-    let room: [f64; 6] = [5.0, 10.0 - 7.0, 1.0 - 0.75, 0.0, 5.0 * 0.5, 5.0 * 3.0];
+    let room: [f64; 6] = [5.0, 10.0 - 7.0, 1.0 - 0.75, 0.0, 0.01 * 5.0 * 0.5, 5.0 * 3.0];
     let expected: Vec<f64> = (0..6).map(|i| slopes[i] + 0.01 * room[i].powi(2) * entries[i]).collect();
     let target = -vector::dot(&entries, &expected);
     assert_close(&repaired(&problem, &units, &slopes, &[(0, target)], AMPLE), &expected, 1e-12);
@@ -88,19 +86,20 @@ fn one_iteration_repairs_orthogonal_columns_of_any_length_and_skips_an_empty_one
 }
 
 #[test]
-fn slopes_shrink_together_under_a_lone_norm_and_are_projected_otherwise() {
+fn slopes_shrink_together_under_a_norm_and_are_then_projected() {
     let lone = || {
         let builder = Problem::builder(1).smooth(Huber::new(column(&[1.0]), &[0.0], 8.0).unwrap());
         builder.loss(column(&[1.0; 2]), EuclideanNorm::new(2.5).unwrap())
     };
     let confined = |builder: ProblemBuilder<f64>, slopes: &[f64]| {
-        let problem = builder.build().unwrap();
-        repaired(&problem, &Units::identity(&problem), slopes, &[], AMPLE)
+        let (problem, mut slopes) = (builder.build().unwrap(), slopes.to_vec());
+        Site { terms: problem.terms(), units: &Units::identity(&problem) }.confine(&mut slopes);
+        slopes
     };
-    assert_close(&confined(lone(), &[9.0, 3.0, 4.0]), &[8.0 / 2.0, 1.5, 2.0], 1e-14);
+    assert_close(&confined(lone(), &[9.0, 3.0, 4.0]), &[9.0 / 2.0, 1.5, 2.0], 1e-14);
     assert_close(&confined(lone(), &[7.0, 0.0, 0.0]), &[7.0, 0.0, 0.0], 0.0);
     let beside = lone().loss(column(&[1.0]), AbsoluteDeviation::new([0.0]));
-    assert_close(&confined(beside, &[-9.0, 3.0, 4.0, 7.0]), &[-8.0, 1.5, 2.0, 1.0], 1e-14);
+    assert_close(&confined(beside, &[-19.0, 3.0, 4.0, 7.0]), &[-8.0, 1.5, 2.0, 1.0], 1e-14);
 }
 
 #[test]

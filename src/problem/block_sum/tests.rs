@@ -58,7 +58,7 @@ fn a_rescaled_block_is_the_function_with_rescaled_constants() {
         assert_close(
             &[
                 sum.value(&x),
-                sum.conjugate(&x),
+                -sum.pairing(&[0.0; 2], &x),
                 joint.strong_convexity(),
                 joint.reach(),
                 sum.radius().unwrap_or(0.0),
@@ -92,8 +92,8 @@ fn a_function_is_split_as_far_as_it_goes() {
 #[test]
 fn the_value_the_conjugate_and_the_projections_go_block_by_block() {
     let (sum, x, y) = (four_blocks(), [-7.0, 3.0, 4.0, 9.0, 12.0, -16.0], [-3.0, 0.6, 0.8, -7.0, 3.0, 4.0]);
-    assert_eq!([sum.value(&x), sum.conjugate(&y)], [3.0 * 7.0 + 4.0 * 5.0, 5.0 * 7.0 + 12.0 * 5.0]);
-    assert_close(&[sum.pairing(&x, &y)], &[vector::dot(&x, &y) - sum.conjugate(&y)], 1e-13);
+    assert_eq!(sum.value(&x), 3.0 * 7.0 + 4.0 * 5.0);
+    assert_close(&[sum.pairing(&x, &y)], &[vector::dot(&x, &y) - (5.0 * 7.0 + 12.0 * 5.0)], 1e-13);
     let (mut primal, mut dual, mut in_domain) = (x, x, x);
     sum.project(&mut primal);
     sum.project_dual(&mut dual);

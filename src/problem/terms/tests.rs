@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::function::{
-    Ball, ElasticNet, EuclideanNorm, Interval, L1, LeastSquares, Logistic, MapBounds, Proximable,
-    QuadraticMap, Quartic,
+    Ball, EuclideanNorm, Interval, L1, LeastSquares, Logistic, MapBounds, QuadraticMap, Quartic,
 };
 use crate::problem::mixed::{self, differences, rows};
 use crate::problem::samples::{self, assert_close};
@@ -29,24 +28,6 @@ fn the_stationary_slope_is_minus_the_gradient_of_the_lagrangian() {
     let negated =
         |x: &[f64]| -terms.smooth_value(x, &terms.image(x)) - vector::dot(&multiplier, &problem.image(x));
     assert_close(&terms.stationary_slope(&x, &terms.image(&x), &multiplier), &differences(negated, &x), 1e-8);
-}
-
-#[test]
-fn the_conjugate_of_g_is_that_of_each_block_with_its_ridge() {
-    let (net, ball) = (ElasticNet::new(3.0, 5.0).unwrap(), Ball::new(7.0).unwrap());
-    let builder =
-        Problem::builder(4).regularizer_on(0..1, net.clone()).regularizer_on(1..2, L1::new(3.0).unwrap());
-    let problem = builder.regularizer_on(2..4, ball).build().unwrap();
-    let slope = problem.terms().nearest_regularizer_slope(&[-9.0, -9.0, 3.0, 4.0]);
-    assert_eq!(slope, [-9.0, -3.0, 3.0, 4.0]);
-    assert_close(
-        &[problem.terms().regularizer_conjugate(&slope)],
-        &[net.conjugate(&[-9.0]) + 7.0 * 5.0],
-        1e-13,
-    );
-    // 20x − 2x² still rises at the bound.
-    let bounded = Problem::builder(1).regularizer(Interval::at_most([3.0])).ridge(4.0).build().unwrap();
-    assert_eq!(bounded.terms().regularizer_conjugate(&[20.0]), 20.0 * 3.0 - 2.0 * 9.0);
 }
 
 /// x ↦ x, of which nothing more is known.

@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 use num_traits::float::FloatCore;
 
 use crate::function::{Class, RowLoss};
+use crate::linalg::vector;
 use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
 
@@ -78,7 +79,10 @@ pub(super) fn primal_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f6
         )
     };
     let unconstrained = (0..columns.len()).map(|j| terms.linear[j].to_f64() / curvature(terms, j));
-    typical(times(targets.chain(positions(&terms.outer)), rows))
+    let sides: Vec<f64> = times(targets.chain(positions(&terms.outer)), rows).collect();
+    // What is left of 0.1 + 0.2 − 0.3 says nothing of the solution's size.
+    let dust = 4.0 * f64::EPSILON * vector::largest(&sides);
+    typical(sides.into_iter().filter(|side| side.abs() > dust))
         .or_else(|| typical(over(positions(&terms.regularizer), columns)))
         .or_else(|| lengths(&widths))
         .or_else(|| typical(over(unconstrained, columns)))

@@ -8,8 +8,8 @@ use std::borrow::Cow;
 pub(crate) use equilibration::Scalings;
 use magnitudes::{dual_size, image_size, primal_size};
 
-use super::{Problem, Terms};
-
+use super::{Joint, Problem, Terms};
+use crate::function::RowLoss;
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
@@ -57,9 +57,40 @@ impl<T: Real> Units<T> {
         }
     }
 
-    /// The length, once rescaled, of a vector with an entry for each row of h.
-    pub(crate) fn norm_of_rows(&self, values: &[T]) -> T {
-        vector::sum_pairs(values, &self.rows, |value, unit| (value * unit).squared()).sqrt()
+    /// The units of another problem on the same variables, and rows of length 1 in those.
+    pub(crate) fn with_unit_rows(problem: &Problem<T>, other: &Self) -> Self {
+        let (terms, columns) = (problem.terms(), &other.columns);
+        let length = |i: usize| {
+            vector::norm(&Vec::from_iter(terms.matrix.row(i).iter().map(|(j, entry)| entry * columns[j])))
+        };
+        let mut lengths: Vec<T> = (terms.fit.len()..terms.matrix.rows()).map(length).collect();
+        terms.outer.each_joint(&mut lengths, |_, block| block.fill(vector::largest(block)));
+        let rows = lengths
+            .into_iter()
+            .map(|length| if length > T::ZERO { length.recip() } else { T::ONE })
+            .collect();
+        Self { rows, ..other.clone() }
+    }
+
+    /// Units for a fit that cost no pass over the data: each column alone is as long as the targets.
+    pub(crate) fn of_fit(problem: &Problem<T>) -> Self {
+        let (terms, origin) = (problem.terms(), vec![T::ZERO; problem.terms().matrix.rows()]);
+        let at_origin = terms.smooth_value(&vec![T::ZERO; problem.variables()], &origin) - terms.constant
+            + terms.outer.value(&origin[terms.fit.len()..]);
+        let of_loss =
+            |loss: &RowLoss<T>| if let RowLoss::Huber { target, .. } = *loss { target } else { T::ONE };
+        let mut targets: Vec<T> = terms.fit.iter().map(of_loss).collect();
+        targets.extend(terms.outer.joints.iter().map(Joint::reach));
+        let usable = |size: T| if (size + size.recip()).is_finite() { size } else { T::ONE };
+        let (length, rows) = (usable(vector::norm(&targets)), T::count(origin.len().max(1)));
+        let mut columns: Vec<T> =
+            terms.matrix.column_norms().iter().map(|&norm| usable(length / norm / rows.sqrt())).collect();
+        terms.regularizer.each_joint(&mut columns, |_, block| block.fill(vector::largest(block)));
+        Self {
+            columns,
+            rows: vec![rows.sqrt() / length; problem.multipliers()],
+            objective: usable(rows / at_origin),
+        }
     }
 
     /// Units from the data alone, so that the same problem in other units is rescaled to the same one.

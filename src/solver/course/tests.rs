@@ -39,8 +39,9 @@ fn follow(
     )
 }
 
+/// It is too large for the finish to be run on one idle step.
 fn regression() -> Problem<f64> {
-    lad(&matrix(9, 4, 1.0, 0), &vector(9, 0), 0.3)
+    lad(&matrix(60, 20, 1.0, 0), &vector(60, 0), 0.3)
 }
 
 #[test]
@@ -62,7 +63,7 @@ fn the_next_solver_takes_over_only_from_one_that_gives_up() {
 
 #[test]
 fn a_feasible_point_is_sought_only_by_an_adaptive_solve_that_gives_up_without_one() {
-    let problem = basis_pursuit(&matrix(2, 5, 1.0, 0), &[3.0, 5.0]);
+    let problem = basis_pursuit(&matrix(20, 60, 1.0, 0), &vector(20, 0));
     let stages = |settings: Solver<f64>| follow(&settings, &problem, vec![idler()]).1.len();
     assert_eq!(stages(Solver::new()), 2);
     assert_eq!(stages(Solver::new().rho(0.7)), 1);
@@ -74,27 +75,19 @@ fn only_newton_under_the_adaptive_schedule_gets_g_moved_into_h() {
     let multipliers =
         |settings: Solver<f64>, solver| follow(&settings.max_outer(1), &regression(), vec![solver]).1[0].1;
     let newton = || choice(Newton, f64::INFINITY);
-    assert_eq!(multipliers(Solver::new(), newton()), 9 + 4);
-    assert_eq!(multipliers(Solver::new(), idler()), 9);
-    assert_eq!(multipliers(Solver::new().kkt(true), newton()), 9);
-    assert_eq!(multipliers(Solver::new().rho(0.7), newton()), 9);
-    assert_eq!(multipliers(Solver::new().schedule(Schedule::EarlyStop), newton()), 9);
+    assert_eq!(multipliers(Solver::new(), newton()), 60 + 20);
+    assert_eq!(multipliers(Solver::new(), idler()), 60);
+    assert_eq!(multipliers(Solver::new().kkt(true), newton()), 60);
+    assert_eq!(multipliers(Solver::new().rho(0.7), newton()), 60);
+    assert_eq!(multipliers(Solver::new().schedule(Schedule::EarlyStop), newton()), 60);
 }
 
 #[test]
-fn only_the_adaptive_schedule_returns_a_point_that_is_not_one_of_its_iterates() {
-    let problem = basis_pursuit(&matrix(3, 7, 1.0, 1), &vector(3, 1));
-    for (settings, is_polished) in
-        [(Solver::new(), true), (Solver::new().schedule(Schedule::EarlyStop), false)]
-    {
-        let mut iterates = Vec::new();
-        let solution = settings.inner(Interior).tolerance(1e-4).solve_observed(&problem, |step| {
-            iterates.push(step.x.to_vec());
-            ControlFlow::Continue(())
-        });
-        let solution = solution.unwrap();
-        assert_eq!((solution.status, iterates.contains(&solution.x)), (Status::Optimal, !is_polished));
-    }
+fn only_under_the_adaptive_schedule_does_the_finish_go_ahead_of_the_method() {
+    let problem = lad(&matrix(9, 4, 1.0, 0), &vector(9, 0), 0.3);
+    let status = |settings: Solver<f64>| follow(&settings, &problem, vec![idler()]).0.status;
+    assert_eq!(status(Solver::new()), Status::Optimal);
+    assert_eq!(status(Solver::new().schedule(Schedule::EarlyStop)), Status::IterationLimit);
 }
 
 #[test]

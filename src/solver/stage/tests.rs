@@ -1,6 +1,7 @@
 //! What the loop counts, hands on and ends on.
 
 use super::*;
+use crate::certificate::Judge;
 use crate::inner::Family;
 use crate::outer::Rule;
 use crate::outer::scripted::{EPOCH, Script, Walker};
@@ -70,9 +71,9 @@ impl Trial {
         run.allowance = self.allowance;
         run.context.limits.interrupt = Some(self.walker.flag.clone());
         let (units, start) = (Units::identity(&problem), Pair::origin(&problem));
-        let mut incumbent = Incumbent::new(&problem, &units, 1e-9, &start, self.polishes);
+        let mut search = Search::new(Judge::new(&problem, units, 1e-9, 1e6), &start, self.polishes);
         let mut rule = Wishes(Script { budget: BUDGET, ..Script::default() }, self.wishes);
-        let end = run.stage(&Form::unchanged(&problem), &self.walker, &mut rule, &start, &mut incumbent);
+        let end = run.stage(&Form::unchanged(&problem), &self.walker, &mut rule, &start, &mut search);
         let iterations = run.inner_iterations;
         assert_eq!(
             iterations.div_ceil(BUDGET),
@@ -120,7 +121,7 @@ fn the_observer_and_the_rule_can_each_end_the_stage() {
 }
 
 #[test]
-fn a_last_polish_can_turn_giving_up_into_a_certificate() {
+fn a_last_finish_can_turn_giving_up_into_a_certificate() {
     let wishes = vec![Next::GiveUp(Status::PrecisionLimit)];
     let (end, steps) = Trial { wishes, polishes: true, ..Trial::new(29.9 / BUDGET as f64) }.run();
     assert!(

@@ -74,7 +74,13 @@ impl<'a, T: Real> Ledger<'a, T> {
             let (point, mut rows) = (values::<T>(x), vec![T::ZERO; curved.rows.len()]);
             curved.map.evaluate(&point, &mut rows);
             let size = curved.map.bounds(&vec![T::ZERO; x.len()], T::of(length(&cast(&point)))).size.to_f64();
-            curved.rows.clone().zip(rows).for_each(|(i, row)| image[i] = Bounded::computed(row, size));
+            for (i, row) in curved.rows.clone().zip(rows) {
+                image[i] = self.terms.quadratic_row(i).map_or(Bounded::computed(row, size), |own| {
+                    let part =
+                        |j: usize| (self.dot(own.hessian.row(j), x) / 2.0 + own.linear[j].widen()) * x[j];
+                    self.total(&mut (0..x.len()).map(part).chain([Bounded::exact(own.constant)]))
+                });
+            }
         }
         image
     }
@@ -134,7 +140,9 @@ impl<'a, T: Real> Ledger<'a, T> {
             }
             let reach = if is_slope { 0.0 } else { joint.reach().to_f64() };
             let error = blur(&block)
-                + self.rounding * (length(&values(&block)) + reach) * (block.len() as f64).sqrt();
+                + Float::of::<T>().rounding()
+                    * (length(&values(&block)) + reach)
+                    * (block.len() as f64).sqrt();
             for (k, &place) in joint.places.iter().enumerate() {
                 excess[place] = Bounded::exact(given[k] - nearest[k]).widened(error);
             }
@@ -206,52 +214,24 @@ impl<'a, T: Real> Ledger<'a, T> {
         self.value(&self.terms.regularizer, x) + self.total(&mut ridge)
     }
 
-    /// What g cannot have of `wanted` as a slope, and g* at the rest.
-    pub(super) fn regularizer_conjugate(
-        &self,
-        wanted: &[Bounded],
-        near: &[Bounded],
-    ) -> (Vec<Bounded>, Bounded) {
-        let (g, ridge) = (&self.terms.regularizer, &self.terms.ridge);
-        // Under a ridge ρ every slope is admitted, and the supremum is at the proximal point of slope/ρ.
-        let steps: Vec<T> =
-            ridge.iter().map(|&ridge| if ridge > T::ZERO { ridge.recip() } else { T::ONE }).collect();
-        let mut best: Vec<T> =
-            wanted.iter().zip(&steps).map(|(slope, &step)| T::narrow(slope.value) * step).collect();
-        g.prox(&mut best, &steps);
-        let shares: Vec<Bounded> =
-            (0..wanted.len()).map(|j| wanted[j] - (ridge[j] * best[j]).widen()).collect();
-        let mut residual = self.excess(g, &shares, true);
-        let admitted: Vec<Bounded> =
-            shares.iter().zip(&residual).map(|(&share, residual)| share - residual.value).collect();
-        let mut of_ridge = Bounded::ZERO;
-        for j in (0..wanted.len()).filter(|&j| ridge[j] > T::ZERO) {
-            of_ridge = of_ridge
-                + (wanted[j] - admitted[j].value).widened(self.rounding * wanted[j].value().abs()).squared()
-                    / (ridge[j] + ridge[j]).widen();
-            residual[j].value = F128::ZERO;
-        }
-        (residual, self.conjugate(g, &admitted, near) + of_ridge)
+    /// F(x), and each row of h less its projection on the domain.
+    pub(super) fn objective_and_violation(&self, x: &[Bounded]) -> (Bounded, Vec<Bounded>) {
+        let (image, first) = (self.image(x), self.terms.fit.len());
+        let of_fit = self.total(&mut (0..first).map(|i| self.row_loss(i, image[i]).0));
+        let objective =
+            of_fit + self.rowless(x).0 + self.regularizer(x) + self.value(&self.terms.outer, &image[first..]);
+        (objective, self.excess(&self.terms.outer, &image[first..], false))
     }
 
     /// F(x), and the distance from p₂(x) to K.
     pub(crate) fn objective_and_infeasibility(&self, x: &[T]) -> (Bounded, Bounded) {
-        let (x, first) = (exact(x), self.terms.fit.len());
-        let image = self.image(&x);
-        let of_fit = self.total(&mut (0..first).map(|i| self.row_loss(i, image[i]).0));
-        let violation =
-            self.excess(&self.terms.outer, &image[first..], false).split_off(self.terms.loss_rows);
+        let (objective, mut violation) = self.objective_and_violation(&exact(x));
+        let violation = violation.split_off(self.terms.loss_rows);
         let distance = Bounded::rounded(
             length(&values(&violation)).into(),
             self.rounding.max(Float::F64.rounding()),
             0.0,
         );
-        (
-            of_fit
-                + self.rowless(&x).0
-                + self.regularizer(&x)
-                + self.value(&self.terms.outer, &image[first..]),
-            distance.widened(blur(&violation)),
-        )
+        (objective, distance.widened(blur(&violation)))
     }
 }

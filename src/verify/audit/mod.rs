@@ -1,8 +1,9 @@
 //! The theory, checked on a run whose optimum nobody knows. The duality gap encloses each H_s*.
 
+mod enclosure;
 mod ending;
 pub(super) mod ledger;
-pub(super) mod promise;
+mod promise;
 mod rays;
 pub(super) mod reading;
 

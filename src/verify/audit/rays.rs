@@ -3,31 +3,38 @@
 use super::ledger::{Ledger, exact, inner, roundings, values};
 use crate::function::{Class, Piece};
 use crate::linalg::vector;
-use crate::problem::BlockSum;
+use crate::problem::{BlockSum, Joint, Units};
 use crate::verify::engine::comparison::fact;
-use crate::verify::{Bounded, Comparison, at_most};
+use crate::verify::{Bounded, Comparison, Float, at_most, equal};
 use crate::{F128, Real};
 
 /// A ray's residuals may be the rounding of the judge's own product, beyond that which it forgives.
 const PRODUCTS: f64 = 2.0;
 
-fn is_normalised<T: Real>(ray: &[T]) -> Comparison {
-    fact("the ray's largest entry has size 1", vector::largest(ray) == T::ONE)
+fn is_normalised(ray: &[F128]) -> Comparison {
+    equal("the ray's largest entry has size 1", Bounded::computed(vector::largest(ray), 0.0), 1.0)
+}
+
+/// Whether each cone of the set (side 0), or its dual (side 1), holds its entries. Those that are only rounding count as zeros.
+fn are_in_cones<T: Real>(set: &BlockSum<T>, side: usize, entries: &[Bounded]) -> bool {
+    let entry = |&k: &usize| if entries[k].abs().lower() > 0.0 { entries[k].value() } else { 0.0 };
+    let holds = |joint: &Joint<T>| {
+        joint
+            .conic()
+            .is_none_or(|cone| cone.barrier.holds(side, &Vec::from_iter(joint.places.iter().map(entry)), 0.0))
+    };
+    set.joints.iter().all(holds)
 }
 
 impl<T: Real> Ledger<'_, T> {
-    /// Projecting on a cone spreads the rounding of the block over all its entries.
-    fn projected(&self, set: &BlockSum<T>, ray: &[T]) -> Vec<Bounded> {
-        let mut entries = exact(ray);
-        for joint in &set.joints {
-            let noise = self.rounding * vector::norm(&joint.gather(ray)).to_f64();
-            joint.places.iter().for_each(|&i| entries[i].error = noise);
-        }
-        entries
+    /// The same ledger, with the rounding of `f64` at the most. That of `f32` could hide a whole margin.
+    fn for_rays(&self) -> Self {
+        Self { rounding: self.rounding.min(Float::F64.rounding()), ..*self }
     }
+
     /// ⟨y, p(x)⟩ is above all of K's ⟨y, ·⟩, for every x in the domain of g.
-    pub(crate) fn farkas(&self, ray: &[T], near: &[T]) -> Vec<Comparison> {
-        let (terms, x, y) = (self.terms, exact(near), exact(ray));
+    pub(crate) fn farkas(&self, ray: &[F128], near: &[T], units: &Units<T>) -> Vec<Comparison> {
+        let (this, terms, x, y) = (self.for_rays(), self.terms, exact(near), exact(ray));
         let (set, domain) = (terms.outer.domain(), terms.regularizer.domain());
         let mut checks = vec![
             is_normalised(ray),
@@ -37,11 +44,14 @@ impl<T: Real> Ledger<'_, T> {
                 1.0,
             )
             .unranked(),
+            fact(
+                "each dual cone holds the ray, entry by entry",
+                are_in_cones(&set, 1, &Vec::from_iter(y.iter().map(|&y| -y))),
+            ),
         ];
         // A nonlinear row is judged by its tangent at a point that the solution does not keep.
         if terms.curved.is_empty() {
-            let wanted =
-                self.pull(&x, &[vec![Bounded::ZERO; terms.fit.len()], self.projected(&set, ray)].concat());
+            let wanted = this.pull(&x, &[vec![Bounded::ZERO; terms.fit.len()], y.clone()].concat());
             let residual = self.excess(&domain, &wanted, true);
             let held: Vec<Bounded> = wanted
                 .iter()
@@ -55,7 +65,12 @@ impl<T: Real> Ledger<'_, T> {
                 roundings(&residual),
                 PRODUCTS,
             ));
-            checks.push(fact("the ray separates, beyond rounding", margin.lower() > 0.0));
+            let dust: f64 = y
+                .iter()
+                .zip(&units.rows)
+                .map(|(y, unit)| T::EPSILON.to_f64() * y.value().abs() / unit.to_f64())
+                .sum();
+            checks.push(fact("the ray separates, beyond rounding and dust", margin.lower() > dust));
         }
         checks
     }
@@ -84,20 +99,19 @@ impl<T: Real> Ledger<'_, T> {
     }
 
     /// The direction keeps every feasible point feasible, and lowers the objective at a steady rate.
-    pub(crate) fn descent(&self, ray: &[T]) -> Vec<Comparison> {
-        let (terms, along, first) =
-            (self.terms, self.projected(&self.terms.regularizer.domain(), ray), self.terms.fit.len());
+    pub(crate) fn descent(&self, ray: &[F128]) -> Vec<Comparison> {
+        let (this, terms, along, first) = (self.for_rays(), self.terms, exact(ray), self.terms.fit.len());
         let mut image: Vec<Bounded> =
-            (0..terms.matrix.rows()).map(|i| self.dot(terms.matrix.row(i), &along)).collect();
+            (0..terms.matrix.rows()).map(|i| this.dot(terms.matrix.row(i), &along)).collect();
         let mut hessians: Vec<_> = terms.quadratic.iter().collect();
         for (i, row) in (first..image.len()).filter_map(|i| Some((i, terms.quadratic_row(i)?))) {
             image[i] =
-                self.total(&mut row.linear.iter().zip(&along).map(|(&cost, &along)| along * cost.widen()));
+                this.total(&mut row.linear.iter().zip(&along).map(|(&cost, &along)| along * cost.widen()));
             hessians.push(&row.hessian);
         }
         let mut bends: Vec<Bounded> = hessians
             .iter()
-            .flat_map(|hessian| (0..ray.len()).map(|j| self.dot(hessian.row(j), &along)))
+            .flat_map(|hessian| (0..ray.len()).map(|j| this.dot(hessian.row(j), &along)))
             .collect();
         bends.extend(terms.ridge.iter().zip(&along).map(|(&ridge, &along)| along * ridge.widen()));
         let ((of_g, outside), (of_h, blocked)) =
@@ -110,6 +124,7 @@ impl<T: Real> Ledger<'_, T> {
         vec![
             is_normalised(ray),
             at_most("the ray stays feasible, to rounding", Real::max(outside, blocked), PRODUCTS),
+            fact("each cone holds the ray, entry by entry", are_in_cones(&terms.outer, 0, &image[first..])),
             at_most("no square grows along the ray, to rounding", roundings(&bends), PRODUCTS),
             fact("the objective falls along the ray", rate.upper() < 0.0),
         ]

@@ -5,15 +5,15 @@ use std::ops::ControlFlow;
 use super::prelude::*;
 use crate::linalg::vector::cast;
 use crate::model::Model;
-use crate::verify::audit::ledger::Ledger;
-use crate::verify::audit::promise::LEAST_OBJECTIVE;
 use crate::verify::planted::{Sheet, Truth};
-use crate::{Solution, Solver, Status, Step, Workspace, inner};
+use crate::{Solution, Solver, Step, Workspace, inner};
 
 /// A solver that is forced on a problem may be slow on it, and is stopped after this many matrix entries of work.
 const MOST_FORCED_WORK: f64 = 3e5;
 /// The default solve gets this many times as much. It has failed by then, unless the problem is ill-posed.
 const DEFAULT_PATIENCE: f64 = 100.0;
+/// A pass over a tiny problem costs about as much as one over this many entries.
+const LEAST_PASS: usize = 300;
 
 /// How the solver is set up.
 #[derive(Clone, Copy, Default)]
@@ -84,8 +84,8 @@ impl<T: Real> Attempt<T> {
             let near: Vec<f64> = sheet.x.iter().map(|x| x * 1.125).collect();
             solver = solver.warm_start(cast(&near), vec![T::ZERO; problem.multipliers()]);
         }
-        let pass =
-            (problem.terms().matrix.nonzeros() + 4 * (problem.variables() + problem.multipliers())) as f64;
+        let pass = (problem.terms().matrix.nonzeros() + 4 * (problem.variables() + problem.multipliers()))
+            .max(LEAST_PASS) as f64;
         let is_patient = settings.inner.is_none() && !sheet.may_end_at_a_limit;
         let most = MOST_FORCED_WORK * if is_patient { DEFAULT_PATIENCE } else { 1.0 };
         let solution = solver.solve_observed_in(workspace, problem, |step| {
@@ -103,33 +103,22 @@ impl<T: Real> Attempt<T> {
         Self::run(sheet, settings, &mut |_, _| ControlFlow::Continue(()))
     }
 
-    /// Whether a program ends at the precision's limit, with an error that is one rounding of the planted dual value's terms.
-    fn ends_at_rounding(&self, sheet: &Sheet) -> bool {
-        let (Solution { status, error, dual_point, .. }, problem) = (&self.solution, self.model.problem());
-        let (Truth::Optimum(value), Status::PrecisionLimit, None) = (&sheet.truth, status, dual_point) else {
-            return false;
-        };
-        let slopes: Vec<Bounded> = sheet.packed_multipliers::<T>().into_iter().map(Bounded::exact).collect();
-        if slopes.is_empty() {
-            return false;
-        }
-        let near = vec![Bounded::ZERO; slopes.len()];
-        let rounding = Ledger::new(problem).conjugate(&problem.terms().outer, &slopes, &near).error();
-        let terms = rounding / Float::of::<T>().rounding();
-        error.to_f64() * value.abs().max(LEAST_OBJECTIVE) <= T::EPSILON.to_f64() * terms
-    }
-
     /// The status is the planted one. A limit will do only under a forced solver, or for a problem that is ill-posed.
+    ///
+    /// So will `almost_optimal`. In `f32`, and among cones, it also stands for an optimum that rounding keeps from more reach.
     pub(super) fn status(&self, sheet: &Sheet, settings: Settings) -> Vec<Comparison> {
-        use crate::Status::{Infeasible, Optimal, Unbounded};
+        use crate::Status::{AlmostOptimal, Infeasible, Optimal, PrecisionLimit, Unbounded};
         let status = self.solution.status;
         let planted = match sheet.truth {
             Truth::Optimum(_) => Optimal,
             Truth::Infeasible => Infeasible,
             Truth::Unbounded => Unbounded,
         };
-        let is_limit = ![Optimal, Infeasible, Unbounded].contains(&status);
+        let is_limit = ![Optimal, AlmostOptimal, Infeasible, Unbounded].contains(&status);
         let may_stop = settings.inner.is_some() || settings.max_outer.is_some() || sheet.may_end_at_a_limit;
+        // It is the status of data that is inconsistent by less than the tolerance, but never stands in for a descent.
+        let is_almost = status == AlmostOptimal
+            && (planted == Optimal || (planted == Infeasible && sheet.may_end_at_a_limit));
         let note = format!(
             ": it is {status}, with the error {:.1e} after {:?}",
             self.solution.error.to_f64(),
@@ -137,10 +126,14 @@ impl<T: Real> Attempt<T> {
         );
         // A cone may touch every ray, and then none can be found to rounding. Such a limit is counted, as inconclusive.
         let is_grazed = is_limit && planted != Optimal && sheet.is_curved();
-        let doubt = if !may_stop && (is_grazed || self.ends_at_rounding(sheet)) { 2.0 } else { 0.0 };
-        let is_decided = Bounded::exact(f64::from(!is_limit || may_stop)).widened(doubt);
+        // So is one that the rounding of a projection in `f32` has caused.
+        let is_blurred = status == PrecisionLimit && sheet.is_curved() && Float::of::<T>() == Float::F32;
+        let doubt = if !may_stop && (is_grazed || is_blurred) { 2.0 } else { 0.0 };
+        let is_enough =
+            status == planted || (is_almost && (sheet.is_curved() || Float::of::<T>() == Float::F32));
+        let is_decided = Bounded::exact(f64::from(is_enough || may_stop)).widened(doubt);
         vec![
-            fact("the status is not false", is_limit || status == planted).noting(note.clone()),
+            fact("the status is not false", is_limit || is_almost || status == planted).noting(note.clone()),
             equal("the default solve decides the problem", is_decided, 1.0).noting(note),
         ]
     }

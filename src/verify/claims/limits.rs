@@ -65,7 +65,8 @@ fn interrupted<T: Real>(sheet: &Sheet, settings: Settings, share: f64) -> Checks
     let (cut, heard) = reported::<T>(&mut workspace, sheet, settings, Some(quiet))?;
     let (until, status) = (all.len().min(quiet + 1), cut.solution.status);
     let is_outer = |report: &Report| matches!(report, Report::Outer(..));
-    let is_decided = [Status::Optimal, Status::Infeasible, Status::Unbounded].contains(&status);
+    let is_decided =
+        [Status::Optimal, Status::AlmostOptimal, Status::Infeasible, Status::Unbounded].contains(&status);
 
     let took_a_path = whole.solution.inner_solvers.iter().any(|name| name == "interior");
     // The inner solve may have been about to end, and then its outer step is whole.

@@ -16,7 +16,6 @@ pub(super) mod hypotheses;
 pub(super) mod inner;
 pub(super) mod interior_step;
 pub(super) mod invariants;
-pub(super) mod judge;
 pub(super) mod kkt;
 pub(super) mod limits;
 pub(super) mod models;

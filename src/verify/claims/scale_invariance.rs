@@ -53,7 +53,7 @@ fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<Shape>> {
     let Attempt { solution, .. } = Attempt::<T>::run(sheet, settings, &mut |model, step| {
         let costs =
             [model.problem(), step.subproblem.problem()].map(|own| largest(&own.terms().linear) > T::ZERO);
-        is_whole = step.form.basis.is_none() && (costs[1] || !costs[0]);
+        is_whole = !step.form.has_basis && (costs[1] || !costs[0]);
         if !is_whole {
             return ControlFlow::Break(());
         }

@@ -5,22 +5,20 @@ use std::ops::ControlFlow;
 use super::attempt::{Attempt, Settings, optimum};
 use super::doctored::Doctored;
 use super::prelude::*;
-use crate::certificate::Judge;
+use crate::certificate::{Judge, RayJudge, default_reach};
+use crate::function::Piece;
 use crate::linalg::Random;
 use crate::linalg::random::gaussian;
 use crate::linalg::vector::cast;
-use crate::problem::{Pair, Units};
+use crate::problem::Units;
+use crate::solver::Certificate;
 use crate::verify::audit::ledger::Ledger;
-use crate::verify::audit::promise::LEAST_OBJECTIVE;
 use crate::verify::instance::shipped;
-use crate::verify::planted::{AWKWARD, MODELS, PROGRAMS, Recipe, Sheet};
+use crate::verify::planted::{AWKWARD, FAINT, MODELS, PROGRAMS, Recipe, Sheet, Truth};
 use crate::{Problem, Solver, Status};
 
-/// A point that meets its constraints only to the tolerance can move the objective by this many tolerances.
-pub(super) const LEVERAGE: f64 = 100.0;
-
 pub(super) fn any_solvable(draw: &mut Draw) -> Sheet {
-    Recipe::draw(draw, &[&MODELS[..], &PROGRAMS, &MODELS, &PROGRAMS, &AWKWARD].concat())
+    Recipe::draw(draw, &[&MODELS[..], &PROGRAMS, &MODELS, &PROGRAMS, &AWKWARD, &FAINT].concat())
         .solvable(draw.float())
 }
 
@@ -29,44 +27,72 @@ pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     claims.into_iter().flat_map(|(_, checks)| checks).collect()
 }
 
-/// An optimal point's objective is near the planted optimum.
-pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Option<Comparison> {
-    let (problem, best) = (attempt.model.problem(), optimum(sheet));
-    let objective = Ledger::new(problem).objective_and_infeasibility(&attempt.solution.x).0;
-    let (error, scale) = ((objective - best).abs(), objective.error() / Float::of::<T>().rounding());
-    let comparison = match (attempt.solution.dual_point.is_some(), problem.is_constrained()) {
-        (true, false) => at_most(
-            "a model's objective is within the tolerance of the optimum",
-            error,
-            best.abs() * attempt.tolerance,
-        ),
-        // With no multiplier that proves the optimum, a residual moves the objective by its root.
-        _ if sheet.may_end_at_a_limit => at_most(
-            "an ill-posed objective is within the root of the tolerance",
-            error,
-            best.abs().max(1.0) * (LEVERAGE * attempt.tolerance).sqrt(),
-        ),
-        _ => at_most(
-            "residuals move the objective by at most 100 tolerances",
-            error,
-            best.abs().max(LEAST_OBJECTIVE) * (LEVERAGE * attempt.tolerance) + objective.error() * LEVERAGE,
-        ),
+/// The planted optimum. It is exact, but for the factor √2 in the data of a semidefinite cone.
+fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
+    let row = |i: usize| {
+        problem
+            .terms()
+            .matrix
+            .row(i)
+            .iter()
+            .map(|(j, entry)| (entry.to_f64() * sheet.x[j]).abs())
+            .sum::<f64>()
     };
-    (attempt.solution.status == Status::Optimal).then(|| comparison.beside(scale))
+    let multipliers = sheet.multipliers.iter().enumerate().filter(|_| sheet.is_packed());
+    optimum(sheet)
+        .widened(Float::of::<T>().rounding() * multipliers.map(|(i, y)| row(i) * y.abs()).sum::<f64>())
+}
+
+/// The planted optimum, as a bound that comes with no verdict knows it: beyond the reach, only to a rounding of the data.
+fn distant_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Bounded {
+    let (problem, Certificate { slopes, units, reach, .. }) =
+        (attempt.model.problem(), &attempt.solution.certificate);
+    let of_row = |(i, slope): (usize, &F128)| {
+        let entries = problem.terms().matrix.row(i).iter();
+        let distant = entries.filter(|&(j, _)| sheet.x[j].abs() > reach * units.columns[j].to_f64());
+        distant.map(|(j, entry)| (slope.to_f64() * entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
+    };
+    let rounding = T::EPSILON.to_f64().min(f64::EPSILON);
+    planted_optimum(problem, sheet).widened(rounding * slopes.iter().enumerate().map(of_row).sum::<f64>())
+}
+
+/// The enclosure holds the planted optimum, and a solved problem's objective is near it.
+pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Vec<Comparison> {
+    let (problem, solution) = (attempt.model.problem(), &attempt.solution);
+    let (best, allowed) =
+        (planted_optimum(problem, sheet), Ledger::new(problem).allowed_width(solution, attempt.tolerance));
+    let (excess, [low, high]) = (Bounded::exact(solution.objective) - best, solution.enclosure);
+    let size = best.value().abs() + allowed.value() / attempt.tolerance;
+    let known = if solution.status == Status::Optimal { best } else { distant_optimum(attempt, sheet) };
+    let mut checks =
+        Vec::from_iter(low.map(|low| at_most("the lower side is at most the optimum", low.widen(), known)));
+    checks.extend(high.map(|high| at_most("the upper side is at least the optimum", best, high.widen())));
+    checks.extend(match solution.status {
+        Status::Optimal => Some(at_most(
+            "an optimal objective is within the tolerance of the optimum",
+            excess.abs(),
+            allowed,
+        )),
+        // With no multiplier that proves the optimum, a residual can lower the objective by its root.
+        Status::AlmostOptimal => {
+            Some(at_most("no point is far better than one that is almost optimal", excess, allowed * 10.0))
+        }
+        _ => None,
+    });
+    checks.into_iter().map(|check| check.beside(size)).collect()
 }
 
 /// `optimal` implies the manual's promise, and the judge refuses points that break it.
 pub(crate) fn optimal(draw: &mut Draw) -> Checks {
     fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         let attempt = Attempt::<T>::unwatched(sheet, settings)?;
-        Ok([
-            attempt.status(sheet, settings),
-            promises(&attempt),
-            Vec::from_iter(near_the_optimum(&attempt, sheet)),
-        ]
-        .concat())
+        Ok([attempt.status(sheet, settings), promises(&attempt), near_the_optimum(&attempt, sheet)].concat())
     }
-    match draw.choice("kind", &["solved", "solved", "doctored", "doctored", "any-functions"]) {
+    match draw.choice("kind", &["solved", "solved", "doctored", "doctored", "any-functions", "faint"]) {
+        5 => at_precision!(draw.float(), solved)(
+            &Recipe::draw(draw, &FAINT).solvable(draw.float()),
+            Settings::default(),
+        ),
         0 | 1 => at_precision!(draw.float(), solved)(&any_solvable(draw), Settings::draw(draw)),
         2 | 3 => at_precision!(draw.float(), doctored)(draw),
         _ => at_precision!(draw.float(), of_any_functions)(draw),
@@ -86,89 +112,66 @@ fn of_any_functions<T: Real>(draw: &mut Draw) -> Checks {
     Ok(claims.into_iter().flat_map(|(_, checks)| checks).chain([has_no_ray]).collect())
 }
 
+/// The theorem, on a pair that no solver has touched, and `check` on that pair and on the planted one.
 fn doctored<T: Real>(draw: &mut Draw) -> Checks {
     let Doctored { sheet, problem, planted, pair } =
         Doctored::<T>::draw(draw, &[&MODELS[..], &PROGRAMS].concat())?;
     let (problem, units, tolerance) = (&problem, Units::natural(&problem), Solver::<T>::default_tolerance());
-    let judge = Judge::new(problem, &units, tolerance);
-    let mut checks = judged(problem, &judge, pair, optimum(&sheet));
-    // In f32 the rounding of a planted problem's own sums is often above the tolerance.
-    if draw.float() != Float::F32 && optimum(&sheet).value() != 0.0 {
-        let candidate = judge.measure(planted);
-        let bound = judge.bound(
-            &candidate,
-            problem.terms().row_slopes(&candidate.image, &candidate.pair.multipliers),
-            None,
-        );
-        checks.push(
+    let (judge, ledger) =
+        (Judge::new(problem, units.clone(), tolerance, default_reach(tolerance)), Ledger::new(problem));
+    let upper = judge.upper(pair.x.clone(), None);
+    let found =
+        judge.enclose(upper.clone(), cast(&problem.terms().row_slopes(&upper.image, &pair.multipliers)));
+
+    // The least reach at which the planted solution is among the rivals.
+    let of_x = (0..pair.x.len()).map(|j| planted.x[j].abs() / pair.x[j].abs().max(units.columns[j]));
+    let multipliers = judge.multipliers(&found);
+    let of_rows = (0..multipliers.len())
+        .map(|i| planted.multipliers[i].abs() / multipliers[i].abs().max(units.rows[i] / units.objective));
+    let reach = of_x.chain(of_rows).fold(T::ONE, T::max).to_f64()
+        * (1.0 + draw.float().rounding())
+        * draw.scale("reach", 1.0, 1e3);
+    let ([low, high], best) = (judge.sides(&found, reach), planted_optimum(problem, &sheet));
+    let size = best.value().abs() + units.objective.to_f64().recip();
+    let certificate =
+        Certificate { x: cast(&pair.x), slopes: found.lower.slopes.clone(), ray: None, units, reach };
+    let mut checks = ledger.figures(&pair.x, upper.objective, upper.infeasibility);
+    checks.extend(
+        [
+            at_most("the judge's lower side is at most the optimum", low, best),
+            at_most("the judge's upper side is at least the optimum", best, high),
             at_most(
-                "the judge accepts the planted solution",
-                judge.error(&candidate, bound.as_ref()).to_f64(),
-                tolerance.to_f64(),
-            )
-            .unranked(),
-        );
-    }
-    Ok(checks)
-}
+                "the judge's lower side is at most the theorem's",
+                low,
+                ledger.lower(&certificate, &pair.x, reach),
+            ),
+            at_most(
+                "the judge's upper side is at least the theorem's",
+                ledger.upper(&certificate, &certificate.x, reach),
+                high,
+            ),
+        ]
+        .map(|check| check.beside(size).unranked()),
+    );
 
-/// The error that the judge gives a pair is at least the oracle's, and decides its verdict.
-fn judged<T: Real>(problem: &Problem<T>, judge: &Judge<T>, pair: Pair<T>, best: Bounded) -> Vec<Comparison> {
-    let (ledger, tolerance, candidate) =
-        (Ledger::new(problem), Solver::<T>::default_tolerance().to_f64(), judge.measure(pair.clone()));
-    let bound =
-        judge.bound(&candidate, problem.terms().row_slopes(&candidate.image, &pair.multipliers), None);
-    let error = Bounded::computed(judge.error(&candidate, bound.as_ref()), 0.0);
-    let mut checks = ledger.figures(&pair.x, candidate.objective, candidate.infeasibility);
-    checks.push(fact(
-        "the judge's verdict follows its error",
-        judge.optimal(&candidate, bound.as_ref()).is_some() == (error.value() <= tolerance),
-    ));
-    let Some(bound) = bound else {
-        let errors = ledger.errors_within(&pair.x, &candidate.pair.multipliers, tolerance, error.upper());
-        checks.extend([
-            // The oracle divides in f64, whatever the precision.
-            at_most("the judge sees the primal residual", Bounded::computed(errors.primal, 0.0), error),
-            at_most("the judge sees the dual residual", Bounded::computed(errors.dual, 0.0), error),
-            at_most("the judge sees the gap", Bounded::computed(errors.gap, 0.0), error),
-            fact(
-                "the judge calls no infeasible point feasible",
-                !judge.is_feasible(&candidate) || errors.primal <= tolerance,
-            ),
-            fact(
-                "the judge gives no bound from infeasible multipliers",
-                judge.lower_bound(&candidate, None).is_none() || errors.dual <= tolerance,
-            ),
-        ]);
-        return checks;
-    };
-    let (lower, objective) =
-        (Bounded::exact(bound.near(&pair.x)), ledger.objective_and_infeasibility(&pair.x).0);
-    let (value, roundings) = ledger.dual_value(&bound.into_slopes(), &pair.x);
-    let scale = objective.error() / Float::of::<T>().rounding();
-    checks.extend([
-        at_most("the judge's dual point is feasible to rounding", roundings, 1.0),
-        at_most("the judge's bound is at most its dual point's value", lower, value).beside(scale).unranked(),
-        at_most("the judge's bound is at most the optimum", lower, best.widened(value.error()))
-            .beside(scale)
-            .unranked(),
-        at_most("the judge sees a model's residual", ledger.relative_infeasibility(&pair.x), error),
-    ]);
-    checks.extend(error.value().is_finite().then(|| {
-        at_most("the judge sees a model's gap", (objective - lower).abs(), error * lower.abs()).beside(scale)
+    let given = Some(&pair.multipliers[..]).filter(|_| draw.count("has-multipliers", 0..=3) > 0);
+    let check = problem.check(&pair.x, given)?;
+    checks.extend(ledger.figures(&pair.x, check.objective, check.infeasibility));
+    checks.extend((check.status == Status::Optimal).then(|| {
+        at_most(
+            "an answer that passes the check is near the optimum",
+            (Bounded::exact(check.objective) - best).abs(),
+            tolerance.to_f64() * size,
+        )
     }));
-    checks
-}
-
-/// A program's dual value sums the multipliers' products with the rows and with the cones' apexes. This is their size.
-fn cancelled<T: Real>(attempt: &Attempt<T>) -> f64 {
-    let (problem, solution) = (attempt.model.problem(), &attempt.solution);
-    let mut sizes: Vec<f64> = problem.image(&solution.x).iter().map(|row| row.to_f64().abs()).collect();
-    for joint in &problem.terms().outer.joints {
-        let apex = joint.conic().map(|conic| conic.apex).unwrap_or_default();
-        joint.places.iter().zip(apex).for_each(|(&i, entry)| sizes[i] += entry.abs());
-    }
-    sizes.iter().zip(&solution.multipliers).map(|(size, y)| size * y.to_f64().abs()).sum()
+    let status = problem.check(&planted.x, Some(&planted.multipliers))?.status;
+    // Beside a cone's edge, rounding can be all of an optimum that is near zero.
+    let is_owed = !sheet.is_curved() || best.value().abs() > 0.5 * size;
+    checks.push(
+        fact("the planted solution passes the check", status.is_solved() || !is_owed)
+            .noting(format!(": it is {status}")),
+    );
+    Ok(checks)
 }
 
 /// At every step, and at every limit, the bound is at most the planted optimum.
@@ -179,29 +182,24 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
             bounds.extend(step.lower_bound);
             ControlFlow::Continue(())
         })?;
-        let (Attempt { solution, tolerance, .. }, ledger) = (&attempt, Ledger::new(attempt.model.problem()));
-        let rounding = ledger.objective_and_infeasibility(&cast(&sheet.x)).0.error();
-        // A program's dual point is feasible only to the tolerance, which is worth this much at the solution.
-        let sizes = ledger.errors(&solution.x, &solution.multipliers, *tolerance).column_sizes;
-        let worth: f64 = sizes.iter().zip(&sheet.x).map(|(size, x)| tolerance * size * x.abs()).sum();
-        let worth = Bounded::from(worth).widened(Float::of::<T>().rounding() * cancelled(&attempt));
-        let best = optimum(sheet).widened(rounding)
-            + if solution.dual_point.is_some() { Bounded::ZERO } else { worth };
-        let below = |&bound: &T| {
-            at_most("the lower bound is at most the optimum", bound.widen(), best)
-                .beside(rounding / Float::of::<T>().rounding())
-        };
-        let has_bound = fact(
-            "a model always has a bound",
-            solution.dual_point.is_none() || solution.lower_bound.is_some(),
-        );
-        Ok(bounds
-            .iter()
-            .chain(&solution.lower_bound)
-            .map(below)
-            .chain(ledger.lower_bound(solution, *tolerance))
-            .chain([has_bound])
-            .collect())
+        let (problem, solution) = (attempt.model.problem(), &attempt.solution);
+        let best = distant_optimum(&attempt, sheet);
+        let size = solution.certificate.units.objective.to_f64().recip();
+        let below =
+            |bound: T| at_most("the lower bound is at most the optimum", bound.widen(), best).beside(size);
+        let (terms, in_joint) = (problem.terms(), problem.terms().regularizer.in_joint());
+        let is_penalised = |j: usize| in_joint[j] || terms.regularizer.pieces[j] != Piece::FREE;
+        let is_owed = terms.is_regression() && (0..in_joint.len()).all(is_penalised);
+        Ok([
+            bounds.into_iter().map(below).collect(),
+            near_the_optimum(&attempt, sheet),
+            Ledger::new(problem).sides(solution),
+            vec![fact(
+                "a model that penalises each variable has a bound",
+                solution.lower_bound.is_some() || !is_owed,
+            )],
+        ]
+        .concat())
     }
     let (sheet, max_outer) =
         (any_solvable(draw), draw.flag("is-cut-short").then(|| draw.count("steps", 0..=6)));
@@ -211,19 +209,18 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
 /// The oracle accepts whatever the judge makes of the ray with one entry moved, by a few roundings or by much.
 fn doctored_rays<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     let (problem, solution) = (attempt.model.problem(), &attempt.solution);
-    let Some(ray) = &solution.ray else { return Vec::new() };
-    let (units, ledger, mut random) =
-        (Units::natural(problem), Ledger::new(problem), Random::new(ray.len() as u64));
-    let judge = Judge::new(problem, &units, T::of(attempt.tolerance));
-    let near = judge.measure(Pair { x: solution.x.clone(), multipliers: solution.multipliers.clone() });
+    let Certificate { ray: Some(ray), units, reach, .. } = &solution.certificate else { return Vec::new() };
+    let (ledger, mut random) = (Ledger::new(problem), Random::new(ray.len() as u64));
+    let judge = Judge::new(problem, units.clone(), T::of(attempt.tolerance), T::of(*reach));
+    let (near, rays) = (judge.upper(solution.x.clone(), None), RayJudge::new(judge));
     let doctored = |share: f64| {
         let mut moved = ray.clone();
-        moved[random.below(ray.len())] += T::of(T::EPSILON.to_f64().powf(share) * gaussian(&mut random));
+        moved[random.below(ray.len())] += F128::of(T::EPSILON.to_f64().powf(share) * gaussian(&mut random));
         match solution.status {
             Status::Infeasible => {
-                Some(ledger.farkas(&judge.infeasible(moved, &near).ok()?.into_parts().1?, &solution.x))
+                Some(ledger.farkas(&rays.infeasible(moved, &near).ok()?.into_parts().1?, &solution.x, units))
             }
-            _ => Some(ledger.descent(judge.descent(moved).ok()?.ray())),
+            _ => Some(ledger.descent(rays.descent(moved).ok()?.ray())),
         }
     };
     [0.0, 0.0, 0.25, 0.5, 0.6, 0.7, 0.8].into_iter().filter_map(doctored).flatten().collect()
@@ -232,10 +229,9 @@ fn doctored_rays<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
 fn with_a_ray(draw: &mut Draw, families: &[&'static str], is_infeasible: bool, descends: bool) -> Checks {
     fn solved<T: Real>(sheet: &Sheet, settings: Settings) -> Checks {
         let attempt = Attempt::<T>::unwatched(sheet, settings)?;
-        let has_no_bound = fact(
-            "a ray comes with no lower bound",
-            attempt.solution.ray.is_none() || attempt.solution.lower_bound.is_none(),
-        );
+        let [low, high] = attempt.solution.enclosure;
+        let is_true = if sheet.truth == Truth::Infeasible { high.is_none() } else { low.is_none() };
+        let has_no_bound = fact("no side of the enclosure shuts out an infinite optimum", is_true);
         Ok([attempt.status(sheet, settings), promises(&attempt), vec![has_no_bound], doctored_rays(&attempt)]
             .concat())
     }
@@ -246,10 +242,15 @@ fn with_a_ray(draw: &mut Draw, families: &[&'static str], is_infeasible: bool, d
 /// An infeasible problem is called so, with or without a ray of descent, and the oracle accepts the ray.
 pub(crate) fn infeasible(draw: &mut Draw) -> Checks {
     let descends = draw.flag("descends");
-    with_a_ray(draw, &[&PROGRAMS[..], &["basis-pursuit", "big-m"]].concat(), true, descends)
+    with_a_ray(
+        draw,
+        &[&PROGRAMS[..], &["basis-pursuit", "big-m", "shallow", "shallow"]].concat(),
+        true,
+        descends,
+    )
 }
 
 /// An unbounded problem is called so, and the oracle accepts the ray and the point.
 pub(crate) fn unbounded(draw: &mut Draw) -> Checks {
-    with_a_ray(draw, &PROGRAMS, false, true)
+    with_a_ray(draw, &[&PROGRAMS[..], &["shallow", "shallow"]].concat(), false, true)
 }

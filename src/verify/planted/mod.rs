@@ -5,6 +5,7 @@
 mod awkward;
 mod clutter;
 mod dice;
+mod faint;
 mod fit;
 mod program;
 mod sheet;
@@ -23,6 +24,8 @@ pub(crate) const PROGRAMS: [&str; 7] =
 /// Input as people have it, on which a solver is easily wrong.
 pub(crate) const AWKWARD: [&str; 7] =
     ["big-m", "dates", "small-objective", "near-parallel", "far-solution", "no-interior", "huge-constant"];
+/// Problems whose answer hangs on something far below the tolerance.
+pub(crate) const FAINT: [&str; 6] = ["valley", "links", "wedge", "dust", "twin-columns", "raw-cone"];
 /// Each shape's name, its most rows and columns, and the share of its entries that are not zero.
 const SHAPES: [(&str, usize, usize, f64); 8] = [
     ("tiny", 6, 5, 0.8),
@@ -90,6 +93,7 @@ impl Recipe {
         let sheet = match self.family.parse::<Kind>() {
             Ok(kind) => fit::planted(dice, kind),
             Err(_) if PROGRAMS.contains(&self.family) => program::planted(dice, self.family),
+            Err(_) if FAINT.contains(&self.family) => return faint::planted(dice, self.family, float),
             Err(_) => return awkward::planted(dice, self.family, float),
         };
         sheet.in_other_units(dice, self.octaves)
@@ -106,9 +110,13 @@ impl Recipe {
         let dice = &mut self.dice();
         match self.family {
             "big-m" => awkward::depots(dice, float, false),
+            "shallow" => faint::with_a_ray(dice, is_infeasible, float),
             "basis-pursuit" => fit::clashing(dice).in_other_units(dice, self.octaves),
             family => {
-                program::with_rays(dice, family, is_infeasible, descends).in_other_units(dice, self.octaves)
+                let sheet = program::with_rays(dice, family, is_infeasible, descends);
+                // In `f32` the rounding of √2 in a semidefinite cone's rows can close the only ray of descent.
+                let may_end_at_a_limit = !is_infeasible && float == Float::F32 && sheet.is_packed();
+                Sheet { may_end_at_a_limit, ..sheet.in_other_units(dice, self.octaves) }
             }
         }
     }

@@ -165,6 +165,11 @@ impl Sheet {
         matches!(&self.terms, Statement::Program(costs) if costs.cones.len() + costs.squares.len() > 0)
     }
 
+    /// Whether it has a semidefinite cone, whose entries are packed with a factor that has to be rounded.
+    pub(crate) fn is_packed(&self) -> bool {
+        matches!(&self.terms, Statement::Program(costs) if costs.cones.iter().any(|cone| matches!(cone, Cone::Semidefinite(_))))
+    }
+
     pub(crate) fn sense(&self) -> f64 {
         if matches!(&self.terms, Statement::Program(costs) if costs.is_maximised) { -1.0 } else { 1.0 }
     }

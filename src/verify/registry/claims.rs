@@ -4,8 +4,8 @@ use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
     adaptive, barriers, battery, budget, complexity, constants, envelope, heuristics, hypotheses, inner,
-    interior_step, invariants, judge, kkt, limits, models, natural_units, newton_step, outer, products,
-    progress, proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
+    interior_step, invariants, kkt, limits, models, natural_units, newton_step, outer, products, progress,
+    proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
     warm_start,
 };
 
@@ -50,12 +50,11 @@ fn entry(id: &str, check: Check, effort: Effort, page: &'static str, summary: &'
 fn statements() -> Vec<Claim> {
     let (formula, solve, run) = (Effort::FORMULA, Effort::SUBPROBLEM, Effort::RUN);
     vec![
-        entry("optimal", status::optimal, Effort { trials: 1200, climb: 4, ..SOLVES }, page!("default-solve"), "`optimal` means what the manual says, and the judge refuses doctored points"),
+        entry("optimal", status::optimal, Effort { trials: 1200, climb: 4, ..SOLVES }, page!("default-solve"), "the enclosure holds the optimum, and `optimal` means that it is tight"),
         entry("lower-bound", status::lower_bound, SOLVES, page!("default-solve"), "at every step and limit, the bound is at most the optimum"),
         entry("infeasible", status::infeasible, SOLVES, page!("default-solve"), "an infeasible problem is called so, with a ray that proves it"),
         entry("unbounded", status::unbounded, SOLVES, page!("default-solve"), "an unbounded problem is called so, with a ray that proves it"),
         entry("units", units::units, Effort { trials: 400, ..SOLVES }, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
-        entry("judge", judge::judge, unclimbed(900), page!("default-solve"), "the judge is as strict as the manual says, and no stricter"),
         entry("scale-invariance", scale_invariance::scale_invariance, Effort { trials: 150, ..SOLVES }, page!("default-solve"), "in units that are powers of four apart, a solve takes the same steps"),
         entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
@@ -64,7 +63,7 @@ fn statements() -> Vec<Claim> {
         entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
         entry("forms", heuristics::forms::forms, unclimbed(1600), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
-        entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution or a ray, each polish does its job").only_in(Float::F64),
+        entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution, each polish does its job").only_in(Float::F64),
         entry("steering", heuristics::steering::steering, unclimbed(1000), page!("heuristics"), "β, the budgets and the end of a stage follow their rules").only_in(Float::F64),
         entry("choice", heuristics::choice::choice, unclimbed(240), page!("heuristics"), "`auto` tries the solvers in the documented order").only_in(Float::F64),
         entry("lemma-1", envelope::lemma_1, formula, page!("envelope"), "the envelope of h: its gradient Λ, its two forms and its identities"),
@@ -185,8 +184,18 @@ pub fn questions() -> Vec<Claim> {
     ]
 }
 
+/// Why the claim with this id is checked no longer, if it once was.
+pub fn retirement(id: &str) -> Option<&'static str> {
+    (id == "judge").then_some(
+        "it held thresholds that the judge no longer has; `optimal` and `lower-bound` check its theorem",
+    )
+}
+
 /// The claim or the question with this id.
 pub fn claim(id: &str) -> Result<Claim> {
+    if let Some(reason) = retirement(id) {
+        return Err(Error::invalid(format!("{id:?}"), format!("is a retired claim: {reason}")));
+    }
     let known = claims().into_iter().chain(questions()).find(|claim| claim.id() == id);
     known.ok_or_else(|| Error::invalid(format!("{id:?}"), "is not a claim; `ipalm verify --list` names them"))
 }

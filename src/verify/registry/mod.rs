@@ -7,7 +7,7 @@ mod solvers;
 
 use std::sync::OnceLock;
 
-pub use claims::{claim, claim_of, claims, questions};
+pub use claims::{claim, claim_of, claims, questions, retirement};
 pub use functions::constructors;
 pub(crate) use functions::{Definition, ON_POSITIVE_POINTS, quadratic, simple, smooth};
 pub(crate) use solvers::{Inner, any_solver, some_variant};

@@ -1,5 +1,6 @@
 //! The program, run as a user runs it.
 
+mod check;
 mod exact;
 mod experiments;
 mod files;
@@ -88,7 +89,7 @@ fn answer(output: &Output, status: &str) -> Value {
     let answer: Value =
         serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{}", text(&output.stderr)));
     assert_eq!(answer["status"], status, "{answer}");
-    assert_eq!(output.status.code(), Some(i32::from(status != "optimal")));
+    assert_eq!(output.status.code(), Some(i32::from(!status.ends_with("optimal"))));
     answer
 }
 

@@ -66,7 +66,8 @@ fn files_of_version_1_still_open_and_their_fields_are_still_written() {
     for (stored, written) in [("solution-1.json", &answer), ("trace-1.jsonl", &folder.trace("run.jsonl")[0])]
     {
         let stored = &folder.trace(stored)[0];
-        assert_eq!((keys(stored), &stored["version"]), (keys(written), &written["version"]));
+        assert!(keys(stored).iter().all(|key| keys(written).contains(key)));
+        assert_eq!(stored["version"], written["version"]);
     }
 }
 

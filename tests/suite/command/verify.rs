@@ -30,6 +30,16 @@ fn a_violation_prints_the_command_that_shows_it_again() {
 }
 
 #[test]
+fn a_counter_example_of_a_retired_claim_opens_and_says_so() {
+    let folder = Folder::new();
+    let stored = std::fs::read_to_string(crate::fixtures::path("counter-examples/lemma-10.json")).unwrap();
+    folder.write("old.json", &stored.replace("lemma-10", "judge"));
+    let output = folder.run("verify --replay old.json");
+    assert!(text(&[output.stdout, output.stderr].concat()).contains("retired"));
+    folder.assert_refused("verify judge", "retired");
+}
+
+#[test]
 fn merged_shards_equal_one_run() {
     let (folder, run) = (Folder::new(), "verify lemma-9 --trials 250");
     for index in 1..=2 {

@@ -3,6 +3,7 @@
 mod adaptive;
 mod awkward;
 mod effort;
+mod enclosure;
 mod limits;
 mod refusals;
 mod statuses;

@@ -53,7 +53,8 @@ fn each_claim_has_a_section_on_its_page_and_a_row_in_the_index() {
 fn each_page_and_section_has_a_claim() {
     let claims: Vec<Claim> = claims().into_iter().chain(questions()).collect();
     for (path, page) in files("theory").iter().filter(|(path, page)| {
-        path.extension().unwrap() == "md" && ![theory::INDEX, theory::ERRATA].contains(&page.as_str())
+        path.extension().unwrap() == "md"
+            && ![theory::INDEX, theory::ENCLOSURE, theory::ERRATA].contains(&page.as_str())
     }) {
         let own = || claims.iter().filter(|claim| claim.page() == Some(page));
         assert!(own().next().is_some(), "{} has no claim", path.display());

@@ -32,7 +32,7 @@ fn the_path_has_ended_the_minimiser_and_its_multiplier_in_a_few_steps() {
         let mut x = path.point().to_vec();
         problem.project(&mut x);
         assert!(subproblem.gap(&x) < 1e-8);
-        assert_close(&path.slopes()[problem.terms().fit.len()..], &subproblem.multiplier(&x), 1e-6);
+        assert_close(&path.proposal().1[problem.terms().fit.len()..], &subproblem.multiplier(&x), 1e-6);
     }
 }
 

@@ -13,7 +13,7 @@ const STEPS: usize = 12;
 struct Seen {
     stage: usize,
     solver: String,
-    x: Vec<f64>,
+    error: f64,
     multipliers: usize,
 }
 
@@ -45,7 +45,7 @@ pub(super) fn course(draw: &mut Draw) -> Checks {
     let mut steps = Vec::new();
     let solution = solver.max_outer(STEPS).solve_observed(&problem, |step| {
         let (solver, multipliers) = (step.inner_solver.to_owned(), step.next_multiplier.len());
-        steps.push(Seen { stage: step.stage, solver, x: step.x.to_vec(), multipliers });
+        steps.push(Seen { stage: step.stage, solver, error: step.error, multipliers });
         ControlFlow::Continue(())
     })?;
     assume(!steps.is_empty(), "the start is not the solution")?;
@@ -60,7 +60,7 @@ pub(super) fn course(draw: &mut Draw) -> Checks {
         (matches!(setting, "rho" | "early-stop"), matches!(setting, "default" | "keep-going"));
     let is_short = is_lasso && setting == "default" && forced == "auto" && tolerance >= 1e-13;
     let is_lifted = |step: &Seen| step.multipliers > problem.multipliers();
-    let is_an_iterate = solution.x == problem.origin() || steps.iter().any(|step| step.x == solution.x);
+    let is_near = steps.iter().any(|step| step.error <= tolerance);
     Ok(vec![
         fact("the stages are numbered in turn, and each has one solver", steps.windows(2).all(is_next)),
         fact(
@@ -77,8 +77,8 @@ pub(super) fn course(draw: &mut Draw) -> Checks {
             steps.iter().all(|step| is_lifted(step) == (is_adaptive && step.solver == "newton")),
         ),
         fact(
-            "the paper's algorithms return one of their iterates",
-            is_an_iterate || !matches!(setting, "kkt" | "early-stop"),
+            "under Algorithm 2 the finish waits for a tight enclosure",
+            !has_rates || is_near || !solution.status.is_solved(),
         ),
         fact(
             "a solve that keeps going ends at its limit alone",

@@ -122,6 +122,9 @@ fn at_the_limit(draw: &mut Draw) -> Checks {
             "a square of up to a thousand coupled variables becomes a cone",
             cone.is_some() == (coupled == 1000),
         ),
-        fact("its cone is roundest at the row's side", cone.is_none_or(|cone| cone.apex[..2] == [-1.0, 1.0])),
+        fact(
+            "its cone is roundest at the row's side",
+            cone.is_none_or(|cone| cone.apex[..2] == [-F128::ONE, F128::ONE]),
+        ),
     ])
 }

@@ -5,7 +5,6 @@ use super::reduction::{clash, completeness, first_base, objective, reduction};
 use crate::function::{AbsoluteDeviation, EuclideanNorm, Interval, L1, LeastSquares, Quadratic, Shifted};
 use crate::linalg::vector::{self, cast};
 use crate::model::{Dataset, Kind, Regression};
-use crate::polish::sharpened;
 use crate::presolve::{Base, Basis, Change, Form, Triangle};
 use crate::problem::{Pair, Units};
 use crate::verify::audit::ledger::Ledger;
@@ -84,26 +83,6 @@ fn basis(draw: &mut Draw) -> Checks {
     );
     if repeats && n > 2 && l1 + ridge == 0.0 {
         checks.push(fact("a column that the others span is emptied", lengths[2] == 0.0));
-    }
-    let slopes = seeded.vector(columns.columns, 1.0);
-    checks.push(same(
-        "Aᵀy in the new basis is its sum",
-        &Point::exact(basis.pull(&slopes)),
-        &coarse_point(Float::F64, &columns.times(&exact(&slopes))),
-    ));
-    if loss == 0 && l1 + ridge == 0.0 {
-        let ((slopes, tails), matrix) = (sharpened(&basis, &pair), Plain::of(&matrix));
-        let whole: Vec<Bounded> =
-            slopes.iter().zip(tails).map(|(&slope, tail)| Bounded::from(slope) + tail).collect();
-        let left = matrix.transposed_times(&whole)[1].abs() / (far * vector::norm(&slopes));
-        checks.push(
-            at_most(
-                "sharpened slopes balance the far column beyond their own digits",
-                left,
-                1e-6 * f64::EPSILON,
-            )
-            .unranked(),
-        );
     }
     Ok(checks)
 }

@@ -5,6 +5,5 @@ mod course;
 mod epigraph;
 pub(crate) mod forms;
 pub(crate) mod polishes;
-mod rays;
 mod reduction;
 pub(crate) mod steering;

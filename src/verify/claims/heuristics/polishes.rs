@@ -2,16 +2,12 @@
 
 use nalgebra::DMatrix;
 
-use super::rays::{receding, straightened};
 use crate::Problem;
 use crate::certificate::Judge;
 use crate::function::Piece;
 use crate::linalg::vector::{self, cast};
-use crate::polish::{
-    Align, Effort, Polish, Proposal, Relax, Settle, Site, Slacken, Sparsen, Spread, Stretch,
-};
+use crate::polish::{Align, Effort, Near, Polish, Proposal, Relax, Settle, Site, Sparsen, Spread};
 use crate::problem::{Pair, Units};
-use crate::verify::audit::ledger::Ledger;
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, observed};
 use crate::verify::planted::Recipe;
@@ -50,10 +46,11 @@ impl Scene {
     }
 
     fn propose(&self, polish: &dyn Polish<f64>, x: &[f64], multipliers: &[f64]) -> Vec<f64> {
-        let near = Judge::new(&self.problem, &self.units, NOISE)
-            .measure(Pair { x: x.to_vec(), multipliers: multipliers.to_vec() });
-        match polish.propose(&Site { terms: self.problem.terms(), units: &self.units }, &near) {
-            Some(Proposal::Point(found) | Proposal::Multipliers(found) | Proposal::Slopes(found)) => found,
+        let upper = &Judge::new(&self.problem, self.units.clone(), NOISE, 1.0).upper(x.to_vec(), None);
+        match polish
+            .propose(&Site { terms: self.problem.terms(), units: &self.units }, Near { upper, multipliers })
+        {
+            Some(Proposal::Point(found) | Proposal::Slopes(found)) => found,
             None => x.to_vec(),
         }
     }
@@ -262,37 +259,6 @@ fn sparsen(draw: &mut Draw) -> Checks {
     )])
 }
 
-fn stretch(draw: &mut Draw) -> Checks {
-    let scene = Scene::draw(draw, &["svm"])?;
-    let x: Vec<f64> = scene.best.x.iter().map(|x| 1024.0 * x).collect();
-    let row = |row: &Vec<(usize, f64)>| row.iter().map(|&(j, entry)| (entry * x[j]).abs()).sum();
-    let growth =
-        f64::EPSILON * Plain::of(&scene.problem.terms().matrix).rows.iter().map(row).fold(0.0, f64::max);
-    let moved = vector::difference(&scene.propose(&Stretch, &x, &scene.best.multipliers), &x);
-    let due = observed(&x).times(growth).widened(Float::F64.rounding() * vector::norm(&x));
-    Ok(vec![same("stretch adds the rounding of the largest row", &observed(&moved), &due)])
-}
-
-fn slacken(draw: &mut Draw) -> Checks {
-    let mut scene = Scene::draw(draw, &["linear"])?;
-    let (problem, best) = (scene.problem.clone(), scene.best.clone());
-    let noise = |(y, unit): (&f64, &f64)| {
-        y + unit / scene.units.objective * scene.seeded.number(NOISE * NOISE.sqrt())
-    };
-    let mut noisy: Vec<f64> = best.multipliers.iter().zip(&scene.units.rows).map(noise).collect();
-    problem.terms().outer.project_dual(&mut noisy);
-    let found = scene.propose(&Slacken, &best.x, &noisy);
-    let is_clean = found.len() == noisy.len()
-        && best.multipliers.iter().zip(&found).all(|(best, found)| (*best == 0.0) == (*found == 0.0));
-    let mut checks = vec![fact("slacken clears the multipliers of slack rows, and no others", is_clean)];
-    if is_clean {
-        let [before, after] = [&noisy, &found].map(|own| Ledger::new(&problem).errors(&best.x, own, NOISE));
-        let (before, after) = (before.dual.max(before.gap), after.dual.max(after.gap));
-        checks.push(at_most("and leaves a hundredth of their error", after, 0.01 * before).unranked());
-    }
-    Ok(checks)
-}
-
 pub(crate) fn polishes(draw: &mut Draw) -> Checks {
     let parts: &[Part] = &[
         ("settle", settle),
@@ -301,10 +267,6 @@ pub(crate) fn polishes(draw: &mut Draw) -> Checks {
         ("relax", relax),
         ("relax", relax),
         ("sparsen", sparsen),
-        ("stretch", stretch),
-        ("slacken", slacken),
-        ("ray", straightened),
-        ("recession", receding),
     ];
     any_of(draw, "polish", parts)
 }

@@ -1,6 +1,6 @@
 //! The presolve of a program takes out all that its rules allow, and what it leaves is the same program.
 
-use crate::certificate::Judge;
+use crate::certificate::{Judge, RayJudge};
 use crate::function::{Interval, Piece, Quadratic};
 use crate::presolve::Base;
 use crate::problem::{Pair, Scalings, Units};
@@ -45,8 +45,7 @@ pub(super) fn reduction(draw: &mut Draw) -> Checks {
     if solution.status == Status::Optimal {
         let last = Subproblem::new(form.problem(), solution.x.clone(), solution.multipliers.clone(), 1.0)?;
         let Pair { x, multipliers } = form.leave(&solution.x, &solution.multipliers, &last);
-        let errors = Ledger::new(problem).errors(&x, &multipliers, 1e-6);
-        let error = errors.primal.max(errors.dual).max(errors.gap);
+        let error = problem.check(&x, Some(&multipliers))?.error;
         checks.push(at_most("its solution leads back to one of the whole", error, 1e-6).unranked());
     }
     Ok(checks)
@@ -58,8 +57,9 @@ pub(super) fn clash(draw: &mut Draw) -> Checks {
     assume(!sheet.may_end_at_a_limit, "single rows show it")?;
     let model = sheet.model::<f64>()?;
     let (problem, units) = (model.problem(), Units::natural(model.problem()));
-    let judge = Judge::new(problem, &units, 1.0);
-    let passes = |ray| judge.infeasible(ray, &judge.measure(Pair::origin(problem))).is_ok();
+    let judge = Judge::new(problem, units, 1e-6, 1e5);
+    let (near, rays) = (judge.upper(problem.origin(), None), RayJudge::new(judge));
+    let passes = |ray: Vec<f64>| rays.infeasible(crate::linalg::vector::cast(&ray), &near).is_ok();
     // x ≤ 1 and the row x ≥ 1 + miss, whose terms add up to 2.
     let is_clear = draw.flag("is-clear");
     let miss = 2.0 * 256.0 * f64::EPSILON * if is_clear { 1.25 } else { 0.8 };

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::course::{course, memory, rates};
-use crate::function::{EuclideanNorm, Huber, Interval, L1, LeastSquares, Logistic, Quadratic, Shifted};
+use crate::function::{EuclideanNorm, Huber, Interval, LeastSquares, Logistic, Shifted};
 use crate::inner::{Apg, Cost, Family};
 use crate::outer::{Progress, Rates};
-use crate::problem::{Gradient, Pair, Units};
-use crate::solver::{Adaptive, Allowance, ByThePaper, Direct, Incumbent, Next, Steering};
+use crate::problem::Gradient;
+use crate::solver::{Adaptive, Allowance, ByThePaper, Direct, Next, Steering};
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::Seeded;
 use crate::{Budget, Matrix, Problem, Schedule, Solver, Status, Subproblem};
@@ -221,26 +221,6 @@ fn polishing(draw: &mut Draw) -> Checks {
     Ok(vec![equal("each polish runs as often as its share of the work pays for", runs as f64, due)])
 }
 
-/// Basis pursuit on x = 1, with one multiplier too large. Relaxing mends that, once the objective has settled.
-fn settling(draw: &mut Draw) -> Checks {
-    let (size, tolerance, has_settled) =
-        (draw.spread("size"), draw.scale("tolerance", 1e-9, 1e-4), draw.flag("settled"));
-    let builder = Problem::builder(2).regularizer(L1::new(1.0)?);
-    let problem = builder.constraint(Matrix::identity(2), Interval::equal_to([size; 2])).build()?;
-    let units = Units::identity(&problem);
-    let mut incumbent = Incumbent::new(&problem, &units, tolerance, &Pair::origin(&problem), true);
-    for growth in [0.0, 30.0 * tolerance * if has_settled { 0.8 } else { 1.25 }] {
-        incumbent.consider(
-            &Pair { x: vec![size * (1.0 + growth); 2], multipliers: vec![-1.2, -1.0] },
-            None,
-            None,
-            100.0,
-        );
-    }
-    let is_mended = incumbent.lower_bound() > Some(1.85 * size);
-    Ok(vec![fact("polishes get more of the work once the objective has settled", is_mended == has_settled)])
-}
-
 /// Each setting has its effect on a solve of three steps.
 fn settings(draw: &mut Draw) -> Checks {
     let (rho, problem) = (draw.between("rho", 0.6, 0.9), equation(1.0)?);
@@ -269,48 +249,6 @@ fn settings(draw: &mut Draw) -> Checks {
     ])
 }
 
-/// The least x with x ≥ t, for a tiny t, at a point whose gap passes on the absolute floor.
-fn lingering(draw: &mut Draw) -> Checks {
-    let (least, gap, tolerance) = (draw.scale("optimum", 1e-12, 1e-3), draw.scale("gap", 1e-12, 5e-10), 1e-6);
-    let builder = Problem::builder(1).smooth(Quadratic::linear([1.0]));
-    let problem = builder.constraint(Matrix::identity(1), Interval::at_least([least])).build()?;
-    let (units, pair, polishes) = (
-        Units::identity(&problem),
-        Pair { x: vec![least + gap], multipliers: vec![-1.0] },
-        draw.count("polishes", 0..=3) > 0,
-    );
-    let mut incumbent = Incumbent::new(&problem, &units, tolerance, &Pair::origin(&problem), polishes);
-    let waits = (0..9).take_while(|_| incumbent.consider(&pair, None, None, 0.0).1.is_none()).count();
-    let is_due = polishes && 10.0 * tolerance * (least + gap) < gap && gap < least;
-    Ok(vec![fact(
-        "a tiny optimum that is not zero gets six more steps",
-        (waits, incumbent.has_lingered()) == (6 * usize::from(is_due), is_due),
-    )])
-}
-
-/// x₁ − x₂ ≥ 1 and x₁ − x₂ ≤ 1 − δ. Their ray is beyond rounding near the origin, but not at a point far out.
-fn nearly_feasible(draw: &mut Draw) -> Checks {
-    let (apart, far) = (draw.scale("apart", 1e-11, 1e-9), (draw.count("far", 30..=40) as f64).exp2());
-    let (rows, sides) = (
-        Matrix::from_rows(&[[1.0, -1.0]; 2])?,
-        Interval::new([1.0, -f64::INFINITY], [f64::INFINITY, 1.0 - apart])?,
-    );
-    let problem =
-        Problem::builder(2).smooth(Quadratic::linear([1.0, -1.0])).constraint(rows, sides).build()?;
-    let (units, start) =
-        (Units::identity(&problem), Pair { x: vec![0.999, 0.0], multipliers: vec![-1.0, 0.0] });
-    let (mut incumbent, is_near) =
-        (Incumbent::new(&problem, &units, 1e-12, &start, false), draw.flag("nearly-feasible"));
-    // Its multipliers keep it from being the best point.
-    let step = Pair { x: vec![far + if is_near { 1.0 } else { 2.0 }, far], multipliers: vec![0.0, 1e3] };
-    incumbent.consider(&step, None, None, 0.0);
-    let is_found = incumbent.offer_farkas_ray(&[-1.0, 1.0]).is_some();
-    Ok(vec![
-        fact("the start stays the best point", incumbent.best.pair.x == start.x),
-        fact("a ray has to rule out a step that was nearly feasible", is_found != is_near),
-    ])
-}
-
 pub(crate) fn steering(draw: &mut Draw) -> Checks {
     let parts: &[Part] = &[
         ("adaptive", adaptive),
@@ -319,7 +257,6 @@ pub(crate) fn steering(draw: &mut Draw) -> Checks {
         ("direct", direct),
         ("paper", by_the_paper),
         ("polishing", polishing),
-        ("settling", settling),
         ("settings", settings),
         ("course", course),
         ("course", course),
@@ -327,8 +264,6 @@ pub(crate) fn steering(draw: &mut Draw) -> Checks {
         ("rates", rates),
         ("rates", rates),
         ("rates", rates),
-        ("lingering", lingering),
-        ("nearly-feasible", nearly_feasible),
         ("memory", memory),
     ];
     any_of(draw, "rule", parts)

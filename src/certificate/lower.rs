@@ -1,0 +1,284 @@
+//! The lower side: the Lagrangian's tangent at x, less the conjugates, less Σ|rⱼ|·Xⱼ.
+
+use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
+use super::upper::{NOTICEABLE, Upper};
+use crate::function::{Class, Norm, Piece, RowLoss};
+use crate::linalg::{Precise, vector};
+use crate::problem::{Joint, trusted_rounding};
+use crate::real::{F128, Real};
+
+/// A dual point that the judge has measured. Others can read it, but cannot make one.
+#[derive(Debug)]
+pub(crate) struct Lower<T> {
+    /// Those of f's rows, and then the multipliers.
+    pub(crate) slopes: Vec<F128>,
+    /// q, which the slope of g has to cancel.
+    pub(super) gradient: Vec<T>,
+    pub(super) side: Side,
+}
+
+/// The radius of a cube around 0 that lies in the domain of the block's conjugate, or 0 if none is known.
+fn inner_radius<T: Real>(joint: &Joint<T>) -> T {
+    match joint.norm() {
+        Some(Norm::Group { l1, weight }) => l1 + weight / T::count(joint.places.len()).sqrt(),
+        Some(Norm::Chain { l1, .. }) => l1,
+        _ => T::ZERO,
+    }
+}
+
+/// The largest share of −`gradient`, up to `most`, that is in the domain of the block's conjugate.
+fn feasible_share<T: Real>(joint: &Joint<T>, gradient: &[Precise], most: T) -> T {
+    let (slope, errors): (Vec<T>, Vec<f64>) = gradient.iter().map(|own| own.rounded::<T>()).unzip();
+    let (radius, noise) = (inner_radius(joint), trusted_rounding(vector::norm(&slope)));
+    // If the domain holds a longer slope and a cube around 0, then it holds a small cube around this one.
+    let spare = if radius > T::ZERO { T::of(vector::largest(&errors) + noise) / radius } else { T::ZERO };
+    let is_feasible = |share: T| {
+        let scaled: Vec<T> = slope.iter().map(|&slope| -share * slope).collect();
+        let mut nearest = scaled.clone();
+        joint.project_dual(&mut nearest);
+        vector::distance(&scaled, &nearest) <= share * T::of(noise)
+    };
+    let (mut inside, mut outside) = (T::ZERO, most * (T::ONE + spare));
+    if is_feasible(outside) {
+        return most;
+    }
+    // What is lost is 1 − share, so that is what needs a few digits.
+    while outside - inside
+        > (T::ONE - outside).abs() * T::of(0.01) + T::of(2.0) * T::EPSILON * outside.max(T::ONE)
+    {
+        let middle = (inside + outside).half();
+        if is_feasible(middle) { inside = middle } else { outside = middle }
+    }
+    if radius > T::ZERO || inside > most.half() { inside / (T::ONE + spare) } else { most }
+}
+
+impl<T: Real> Scaled<T> {
+    /// Measures any slopes of the rows, f's included, with the tangent at `near`.
+    pub(crate) fn lower(&self, near: &Upper<T>, mut slopes: Vec<F128>, tolerance: f64) -> Lower<T> {
+        let (terms, x) = (self.terms(), if self.is_regression { Vec::new() } else { near.precise_x() });
+        let blurred = self.confine(&mut slopes);
+        let mut gradient = if self.is_regression {
+            self.shrunk_gradient(near, &mut slopes, tolerance)
+        } else {
+            terms.precise_gradient(&Vec::from_iter(0..x.len()), &x, &slopes)
+        };
+        for (i, noise) in blurred {
+            for (j, entry) in terms.matrix.row(i).iter() {
+                gradient[j].error += noise * entry.to_f64().abs();
+                gradient[j].terms += noise / trusted_rounding(T::ONE) * entry.to_f64().abs();
+            }
+        }
+        let mut side = Side { value: terms.precise_tangent_at_zero(&x, &slopes), residuals: Vec::new() };
+        side.value.error += near.data_error;
+        self.subtract_conjugates_of_rows(&mut side.value, &slopes);
+        self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
+        Lower { slopes, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
+    }
+
+    /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much.
+    fn confine(&self, slopes: &mut [F128]) -> Vec<(usize, f64)> {
+        let (terms, first, mut blurred) = (self.terms(), self.terms().fit.len(), Vec::new());
+        let blocks: Vec<Vec<F128>> = terms
+            .outer
+            .joints
+            .iter()
+            .map(|joint| joint.places.iter().map(|&i| slopes[first + i]).collect())
+            .collect();
+        let ranges = terms
+            .fit
+            .iter()
+            .map(RowLoss::slopes)
+            .chain(terms.outer.pieces.iter().map(|own| (own.low, own.high)));
+        slopes
+            .iter_mut()
+            .zip(ranges)
+            .for_each(|(slope, (low, high))| *slope = (*slope).clamp(low.widen(), high.widen()));
+        for ((joint, cone), mut block) in terms.outer.joints.iter().zip(&self.cones[1]).zip(blocks) {
+            let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
+            if !cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
+                let (given, mut nearest) = (vector::cast::<F128, T>(&block), vector::cast(&block));
+                joint.project_dual(&mut nearest);
+                if cone.is_some() || nearest != given {
+                    block = vector::cast(&nearest);
+                }
+                // Just outside a bounded domain a slope costs its rounding once. Outside a cone it costs that at any reach.
+                if joint.class() == Class::Indicator && (cone.is_some() || nearest != given) {
+                    let noise = trusted_rounding(vector::norm(&given));
+                    blurred.extend(joint.places.iter().map(|&i| (first + i, noise)));
+                }
+            }
+            joint.places.iter().zip(block).for_each(|(&i, slope)| slopes[first + i] = slope);
+        }
+        blurred
+    }
+
+    /// Shrinks a regression's slopes until each penalty can cancel its entries of q, and returns q.
+    fn shrunk_gradient(&self, near: &Upper<T>, slopes: &mut [F128], tolerance: f64) -> Vec<Precise> {
+        let (terms, rounded) = (self.terms(), vector::cast::<F128, T>(slopes));
+        let (g, size) = (&terms.regularizer, vector::norm(&rounded).to_f64());
+        let rough = |((j, pull), norm): ((usize, T), &T)| {
+            let roundings = 0.5 * (terms.matrix.column_length(j) + 2) as f64;
+            Precise::within(pull, roundings * T::EPSILON.to_f64() * size * norm.to_f64())
+        };
+        let pulls = terms.matrix.transposed_times(&rounded).into_iter().enumerate();
+        let mut gradient: Vec<Precise> = pulls.zip(terms.matrix.column_norms()).map(rough).collect();
+
+        let mut radii: Vec<T> = g.pieces.iter().map(|piece| piece.high.min(-piece.low)).collect();
+        g.each_joint(&mut radii, |joint, block| block.fill(inner_radius(joint)));
+        let is_near_its_end = |j: usize| {
+            let (own, piece) = (&gradient[j], &g.pieces[j]);
+            own.error > 0.0 && (own.to_f64().abs() + own.error > radii[j].to_f64() || piece.left != T::ZERO)
+        };
+        let (mut open, mut shrinking, mut worth) =
+            (vector::places_where(radii.len(), is_near_its_end), 0.0, 0.0);
+        for &j in &open {
+            worth += gradient[j].error * (near.x[j].abs() + g.pieces[j].left.abs()).to_f64();
+            if radii[j] > T::ZERO {
+                shrinking = f64::max(shrinking, gradient[j].error / radii[j].to_f64());
+            }
+        }
+        // The smooth losses lose only the square of what the slopes shrink by.
+        let objective = near.objective.to_f64().abs();
+        let kinked = terms.regularizer_value(&near.x) + terms.outer.value(&near.image[terms.fit.len()..]);
+        if worth + shrinking * (kinked.to_f64() + shrinking * objective) <= NOTICEABLE * tolerance * objective
+        {
+            open.retain(|&j| radii[j] == T::ZERO && terms.ridge[j] == T::ZERO);
+        }
+        open.iter().zip(terms.matrix.precise_columns(&open, slopes)).for_each(|(&j, sum)| gradient[j] = sum);
+
+        let mut share = T::ONE;
+        for (j, piece) in g
+            .pieces
+            .iter()
+            .enumerate()
+            .filter(|&(j, piece)| *piece != Piece::FREE && terms.ridge[j] == T::ZERO)
+        {
+            let (pull, error) = gradient[j].rounded::<T>();
+            let size = (pull.abs() + T::of(error)) * (T::ONE + T::of(2.0) * T::EPSILON);
+            let most = if pull.abs() <= T::of(error) {
+                radii[j]
+            } else if pull < T::ZERO {
+                piece.high
+            } else {
+                -piece.low
+            };
+            if size * share > most {
+                share = most / size;
+            }
+        }
+        for joint in g.joints.iter().filter(|joint| terms.ridge[joint.places[0]] == T::ZERO) {
+            share = feasible_share(joint, &Vec::from_iter(joint.places.iter().map(|&j| gradient[j])), share);
+        }
+        if share != T::ONE {
+            slopes.iter_mut().for_each(|slope| *slope *= share.widen());
+            gradient.iter_mut().for_each(|entry| *entry = entry.times(share));
+        }
+        gradient
+    }
+
+    fn subtract_conjugates_of_rows(&self, value: &mut Precise, slopes: &[F128]) {
+        let (terms, multipliers) = (self.terms(), &slopes[self.terms().fit.len()..]);
+        for (loss, &slope) in terms.fit.iter().zip(slopes) {
+            match *loss {
+                RowLoss::Huber { target, .. } => {
+                    value.add_product(slope, -target);
+                    value.add_product(slope, -slope.half());
+                }
+                RowLoss::Logistic { weight, .. } => {
+                    value.add(-loss.conjugate(T::narrow(slope)));
+                    value.error += trusted_rounding(weight);
+                }
+            }
+        }
+        for (piece, &slope) in terms.outer.pieces.iter().zip(multipliers) {
+            value.add_product(slope, -if slope > F128::ZERO { piece.right } else { piece.left });
+        }
+        for (joint, cone) in terms.outer.joints.iter().zip(&self.cones[1]) {
+            let block = joint.places.iter().map(|&i| multipliers[i]);
+            match cone {
+                Some(cone) => {
+                    block.zip(&cone.apex).for_each(|(slope, &apex)| value.add_product(slope, -apex))
+                }
+                None => subtract_conjugate(value, joint, block.map(T::narrow).collect()),
+            }
+        }
+    }
+
+    /// Chooses y near −q. What it leaves of q is a residual, or goes to the ridge.
+    fn subtract_conjugate_of_g(&self, side: &mut Side, gradient: &[Precise], x: &[T]) {
+        let (terms, g, in_joint) =
+            (self.terms(), &self.terms().regularizer, self.terms().regularizer.in_joint());
+        let charge = |side: &mut Side, j: usize, size: F128, cap: F128| {
+            let unit = self.units.columns[j];
+            if cap <= F128::of(2.0) * x[j].abs().max(unit).widen() {
+                side.value.add_product(size, -cap);
+            } else if size != F128::ZERO {
+                let (size, terms, cap) = (size.to_f64(), gradient[j].terms, cap.to_f64());
+                side.residuals.push(Residual { place: j, unit: unit.to_f64(), size, terms, cap });
+            }
+        };
+        let leave = |side: &mut Side, j: usize, size: F128| {
+            let ridge = terms.ridge[j].widen();
+            charge(side, j, size, if ridge > F128::ZERO { size.half() / ridge } else { F128::INFINITY });
+        };
+        for (j, piece) in g.pieces.iter().enumerate().filter(|&(j, _)| !in_joint[j]) {
+            let (wanted, error, ridge) = (-gradient[j].value(), gradient[j].error, terms.ridge[j]);
+            let (low, high) = (piece.low.widen(), piece.high.widen());
+            let beyond = (wanted - high).max(low - wanted) + F128::of(error);
+            if beyond <= F128::ZERO && piece.left == T::ZERO && piece.right == T::ZERO {
+                continue;
+            }
+            let mut slope = wanted.clamp(low, high);
+            if ridge > T::ZERO {
+                let best = piece.prox(T::narrow(wanted) / ridge, ridge.recip());
+                slope = piece.nearest_slope(best, T::narrow(wanted) - ridge * best).widen();
+                leave(side, j, (wanted - slope).abs() + F128::of(error));
+            } else if beyond <= F128::ZERO {
+                let ends = [error, -error].map(|off| piece.touching(T::narrow(wanted + F128::of(off))).abs());
+                charge(side, j, F128::of(error), ends[0].max(ends[1]).widen());
+            } else {
+                leave(side, j, beyond);
+                charge(side, j, F128::of(error), piece.left.abs().widen());
+            }
+            charge(side, j, slope.abs(), if slope > F128::ZERO { piece.right } else { -piece.left }.widen());
+        }
+        for joint in &g.joints {
+            let ridge = terms.ridge[joint.places[0]];
+            if self.is_regression && ridge == T::ZERO && inner_radius(joint) > T::ZERO {
+                continue;
+            }
+            let mut slope: Vec<T> = joint.places.iter().map(|&j| -T::narrow(gradient[j].value())).collect();
+            if ridge > T::ZERO {
+                let mut best: Vec<T> = slope.iter().map(|&slope| slope / ridge).collect();
+                joint.prox(&mut best, ridge.recip());
+                vector::add_scaled(&mut slope, -ridge, &best);
+            }
+            joint.project_dual(&mut slope);
+            for (&j, &slope) in joint.places.iter().zip(&slope) {
+                let left = gradient[j].minus(-slope);
+                leave(side, j, left.value().abs() + F128::of(left.error));
+            }
+            subtract_conjugate(&mut side.value, joint, slope);
+        }
+    }
+
+    /// The ε by which a dual residual is rounding. A regression's slopes get more digits at every step, so only the
+    /// rounding of its data counts, and no more can hide that two columns are nearly the same.
+    pub(crate) fn dual_epsilon(&self) -> f64 {
+        exact_epsilon::<T>() / if self.is_regression { 32.0 } else { 1.0 }
+    }
+
+    /// Whether nothing but rounding is left of the dual point's residuals.
+    pub(crate) fn is_exact_dual_point(&self, lower: &Lower<T>) -> bool {
+        let is_rounding =
+            |residual: &Residual| residual.is_rounding(self.dual_epsilon(), self.objective_unit());
+        lower.side.residuals.iter().all(is_rounding)
+    }
+}
+
+fn subtract_conjugate<T: Real>(value: &mut Precise, joint: &Joint<T>, slope: Vec<T>) {
+    let (size, roundings) = (vector::norm(&slope) * joint.reach(), 0.25 + (slope.len() as f64).sqrt() / 16.0);
+    let conjugate = joint.conjugate(slope);
+    value.add(-conjugate);
+    value.error += trusted_rounding(size + conjugate.abs()) * roundings;
+}

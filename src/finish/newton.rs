@@ -1,0 +1,215 @@
+//! Newton's method on the optimality conditions, with a radius that grows while a residual cannot be removed.
+//!
+//! Such a residual points along a valley, or a ray. The step goes that way to the next corner, where a bound or a row
+//! changes sides, as in Katzenelson's method for piecewise linear equations.
+
+use super::conditions::{Conditions, Entry, Reading};
+use super::direction::{Equation, Factor, Linearised, PRECISE_COST, pass_cost};
+use crate::certificate::{Enclosure, Judge, Scaled};
+use crate::linalg::{halt, vector};
+use crate::problem::{Pair, Terms};
+use crate::real::{F128, Real};
+
+/// A step that cannot remove the residual is about as long as the radius, which then grows by this factor.
+const GROWTH: f64 = 1e4;
+/// Twice the digits of `f64` resolve no less damping than this.
+const LEAST_DAMPING: f64 = 1e-28;
+/// A step goes past a corner by this share of the residual, so that it is surely on the other side.
+const PAST: f64 = 1e-4;
+/// A step of this length that no corner is near may be along a ray.
+const FAR: f64 = 1e6;
+/// The rounds in a row that may gain nothing at all.
+const PATIENCE: usize = 4;
+
+pub(crate) enum End {
+    /// Each residual is within the share of its terms that was asked for.
+    Exact,
+    /// No corner is near along this direction, of x and of the multipliers. Another run goes on that way.
+    Ray(Vec<F128>, Vec<F128>),
+    /// It gains no more, or has spent its budget.
+    Stuck,
+}
+
+pub(crate) struct Finish<'a, T> {
+    conditions: Conditions<'a, T>,
+    /// x and the rows' slopes.
+    z: Vec<F128>,
+    reading: Reading<'a>,
+    factor: Option<Factor>,
+    radius: f64,
+    idle: usize,
+    /// What each residual is measured against. Terms that grow along a valley must not make it pass for rounding.
+    sizes: Vec<f64>,
+    /// The multiply-adds that it may still spend.
+    pub(crate) budget: f64,
+}
+
+fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
+    PRECISE_COST * (2.0 * pass_cost(terms) + 10.0 * (terms.matrix.rows() + terms.matrix.columns()) as f64)
+}
+
+impl<'a, T: Real> Finish<'a, T> {
+    pub(crate) fn new(scaled: &'a Scaled<T>, start: &Enclosure<T>, budget: f64) -> Self {
+        Self::at(scaled, [start.upper.precise_x(), start.lower.slopes.clone()].concat(), budget)
+    }
+
+    pub(super) fn at(scaled: &'a Scaled<T>, z: Vec<F128>, mut budget: f64) -> Self {
+        let conditions = Conditions::new(scaled);
+        budget -= reading_cost(scaled.terms());
+        let reading = conditions.read(&z);
+        let sizes = reading.entries.iter().map(|entry| 0.5 + 4.0 * entry.terms).collect();
+        Self { reading, conditions, z, factor: None, radius: 1.0, idle: 0, sizes, budget }
+    }
+
+    /// x and the rows' slopes, with those that are held exactly on their kinks.
+    pub(super) fn pair(&self) -> (Vec<F128>, Vec<F128>) {
+        let of_entry = |(k, entry): (usize, &Entry)| match entry.mobility {
+            0.0 => self.z[k] - entry.residual.times_power_of_two(self.conditions.units[k]),
+            _ => self.z[k],
+        };
+        let mut x: Vec<F128> = self.reading.entries.iter().enumerate().map(of_entry).collect();
+        let slopes = x.split_off(self.conditions.variables());
+        for (x, piece) in x.iter_mut().zip(&self.conditions.terms.regularizer.pieces) {
+            *x = (*x).clamp(piece.domain().0.widen(), piece.domain().1.widen());
+        }
+        (x, slopes)
+    }
+
+    /// That pair as the judge sees it: rounded, with itself as the witness.
+    pub(crate) fn enclosure(&self, judge: &Judge<T>) -> Enclosure<T> {
+        let (x, slopes) = self.pair();
+        let mut rounded: Vec<T> = vector::cast(&x);
+        judge.scaled.problem.project(&mut rounded);
+        judge.enclose(judge.upper(rounded, Some(x)), slopes)
+    }
+
+    /// What to [`run`](Self::run) to: rounding, and then all its digits, for a solution whose terms are too large for that to do.
+    pub(crate) fn goals(scaled: &Scaled<T>) -> [f64; 2] {
+        [scaled.dual_epsilon(), 1e3 * F128::EPSILON.to_f64()]
+    }
+
+    /// The residuals of stationarity in x and in the multipliers, in the user's units.
+    pub(crate) fn residuals(&self) -> Pair<T> {
+        let of_entry =
+            |(entry, unit): (&Entry, &f64)| T::of(entry.residual.to_f64() / (unit * self.conditions.weight));
+        let mut x: Vec<T> = self.reading.entries.iter().zip(&self.conditions.units).map(of_entry).collect();
+        let multipliers = x.split_off(self.conditions.variables() + self.conditions.terms.fit.len());
+        x.truncate(self.conditions.variables());
+        Pair { x, multipliers }
+    }
+
+    /// About what a round costs, but for its factor.
+    pub(crate) fn round_cost(scaled: &Scaled<T>) -> f64 {
+        let matrix = &scaled.terms().matrix;
+        20.0 * PRECISE_COST * (pass_cost(scaled.terms()) + (matrix.rows() + matrix.columns()) as f64)
+    }
+
+    /// Whether it has met a residual that only a long step can remove.
+    pub(crate) fn has_lead(&self) -> bool {
+        self.radius > 1.0
+    }
+
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.budget <= 0.0 || halt::is_due()
+    }
+
+    /// Whether each residual is within `epsilon` of its terms and its unit.
+    pub(super) fn is_within(&self, epsilon: f64) -> bool {
+        self.reading
+            .entries
+            .iter()
+            .zip(&self.sizes)
+            .all(|(own, size)| own.residual.to_f64().abs() <= epsilon * size)
+    }
+
+    /// Whether entry `k` of x and the slopes is held on a kink.
+    pub(super) fn is_held(&self, k: usize) -> bool {
+        self.reading.entries[k].mobility == 0.0
+    }
+
+    /// Takes a whole step, past any corner. Says whether it could.
+    pub(super) fn leap(&mut self) -> bool {
+        let damping = self.reading.norm.clamp(LEAST_DAMPING, 1e-12);
+        let change = self.direction(damping, 1e-12);
+        change.map(|(change, _)| (self.z, self.reading) = self.after(&change, F128::ONE)).is_some()
+    }
+
+    /// Goes on until each residual is within `epsilon`.
+    pub(crate) fn run(&mut self, epsilon: f64) -> End {
+        while !self.is_within(epsilon) {
+            if self.is_cut_short() || self.idle >= PATIENCE || !self.reading.norm.is_finite() {
+                return End::Stuck;
+            }
+            let (before, damping) =
+                (self.reading.norm, (self.reading.norm / self.radius).clamp(LEAST_DAMPING, 1e-3));
+            let Some((change, corner)) =
+                self.direction(damping, (0.1 * epsilon / before).max(damping).max(1e-10))
+            else {
+                return End::Stuck;
+            };
+            let length = self.search(&change, corner);
+            let (has_stalled, length) =
+                (length < corner && self.reading.norm > 0.1 * before, length.to_f64());
+            self.idle =
+                if length == 0.0 || (has_stalled && damping == LEAST_DAMPING) { self.idle + 1 } else { 0 };
+            if has_stalled {
+                self.radius *= if length == 1.0 { GROWTH } else { 0.1 };
+            }
+            if has_stalled && length * vector::largest(&change).to_f64() > FAR {
+                let units = &self.conditions.units;
+                let ray =
+                    Vec::from_iter(change.iter().zip(units).map(|(own, &unit)| own.times_power_of_two(unit)));
+                let (along, slopes) = ray.split_at(self.conditions.variables());
+                return End::Ray(along.to_vec(), slopes[self.conditions.terms.fit.len()..].to_vec());
+            }
+        }
+        End::Exact
+    }
+
+    /// Newton's direction, and how far along it the first corner is.
+    fn direction(&mut self, damping: f64, share: f64) -> Option<(Vec<F128>, F128)> {
+        let Self { conditions, reading, budget, .. } = self;
+        let linearised = Linearised::at(conditions, &self.z, budget)?;
+        let factor = linearised.factor(conditions, reading, self.factor.take(), budget)?;
+        let change = Equation { conditions, linearised: &linearised, reading, damping }.solve(
+            self.factor.insert(factor),
+            share,
+            budget,
+        );
+        let forces = linearised.times(conditions, &change);
+        let (mut corner, past) = (F128::INFINITY, F128::of(PAST * reading.norm));
+        for (k, entry) in reading.entries.iter().enumerate() {
+            let rate = change[k] - forces[k];
+            let room = entry.room[usize::from(rate > F128::ZERO)];
+            if room.to_f64() < corner.to_f64() * rate.to_f64().abs() {
+                corner = corner.min((room + past) / rate.abs());
+            }
+        }
+        Some((change, corner))
+    }
+
+    fn after(&mut self, change: &[F128], length: F128) -> (Vec<F128>, Reading<'a>) {
+        let moved = |(k, &own): (usize, &F128)| {
+            self.z[k] + (own * length).times_power_of_two(self.conditions.units[k])
+        };
+        let z: Vec<F128> = change.iter().enumerate().map(moved).collect();
+        self.budget -= reading_cost(self.conditions.terms);
+        let reading = self.conditions.read(&z);
+        (z, reading)
+    }
+
+    /// Takes the longest step that gains about what it should, or else the one just past the first corner.
+    fn search(&mut self, change: &[F128], corner: F128) -> F128 {
+        let shortest = corner.min(F128::ONE);
+        let longer = [1.0, 0.25, 0.03].map(F128::of).into_iter().filter(|&length| length > shortest);
+        for length in longer.chain([1.0, 0.25, 0.03].map(|share| F128::of(share) * shortest)) {
+            let (z, reading) = self.after(change, length);
+            let allowed = if length > shortest { 1.0 - 0.25 * length.to_f64() } else { 2.0 };
+            if reading.norm <= allowed * self.reading.norm {
+                (self.z, self.reading) = (z, reading);
+                return length;
+            }
+        }
+        F128::ZERO
+    }
+}

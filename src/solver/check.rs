@@ -1,0 +1,177 @@
+//! The judge, on an answer that came from anywhere.
+
+use super::search::GENEROUS_WORK;
+use super::{Schedule, Solver};
+use crate::certificate::{Enclosure, Judge, Status, Upper};
+use crate::error::{Error, Result, require_finite, require_size};
+use crate::finish::{End, Finish, Rays};
+use crate::linalg::vector;
+use crate::problem::{Problem, Units};
+use crate::real::{F128, Real};
+
+/// What the judge makes of an answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Check<T> {
+    /// `optimal`, `almost_optimal`, `infeasible`, `unbounded` or `unproved`.
+    pub status: Status,
+    /// F(x).
+    pub objective: T,
+    /// The distance from p₂(x) to K, and from x to the domain of g.
+    pub infeasibility: T,
+    /// As a [solution's](crate::Solution::enclosure).
+    pub enclosure: [Option<T>; 2],
+    /// As a [solution's](crate::Solution::reach).
+    pub reach: T,
+    /// As a [solution's](crate::Solution::error).
+    pub error: T,
+}
+
+impl<T: Real> Check<T> {
+    /// How many digits of the objective the enclosure behind [`error`](Self::error) proves.
+    pub fn digits(&self) -> u32 {
+        -self.error.max(T::EPSILON).to_f64().log10() as u32
+    }
+
+    fn of(judge: &Judge<T>, enclosure: &Enclosure<T>, status: Status) -> Self {
+        let (is_optimal, has_ray) = (status.is_optimal(), !status.is_solved() && status != Status::Unproved);
+        Self {
+            status,
+            objective: enclosure.upper.objective,
+            infeasibility: enclosure.upper.infeasibility,
+            enclosure: judge.reported(enclosure, is_optimal).map(|side| side.filter(|_| !has_ray)),
+            reach: T::of(judge.reach_of(enclosure)),
+            error: T::of(judge.error(enclosure, if is_optimal { judge.reach } else { 1.0 })),
+        }
+    }
+}
+
+impl<T: Real> Problem<T> {
+    /// Judges anyone's answer at the default tolerance and reach. It never moves `x`.
+    ///
+    /// ```
+    /// use ipalm::function::{Interval, L1};
+    /// use ipalm::{Matrix, Problem, Status};
+    ///
+    /// let a = Matrix::from_rows(&[[1.0, 2.0]])?;
+    /// let problem = Problem::builder(2).regularizer(L1::new(1.0)?).constraint(&a, Interval::equal_to([2.0])).build()?;
+    /// assert_eq!(problem.check(&[0.0, 1.0], None)?.status, Status::Optimal);
+    /// let rough = problem.check(&[0.001, 0.9995], Some(&[-0.5]))?;
+    /// assert_eq!((rough.status, rough.digits()), (Status::Unproved, 3));
+    /// # Ok::<(), ipalm::Error>(())
+    /// ```
+    pub fn check(&self, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
+        Solver::new().check(self, x, multipliers)
+    }
+}
+
+/// Where the finish ends, from this pair.
+fn finished<T: Real>(judge: &Judge<T>, start: &Enclosure<T>) -> Enclosure<T> {
+    let budget = GENEROUS_WORK + 10.0 * Finish::round_cost(&judge.scaled);
+    let mut finish = Finish::new(&judge.scaled, start, budget);
+    for epsilon in Finish::goals(&judge.scaled) {
+        let end = std::iter::repeat_with(|| finish.run(epsilon)).find(|end| !matches!(end, End::Ray(..)));
+        let enclosure = finish.enclosure(judge);
+        if !matches!(end, Some(End::Exact)) || judge.error(&enclosure, judge.reach) <= judge.tolerance {
+            break;
+        }
+    }
+    finish.enclosure(judge)
+}
+
+impl<T: Real> Solver<T> {
+    /// [`Problem::check`], at this solver's tolerance and reach.
+    ///
+    /// Multipliers are taken as they are, but for their last digits. Where there are none, or f has rows whose slopes
+    /// an answer does not hold, a solve from `x` proposes them, within this solver's limits.
+    #[inline(never)]
+    pub fn check(&self, problem: &Problem<T>, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
+        let (judge, given) = self.measure(problem, x, multipliers)?;
+        let mut rivals = vec![finished(&judge, &given)];
+        let proposes = multipliers.is_none() || !problem.terms().fit.is_empty();
+        if proposes && judge.error(&judge.with_witness(&rivals[0], x), judge.reach) > judge.tolerance {
+            let start = judge.multipliers(&given);
+            let solver = Self { schedule: Schedule::Adaptive, keeps_going: false, ..self.clone() }
+                .warm_start(x, start);
+            let solution = solver.solve(problem)?;
+            let own = judge.upper(solution.x, Some(solution.certificate.x));
+            rivals.push(judge.enclose(own, solution.certificate.slopes));
+        }
+        let is_own = |rival: &&Enclosure<T>| {
+            let scaled = |of: &Enclosure<T>| {
+                Vec::from_iter(
+                    judge.multipliers(of).iter().zip(&judge.scaled.units.rows).map(|(&y, &unit)| y / unit),
+                )
+            };
+            let size = vector::largest(&scaled(&given)) + judge.scaled.units.objective.recip();
+            proposes
+                || vector::largest(&vector::difference(&scaled(rival), &scaled(&given)))
+                    <= T::of(judge.tolerance) * size
+        };
+        let rival = rivals.last();
+        let verdict =
+            |of: &Enclosure<T>| judge.verdict(of, rival).map_or(Status::Unproved, |proof| proof.status());
+        let rank = |of: &Enclosure<T>| match verdict(of) {
+            Status::Unproved => (2, judge.error(of, 1.0)),
+            status => (usize::from(!status.is_optimal()), judge.error(of, judge.reach)),
+        };
+        let backed = rivals.iter().filter(is_own).map(|rival| judge.with_witness(rival, x));
+        let best = backed.fold(given.clone(), |best, own| if rank(&own) < rank(&best) { own } else { best });
+        Ok(Check::of(&judge, &best, verdict(&best)))
+    }
+
+    /// Judges a ray: multipliers that are to show that no point is feasible or, with a feasible `x`, a direction of descent.
+    ///
+    /// A ray of a fitting length is tried as both. Its last digits may be corrected, but not those of `x`.
+    #[inline(never)]
+    pub fn check_ray(&self, problem: &Problem<T>, x: &[T], ray: &[T]) -> Result<Check<T>> {
+        let ((judge, given), precise) = (self.measure(problem, x, None)?, vector::cast::<T, F128>(ray));
+        let fits = [problem.multipliers(), problem.variables()].map(|length| length == ray.len());
+        if fits == [false; 2] {
+            let (length, rows, columns) = (ray.len(), problem.multipliers(), problem.variables());
+            return Err(Error::invalid(
+                "the answer's ray",
+                format!("has {length} entries, but needs {rows} for the rows or {columns} for the variables"),
+            ));
+        }
+        require_finite("the answer's ray", ray)?;
+        let (rays, near): (_, &Upper<T>) = (Rays::new(judge.clone()), &given.upper);
+        let budget = GENEROUS_WORK + 10.0 * Finish::round_cost(&judge.scaled);
+        let infeasible = || fits[0].then(|| rays.farkas(&precise, near, 1.0, budget))?;
+        let unbounded = || {
+            let descent = fits[1].then(|| rays.descent(&precise, 1.0, budget))??;
+            let bare = problem.without_objective();
+            let (judge, point) = self.measure(&bare, x, None).ok()?;
+            let witnessed =
+                Enclosure { lower: point.lower.clone(), ..judge.with_witness(&finished(&judge, &point), x) };
+            [point, witnessed]
+                .iter()
+                .find_map(|point| judge.verdict(point, None).filter(|own| own.is_optimal()))
+                .and_then(|proof| descent.given(proof))
+        };
+        Ok(Check::of(
+            &judge,
+            &given,
+            infeasible().or_else(unbounded).map_or(Status::Unproved, |proof| proof.status()),
+        ))
+    }
+
+    fn measure(
+        &self,
+        problem: &Problem<T>,
+        x: &[T],
+        multipliers: Option<&[T]>,
+    ) -> Result<(Judge<T>, Enclosure<T>)> {
+        let multipliers = multipliers.map_or_else(|| vec![T::ZERO; problem.multipliers()], <[T]>::to_vec);
+        require_size("the answer's x", problem.variables(), x.len())?;
+        require_size("the answer's list of multipliers", problem.multipliers(), multipliers.len())?;
+        require_finite("the answer's x", x)?;
+        require_finite("the answer's multipliers", &multipliers)?;
+        let judge =
+            Judge::new(problem, Units::natural(problem), self.checked_tolerance()?, self.reach_in_use());
+        let upper = judge.upper(x.to_vec(), None);
+        let slopes = vector::cast(&problem.terms().row_slopes(&upper.image, &multipliers));
+        let enclosure = judge.enclose(upper, slopes);
+        Ok((judge, enclosure))
+    }
+}

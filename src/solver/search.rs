@@ -1,0 +1,245 @@
+//! The search for a status: which steps get the finish, which rays are tried, and when no more reach can be had.
+
+use super::KktResiduals;
+use super::incumbent::{Incumbent, Measured};
+use crate::certificate::{Descent, Enclosure, Judge, Proof};
+use crate::finish::{End, Finish, Rays};
+use crate::linalg::vector;
+use crate::problem::Pair;
+use crate::real::{F128, Real};
+
+/// The finish may have this share of the solver's work, and this many multiply-adds in any case.
+const FINISH_SHARE: f64 = 0.5;
+const LEAST_WORK: f64 = 3e5;
+/// What it gets beyond that before a solver gives up, or to look into a residual that the judge would forgive.
+pub(super) const GENEROUS_WORK: f64 = 3e7;
+/// Such a residual can take this many rounds to lead anywhere.
+const THOROUGH_ROUNDS: f64 = 150.0;
+/// Once an enclosure is tight at a reach of 1, the solver has to double the reach before its work grows by this factor.
+const PATIENCE: f64 = 1.25;
+/// A program whose objective has settled gets the finish below this error.
+const NEAR: f64 = 0.01;
+/// A ray that rules out this reach is worth making exact.
+const PROMISING: f64 = 10.0;
+
+pub(crate) enum Finding {
+    Proof(Proof),
+    /// It means unbounded only once a feasible point is found.
+    Descent(Descent),
+}
+
+/// What a step cost: its products with the matrix, and the multiply-adds of its factors.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cost {
+    pub(crate) products: f64,
+    pub(crate) factors: f64,
+}
+
+pub(crate) struct Search<T> {
+    pub(crate) incumbent: Incumbent<T>,
+    /// Whether the finish may go ahead of the method. Under the paper's schedules it waits for a tight enclosure.
+    pub(super) is_eager: bool,
+    rays: Rays<T>,
+    latest: Option<Measured<T>>,
+    /// The pair of the step before the latest.
+    previous: Pair<T>,
+    /// The multiply-adds of the solver, those of the finish, and those of its last run.
+    work: f64,
+    spent: f64,
+    last_spent: f64,
+    /// Where a finish last began, and the budget below which it would only repeat itself from there.
+    last_start: Option<(Enclosure<T>, f64)>,
+    /// The solver's work when the reach of a tight enclosure last doubled, and the error then.
+    last_gain: Option<(f64, f64)>,
+}
+
+impl<T: Real> Search<T> {
+    pub(crate) fn new(judge: Judge<T>, start: &Pair<T>, polishes: bool) -> Self {
+        let (rays, previous) = (Rays::new(judge.clone()), start.clone());
+        let incumbent = Incumbent::new(judge, start, polishes);
+        Self {
+            incumbent,
+            is_eager: polishes,
+            rays,
+            latest: None,
+            previous,
+            work: 0.0,
+            spent: 0.0,
+            last_spent: 0.0,
+            last_start: None,
+            last_gain: None,
+        }
+    }
+
+    /// Weighs a step's pair, and any that the inner solver kept for itself. Returns the step's objective and infeasibility.
+    pub(crate) fn weigh(
+        &mut self,
+        pair: &Pair<T>,
+        own: Option<Pair<T>>,
+        kkt: Option<KktResiduals<T>>,
+        cost: Cost,
+    ) -> (T, T) {
+        let (incumbent, own) = (&mut self.incumbent, own.filter(|_| kkt.is_none()));
+        let problem = incumbent.judge.scaled.problem.clone();
+        // With no objective, zero multipliers certify any feasible point, even where the solver's have no limit.
+        if !problem.has_objective() && kkt.is_none() {
+            incumbent
+                .weigh(Pair { x: own.as_ref().unwrap_or(pair).x.clone(), ..Pair::origin(&problem) }, None);
+        }
+        let own = own.map(|own| incumbent.weigh(own, None));
+        let of_step =
+            (own.is_none() || incumbent.verdict().is_none()).then(|| incumbent.weigh(pair.clone(), kkt));
+        let figures = of_step.as_ref().map_or_else(
+            || (problem.objective(&pair.x), problem.infeasibility(&pair.x)),
+            |of_step| (of_step.enclosure.upper.objective, of_step.enclosure.upper.infeasibility),
+        );
+        self.work += cost.products * problem.terms().matrix.pass_cost() + cost.factors;
+        if let Some(Measured { enclosure, multipliers }) =
+            std::mem::replace(&mut self.latest, own.or(of_step))
+        {
+            self.previous = Pair { x: enclosure.upper.x.clone(), multipliers };
+        }
+        self.latest.iter().for_each(|latest| incumbent.end_step(latest, cost.products));
+        figures
+    }
+
+    /// What the steps so far prove, with the help of the finish where it is due.
+    pub(crate) fn conclude(&mut self) -> Option<Finding> {
+        if !self.incumbent.is_optimal() {
+            let found = if self.is_out_of_patience() { self.last_try() } else { self.try_if_due() };
+            if found.is_some() || !self.incumbent.is_optimal() {
+                return found;
+            }
+        }
+        // The reach is the least that is accepted. A residual above rounding may still lead to a distant optimum.
+        let Incumbent { judge, best, .. } = &self.incumbent;
+        let is_affordable = judge.scaled.is_regression
+            || THOROUGH_ROUNDS * Finish::round_cost(&judge.scaled) <= GENEROUS_WORK;
+        let found =
+            (is_affordable && !judge.is_exact(best)).then(|| self.finish(self.generous_work())).flatten();
+        found.or_else(|| self.incumbent.is_optimal().then(|| self.incumbent.verdict().map(Finding::Proof))?)
+    }
+
+    fn generous_work(&self) -> f64 {
+        GENEROUS_WORK + FINISH_SHARE * self.work
+    }
+
+    /// Whether the reach of a tight enclosure has stopped growing.
+    fn is_out_of_patience(&mut self) -> bool {
+        let Incumbent { judge, best, .. } = &self.incumbent;
+        let error = judge.error(best, judge.reach);
+        if self.incumbent.verdict().is_none() {
+            self.last_gain = None;
+        } else if self.last_gain.is_none_or(|(_, then)| error < 0.5 * then) {
+            self.last_gain = Some((self.work, error));
+        }
+        self.last_gain.is_some_and(|(work, _)| self.work > PATIENCE * work + LEAST_WORK)
+    }
+
+    /// Looks for a ray, and runs the finish if a proof may be near and the solver's work has paid for it.
+    fn try_if_due(&mut self) -> Option<Finding> {
+        let Incumbent { judge, best, has_settled, .. } = &self.incumbent;
+        let (error, earned) = (judge.error(best, 1.0), LEAST_WORK + FINISH_SHARE * self.work - self.spent);
+        let is_promising = *has_settled && (judge.scaled.is_regression || error < NEAR);
+        let is_near = error <= judge.tolerance || (self.is_eager && is_promising);
+        let is_due = is_near && earned > 2.0 * self.last_spent.max(Finish::round_cost(&judge.scaled));
+        let found =
+            (error > judge.tolerance).then(|| self.ray_of_steps(PROMISING, 10.0 * LEAST_WORK + self.work));
+        found.flatten().or_else(|| is_due.then(|| self.finish(earned))?)
+    }
+
+    /// The same with a generous budget, before a solver gives up.
+    pub(super) fn last_try(&mut self) -> Option<Finding> {
+        let (is_tight, budget) = (self.incumbent.verdict().is_some(), self.generous_work());
+        let found = (!is_tight).then(|| self.ray_of_steps(0.0, budget)).flatten();
+        found.or_else(|| (is_tight || self.is_eager).then(|| self.finish(budget))?).or_else(|| self.verdict())
+    }
+
+    /// The judge's verdict on the best point, once the finish has had a go.
+    pub(super) fn verdict(&self) -> Option<Finding> {
+        self.incumbent.verdict().filter(|_| self.spent > 0.0).map(Finding::Proof)
+    }
+
+    /// Runs the finish from the pair that is nearest a solution, and has the judge look at where it ends.
+    fn finish(&mut self, budget: f64) -> Option<Finding> {
+        let Incumbent { judge, best, is_descending, .. } = &self.incumbent;
+        let (judge, error) = (judge.clone(), |of: &Enclosure<T>| judge.error(of, 1.0));
+        let latest = self.latest.as_ref().filter(|_| !judge.scaled.is_regression && !is_descending);
+        let start =
+            latest.map(|own| &own.enclosure).filter(|own| error(own) < error(best)).unwrap_or(best).clone();
+        if self.last_start.as_ref().is_some_and(|(last, needed)| last.is(&start) && budget < *needed) {
+            return None;
+        }
+
+        let mut finish = Finish::new(&judge.scaled, &start, budget);
+        let mut is_descending = false;
+        for epsilon in Finish::goals(&judge.scaled) {
+            let end = loop {
+                match finish.run(epsilon) {
+                    End::Ray(along, slopes) => match self.ray(&slopes, &along, PROMISING, budget) {
+                        None => (),
+                        found => return found,
+                    },
+                    end => break end,
+                }
+            };
+            let (finished, is_exact) = (finish.enclosure(&judge), matches!(end, End::Exact));
+            let fall = (start.upper.objective - finished.upper.objective) / start.upper.objective.abs();
+            let has_fallen =
+                fall.to_f64() > judge.tolerance && judge.infeasibility(&finished.upper) <= judge.dust();
+            let is_open = !is_exact && (finish.has_lead() || finish.is_cut_short());
+            is_descending = is_open && (self.incumbent.is_descending || (has_fallen && finish.has_lead()));
+            self.incumbent.keep_finished(&finished, is_exact.then(|| finish.residuals()));
+            if !is_exact || judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal()) {
+                break;
+            }
+        }
+        self.incumbent.is_descending = is_descending;
+        self.last_spent = budget - finish.budget;
+        self.last_start = Some((start, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY }));
+        self.spent += self.last_spent;
+        None
+    }
+
+    /// The iterates of a problem with no solution run along a ray, which shows in them and in the difference of two.
+    fn ray_of_steps(&self, promising: f64, budget: f64) -> Option<Finding> {
+        let (latest, Pair { x, multipliers }) = (self.latest.as_ref()?, &self.previous);
+        let mut rays = vec![
+            [
+                vector::difference(&latest.multipliers, multipliers),
+                vector::difference(&latest.enclosure.upper.x, x),
+            ],
+            [latest.multipliers.clone(), latest.enclosure.upper.x.clone()],
+        ];
+        rays.dedup();
+        rays.iter().find_map(|[slopes, along]| {
+            self.ray(&vector::cast(slopes), &vector::cast(along), promising, budget)
+        })
+    }
+
+    /// Tries multipliers as a ray of infeasibility, and a direction as one of descent.
+    fn ray(&self, multipliers: &[F128], along: &[F128], promising: f64, budget: f64) -> Option<Finding> {
+        let may_descend = !self.incumbent.judge.scaled.is_regression;
+        self.farkas(multipliers, promising, budget).or_else(|| {
+            may_descend.then(|| self.rays.descent(along, promising, budget).map(Finding::Descent))?
+        })
+    }
+
+    fn farkas(&self, ray: &[F128], promising: f64, budget: f64) -> Option<Finding> {
+        let Incumbent { judge, best, .. } = &self.incumbent;
+        // Only a curved row needs the latest point, which may have run off so far that its size would cast doubt on any ray.
+        let near = self
+            .latest
+            .as_ref()
+            .filter(|_| !judge.scaled.problem.is_linear())
+            .map_or(best, |own| &own.enclosure);
+        (!best.upper.is_feasible())
+            .then(|| self.rays.farkas(ray, &near.upper, promising, budget))?
+            .map(Finding::Proof)
+    }
+
+    /// Tries a ray of infeasibility from elsewhere.
+    pub(crate) fn offer_farkas_ray(&self, ray: &[F128]) -> Option<Finding> {
+        self.farkas(ray, 0.0, GENEROUS_WORK)
+    }
+}
