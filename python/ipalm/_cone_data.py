@@ -63,14 +63,20 @@ class ConeData:
         # A row or a cone of the given variables alone says nothing of the others.
         A = sparse.csr_array(self.A)
         sizes = [1] * (self.zero + self.nonnegative) + self.second_order
-        sizes += [order * (order + 1) // 2 for order in self.semidefinite] + [3] * (self.exponential + len(self.power))
+        sizes += [order * (order + 1) // 2 for order in self.semidefinite] + [3] * (
+            self.exponential + len(self.power)
+        )
         block = np.repeat(np.arange(len(sizes)), sizes)
         is_kept = np.bincount(block, abs(A) @ is_added.astype(float), len(sizes)) > 0
-        ends = np.cumsum([self.zero, self.nonnegative, len(self.second_order), len(self.semidefinite), self.exponential])
+        ends = np.cumsum(
+            [self.zero, self.nonnegative, len(self.second_order), len(self.semidefinite), self.exponential]
+        )
         zero, nonnegative, second_order, semidefinite, exponential, power = np.split(is_kept, ends)
         # An inequality gives way at a price above its multiplier, so that it does so only where it has to.
         soft, rows = np.flatnonzero(nonnegative) + self.zero, is_kept[block]
-        give = sparse.csr_array((-np.ones(soft.size), (soft, np.arange(soft.size))), shape=(len(self.b), soft.size))
+        give = sparse.csr_array(
+            (-np.ones(soft.size), (soft, np.arange(soft.size))), shape=(len(self.b), soft.size)
+        )
         padding = sparse.csr_array((soft.size, soft.size))
         elastic = ConeData(
             None if self.Q is None else sparse.block_diag([self.Q, padding], format="csr"),

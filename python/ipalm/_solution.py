@@ -17,7 +17,14 @@ from ._report import Reported
 from ._verify import Float, Verdicts, verdicts
 
 Status = Literal[
-    "optimal", "almost_optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "precision_limit", "interrupted"
+    "optimal",
+    "almost_optimal",
+    "infeasible",
+    "unbounded",
+    "time_limit",
+    "iteration_limit",
+    "precision_limit",
+    "interrupted",
 ]
 
 

@@ -24,7 +24,12 @@ _TOLERANCE = 1e-8
 """That of CVXPY's default solver, which its users' code expects."""
 _INACCURATE = 1e-4
 """A solve that rounding ends within this error is `optimal_inaccurate`."""
-_STATUSES = {"optimal": keys.OPTIMAL, "almost_optimal": keys.OPTIMAL_INACCURATE, "infeasible": keys.INFEASIBLE, "unbounded": keys.UNBOUNDED}
+_STATUSES = {
+    "optimal": keys.OPTIMAL,
+    "almost_optimal": keys.OPTIMAL_INACCURATE,
+    "infeasible": keys.INFEASIBLE,
+    "unbounded": keys.UNBOUNDED,
+}
 _CITATION = """@article{li2019inexact,
   title   = {An inexact proximal augmented Lagrangian framework with arbitrary linearly convergent
              inner solver for composite convex optimization},
@@ -85,7 +90,12 @@ class IPALM(ConicSolver):
         cache = {} if solver_cache is None else solver_cache
         if not warm_start or self.name() not in cache:
             cache[self.name()] = Workspace()
-        settings: Any = {"tol": _TOLERANCE, "workspace": cache[self.name()], "verbose": verbose, **solver_opts}
+        settings: Any = {
+            "tol": _TOLERANCE,
+            "workspace": cache[self.name()],
+            "verbose": verbose,
+            **solver_opts,
+        }
         settings.pop("use_quad_obj", None)
         return solve(ConeData.of(data).model(precision(settings)), settings)
 
@@ -114,12 +124,15 @@ def check(problem: Problem, **settings: Unpack[_check.CheckSettings]) -> _check.
     """
     for variable in problem.variables():
         if variable.value is None or not np.all(np.isfinite(variable.value)):
-            cause = "has no value; solve the problem first" if variable.value is None else "holds NaN or infinity"
+            cause = (
+                "has no value; solve the problem first" if variable.value is None else "holds NaN or infinity"
+            )
             raise ValueError(f"the variable {variable.name()} {cause}")
     # Equations that pin each variable come out as the last rows of the zero cone, and so show its columns.
     pins = [variable == variable.value for variable in problem.variables()]
     own, pinned = (
-        Problem(problem.objective, problem.constraints + more).get_problem_data(IPALM()) for more in ([], pins)
+        Problem(problem.objective, problem.constraints + more).get_problem_data(IPALM())
+        for more in ([], pins)
     )
     data, columns, values = ConeData.of(pinned[0]).without_pins(own[0][IPALM.DIMS].zero)
     x = data.completed(columns, values, settings)

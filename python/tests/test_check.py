@@ -32,9 +32,13 @@ def test_the_digits_that_are_proved_are_digits_that_scs_has(problem, eps):
     problem.solve(solver=cp.SCS, eps=eps, warm_start=False)
     values = [variable.value.copy() for variable in problem.variables()]
     check = ipalm.cvxpy.check(problem)
-    assert all(np.array_equal(own, variable.value) for own, variable in zip(values, problem.variables(), strict=True))
+    assert all(
+        np.array_equal(own, variable.value) for own, variable in zip(values, problem.variables(), strict=True)
+    )
     assert check.objective == pytest.approx(problem.objective.value, rel=1e-6)
-    assert abs(check.objective - best) <= (10.0**-check.digits + 1e-8) * max(abs(best), abs(best - 3), abs(best + 7))
+    assert abs(check.objective - best) <= (10.0**-check.digits + 1e-8) * max(
+        abs(best), abs(best - 3), abs(best + 7)
+    )
     low, high = check.enclosure
     assert (low is None or low <= best + 1e-7) and (high is None or high >= best - 1e-7)
     assert eps > 1e-10 or check.status in ("optimal", "almost_optimal")
@@ -50,7 +54,11 @@ def test_a_problem_checks_a_pair():
     solution = problem.solve()
     low, high = solution.enclosure
     assert low == solution.lower_bound and low <= solution.objective <= high and solution.reach >= 1e5
-    assert problem.check(solution.x, solution.multipliers).status == problem.check(solution.x).status == "optimal"
+    assert (
+        problem.check(solution.x, solution.multipliers).status
+        == problem.check(solution.x).status
+        == "optimal"
+    )
     rough = problem.check(solution.x + 1e-3)
     assert rough.status == "unproved" and rough.digits in (3, 4)
     for x, cause in [([0] * 5, "the answer's x"), ([np.nan] * 6, "NaN")]:

@@ -62,7 +62,13 @@ impl<T: Real> Enclosure<T> {
 
     /// The lower side of `lower`, for rivals up to `reach` times as large as this point.
     fn below(&self, lower: &Lower<T>, reach: f64) -> F128 {
-        lower.side.moved(-1.0, |residual| residual.worth(self.upper.x[residual.place].to_f64(), reach))
+        self.leaning(lower, |_| reach)
+    }
+
+    /// The same, with a reach for each residual.
+    fn leaning(&self, lower: &Lower<T>, reach: impl Fn(&Residual) -> f64) -> F128 {
+        let low = lower.side.moved(-1.0, |own| own.worth(self.upper.x[own.place].to_f64(), reach(own)));
+        if low.is_finite() { low - F128::of(self.upper.data_error) } else { low }
     }
 
     /// The value of a primal side, for multipliers up to `reach` times as large as these.
@@ -102,30 +108,36 @@ impl<T: Real> Judge<T> {
 
     /// The two sides at this reach. The upper one is never below the objective of the point that the user gets.
     pub(crate) fn sides(&self, of: &Enclosure<T>, reach: f64) -> [F128; 2] {
-        let (upper, first) = (&of.upper, self.scaled.terms().fit.len());
-        let mut high = of.above(upper.best_side(), first, reach).max(upper.objective.widen());
-        if upper.witness.is_some() {
-            high = high.max(of.above(&upper.own, first, reach.min(1.0)));
-        }
-        [of.below(&of.lower, reach), high]
+        let high = of.above(of.upper.best_side(), self.scaled.terms().fit.len(), reach);
+        [of.below(&of.lower, reach), high.max(of.upper.objective.widen())]
     }
 
     /// The least tolerance at which the enclosure is tight at this reach.
     pub(crate) fn error(&self, of: &Enclosure<T>, reach: f64) -> f64 {
         let [low, high] = self.sides(of, reach);
-        // Far along a ray of descent a point is the best in its own box, so what the residuals are worth counts by itself.
-        let width =
-            (high - low.min(of.upper.objective.widen())).max(of.lower.side.value.value() - low).to_f64();
         let size = low.abs().min(high.abs()).to_f64().max(self.floor(of));
-        // A large objective excuses no row.
-        let error = Real::max(if width == 0.0 { 0.0 } else { width / size }, self.infeasibility(&of.upper));
+        let share = |gap: F128| if gap == F128::ZERO { 0.0 } else { gap.to_f64() / size };
+        let width = share(high - low.min(of.upper.objective.widen()));
+        // Far along a ray of descent a point is the best in its own box, so the residuals' worth counts by itself.
+        let worth = share(of.lower.side.value.value() - low);
+        // A large objective excuses no row. With none, the rows are all that is claimed, and so take the reach.
+        let of_rows =
+            self.infeasibility(&of.upper) * if self.scaled.problem.has_objective() { 1.0 } else { reach };
+        let error = Real::max(Real::max(width, worth * worth.min(1.0)), of_rows);
         if error.is_nan() { f64::INFINITY } else { error }
     }
 
     /// The largest residual of the point, as a share of its terms and its unit.
     pub(crate) fn infeasibility(&self, upper: &Upper<T>) -> f64 {
-        let share = |own: &Residual| own.size / (own.terms + self.scaled.objective_unit() / own.unit);
+        let share = |own: &Residual| own.size / (own.terms + self.scaled.unit_of(own));
         upper.own.residuals.iter().map(share).fold(0.0, Real::max)
+    }
+
+    /// Whether the costliest dual residual is a slope that its terms do not even nearly cancel.
+    pub(crate) fn has_plain_slope(&self, of: &Enclosure<T>) -> bool {
+        let worth = |own: &Residual| own.worth(of.upper.x[own.place].to_f64(), 1.0);
+        let costliest = of.lower.side.residuals.iter().max_by(|a, b| worth(a).total_cmp(&worth(b)));
+        costliest.is_some_and(|own| own.size > self.tolerance.sqrt() * own.terms)
     }
 
     /// The size that stands in for an optimum near zero, which has no digits of its own.
@@ -156,7 +168,7 @@ impl<T: Real> Judge<T> {
             + upper.own.residuals.iter().map(of_row).sum::<f64>()
             + of.lower.side.residuals.iter().map(of_column).sum::<f64>();
         let natural = (problem.variables() + problem.multipliers()) as f64 * unit;
-        NEGLIGIBLE * unit.min(1.0) + rounding * cancelled.min(natural) / self.tolerance
+        NEGLIGIBLE * unit.min(1.0) + (rounding * cancelled.min(natural) / self.tolerance).min(1.0)
     }
 
     /// The sides of a rival, for a solution within the reach of the answer `of`.
@@ -165,6 +177,16 @@ impl<T: Real> Judge<T> {
             of.below(&rival.lower, self.reach),
             of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach),
         ]
+    }
+
+    /// The share by which a rival's upper side is below the answer's objective.
+    pub(crate) fn excess(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> f64 {
+        let (objective, high) = (of.upper.objective.widen(), self.rival_sides(of, rival)[1]);
+        if objective > high {
+            (objective - high).to_f64() / objective.to_f64().abs().max(self.floor(of))
+        } else {
+            0.0
+        }
     }
 
     /// `optimal`, `almost_optimal` or neither. The sides of a `rival` can show that the solution lies beyond the reach.
@@ -176,9 +198,7 @@ impl<T: Real> Judge<T> {
         {
             Status::Optimal
         } else {
-            let (objective, size) =
-                (of.upper.objective.widen(), of.upper.objective.to_f64().abs().max(self.floor(of)));
-            let is_beaten = (objective - rival_high).to_f64() > self.tolerance * size;
+            let is_beaten = self.excess(of, rival.unwrap_or(of)) > self.tolerance;
             (self.error(of, 1.0) <= self.tolerance && !is_beaten).then_some(Status::AlmostOptimal)?
         };
         Some(Proof { status, ray: None })
@@ -207,14 +227,9 @@ impl<T: Real> Judge<T> {
     pub(crate) fn reported(&self, of: &Enclosure<T>, is_optimal: bool) -> [Option<T>; 2] {
         let (scaled, [mut low, mut high]) = (&self.scaled, self.sides(of, self.reach));
         if !is_optimal {
+            let is_rounding = |own: &Residual| own.is_rounding(scaled.dual_epsilon(), scaled.unit_of(own));
             let [unrounded, sure] = [0.0, self.reach].map(|reach| {
-                of.lower.side.moved(-1.0, |residual| {
-                    let is_rounding = residual.is_rounding(scaled.dual_epsilon(), scaled.objective_unit());
-                    residual.worth(
-                        of.upper.x[residual.place].to_f64(),
-                        if is_rounding { reach } else { f64::INFINITY },
-                    )
-                })
+                of.leaning(&of.lower, |own| if is_rounding(own) { reach } else { f64::INFINITY })
             });
             let allowed = F128::of(self.tolerance * of.upper.objective.to_f64().abs().max(self.floor(of)));
             low = if unrounded - sure <= allowed { sure } else { -F128::INFINITY };
@@ -225,8 +240,8 @@ impl<T: Real> Judge<T> {
         let outwards = |side: F128, sign: f64| {
             let nearest = T::narrow(side);
             let is_inside = (side - nearest.widen()).to_f64() * sign > 0.0;
-            let step =
-                if nearest == T::ZERO { T::of(f32::MIN_POSITIVE.into()) } else { T::EPSILON * nearest.abs() };
+            let step = T::EPSILON * nearest.abs();
+            let step = if step == T::ZERO { T::of(f32::MIN_POSITIVE.into()) } else { step };
             Some(if is_inside { nearest + T::of(sign) * step } else { nearest }).filter(|own| own.is_finite())
         };
         [outwards(low, -1.0), outwards(high, 1.0)]

@@ -69,7 +69,6 @@ impl<T: Real> Scaled<T> {
             }
         }
         let mut side = Side { value: terms.precise_tangent_at_zero(&x, &slopes), residuals: Vec::new() };
-        side.value.error += near.data_error;
         self.subtract_conjugates_of_rows(&mut side.value, &slopes);
         self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
         Lower { slopes, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
@@ -262,16 +261,21 @@ impl<T: Real> Scaled<T> {
         }
     }
 
-    /// The ε by which a dual residual is rounding. A regression's slopes get more digits at every step, so only the
-    /// rounding of its data counts, and no more can hide that two columns are nearly the same.
+    /// The ε by which a dual residual is rounding. A regression's slopes get more digits at every step, and need them:
+    /// a residual of one rounding can hide that two columns are nearly the same.
     pub(crate) fn dual_epsilon(&self) -> f64 {
-        exact_epsilon::<T>() / if self.is_regression { 32.0 } else { 1.0 }
+        let epsilon = exact_epsilon::<T>();
+        if self.is_regression {
+            (epsilon * epsilon.sqrt()).max(F128::EPSILON.to_f64() / 32.0)
+        } else {
+            epsilon
+        }
     }
 
     /// Whether nothing but rounding is left of the dual point's residuals.
     pub(crate) fn is_exact_dual_point(&self, lower: &Lower<T>) -> bool {
         let is_rounding =
-            |residual: &Residual| residual.is_rounding(self.dual_epsilon(), self.objective_unit());
+            |residual: &Residual| residual.is_rounding(self.dual_epsilon(), self.unit_of(residual));
         lower.side.residuals.iter().all(is_rounding)
     }
 }

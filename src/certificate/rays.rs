@@ -13,7 +13,7 @@ use crate::linalg::{Precise, vector};
 use crate::problem::{BlockSum, Units};
 use crate::real::{F128, Real};
 
-/// A nonlinear row is taken by its tangent, whose residuals do not vanish. They have to rule out this reach.
+/// A nonlinear row is taken by its tangent, whose residuals do not vanish where it bends. Those have to rule out this reach.
 const CURVED_REACH: f64 = 1e9;
 
 /// A direction along which the objective falls without end, from any feasible point that there is.
@@ -137,16 +137,21 @@ impl<T: Real> RayJudge<T> {
             lower.side.moved(-1.0, |own| worth(own, if is_held(own) { f64::INFINITY } else { reach }))
         };
 
-        let of_rows =
-            lower.slopes.iter().zip(&bare.units.rows).map(|(y, unit)| (y.to_f64() / unit.to_f64()).abs());
+        let of_rows = lower
+            .slopes
+            .iter()
+            .zip(&bare.units.rows)
+            .map(|(y, unit)| y.to_f64().abs() * self.judge.scaled.modest(unit.to_f64().recip()));
         let dust = F128::of(self.judge.dust() * (lower.side.value.terms + of_rows.sum::<f64>()));
-        let (share, is_linear) = (inexactness(&lower.side), terms.curved.is_empty());
-        let is_exact = lower.side.residuals.iter().all(|own| is_held(own) || own.is_rounding(epsilon, 0.0));
+        let (share, is_curved) = (inexactness(&lower.side), terms.curved_columns(&lower.slopes));
+        let is_settled =
+            |own: &Residual| is_held(own) || is_curved[own.place] || own.is_rounding(epsilon, 0.0);
+        let reach = if is_curved.contains(&true) { CURVED_REACH } else { self.judge.reach };
         let negated = |entry: F128| Precise::within(-entry, 0.0);
         let of_g: Vec<_> = lower.gradient.iter().map(|&entry| Precise::within(entry, 0.0)).collect();
         if is_set
-            && (is_exact || !is_linear)
-            && margin(if is_linear { self.judge.reach } else { CURVED_REACH }) > dust
+            && lower.side.residuals.iter().all(is_settled)
+            && margin(reach) > dust
             && is_deep(
                 &terms.outer,
                 &bare.cones[1],
@@ -181,10 +186,13 @@ impl<T: Real> RayJudge<T> {
         for (loss, &along) in terms.fit.iter().zip(of_fit).filter(|(loss, _)| loss.slopes().1.is_finite()) {
             rate.add_product(if along > T::ZERO { loss.slopes().1 } else { loss.slopes().0 }, along);
         }
-        let length =
-            vector::sum_pairs(&rounded, &cone.units.columns, |along, unit| along.abs() / unit).to_f64();
-        let margin =
-            -rate.to_f64() - rate.error - self.judge.dust() * (rate.terms + cone.objective_unit() * length);
+        let cost = |unit: T| self.judge.scaled.modest(cone.objective_unit() / unit.to_f64());
+        let natural: f64 = rounded
+            .iter()
+            .zip(&cone.units.columns)
+            .map(|(along, &unit)| along.to_f64().abs() * cost(unit))
+            .sum();
+        let margin = -rate.to_f64() - rate.error - self.judge.dust() * (rate.terms + natural);
         if margin.is_nan() || margin <= 0.0 {
             return Err(0.0);
         }

@@ -37,6 +37,16 @@ impl<T: Real> Scaled<T> {
     pub(super) fn objective_unit(&self) -> f64 {
         self.units.objective.to_f64().recip()
     }
+
+    /// The unit that tells dust from data. One huge number inflates every natural unit, so a program's is at most 1.
+    pub(super) fn modest(&self, unit: f64) -> f64 {
+        if self.is_regression { unit } else { unit.min(1.0) }
+    }
+
+    /// That unit, for a residual.
+    pub(super) fn unit_of(&self, residual: &Residual) -> f64 {
+        self.modest(self.objective_unit() / residual.unit)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,9 +63,9 @@ pub(super) struct Residual {
 }
 
 impl Residual {
-    /// `objective_unit` over `unit` is the residual's own unit, one rounding of which is dust.
-    pub(super) fn is_rounding(&self, epsilon: f64, objective_unit: f64) -> bool {
-        self.size <= epsilon * (ROUNDINGS * self.terms + objective_unit / self.unit)
+    /// One rounding of its own `unit` is dust.
+    pub(super) fn is_rounding(&self, epsilon: f64, unit: f64) -> bool {
+        self.size <= epsilon * (ROUNDINGS * self.terms + unit)
     }
 
     /// The most that it is worth at a solution `reach` times as large as `entry`.

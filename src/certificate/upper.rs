@@ -130,7 +130,7 @@ impl<T: Real> Scaled<T> {
         let objective =
             if (precise - rough).abs() <= T::of(64.0) * T::EPSILON * rough.abs() { rough } else { precise };
         let is_rounding =
-            |residual: &Residual| residual.is_rounding(T::EPSILON.to_f64(), self.objective_unit());
+            |residual: &Residual| residual.is_rounding(T::EPSILON.to_f64(), self.unit_of(residual));
         let mut violation = if self.problem.is_constrained() { terms.violation(&image) } else { Vec::new() };
         let outside =
             own.residuals.iter().filter(|own| own.place >= self.problem.multipliers() && !is_rounding(own));
@@ -186,7 +186,7 @@ impl<T: Real> Scaled<T> {
     /// Whether nothing but rounding is left of the point's residuals.
     pub(crate) fn is_exact_point(&self, upper: &Upper<T>) -> bool {
         let is_rounding =
-            |residual: &Residual| residual.is_rounding(exact_epsilon::<T>(), self.objective_unit());
+            |residual: &Residual| residual.is_rounding(exact_epsilon::<T>(), self.unit_of(residual));
         upper.best_side().residuals.iter().all(is_rounding)
     }
 }

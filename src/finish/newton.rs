@@ -79,13 +79,21 @@ impl<'a, T: Real> Finish<'a, T> {
     pub(crate) fn enclosure(&self, judge: &Judge<T>) -> Enclosure<T> {
         let (x, slopes) = self.pair();
         let mut rounded: Vec<T> = vector::cast(&x);
+        // A degenerate entry only tends to its zero.
+        for (x, &unit) in
+            rounded.iter_mut().zip(&judge.scaled.units.columns).filter(|_| judge.scaled.is_regression)
+        {
+            if x.abs() < T::of(1e-3) * T::EPSILON * unit {
+                *x = T::ZERO;
+            }
+        }
         judge.scaled.problem.project(&mut rounded);
         judge.enclose(judge.upper(rounded, Some(x)), slopes)
     }
 
     /// What to [`run`](Self::run) to: rounding, and then all its digits, for a solution whose terms are too large for that to do.
     pub(crate) fn goals(scaled: &Scaled<T>) -> [f64; 2] {
-        [scaled.dual_epsilon(), 1e3 * F128::EPSILON.to_f64()]
+        [scaled.dual_epsilon(), 1e-3 * F128::EPSILON.to_f64()]
     }
 
     /// The residuals of stationarity in x and in the multipliers, in the user's units.

@@ -161,21 +161,20 @@ impl<T: Real> Rays<T> {
     }
 
     pub(crate) fn farkas(&self, ray: &[F128], near: &Upper<T>, promising: f64, budget: f64) -> Option<Proof> {
-        let (check, bare) = (|ray| self.0.infeasible(ray, near), self.0.bare());
-        check(ray.to_vec()).map_or_else(
-            |reach| {
-                let cone = (reach > promising && bare.problem.is_linear())
-                    .then(|| bare.problem.recession_cone())??;
-                exact(
-                    &Scaled::new(cone.clone(), Units::with_unit_rows(&cone, &bare.units)),
-                    1,
-                    ray,
-                    budget,
-                    &check,
-                )
-            },
-            Some,
-        )
+        let (bare, rows) = (self.0.bare(), ray.len());
+        let check = |ray: Vec<F128>| self.0.infeasible(ray[..rows].to_vec(), near);
+        let mended = |reach: f64| {
+            let cone = (reach > promising).then(|| bare.problem.recession_cone())??;
+            // A quadratic row's tangent is its linear part, and the rows of its Hessian with x for their multipliers.
+            let curved = bare.terms().curved.iter().flat_map(|curved| curved.rows.clone());
+            let of_hessians = curved.flat_map(|i| near.x.iter().map(move |&x| ray[i] * x.widen()));
+            let (whole, units) = (
+                Vec::from_iter(ray.iter().copied().chain(of_hessians)),
+                Units::with_unit_rows(&cone, &bare.units),
+            );
+            exact(&Scaled::new(cone, units), 1, &whole, budget, &check)
+        };
+        check(ray.to_vec()).map_or_else(mended, Some)
     }
 
     pub(crate) fn descent(&self, ray: &[F128], promising: f64, budget: f64) -> Option<Descent> {

@@ -47,6 +47,7 @@ fn parse<T: Real>(path: &Path, model: &Model<T>) -> Parsed<Claimed<T>> {
 }
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with the field `x`")]
 struct Versioned {
     version: Option<u32>,
 }
@@ -91,7 +92,13 @@ fn of_json<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
     let list = |field: &str, values: &Option<Vec<&RawValue>>, names: &[String], wanted: &[String]| {
         let Some(values) = values else { return Ok(None) };
         let values = values.iter().map(|value| read(field, value)).collect::<Parsed<Vec<T>>>()?;
-        if names.len() != values.len() || wanted.is_empty() || names == wanted {
+        if !names.is_empty() && !wanted.is_empty() && names.len() != values.len() {
+            return Err(Fault::malformed(format!(
+                "`{field}` has {} entries for {} names",
+                values.len(),
+                names.len()
+            )));
+        } else if names.is_empty() || wanted.is_empty() || names == wanted {
             return Ok(Some(values));
         }
         arranged(&Vec::from_iter(names.iter().map(String::as_str).zip(values)), wanted, None).map(Some)
@@ -118,7 +125,10 @@ fn arranged<T: Real>(given: &[(&str, T)], wanted: &[String], unlisted: Option<T>
     if wanted.is_empty() {
         return Ok(given.iter().map(|entry| entry.1).collect());
     }
-    let by_name: HashMap<&str, T> = given.iter().copied().collect();
+    let mut by_name = HashMap::new();
+    if let Some((name, _)) = given.iter().find(|&&(name, value)| by_name.insert(name, value).is_some()) {
+        return Err(Fault::malformed(format!("the solution names {} twice", quoted(name))));
+    }
     let value = |name: &String| {
         let missing = || Fault::malformed(format!("the solution has no value for {}", quoted(name)));
         by_name.get(name.as_str()).copied().or(unlisted).ok_or_else(missing)
@@ -143,12 +153,12 @@ fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
                 (is_sparse, of_columns) = (is_sparse || count.starts_with('-') || *count == "0", Some(true))
             }
             (["Columns"], _) if is_table => of_columns = Some(true),
-            (["#", "Rows", _] | ["Rows"], _) if has_headings => of_columns = Some(false),
-            (["Model", "status:", ..], _) if is_table => break,
+            (["#", "Rows", _], _) if has_headings => of_columns = Some(false),
+            // The table's duals have six digits, too few to prove anything.
+            (["Rows"] | ["Model", "status:", ..], _) if is_table => break,
             ([] | ["Index", "Status", ..], _) | (_, None) => (),
             ([first, ..], _) if first.starts_with('#') => (),
             ([.., primal, _, name], Some(true)) if is_table => x.push((*name, read(name, primal)?)),
-            ([.., dual, name], Some(false)) if is_table => duals.push((*name, read(name, dual)?)),
             ([name, value] | [name, value, _], Some(of_columns)) if has_headings || words.len() == 2 => {
                 match (of_columns, is_dual) {
                     (true, false) => x.push((*name, read(name, value)?)),

@@ -11,7 +11,7 @@ use crate::real::{F128, Real};
 /// Conjugate gradient steps for making the slopes of the unpenalised variables vanish.
 const REPAIR_ITERATIONS: usize = 12;
 /// A repair is repeated on what it has left, in more digits, while that is below this share.
-const REFINEMENTS: usize = 3;
+const REFINEMENTS: usize = 4;
 const REFINED: f64 = 1e-6;
 
 /// How hard to try on a linear system.
@@ -91,8 +91,7 @@ impl<T: Real> Site<'_, T> {
             };
             let shortfall: Vec<f64> = (0..targets.len()).map(shortfall).collect();
             let size = vector::largest(&shortfall);
-            if size <= exact_epsilon::<T>().powf(1.25) || size > REFINED * std::mem::replace(&mut last, size)
-            {
+            if size <= exact_epsilon::<T>().powf(1.5) || size > REFINED * std::mem::replace(&mut last, size) {
                 break;
             }
             for (i, change) in

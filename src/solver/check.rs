@@ -87,13 +87,14 @@ impl<T: Real> Solver<T> {
     #[inline(never)]
     pub fn check(&self, problem: &Problem<T>, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
         let (judge, given) = self.measure(problem, x, multipliers)?;
-        let mut rivals = vec![finished(&judge, &given)];
+        let (mut rivals, mut has_no_optimum) = (vec![finished(&judge, &given)], false);
         let proposes = multipliers.is_none() || !problem.terms().fit.is_empty();
         if proposes && judge.error(&judge.with_witness(&rivals[0], x), judge.reach) > judge.tolerance {
             let start = judge.multipliers(&given);
             let solver = Self { schedule: Schedule::Adaptive, keeps_going: false, ..self.clone() }
                 .warm_start(x, start);
             let solution = solver.solve(problem)?;
+            has_no_optimum = solution.ray.is_some();
             let own = judge.upper(solution.x, Some(solution.certificate.x));
             rivals.push(judge.enclose(own, solution.certificate.slopes));
         }
@@ -117,7 +118,16 @@ impl<T: Real> Solver<T> {
         };
         let backed = rivals.iter().filter(is_own).map(|rival| judge.with_witness(rival, x));
         let best = backed.fold(given.clone(), |best, own| if rank(&own) < rank(&best) { own } else { best });
-        Ok(Check::of(&judge, &best, verdict(&best)))
+        let mut check =
+            Check::of(&judge, &best, if has_no_optimum { Status::Unproved } else { verdict(&best) });
+        // No digit counts that a rival refutes.
+        let refuted = if has_no_optimum {
+            f64::INFINITY
+        } else {
+            rival.map_or(0.0, |rival| judge.excess(&best, rival))
+        };
+        check.error = check.error.max(T::of(refuted));
+        Ok(check)
     }
 
     /// Judges a ray: multipliers that are to show that no point is feasible or, with a feasible `x`, a direction of descent.

@@ -29,7 +29,7 @@ pub(crate) struct Incumbent<T> {
     rival: Option<Enclosure<T>>,
     /// The least error of any enclosure so far, at a reach of 1.
     pub(super) least_error: f64,
-    /// Whether a finish has found a direction of descent, and none has come to its end. No status stands then, nor a bound that leans on the reach.
+    /// Whether a direction of descent has been found, and no finish has come to its end. No status stands then, nor a bound that leans on the reach.
     pub(super) is_descending: bool,
     /// Whether the last step moved the objective by little more than the tolerance, so that a proof may be near.
     pub(super) has_settled: bool,
@@ -127,6 +127,7 @@ impl<T: Real> Incumbent<T> {
                 offered = known;
             }
         }
+        self.is_descending |= self.is_left_behind_by(&offered);
         if offered.upper.is_feasible()
             && self.cheapest.as_ref().is_none_or(|own| offered.upper.objective < own.upper.objective)
         {
@@ -140,19 +141,29 @@ impl<T: Real> Incumbent<T> {
             self.least_error.min(self.judge.error(&offered, 1.0)).min(self.judge.error(&self.best, 1.0));
     }
 
+    /// Whether a point beats a tight enclosure's bound, with a slope that nothing cancels.
+    ///
+    /// A slope that does cancel is no descent: it leads to an optimum that is not attained.
+    fn is_left_behind_by(&self, offered: &Enclosure<T>) -> bool {
+        let judge = &self.judge;
+        !judge.scaled.is_regression
+            && judge.sides(offered, 1.0)[1] < judge.sides(&self.best, 1.0)[0]
+            && judge.error(&self.best, 1.0) <= judge.tolerance
+            && judge.infeasibility(&offered.upper) <= judge.dust()
+            && judge.has_plain_slope(offered)
+    }
+
     /// A status comes first, and then the reach. Short of those it is the width, or a plain fit's objective.
     fn is_no_worse(&self, offered: &Enclosure<T>) -> bool {
         let judge = &self.judge;
-        let rank =
-            |of: &Enclosure<T>| match judge.verdict(of, self.rival.as_ref()).map(|proof| proof.status()) {
-                Some(status) => (usize::from(!status.is_optimal()), F128::of(judge.error(of, judge.reach))),
-                None => {
-                    let [low, high] = judge.sides(of, 1.0);
-                    let low =
-                        self.rival.iter().fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
-                    (2, high - low.min(of.upper.objective.widen()))
-                }
-            };
+        let rank = |of: &Enclosure<T>| match self.verdict_on(of) {
+            Some(proof) => (usize::from(!proof.is_optimal()), F128::of(judge.error(of, judge.reach))),
+            None => {
+                let ([low, high], rivals) = (judge.sides(of, 1.0), self.rival.iter().chain(&self.cheapest));
+                let low = rivals.fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
+                (2, high - low.min(of.upper.objective.widen()))
+            }
+        };
         let (own, known) = (rank(offered), rank(&self.best));
         let is_plain_fit = judge.scaled.is_regression && !judge.scaled.problem.is_constrained();
         if is_plain_fit && own.0 == known.0 {
@@ -207,7 +218,7 @@ impl<T: Real> Incumbent<T> {
         for Measured { enclosure, .. } in [sparse, settled].into_iter().flatten() {
             let traded = Enclosure { lower: self.best.lower.clone(), ..enclosure };
             if self.judge.error(&traded, self.judge.reach) <= allowed
-                && self.judge.verdict(&traded, self.rival.as_ref()).is_some_and(|own| own.is_optimal())
+                && self.verdict_on(&traded).is_some_and(|own| own.is_optimal())
             {
                 self.best = traded;
             }
@@ -225,8 +236,13 @@ impl<T: Real> Incumbent<T> {
         }
     }
 
+    fn verdict_on(&self, of: &Enclosure<T>) -> Option<Proof> {
+        let is_beaten = |rival: &Enclosure<T>| self.judge.excess(of, rival) > self.judge.tolerance;
+        self.judge.verdict(of, self.rival.as_ref()).filter(|_| !self.cheapest.as_ref().is_some_and(is_beaten))
+    }
+
     pub(super) fn verdict(&self) -> Option<Proof> {
-        self.judge.verdict(&self.best, self.rival.as_ref()).filter(|_| !self.is_descending)
+        self.verdict_on(&self.best).filter(|_| !self.is_descending)
     }
 
     pub(super) fn is_optimal(&self) -> bool {

@@ -187,9 +187,10 @@ impl<T: Real> Search<T> {
             let fall = (start.upper.objective - finished.upper.objective) / start.upper.objective.abs();
             let has_fallen =
                 fall.to_f64() > judge.tolerance && judge.infeasibility(&finished.upper) <= judge.dust();
-            let is_open = !is_exact && (finish.has_lead() || finish.is_cut_short());
-            is_descending = is_open && (self.incumbent.is_descending || (has_fallen && finish.has_lead()));
             self.incumbent.keep_finished(&finished, is_exact.then(|| finish.residuals()));
+            let is_open =
+                !is_exact && (finish.has_lead() || finish.is_cut_short() || judge.has_plain_slope(&finished));
+            is_descending = is_open && (self.incumbent.is_descending || (has_fallen && finish.has_lead()));
             if !is_exact || judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal()) {
                 break;
             }

@@ -24,7 +24,9 @@ fn supremum<T: Real>(piece: &Piece<T>, ridge: T, slope: Bounded, radius: F128) -
     let [at_least, at_most] = [-1.0, 1.0].map(|sign| {
         gains.iter().map(|own| own.value + F128::of(sign * own.error)).fold(-F128::INFINITY, Real::max)
     });
-    Bounded::between(at_least.into(), at_most.into())
+    // One end is often the truth itself, and error bounds are added up in `f64`.
+    let range = Bounded::between(at_least.into(), at_most.into());
+    range.widened(Float::F64.rounding() * range.error)
 }
 
 impl<T: Real> Ledger<'_, T> {

@@ -83,10 +83,13 @@ impl<T: Real> Ledger<'_, T> {
         let (certificate, allowed) = (&solution.certificate, self.allowed_width(solution, tolerance));
         let (lower, objective) =
             (self.lower(certificate, &solution.x, 1.0), Bounded::exact(solution.objective));
-        let width = self.upper(certificate, &cast(&solution.x), 1.0)
+        let width = self.upper(certificate, &certificate.x, 1.0)
             - if lower.value < objective.value { lower } else { objective };
         let multipliers =
             Point::rounded(certificate.slopes[self.terms.fit.len()..].to_vec(), self.rounding, 0.0);
+        let apart = solution.x.iter().zip(&certificate.x).zip(&certificate.units.columns);
+        let apart =
+            apart.map(|((&x, &own), &unit)| ((own - x.widen()) / x.abs().max(unit).widen()).to_f64().abs());
         let mut checks = vec![
             at_most(
                 "the error reported is within the tolerance",
@@ -94,14 +97,16 @@ impl<T: Real> Ledger<'_, T> {
                 Bounded::computed(T::of(tolerance), 0.0),
             )
             .unranked(),
-            at_most(
-                "the answer's own enclosure is tight at a reach of 1",
-                Bounded::exact(width.value),
-                allowed,
-            )
-            .allowing(width.error)
-            .beside(objective.value().abs()),
+            at_most("the enclosure is tight at a reach of 1", Bounded::exact(width.value), allowed)
+                .allowing(width.error)
+                .beside(objective.value().abs()),
             self.feasibility(solution, tolerance),
+            at_most(
+                "the enclosure's point is the answer, in more digits",
+                apart.fold(0.0, Real::max),
+                tolerance,
+            )
+            .unranked(),
         ];
         checks.extend(solution.kkt.is_none().then(|| {
             same(

@@ -68,7 +68,7 @@ impl<T: Real> Ledger<'_, T> {
             let dust: f64 = y
                 .iter()
                 .zip(&units.rows)
-                .map(|(y, unit)| T::EPSILON.to_f64() * y.value().abs() / unit.to_f64())
+                .map(|(y, unit)| T::EPSILON.to_f64() * y.value().abs() / unit.to_f64().max(1.0))
                 .sum();
             checks.push(fact("the ray separates, beyond rounding and dust", margin.lower() > dust));
         }

@@ -77,6 +77,15 @@ fn small_residuals_in_a_flat_valley_do_not_pass() {
 }
 
 #[test]
+fn no_digit_is_proved_of_a_problem_with_no_optimum() {
+    let folder = Folder::new();
+    folder.write("open.lp", "Minimize\n x - 1.000000001 y + z\nSubject To\n x - y = 0\n z >= 2\nEnd\n");
+    folder.write("answer.json", r#"{"x": [0, 0, 2]}"#);
+    let check = folder.json("check open.lp answer.json", 1);
+    assert!(check["status"] == "unproved" && check["digits"] == 0, "{check}");
+}
+
+#[test]
 fn a_ray_is_checked_too() {
     let folder = Folder::new();
     folder.write("none.lp", "Minimize\n x\nSubject To\n a: x + y >= 3\n b: x + y <= 2\n c: x <= 9\nEnd\n");
@@ -99,6 +108,9 @@ fn a_bad_answer_is_refused_by_name() {
         ("tables 10\nchairs nan\nshelves 0\n", "chairs"),
         ("tables 10\nchairs 40\n", "shelves"),
         ("tables 10\nstools 40\n", "stools"),
+        ("tables 10\nchairs 40\nshelves 0\ntables 9\n", "twice"),
+        (r#"{"x": [10, 40, 0], "column_names": ["tables", "chairs"]}"#, "3 entries for 2 names"),
+        ("[]", "an object"),
         ("", "not a solution file"),
     ] {
         folder.write("answer", answer);

@@ -1,6 +1,8 @@
 //! What `optimal` and its reach mean, on problems small enough to solve by hand.
 
-use ipalm::function::{ExponentialCone, GroupNorm, L1, LeastSquares, Quadratic, Shifted, Smooth};
+use ipalm::function::{
+    ExponentialCone, GroupNorm, Interval, L1, LeastSquares, Quadratic, QuadraticMap, Shifted, Smooth,
+};
 use ipalm::{Matrix, Problem, Solver, Status};
 
 use super::{FREE, intervals, linear_program, regression_data};
@@ -45,6 +47,61 @@ fn rounding_dust_is_not_infeasibility() {
             "{solution:?}"
         );
     }
+}
+
+#[test]
+fn one_huge_side_makes_no_dust_of_a_plain_clash() {
+    let rows =
+        [([1.0, 1.0, 0.0, 0.0], (f64::NEG_INFINITY, 0.0)), ([0.0, 0.0, 1.0, -1.0], (1e15, f64::INFINITY))];
+    let bounds = [(1e-3, f64::INFINITY), AT_LEAST_ZERO, AT_LEAST_ZERO, AT_LEAST_ZERO];
+    for cost in [-1.0, 1.0] {
+        let problem = linear_program([0.0, 0.0, cost, 0.0], bounds, &rows);
+        assert_eq!(Solver::new().solve(&problem).unwrap().status, Status::Infeasible);
+    }
+}
+
+#[test]
+fn a_quadratic_row_excuses_no_residual_of_a_variable_that_it_does_not_hold() {
+    let links = 36;
+    let doubling = Matrix::from_fn(links, links + 2, |i, j| f64::from(j == i + 1) - 2.0 * f64::from(j == i));
+    let square = Matrix::from_fn(links + 2, links + 2, |i, j| f64::from(i == j && i > links));
+    let square = QuadraticMap::new([Quadratic::new(square, vec![0.0; links + 2]).unwrap()]).unwrap();
+    let problem = Problem::builder(links + 2)
+        .smooth(Quadratic::linear(Vec::from_iter((0..links + 2).map(|j| f64::from(j == links)))))
+        .regularizer_on(0..1, Interval::at_least([1.0]))
+        .constraint(doubling, Interval::non_negative(links))
+        .nonlinear_constraint(square, Interval::at_most([1.0]))
+        .build()
+        .unwrap();
+    let solution = Solver::new().solve(&problem).unwrap();
+    assert!(
+        solution.status == Status::Optimal && (solution.objective.log2() - 36.0).abs() < 1e-5,
+        "{solution:?}"
+    );
+}
+
+#[test]
+fn a_huge_side_is_no_floor_for_an_optimum_far_from_zero() {
+    let rows = Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.0], [0.0, 1.0]]).unwrap();
+    let problem = Problem::builder(2)
+        .smooth(Quadratic::linear([-1.0, 0.0]))
+        .regularizer(intervals(&[FREE, (0.0, 1e15)]))
+        .constraint(rows, Shifted::new(ExponentialCone, [0.0, -1.0, 0.0]).unwrap())
+        .build()
+        .unwrap();
+    let solution = Solver::new().max_outer(60).solve(&problem).unwrap();
+    assert!(!solution.status.is_solved() || (solution.objective + 1e15f64.ln()).abs() < 1e-4, "{solution:?}");
+}
+
+#[test]
+fn a_logarithm_that_grows_for_ever_is_not_almost_optimal_beside_a_large_constant() {
+    let rows = Matrix::from_rows(&[[1.0, 0.0], [0.0, 0.0], [0.0, 1.0]]).unwrap();
+    let problem = Problem::builder(2)
+        .smooth(Quadratic::linear([-1.0, 0.0]).plus(5e6))
+        .constraint(rows, Shifted::new(ExponentialCone, [0.0, -1.0, 0.0]).unwrap())
+        .build()
+        .unwrap();
+    assert!(!Solver::new().max_outer(30).solve(&problem).unwrap().status.is_solved());
 }
 
 #[test]
