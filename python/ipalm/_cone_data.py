@@ -45,7 +45,7 @@ class ConeData:
         return cone_model(float, (self.Q, self.c), (self.A, self.b), bounds, cones, triples)
 
     def without_pins(self, first: int) -> tuple[Self, NDArray[Any], Vector]:
-        """Takes out the equations from `first` on, each of one variable. Gives their columns and values too."""
+        """Takes out the equations from `first` on, each of one variable. Gives their columns and values."""
         A = sparse.csr_array(self.A)
         pins, kept = sparse.coo_array(A[first : self.zero]), np.r_[:first, self.zero : len(self.b)]
         pins.eliminate_zeros()
@@ -53,7 +53,7 @@ class ConeData:
         return rest, pins.col, self.b[first + pins.row] / pins.data
 
     def completed(self, columns: NDArray[Any], values: Vector, given: CheckSettings) -> Vector:
-        """These values, with the best of the other variables. A constraint that they break may stay broken."""
+        """These values, with the best of the other variables. A constraint that they break may stay so."""
         x, is_added = np.zeros(len(self.c)), np.ones(len(self.c), dtype=bool)
         x[columns], is_added[columns] = values, False
         if not is_added.any():

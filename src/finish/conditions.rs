@@ -208,12 +208,10 @@ impl<'a, T: Real> Conditions<'a, T> {
         );
         let known: Option<Derivative> =
             first_row.and_then(|_| joint.conjugate_prox_derivative(at.clone(), step));
-        let jacobian: Jacobian<'a> = known.map_or_else(
-            || -> Jacobian<'a> {
-                Box::new(move |change| change.copy_from_slice(&central_difference(&at, change, &map)))
-            },
-            |known| known,
-        );
+        let jacobian: Jacobian<'a> = match known {
+            Some(known) => known,
+            None => Box::new(move |change| change.copy_from_slice(&central_difference(&at, change, &map))),
+        };
         let probe: Vec<f64> = (0..places.len()).map(|k| (1.0 + k as f64).sin()).collect();
         let mut probed = probe.clone();
         jacobian(&mut probed);
