@@ -29,7 +29,7 @@ def test_a_projection_and_a_solve_are_clarabels(name):
         s = cp.Variable(3)
         cp.Problem(cp.Minimize(cp.sum_squares(s - point)), [holds(s)]).solve(solver=cp.CLARABEL)
         found = ipalm.solve_cone_program(
-            -point, -np.eye(3), np.zeros(3), Q=np.eye(3), tol=1e-9, **{name: size}
+            -point, -np.eye(3), np.zeros(3), Q=np.eye(3), tol=1e-9, reach=100, **{name: size}
         )
         assert found.status == "optimal" and found.inner_solvers == ["interior"]
         assert cone.prox(point, 1) == pytest.approx(s.value, abs=1e-3)

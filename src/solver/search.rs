@@ -19,6 +19,9 @@ const THOROUGH_ROUNDS: f64 = 150.0;
 const PATIENCE: f64 = 1.25;
 /// A program whose objective has settled gets the finish below this error.
 const NEAR: f64 = 0.01;
+/// The rounds that a finish needs to gain anything. Among cones it first has to find their faces.
+const LEAST_ROUNDS: f64 = 2.0;
+const LEAST_CONE_ROUNDS: f64 = 6.0;
 /// A ray that rules out this reach is worth making exact.
 const PROMISING: f64 = 10.0;
 
@@ -121,7 +124,14 @@ impl<T: Real> Search<T> {
     }
 
     fn generous_work(&self) -> f64 {
-        GENEROUS_WORK + FINISH_SHARE * self.work
+        let scaled = &self.incumbent.judge.scaled;
+        // Among cones a finish that is going to arrive does so soon.
+        let most = if scaled.terms().has_cones() {
+            5.0 * LEAST_CONE_ROUNDS * Finish::round_cost(scaled)
+        } else {
+            f64::INFINITY
+        };
+        GENEROUS_WORK.min(most) + FINISH_SHARE * self.work
     }
 
     /// Whether the reach of a tight enclosure has stopped growing.
@@ -142,7 +152,13 @@ impl<T: Real> Search<T> {
         let (error, earned) = (judge.error(best, 1.0), LEAST_WORK + FINISH_SHARE * self.work - self.spent);
         let is_promising = *has_settled && (judge.scaled.is_regression || error < NEAR);
         let is_near = error <= judge.tolerance || (self.is_eager && is_promising);
-        let is_due = is_near && earned > 2.0 * self.last_spent.max(Finish::round_cost(&judge.scaled));
+        let (round, has_cones) = (Finish::round_cost(&judge.scaled), judge.scaled.terms().has_cones());
+        let least = round * if has_cones { LEAST_CONE_ROUNDS } else { LEAST_ROUNDS };
+        // From the first tight point of a polyhedral program it seldom fails, and costs less than another step.
+        let is_sure =
+            error <= judge.tolerance && self.spent == 0.0 && !has_cones && !judge.scaled.is_regression;
+        let earned = if is_sure { earned.max(2.0 * least) } else { earned };
+        let is_due = is_near && earned > least.max(2.0 * self.last_spent);
         let found =
             (error > judge.tolerance).then(|| self.ray_of_steps(PROMISING, 10.0 * LEAST_WORK + self.work));
         found.flatten().or_else(|| is_due.then(|| self.finish(earned))?)
