@@ -269,3 +269,19 @@ pub(crate) fn holds_despite_rounding<T: Real>(
     let least = objective / (T::ONE + error) - rounding;
     status == Status::Optimal && error * objective + rounding + rounding <= tolerance * least
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::samples::linear_program;
+
+    #[test]
+    fn a_point_far_along_a_ray_of_descent_is_not_tight_though_it_is_the_best_in_its_box() {
+        let positive = (0.0, f64::INFINITY);
+        let problem = linear_program([-1.0, 1.0], [positive; 2], &[([0.0, 1.0], (1.0, f64::INFINITY))]);
+        let judge = Judge::new(&problem, Units::identity(&problem), 1e-6, 1.0);
+        let far = judge.enclose(judge.upper(vec![1e9, 1.0], None), vec![-F128::ONE]);
+        let [low, high] = judge.sides(&far, 1.0);
+        assert!((high - low).to_f64() < 1e-3 && judge.verdict(&far, None).is_none());
+    }
+}

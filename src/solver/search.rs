@@ -204,10 +204,12 @@ impl<T: Real> Search<T> {
             let has_fallen =
                 fall.to_f64() > judge.tolerance && judge.infeasibility(&finished.upper) <= judge.dust();
             self.incumbent.keep_finished(&finished, is_exact.then(|| finish.residuals()));
-            let is_open =
-                !is_exact && (finish.has_lead() || finish.is_cut_short() || judge.has_plain_slope(&finished));
+            let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
+            // Far out in a cone, a projection's rounding can hide a slope from the finish, but not from the judge.
+            let is_open = (!is_exact && (finish.has_lead() || finish.is_cut_short()))
+                || (!is_optimal && judge.has_plain_slope(&finished));
             is_descending = is_open && (self.incumbent.is_descending || (has_fallen && finish.has_lead()));
-            if !is_exact || judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal()) {
+            if !is_exact || is_optimal {
                 break;
             }
         }

@@ -7,19 +7,23 @@ use super::prelude::*;
 use super::status::{near_the_optimum, promises};
 use crate::verify::planted::{CLUTTER, Recipe, Sheet};
 
-/// The solve, with the rows, variables and entries of the problem that its first step ran on.
-fn solved<T: Real>(sheet: &Sheet) -> Result<(Attempt<T>, [usize; 3])> {
-    let mut sizes = None;
-    let attempt = Attempt::<T>::run(sheet, Settings::default(), &mut |_, step| {
+/// The solve, with the rows, variables and entries of the problem that its first step ran on, and whether each step's
+/// multipliers pushed only against sides that their rows have. The finish would mend any that did not.
+fn solved<T: Real>(sheet: &Sheet) -> Result<(Attempt<T>, [usize; 3], bool)> {
+    let (mut sizes, mut has_sides) = (None, true);
+    let attempt = Attempt::<T>::run(sheet, Settings::default(), &mut |model, step| {
+        let outer = &model.problem().terms().outer;
+        let mut rows = outer.pieces.iter().zip(step.multipliers).zip(outer.in_joint());
+        has_sides &= rows.all(|((piece, &y), in_joint)| in_joint || (piece.low <= y && y <= piece.high));
         let matrix = &step.subproblem.problem().terms().matrix;
         sizes.get_or_insert([matrix.rows(), matrix.columns(), matrix.nonzeros()]);
         ControlFlow::Continue(())
     })?;
-    Ok((attempt, sizes.unwrap_or_default()))
+    Ok((attempt, sizes.unwrap_or_default(), has_sides))
 }
 
 fn compared<T: Real>(plain: &Sheet, cluttered: &Sheet) -> Checks {
-    let ((_, least), (attempt, sizes)) = (solved::<T>(plain)?, solved::<T>(cluttered)?);
+    let ((_, least, _), (attempt, sizes, has_sides)) = (solved::<T>(plain)?, solved::<T>(cluttered)?);
     let is_gone = fact(
         "the clutter adds no row, variable or entry to what is solved",
         (0..3).all(|k| sizes[k] <= least[k]),
@@ -27,6 +31,7 @@ fn compared<T: Real>(plain: &Sheet, cluttered: &Sheet) -> Checks {
     let near = Vec::from_iter(near_the_optimum(&attempt, cluttered));
     Ok([
         vec![is_gone.noting(format!(": {sizes:?} against {least:?}"))],
+        vec![fact("a step's multipliers come back to sides that their rows have", has_sides)],
         attempt.status(cluttered, Settings::default()),
         promises(&attempt),
         near,

@@ -101,7 +101,7 @@ fn a_logarithm_that_grows_for_ever_is_not_almost_optimal_beside_a_large_constant
         .constraint(rows, Shifted::new(ExponentialCone, [0.0, -1.0, 0.0]).unwrap())
         .build()
         .unwrap();
-    assert!(!Solver::new().max_outer(30).solve(&problem).unwrap().status.is_solved());
+    assert!(!Solver::new().max_outer(150).solve(&problem).unwrap().status.is_solved());
 }
 
 #[test]
