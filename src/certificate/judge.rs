@@ -137,7 +137,13 @@ impl<T: Real> Judge<T> {
     pub(crate) fn has_plain_slope(&self, of: &Enclosure<T>) -> bool {
         let worth = |own: &Residual| own.worth(of.upper.x[own.place].to_f64(), 1.0);
         let costliest = of.lower.side.residuals.iter().max_by(|a, b| worth(a).total_cmp(&worth(b)));
-        costliest.is_some_and(|own| own.size > self.tolerance.sqrt() * own.terms)
+        costliest.is_some_and(|own| {
+            // Its own `terms` may count a whole cone's, for the rounding of a projection.
+            let slope =
+                self.scaled.terms().precise_gradient(&[own.place], &of.upper.precise_x(), &of.lower.slopes)
+                    [0];
+            own.size.min(slope.to_f64().abs()) > self.tolerance.sqrt() * slope.terms
+        })
     }
 
     /// The size that stands in for an optimum near zero, which has no digits of its own.
