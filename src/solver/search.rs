@@ -19,9 +19,9 @@ const THOROUGH_ROUNDS: f64 = 150.0;
 const PATIENCE: f64 = 1.25;
 /// A program whose objective has settled gets the finish below this error.
 const NEAR: f64 = 0.01;
-/// The rounds that a finish needs to gain anything. Among cones it first has to find their faces.
+/// A finish needs this many rounds to gain anything. Among cones, one that is going to arrive needs no more than these.
 const LEAST_ROUNDS: f64 = 2.0;
-const LEAST_CONE_ROUNDS: f64 = 6.0;
+const MOST_CONE_ROUNDS: f64 = 30.0;
 /// A ray that rules out this reach is worth making exact.
 const PROMISING: f64 = 10.0;
 
@@ -125,9 +125,8 @@ impl<T: Real> Search<T> {
 
     fn generous_work(&self) -> f64 {
         let scaled = &self.incumbent.judge.scaled;
-        // Among cones a finish that is going to arrive does so soon.
         let most = if scaled.terms().has_cones() {
-            5.0 * LEAST_CONE_ROUNDS * Finish::round_cost(scaled)
+            MOST_CONE_ROUNDS * Finish::round_cost(scaled)
         } else {
             f64::INFINITY
         };
@@ -153,7 +152,7 @@ impl<T: Real> Search<T> {
         let is_promising = *has_settled && (judge.scaled.is_regression || error < NEAR);
         let is_near = error <= judge.tolerance || (self.is_eager && is_promising);
         let (round, has_cones) = (Finish::round_cost(&judge.scaled), judge.scaled.terms().has_cones());
-        let least = round * if has_cones { LEAST_CONE_ROUNDS } else { LEAST_ROUNDS };
+        let least = LEAST_ROUNDS * round;
         // From the first tight point of a polyhedral program it seldom fails, and costs less than another step.
         let is_sure =
             error <= judge.tolerance && self.spent == 0.0 && !has_cones && !judge.scaled.is_regression;
