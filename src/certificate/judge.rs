@@ -179,10 +179,10 @@ impl<T: Real> Judge<T> {
 
     /// The sides of a rival, for a solution within the reach of the answer `of`.
     pub(crate) fn rival_sides(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> [F128; 2] {
-        [
-            of.below(&rival.lower, self.reach),
-            of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach),
-        ]
+        let high = of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach);
+        // A rival that wins on the rounded rows casts doubt enough, however much that rounding is worth out there.
+        let high = if high.is_finite() { high - F128::of(rival.upper.data_error) } else { high };
+        [of.below(&rival.lower, self.reach), high]
     }
 
     /// The share by which a rival's upper side is below the answer's objective.

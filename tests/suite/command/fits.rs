@@ -16,6 +16,16 @@ const MODELS: [&str; 8] = [
 ];
 
 #[test]
+fn weights_do_not_hide_the_distant_optimum_of_twin_columns() {
+    let folder = Folder::new();
+    let rows = "6,8,8.0000000000045475,0.00048828125\n3,9,9.0000000000081855,65536\n0,1,0.99999999999818101,1.9073486328125e-06\n6,5,5,0.0001220703125\n";
+    folder.write("twins.csv", &format!("b,p,q,w\n{rows}"));
+    let output = folder.run("solve twins.csv --model lasso --l1 0 --weights w --json");
+    let answer: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(!output.status.success() || number(&answer["objective"]) < 1e-4, "{answer}");
+}
+
+#[test]
 fn a_whole_weight_is_that_many_copies_of_the_row() {
     let folder = Folder::new();
     let weighted = SAMPLES.map(|(row, count)| format!("{row},{count}\n")).concat();
