@@ -22,12 +22,11 @@ pub fn proved_ids() -> Vec<&'static str> {
 impl NativeStatement {
     /// From its text, or a built-in one from its id.
     #[new]
-    fn new(py: Python<'_>, source: &str, is_text: bool, rho: Option<f64>) -> PyResult<Self> {
+    fn new(py: Python<'_>, source: &str, is_text: bool, rho: Option<&str>) -> PyResult<Self> {
         let statement =
             py.detach(|| if is_text { Statement::parse(source) } else { prove::statement(source).cloned() });
         let statement = statement.map_err(invalid)?;
-        let parameter = statement.parameters().find(|name| ["ρ", "rho"].contains(name));
-        let fixed = parameter.zip(rho).map(|(name, rho)| statement.fix(name, rho));
+        let fixed = rho.map(|rho| statement.at_rho(rho));
         fixed.unwrap_or(Ok(statement)).map(Self).map_err(invalid)
     }
 
@@ -53,6 +52,10 @@ impl NativeStatement {
         self.work(py, |statement| {
             verify::refute(statement).map(|failure| (failure.evidence.clone(), failure.to_json()))
         })
+    }
+
+    fn is_vacuous(&self, py: Python<'_>) -> PyResult<bool> {
+        self.work(py, Statement::is_vacuous)
     }
 
     fn worst_case(&self, py: Python<'_>) -> PyResult<Option<f64>> {

@@ -153,7 +153,8 @@ def test_a_result_is_saved_pickled_and_shown_without_restyling_the_notebook(resu
     [
         (lambda: ipalm.prove("lemma-99"), ValueError, "lemma-99"),
         (lambda: ipalm.prove("statement s\nshow x <= y"), ValueError, "line 2"),
-        (lambda: ipalm.prove("lemma-7", rho=np.nan), ValueError, "rho"),
+        (lambda: ipalm.prove("lemma-6", rho=np.nan), ValueError, "no decimal"),
+        (lambda: ipalm.prove("lemma-7", rho=0.7), ValueError, "no free parameter"),
         (lambda: ipalm.prove(certificate=""), ValueError, "exactly one"),
         (lambda: ipalm.explain("lemma-99"), ValueError, "lemma-99"),
         (lambda: ipalm.complexity("fast"), ValueError, "apg-convex"),

@@ -17,9 +17,6 @@ Examples:
   ipalm prove --file mine.statement --output mine.proof
   ipalm prove --file mine.statement --certificate mine.proof";
 
-/// The names that `--rho` looks for.
-const RHO: [&str; 2] = ["ρ", "rho"];
-
 /// Decide one-step claims, for all convex problems in all dimensions.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -30,9 +27,9 @@ pub struct Prove {
     /// Decide the statement in this file
     #[arg(long, value_name = "FILE")]
     file: Vec<PathBuf>,
-    /// Fix the ratio of the next β to this one, and report the worst case
+    /// Fix the ratio of the next β to this one, as a decimal or a fraction, and report the worst case
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
-    rho: Option<f64>,
+    rho: Option<String>,
     /// Search for a proof, even where one is stored
     #[arg(long)]
     search: bool,
@@ -78,26 +75,20 @@ impl Prove {
         } else {
             terminal::print(&self.table(&rows))?;
         }
-        Ok(rows.iter().all(|row| row.certificate.is_some()))
+        Ok(rows.iter().all(|row| row.verdict == "proved"))
     }
 
     fn statements(&self) -> Outcome<Vec<Statement>> {
-        let at_rho = |statement: &Statement| match (
-            statement.parameters().find(|name| RHO.contains(name)),
-            self.rho,
-        ) {
-            (Some(name), Some(rho)) => statement.fix(name, rho),
-            _ => Ok(statement.clone()),
+        let at_rho = |statement: &Statement| {
+            self.rho.as_ref().map_or_else(|| Ok(statement.clone()), |rho| statement.at_rho(rho))
         };
-        if let Some(rho) = self.rho.filter(|rho| !(rho.is_finite() && *rho > 0.0)) {
-            return Err(format!("--rho must be finite and positive, but is {rho}").into());
-        }
         if self.ids.is_empty() && self.file.is_empty() {
             let proved =
                 prove::statements().iter().filter(|statement| statement.stored_certificate().is_some());
             let in_range =
                 |statement| at_rho(statement).inspect_err(|error| terminal::note("left out", error)).ok();
-            return Ok(proved.filter_map(in_range).collect());
+            let left = Some(Vec::from_iter(proved.filter_map(in_range))).filter(|left| !left.is_empty());
+            return Ok(left.ok_or("--rho is in the range of no statement")?);
         }
         let first_mentions =
             self.ids.iter().enumerate().filter(|(place, id)| !self.ids[..*place].contains(id));
@@ -120,11 +111,21 @@ impl Prove {
         let mut row = Row {
             id: statement.name().to_owned(),
             verdict: if proof.is_some() { "proved" } else { "undecided" },
-            worst_case: self.rho.map(|_| statement.worst_case()),
+            worst_case: self.rho.as_ref().map(|_| statement.worst_case()),
             certificate: proof.map(|proof| proof.to_string()),
             counter_example: None,
         };
         if let Some(text) = &row.certificate {
+            if statement.is_vacuous() {
+                row.verdict = "vacuous";
+                terminal::note(
+                    "vacuous",
+                    format!(
+                        "{}: its hypotheses force a goal to read 0 <= 0; do they contradict each other?",
+                        row.id
+                    ),
+                );
+            }
             self.output.iter().try_for_each(|path| write_text(path, text))?;
         } else if let Some(failure) = verify::refute(statement) {
             let saved = keep(&self.save, &failure);

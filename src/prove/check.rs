@@ -28,9 +28,11 @@ impl Decomposition {
     /// Reads `WEIGHT times [FACT]` or `WEIGHT times |VECTOR|^2`, and refuses a weight that may be negative.
     fn read_term(&mut self, content: &Content, line: &mut Line) -> Parsed<()> {
         let (scope, weight) = (&content.scope, line.constant(&content.scope)?);
-        if !scope.range.always(&weight, Ordering::is_ge) {
-            return Err("this weight may be negative or undefined in the range".into());
-        }
+        scope.range.require(
+            &weight,
+            Ordering::is_ge,
+            "this weight may be negative or undefined in the range",
+        )?;
         line.expect("times")?;
         if line.take("[") {
             let name = line.until(']');
@@ -40,8 +42,9 @@ impl Decomposition {
             return line.expect("]");
         }
         let vector = line.expect("|").and_then(|()| line.rest_of_square(scope))?;
-        if !vector.terms().all(|(_, coefficient)| scope.range.defines(coefficient)) {
-            return Err("this vector may be undefined in the range".into());
+        for (_, coefficient) in vector.terms() {
+            let divisor = coefficient.denominator.clone().into();
+            scope.range.require(&divisor, Ordering::is_ne, "this vector may be undefined in the range")?;
         }
         self.squares.push((weight, vector));
         Ok(())

@@ -91,7 +91,7 @@ impl Tangent {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Content {
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(crate) scope: Scope,
     pub(crate) points: Vec<Tangent>,
     pub(crate) facts: Vec<Fact>,

@@ -36,6 +36,19 @@ pub(super) fn each_line(text: &str, read: &mut dyn FnMut(&mut Line) -> Parsed<()
     Ok(())
 }
 
+/// A number as it is typed, exactly: `0.7`, `-1e-3` or `1/3`.
+pub(super) fn number(text: &str) -> Option<Fraction> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (exponent, mut line) =
+        (exponent.parse::<i16>().ok()?, Line::new(digits.strip_prefix('+').unwrap_or(digits)));
+    let power = |exponent: i16| BigInt::from(10).pow(exponent.max(0).unsigned_abs().into());
+    let value = line
+        .constant(&Scope::new(false))
+        .ok()
+        .filter(|_| line.end().is_ok() && exponent.unsigned_abs() < 400)?;
+    Some(&value * &Fraction::ratio(power(exponent), power(-exponent)))
+}
+
 fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || "_'.".contains(letter)
 }
@@ -141,7 +154,7 @@ impl<'a> Line<'a> {
     }
 
     /// A decimal number, exactly.
-    pub(super) fn decimal(&mut self) -> Parsed<Fraction> {
+    fn decimal(&mut self) -> Parsed<Fraction> {
         let word = self.next_word();
         let (whole, part) = word.split_once('.').unwrap_or((word, ""));
         let digits =
@@ -216,10 +229,11 @@ impl<'a> Line<'a> {
         while let Some(sign) = ["*", "/"].into_iter().find(|token| self.take(token)) {
             product = match (sign, product, self.factor(scope)?) {
                 ("/", value, Value::Constant(divisor)) => {
-                    let is_safe = scope.is_reread || scope.range.always(&divisor, Ordering::is_ne);
-                    value.times(
-                        &divisor.inverse().filter(|_| is_safe).ok_or("a divisor may be zero in the range")?,
-                    )
+                    let doubt = "a divisor may be zero in the range";
+                    if !scope.is_reread {
+                        scope.range.require(&divisor, Ordering::is_ne, doubt)?;
+                    }
+                    value.times(&divisor.inverse().ok_or(doubt)?)
                 }
                 ("*", value, Value::Constant(factor)) | ("*", Value::Constant(factor), value) => {
                     value.times(&factor)
@@ -236,24 +250,29 @@ impl<'a> Line<'a> {
         if self.depth > MOST_NESTING {
             return Err("the expression is nested too deeply".into());
         }
-        let mut value = self.atom(scope)?.checked()?;
-        if self.take("^") {
-            let (Value::Constant(base), Ok(exponent @ 1..=24)) =
-                (value.clone(), self.next_word().parse::<u32>())
-            else {
-                return Err("only parameters have powers, from 1 to 24; a squared norm is |a|^2".into());
-            };
-            self.advance(self.next_word().len());
-            value = (1..exponent).try_fold(value, |power, _| power.times(&base).checked())?;
-        }
+        let value =
+            if self.take("-") { self.factor(scope)?.times(&Fraction::whole(-1)) } else { self.power(scope)? };
         self.depth -= 1;
         Ok(value)
     }
 
+    /// As in print, a^b^c is a^(b^c), and -a^b is -(a^b).
+    fn power(&mut self, scope: &Scope) -> Parsed<Value> {
+        let (value, mut tower) = (self.atom(scope)?.checked()?, Vec::new());
+        while self.take("^") {
+            tower.push(self.advance(self.next_word().len()).parse::<u32>().ok());
+        }
+        match (&value, tower.iter().try_rfold(1, |above, base| (*base)?.checked_pow(above))) {
+            _ if tower.is_empty() => Ok(value),
+            (Value::Constant(base), Some(exponent @ 1..=24)) => {
+                (1..exponent).try_fold(value.clone(), |power, _| power.times(base).checked())
+            }
+            _ => Err("only parameters have powers, from 1 to 24; a squared norm is |a|^2".into()),
+        }
+    }
+
     fn atom(&mut self, scope: &Scope) -> Parsed<Value> {
-        if self.take("-") {
-            Ok(self.factor(scope)?.times(&Fraction::whole(-1)))
-        } else if self.take("(") {
+        if self.take("(") {
             self.value(scope).and_then(|value| self.expect(")").map(|()| value))
         } else if self.take("|") {
             Ok(Value::Form(self.rest_of_square(scope)?.squared()))

@@ -9,6 +9,7 @@ use super::fraction::Fraction;
 use super::line::{Line, each_line};
 use super::polynomial::MOST_PARAMETERS;
 use super::range::{End, Parameter};
+use super::sample::is_inhabited;
 use super::scope::{Parsed, Scope, Space, Value};
 use crate::error::{Error, Result};
 
@@ -117,9 +118,8 @@ impl Reader<'_> {
         }
         let fixed = self.fixed.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
         scope.define(name, Value::Constant(fixed.clone().unwrap_or_else(|| Fraction::parameter(place))))?;
-        let range = scope.range.with(Parameter { name: name.to_owned(), low, high, fixed });
-        scope.range = range.ok_or("the ends of this range may be out of order, or are too intricate")?;
-        Ok(())
+        scope.range = scope.range.with(Parameter { name: name.to_owned(), low, high, fixed })?;
+        if scope.is_reread || is_inhabited(&scope.range) { Ok(()) } else { Err("this range is empty".into()) }
     }
 
     /// `H = (y, λ, β)`.
@@ -130,8 +130,12 @@ impl Reader<'_> {
         let multiplier = line.expect(",").and_then(|()| line.vector_in(scope, Space::Dual))?;
         let beta = line.expect(",").and_then(|()| line.constant(scope))?;
         line.expect(")")?;
-        if !(scope.is_reread || scope.range.always(&beta, Ordering::is_gt)) {
-            return Err("a subproblem's β has to be positive on the whole range".into());
+        if !scope.is_reread {
+            scope.range.require(
+                &beta,
+                Ordering::is_gt,
+                "a subproblem's β has to be positive on the whole range",
+            )?;
         }
         self.function(name, Some(Setting { center, multiplier, beta }))
     }

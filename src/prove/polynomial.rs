@@ -12,6 +12,31 @@ pub(super) const MOST_PARAMETERS: usize = 6;
 /// The exponent of each parameter.
 pub(crate) type Powers = [u32; MOST_PARAMETERS];
 
+/// The most products of two terms that one sign, or one common factor, may take.
+pub(super) const MOST_PRODUCTS: usize = 2_000_000;
+
+/// The products of terms that are left. Long coefficients count for more.
+pub(super) struct Allowance(usize);
+
+impl Allowance {
+    pub(super) fn new() -> Self {
+        Self(MOST_PRODUCTS)
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+
+    /// `None` if that would take more than is left.
+    pub(super) fn times(&mut self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
+        let size = |factor: &Polynomial| {
+            factor.0.values().map(|whole| 1 + whole.bits() as usize / 512).sum::<usize>()
+        };
+        self.0 = self.0.saturating_sub(size(a).saturating_mul(size(b)));
+        (!self.is_spent()).then(|| a * b)
+    }
+}
+
 /// No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Polynomial(BTreeMap<Powers, BigInt>);
@@ -38,6 +63,11 @@ impl Polynomial {
         }
     }
 
+    pub(super) fn plus(mut self, other: &Self) -> Self {
+        other.0.iter().for_each(|(&powers, coefficient)| self.add_term(powers, coefficient.clone()));
+        self
+    }
+
     /// From the leading term down.
     pub(crate) fn terms(&self) -> impl ExactSizeIterator<Item = (&Powers, &BigInt)> {
         self.0.iter().rev()
@@ -55,12 +85,12 @@ impl Polynomial {
         self.0.keys().map(|powers| powers[parameter]).max().unwrap_or(0)
     }
 
-    pub(super) fn pow(&self, exponent: u32) -> Self {
-        (0..exponent).fold(Self::constant(1), |power, _| &power * self)
-    }
-
     /// The quotient, if the division leaves no remainder.
     pub(super) fn divided(&self, divisor: &Self) -> Option<Self> {
+        self.divided_within(divisor, &mut Allowance::new())
+    }
+
+    fn divided_within(&self, divisor: &Self, allowance: &mut Allowance) -> Option<Self> {
         let (leading_powers, leading) = divisor.terms().next()?;
         let (mut rest, mut quotient) = (self.clone(), Self::default());
         while let Some((powers, coefficient)) = rest.0.last_key_value() {
@@ -69,7 +99,7 @@ impl Polynomial {
             }
             let step =
                 Self::term(std::array::from_fn(|k| powers[k] - leading_powers[k]), coefficient / leading);
-            (rest, quotient) = (&rest - &(&step * divisor), &quotient + &step);
+            (rest, quotient) = (rest.plus(&allowance.times(&-&step, divisor)?), quotient.plus(&step));
         }
         Some(quotient)
     }
@@ -82,17 +112,22 @@ impl Polynomial {
     }
 
     /// The largest factor that is free of the parameter, and the rest.
-    fn split(&self, parameter: usize) -> (Self, Self) {
-        let coefficients = (0..=self.degree(parameter)).map(|exponent| self.coefficient(parameter, exponent));
-        let content = coefficients.fold(Self::default(), |common, next| common.common_factor(&next));
-        let rest = self.divided(&content).unwrap_or_default();
-        (content, rest)
+    fn split(&self, parameter: usize, allowance: &mut Allowance) -> Option<(Self, Self)> {
+        let mut coefficients =
+            (0..=self.degree(parameter)).map(|exponent| self.coefficient(parameter, exponent));
+        let content = coefficients.try_fold(Self::default(), |common, next| common.gcd(&next, allowance))?;
+        let rest = if self.is_zero() { Self::default() } else { self.divided_within(&content, allowance)? };
+        Some((content, rest))
     }
 
-    /// The greatest common divisor, up to its sign. It only keeps fractions short, and no proof rests on it.
+    /// The greatest common divisor up to its sign, or 1 if that is too costly. It only keeps fractions short.
     pub(super) fn common_factor(&self, other: &Self) -> Self {
+        self.gcd(other, &mut Allowance(MOST_PRODUCTS / 20)).unwrap_or_else(|| Self::constant(1))
+    }
+
+    fn gcd(&self, other: &Self, allowance: &mut Allowance) -> Option<Self> {
         if self.is_zero() || other.is_zero() {
-            return self + other;
+            return Some(self + other);
         }
         let shared = (0..MOST_PARAMETERS).filter(|&k| self.degree(k).max(other.degree(k)) > 0);
         let lowest = shared.min_by_key(|&k| self.degree(k).min(other.degree(k)));
@@ -100,29 +135,29 @@ impl Polynomial {
             let terms = || self.terms().chain(other.terms());
             let least = |k: usize| terms().map(|(powers, _)| powers[k]).min().unwrap_or(0);
             let content = terms().fold(BigInt::zero(), |common, (_, next)| common.gcd(next));
-            return Self::term(std::array::from_fn(least), content);
+            return Some(Self::term(std::array::from_fn(least), content));
         };
-        let ((content, mut a), (other_content, mut b)) = (self.split(parameter), other.split(parameter));
+        let ((content, mut a), (other_content, mut b)) =
+            (self.split(parameter, allowance)?, other.split(parameter, allowance)?);
         // Euclid's algorithm in that parameter, with each remainder freed of its content.
         while !b.is_zero() {
             let degree = b.degree(parameter);
             while !a.is_zero() && a.degree(parameter) >= degree {
                 let top = a.degree(parameter);
                 let step = &a.coefficient(parameter, top) * &Self::power_of(parameter, top - degree);
-                a = &(&a * &b.coefficient(parameter, degree)) - &(&step * &b);
+                a = &allowance.times(&a, &b.coefficient(parameter, degree))? - &allowance.times(&step, &b)?;
             }
-            (a, b) = (b, a.split(parameter).1);
+            (a, b) = (b, a.split(parameter, allowance)?.1);
         }
-        &a * &content.common_factor(&other_content)
+        let content = content.gcd(&other_content, allowance)?;
+        allowance.times(&a, &content)
     }
 }
 
 impl Add for &Polynomial {
     type Output = Polynomial;
     fn add(self, other: Self) -> Polynomial {
-        let mut sum = self.clone();
-        other.0.iter().for_each(|(&powers, coefficient)| sum.add_term(powers, coefficient.clone()));
-        sum
+        self.clone().plus(other)
     }
 }
 

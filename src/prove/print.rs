@@ -1,5 +1,7 @@
 //! Writes a certificate, for the checker and for people.
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{One, Signed};
 
 use super::check::Decomposition;
@@ -73,6 +75,20 @@ fn factored(scope: &Scope, polynomial: &Polynomial) -> String {
         factors.insert(0, expanded(scope, &common));
     }
     factors.join("*")
+}
+
+/// A rational number, in decimals if those end.
+pub(super) fn number(value: &Fraction) -> String {
+    let [numerator, denominator] = [&value.numerator, &value.denominator]
+        .map(|part| part.terms().next().map(|(_, whole)| whole.clone()).unwrap_or_default());
+    let scaled = |places: u64| numerator.abs() * BigInt::from(10).pow(places as u32);
+    let Some(places) = (0..denominator.bits()).find(|&places| scaled(places).is_multiple_of(&denominator))
+    else {
+        return format!("{numerator}/{denominator}");
+    };
+    let digits = format!("{:01$}", scaled(places) / &denominator, places as usize + 1);
+    let (whole, part) = digits.split_at(digits.len() - places as usize);
+    [if numerator.is_negative() { "-" } else { "" }, whole, if places > 0 { "." } else { "" }, part].concat()
 }
 
 fn fraction(scope: &Scope, fraction: &Fraction) -> String {

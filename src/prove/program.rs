@@ -3,14 +3,17 @@
 //! The variables are the weights of a proof. The multipliers are a worst case: the unknown numbers, and the inner
 //! products of the unknown vectors. Nothing rests on either, since the checker or a concrete problem has the last word.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use super::content::{Content, Goal};
 use super::form::{Form, Term};
 use super::sample::value;
 use super::scope::Space;
 use crate::function::SemidefiniteCone;
+use crate::inner::Interior;
 use crate::linalg::eigen::Eigen;
 use crate::model::{Cone, ConeProgram};
-use crate::{Matrix, Solver};
+use crate::{Matrix, Solver, Step};
 
 const TOLERANCE: f64 = 1e-9;
 /// A solve that ends at a limit is still used, if it came this close.
@@ -106,8 +109,12 @@ impl Layout {
             lower,
             ..ConeProgram::new(cost, matrix, side, cones.into_iter().flatten().collect())
         };
-        let solver = Solver::new().tolerance(TOLERANCE).max_outer(MOST_STEPS);
-        let found = program.model().and_then(|model| model.solve(&solver)).ok()?.solution;
+        // These programs often have no interior, and so no status. Only the point is used.
+        let solver = Solver::new().inner(Interior).tolerance(TOLERANCE).reach(1.0).max_outer(MOST_STEPS);
+        let until_near =
+            |step: &Step<f64>| if step.error < 10.0 * TOLERANCE { Break(()) } else { Continue(()) };
+        let model = program.model().ok()?;
+        let found = model.answer(solver.solve_observed(model.problem(), until_near).ok()?).solution;
         let mut multipliers = vec![0.0; base.len()];
         rows.iter().zip(found.multipliers).for_each(|(&row, multiplier)| multipliers[row] = multiplier);
         found.ray.is_none().then_some(Optimum {

@@ -31,7 +31,7 @@ struct Search<'a> {
 }
 
 pub(super) fn search(content: &Content, goal: &Goal) -> Option<Decomposition> {
-    let samples = samples(&content.scope.range.parameters).into_iter().take(SAMPLES).collect();
+    let samples = samples(&content.scope.range).take(SAMPLES).collect();
     let search = Search { content, goal, samples };
     let support = search.support()?;
     let weights = search.solve_exactly(&support)?;

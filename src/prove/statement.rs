@@ -4,14 +4,15 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::check::check;
-use super::content::Content;
+use super::content::{Content, Goal};
+use super::form::{Form, Term};
 use super::fraction::Fraction;
-use super::line::Line;
+use super::line::number;
 use super::parse::parse;
 use super::print;
 use super::program::{Example, excess};
 use super::ratio::ratio;
-use super::sample::samples;
+use super::sample::{is_inhabited, samples};
 use super::search::search;
 use super::stored::STORED;
 use crate::error::{Error, Result};
@@ -23,7 +24,8 @@ const ROOMS: [f64; 2] = [1e-4, 1e-7];
 #[derive(Clone, Debug)]
 pub struct Statement {
     text: String,
-    /// Its name, and the parameters that are fixed.
+    name: String,
+    /// The name in its text, and the parameters that are fixed.
     title: String,
     fixed: Vec<(String, Fraction)>,
     pub(crate) content: Content,
@@ -57,12 +59,23 @@ impl Statement {
     /// Reads a statement. An error names its line.
     pub fn parse(text: &str) -> Result<Self> {
         let content = parse(text, &[])?;
-        Ok(Self { text: text.to_owned(), title: content.name.clone(), fixed: Vec::new(), content })
+        let is_namesake = |built_in: &str| {
+            built_in != text
+                && built_in.lines().any(|line| line.strip_prefix("statement ") == Some(&content.name))
+        };
+        let prefix = if STORED.iter().any(|(built_in, _)| is_namesake(built_in)) { "own-" } else { "" };
+        Ok(Self {
+            text: text.to_owned(),
+            name: [prefix, &content.name].concat(),
+            title: content.name.clone(),
+            fixed: Vec::new(),
+            content,
+        })
     }
 
-    /// The name on its `statement` line.
+    /// The name on its `statement` line. If a built-in statement has that name, `own-` comes before it.
     pub fn name(&self) -> &str {
-        &self.content.name
+        &self.name
     }
 
     /// The text that it was read from.
@@ -75,27 +88,47 @@ impl Statement {
         self.content.scope.range.parameters.iter().map(|parameter| parameter.name.as_str())
     }
 
-    /// The statement at one value of a parameter, which has to be in its range. 0.7 is taken as 7/10.
-    pub fn fix(&self, parameter: &str, value: f64) -> Result<Self> {
+    /// The statement at one value of a parameter, which has to be in its range.
+    ///
+    /// The value is exactly what it displays as: `0.7` is 7/10, and `"1/3"` is a third.
+    pub fn fix(&self, parameter: &str, value: impl fmt::Display) -> Result<Self> {
         if !self.parameters().any(|name| name == parameter)
             || self.fixed.iter().any(|(name, _)| name == parameter)
         {
             return Err(Error::invalid(parameter, format!("is no free parameter of {}", self.name())));
         }
-        let outside = || {
-            Error::invalid(
-                format!("{parameter} = {value:?}"),
-                format!("is outside the range of {}", self.name()),
-            )
+        let refusal = |cause: String| Error::invalid(format!("{parameter} = {value}"), cause);
+        let exact =
+            number(&value.to_string()).ok_or_else(|| refusal("is no decimal number or fraction".into()))?;
+        let title = format!("{} at {parameter} = {}", self.title, print::number(&exact));
+        let fixed = [&self.fixed[..], &[(parameter.to_owned(), exact)]].concat();
+        let content = parse(&self.text, &fixed).ok().filter(|content| is_inhabited(&content.scope.range));
+        let content = content.ok_or_else(|| refusal(format!("is outside the range of {}", self.name)))?;
+        Ok(Self { text: self.text.clone(), name: self.name.clone(), title, fixed, content })
+    }
+
+    /// [`fix`](Self::fix), for the parameter `ρ` or `rho`.
+    pub fn at_rho(&self, value: impl fmt::Display) -> Result<Self> {
+        self.fix(self.parameters().find(|&name| name == "rho").unwrap_or("ρ"), value)
+    }
+
+    /// Whether the hypotheses are found to leave nothing for a goal to say, as they do when they contradict each other.
+    ///
+    /// Zero meets any hypothesis, so that is when they force each term of the goal, or both of its sides, to be zero.
+    pub fn is_vacuous(&self) -> bool {
+        let is_at_most_zero = |left: Form| search(&self.content, &Goal { left, right: Form::ZERO }).is_some();
+        let vanishes = |form: &Form| is_at_most_zero(form.clone()) && is_at_most_zero(Form::ZERO.minus(form));
+        let is_zero = |(term, _): (Term, &Fraction)| match term {
+            Term::Number(_) => vanishes(&Form::unknown(term)),
+            Term::Product(i, j) => {
+                [i, j].into_iter().any(|k| is_at_most_zero(Form::unknown(Term::Product(k, k))))
+            }
         };
-        let size = Line::new(&value.abs().to_string()).decimal().map_err(|_| outside())?;
-        let fixed =
-            [&self.fixed[..], &[(parameter.to_owned(), if value < 0.0 { -&size } else { size })]].concat();
-        let content = parse(&self.text, &fixed)
-            .ok()
-            .filter(|content| !samples(&content.scope.range.parameters).is_empty());
-        let title = format!("{} at {parameter} = {value}", self.title);
-        Ok(Self { text: self.text.clone(), title, fixed, content: content.ok_or_else(outside)? })
+        self.stored_certificate().is_none()
+            && self.content.goals.iter().filter(|goal| !goal.slack().is_zero()).any(|Goal { left, right }| {
+                left.terms().chain(right.terms()).all(is_zero)
+                    || [left, right].into_iter().all(|side| !side.is_zero() && vanishes(side))
+            })
     }
 
     /// Checks a certificate in exact arithmetic. This is the only source of a [`Proof`], and an error says what is wrong.
@@ -138,7 +171,7 @@ impl Statement {
     /// A parameter that is not fixed is put 1 above its only end, or two fifths along its interval. It moves
     /// if a fixed one needs that.
     pub fn worst_case(&self) -> Option<f64> {
-        let at = samples(&self.content.scope.range.parameters).into_iter().next()?;
+        let at = samples(&self.content.scope.range).next()?;
         self.content
             .goals
             .iter()
@@ -151,7 +184,7 @@ impl Statement {
         let all: Vec<usize> = (0..content.facts.len()).collect();
         let rooms =
             if content.facts.iter().all(|fact| fact.is_of_problem) { &ROOMS[..1] } else { &ROOMS[..] };
-        let trials = samples(&content.scope.range.parameters).into_iter().flat_map(move |at| {
+        let trials = samples(&content.scope.range).flat_map(move |at| {
             content
                 .goals
                 .iter()

@@ -227,8 +227,15 @@ impl<T: Real> Incumbent<T> {
 
     /// At a limit, no enclosure makes up for a feasible point that is plainly better.
     pub(super) fn settle_for_cheapest(&mut self) {
-        let is_better =
-            |own: &Enclosure<T>| own.upper.objective < self.best.upper.objective && self.kkt.is_none();
+        let judge = &self.judge;
+        // A program's cheapest point brings its own multipliers, and would trade a nearly tight enclosure for dust.
+        let is_nearly_tight =
+            !judge.scaled.is_regression && judge.error(&self.best, 1.0) <= SETTLED * judge.tolerance;
+        let is_better = |own: &Enclosure<T>| {
+            own.upper.objective < self.best.upper.objective
+                && self.kkt.is_none()
+                && !(is_nearly_tight && judge.excess(&self.best, own) <= judge.tolerance)
+        };
         if let Some(cheapest) = self.cheapest.take().filter(is_better) {
             let lower =
                 if self.judge.scaled.is_regression { &self.best.lower } else { &cheapest.lower }.clone();

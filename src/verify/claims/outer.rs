@@ -22,7 +22,11 @@ fn values(id: &str, experiment: &Experiment, step: &Record, minimum: &Minimum) -
     (at.value, at.multiplier) =
         (experiment.gap(step, &step.x, minimum) + minimum.value, experiment.next_multiplier(step));
     let (optimum, drift) = (&experiment.optimum, experiment.saddle_point(std::slice::from_ref(step)).error);
+    // The planted point is a solution only to within its residual.
+    let moved = minimum.x.minus(&optimum.x).length() + minimum.multiplier.length() + at.multiplier.length();
+    let least = experiment.instance.oracle.objective(&step.x) - experiment.objective_error(step);
     let values = Values::of(id).step(&step.setting, &step.x, &at).minimum("best", minimum);
+    let values = values.number("star.value", least.widened(optimum.residual * moved));
     let values = values.vector("star.x", &optimum.x.clone().widened(drift));
     values.vector("star.multiplier", &optimum.multiplier.clone().widened(drift))
 }
@@ -119,10 +123,7 @@ pub(crate) fn theorem_1(draw: &mut Draw) -> Checks {
         let rows = image.length() + beta.value() * multiplier.length() + scales.gain * scales.unit;
         let energy = rows * (multiplier.length() + optimum.multiplier.length() + scales.unit);
         let objective = oracle.objective(&step.x);
-        // The planted point is a solution only to within its residual.
-        let moved = minimum.x.minus(&optimum.x).length() + minimum.multiplier.length() + next.length();
-        let least = (objective - error).widened(optimum.residual * moved);
-        let values = values("theorem-1", &experiment, step, &minimum).number("star.value", least);
+        let values = values("theorem-1", &experiment, step, &minimum);
         let values = values.number("objective", objective.widened(error.error())).number("slide", slide);
         let mut checks =
             values.tie(vec![at_most("F(x^s) − F* is bounded above", error, above).beside(energy)]);

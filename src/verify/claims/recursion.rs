@@ -290,11 +290,11 @@ pub(crate) fn proposition_3(draw: &mut Draw) -> Checks {
         (instance.minimum(&new), instance.evaluate(&old, &x)?, instance.evaluate(&new, &x)?);
     let (beta, new_beta) = (old.beta, new.beta);
 
-    let crossed = oracle.envelope(&oracle.image(&new_best.x), &old.multiplier, beta).1;
+    let crossed = oracle.evaluate(&old, &new_best.x);
     let change = old.multiplier.distance(&new.multiplier);
     let root = change * root_between(oracle, &old, &new);
-    let drifts =
-        at_new.multiplier.distance_squared(&new.multiplier) - crossed.distance_squared(&old.multiplier);
+    let drifts = at_new.multiplier.distance_squared(&new.multiplier)
+        - crossed.multiplier.distance_squared(&old.multiplier);
     let drift = (beta - new_beta) / 2.0 * drifts;
     let left =
         at_new.value - new_best.value + beta / 2.0 * x.distance_squared(&old.center) + (-drift).max(0.0);
@@ -309,6 +309,6 @@ pub(crate) fn proposition_3(draw: &mut Draw) -> Checks {
         + new_beta / 2.0 * x.distance_squared(&new.center);
     let values = Values::of("proposition-3").step(&old, &x, &at_old).next(&old, &new, &at_new);
     let values = values.minimum("best", &old_best).minimum("best'", &new_best);
-    let values = values.vector("crossed.multiplier", &crossed).number("root", root);
+    let values = values.point("crossed", crossed.value, &crossed.multiplier).number("root", root);
     Ok(values.tie(vec![at_most("the gap of one subproblem bounds that of another", left, right)]))
 }

@@ -2,6 +2,7 @@
 
 use num_traits::ToPrimitive;
 
+use crate::prove::Statement;
 use crate::prove::content::{Content, Goal};
 use crate::prove::form::{Form, Term, Vector};
 use crate::prove::fraction::Fraction;
@@ -140,12 +141,19 @@ impl<'a> Values<'a> {
         (1..).zip(&self.content.goals).map(compare).collect()
     }
 
-    /// The inequalities that a proof takes on trust, where these values violate them.
+    /// The inequalities that a proof takes on trust, where these values violate them or cannot show them.
     fn broken_facts(&self) -> impl Iterator<Item = Comparison> {
-        self.content.facts.iter().filter_map(|known| {
-            let comparison = at_most("what the proof takes on trust is true", 0.0, self.form(&known.form)?.0);
-            (comparison.verdict() == Verdict::Violated)
-                .then(|| comparison.noting(format!(", in [{}]", known.name)))
+        const TRUE: &str = "what the proof takes on trust is true";
+        let proof = crate::prove::statement(&self.content.name).ok().and_then(Statement::stored_certificate);
+        self.content.facts.iter().filter_map(move |known| {
+            let (comparison, name) = (
+                self.form(&known.form).map(|(room, _)| at_most(TRUE, 0.0, room)),
+                format!("[{}]", known.name),
+            );
+            let is_used = || proof.is_some_and(|proof| proof.contains(&name));
+            let comparison = comparison
+                .or_else(|| is_used().then(|| fact("each fact of the proof has a value", false)))?;
+            (comparison.verdict() == Verdict::Violated).then(|| comparison.noting(format!(", in {name}")))
         })
     }
 

@@ -37,12 +37,25 @@ fn a_certificate_is_written_and_checked_again() {
 }
 
 #[test]
+fn a_statement_that_says_nothing_does_not_pass() {
+    let folder = Folder::new();
+    folder.write(
+        "own.statement",
+        "statement growth\nvector a\nassume odd: 2*|a|^2 <= |a|^2\nshow 9*|a|^2 <= |a|^2",
+    );
+    let row = &folder.json("prove --file own.statement", 1)["claims"][0];
+    assert!(row["id"] == "own-growth" && row["verdict"] == "vacuous", "{row}");
+}
+
+#[test]
 fn bad_usage_names_its_cause() {
     let folder = Folder::new();
     folder.write("bad.statement", "statement bad\nshow a <= 0");
     folder.assert_refused("prove lemma-1", "proposition-1-sharp");
     folder.assert_refused("prove proposition-1 --rho 0.5", "outside the range");
-    folder.assert_refused("prove --rho -1", "positive");
+    folder.assert_refused("prove --rho -1", "range of no statement");
+    folder.assert_refused("prove lemma-7 --rho 0.7", "no free parameter");
+    folder.assert_refused("prove proposition-1-bare --rho 1.00000000000000000001", "outside the range");
     folder.assert_refused("prove --output all.proof", "exactly one statement");
     folder.assert_refused("prove --file bad.statement", "bad.statement: line 2");
     folder.assert_refused("solve regression.svm --model lad --rho 0.25", "above 1/2");

@@ -136,6 +136,72 @@ fn a_proof_at_one_value_is_none_for_the_range() {
 }
 
 #[test]
+fn a_fixed_value_is_held_against_the_range_exactly() {
+    let third = parse("parameter 1/3 <= rho <= 1; vector a; show |a|^2 <= 3*rho*|a|^2");
+    for outside in
+        ["0.3333333333333333", "0.333333333333333333333", "1.000000000000000000001", "-1/3", "1e1", "nan", ""]
+    {
+        assert!(third.at_rho(outside).is_err(), "{outside}");
+    }
+    assert!(third.at_rho(1.0 / 3.0).is_err());
+    for (inside, shown) in [
+        ("1/3", "1/3"),
+        ("0.333333333333333333334", "0.333333333333333333334"),
+        ("5.0e-1", "0.5"),
+        ("1.0", "1"),
+    ] {
+        let proof = third.at_rho(inside).unwrap().prove().unwrap();
+        assert!(proof.to_string().contains(&format!("at rho = {shown}\n")), "{proof}");
+    }
+    let linked = parse("parameter 0 < p < 1/3; parameter 0 < rho < p; vector a; show 3*rho*|a|^2 <= |a|^2");
+    assert!(linked.at_rho("0.33333333333333333333").is_ok() && linked.at_rho("1/3").is_err());
+    assert!(statement("lemma-7").unwrap().at_rho(0.7).unwrap_err().to_string().contains("no free parameter"));
+}
+
+#[test]
+fn powers_bind_as_they_do_in_print() {
+    for (power, value) in
+        [("-2^2^2", "-16"), ("2^3^2", "512"), ("(-2)^2", "4"), ("-2^2", "-4"), ("(2^3)^2", "64")]
+    {
+        assert!(accepts(&format!("vector a; show {power}*|a|^2 <= {value}*|a|^2"), ""), "{power}");
+    }
+}
+
+#[test]
+fn hypotheses_that_contradict_each_other_are_found_out() {
+    for (lines, is_vacuous) in [
+        (
+            "vector a, b; assume near: |a|^2 <= |b|^2; assume far: 2*|b|^2 <= |a|^2; show 9*|a|^2 <= <a, b>",
+            true,
+        ),
+        ("vector a, b; number c; assume low: c + |a|^2 <= 0; assume high: 0 <= c; show <a, b> <= c", true),
+        ("vector a, b; assume odd: 2*|a - b|^2 <= |a - b|^2; show 7*|a - b|^2 <= |a - b|^2", true),
+        ("vector a, b; assume near: |a|^2 <= |b|^2; assume far: |b|^2 <= |a|^2; show <a, b> <= |a|^2", false),
+        ("vector a, b; assume same: |a - b|^2 <= 0; show |a - b|^2 <= |a|^2", false),
+    ] {
+        let statement = parse(lines);
+        assert_eq!(statement.is_vacuous(), is_vacuous, "{lines}");
+    }
+    for (built_in, _) in proved() {
+        assert!(
+            !Statement::parse(&format!("{}\n", built_in.text())).unwrap().is_vacuous(),
+            "{}",
+            built_in.name()
+        );
+    }
+}
+
+#[test]
+fn a_statement_of_ones_own_takes_no_built_in_name() {
+    let text = statement("lemma-7").unwrap().text();
+    assert_eq!(Statement::parse(text).unwrap().name(), "lemma-7");
+    assert_eq!(
+        Statement::parse("statement lemma-7\nvector a\nshow 0 <= |a|^2").unwrap().name(),
+        "own-lemma-7"
+    );
+}
+
+#[test]
 fn a_tight_constant_lowered_by_a_hundredth_is_refuted() {
     for (id, terms) in [
         ("proposition-1-sharp", &["θ*(now.value", "θ*β/(2*ρ", "θ*β/(2*(θ*ρ"][..]),
@@ -233,6 +299,8 @@ fn stored_worst_cases_reach_the_bounds_with_no_search() {
 #[test]
 fn a_faulty_statement_is_refused_with_its_line_and_its_cause() {
     let nested = format!("vector a; show 0 <= {}|a|^2", "(".repeat(1000));
+    let costly = ["a", "b", "c", "d", "e"].map(|name| format!("parameter 1 <= {name} <= 2; ")).concat()
+        + "let p = 1/(a^24 + b^24 + c^24 + d^24 + e^24)";
     let many =
         format!("convex f; {}", (0..11).map(|k| format!("point p{k} = minimum of f; ")).collect::<String>());
     for (lines, cause) in [
@@ -245,6 +313,10 @@ fn a_faulty_statement_is_refused_with_its_line_and_its_cause() {
         ("vector a; show 0 <= |a|^2*|a|^2", "only parameters can multiply"),
         ("parameter p > 0; vector a; show 0 <= |a|^2/(p - 1)", "may be zero"),
         ("parameter 2 < p < 1", "out of order"),
+        ("parameter 1 < p <= 1", "is empty"),
+        ("parameter q > 0; parameter q <= p < q", "is empty"),
+        ("let p = 2^5^2", "from 1 to 24"),
+        (&costly, "past the limit"),
         ("parameter p >= 0; vector y; multiplier l; subproblem H = (y, l, p)", "has to be positive"),
         (
             "vector y; multiplier l; subproblem H = (y, l, 1); point a = H at y; let s = a.slope",
