@@ -177,13 +177,15 @@ def solve_file(
     *,
     relax: bool = False,
     maximize: bool | None = None,
+    signs_in_names: bool | None = None,
     **settings: Unpack[Settings],
 ) -> Solution:
     """Solves an MPS, QPS, LP, SDPA or CBF file.
 
     `relax` takes integer variables as continuous. `maximize` sets the sense, whatever the file says.
+    `signs_in_names` says whether `a-b` is one name in an LP file that does not show it.
     """
-    model, remarks = _ipalm.read_program(precision(settings), path, relax, maximize)
+    model, remarks = _ipalm.read_program(precision(settings), path, relax, maximize, signs_in_names)
     _warn(remarks)
     return solve(model, settings)
 
@@ -196,10 +198,11 @@ def check_file(
     ray: ArrayLike | None = None,
     relax: bool = False,
     maximize: bool | None = None,
+    signs_in_names: bool | None = None,
     **settings: Unpack[CheckSettings],
 ) -> Check:
     """Judges anyone's answer to a file that `solve_file` takes, with its entries in the file's order."""
-    model, remarks = _ipalm.read_program(settings.get("float", "f64"), path, relax, maximize)
+    model, remarks = _ipalm.read_program(settings.get("float", "f64"), path, relax, maximize, signs_in_names)
     _warn(remarks)
     return check(model, x, multipliers, ray, settings)
 
@@ -210,14 +213,17 @@ def read_data(
     target: str | None = None,
     ignore: Sequence[str] = (),
     header: bool | None = None,
+    comments: bool | None = None,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> tuple[scipy.sparse.csr_array, Vector]:
     """A and b from a LIBSVM or CSV file. `target` names b's column, and `ignore` columns to leave out.
 
-    `header` says whether the first row holds names, where the file does not show it. Labels that are words
-    become 0 and 1, in the order of the alphabet.
+    Where the file does not show it, `header` says whether the first row holds names, `comments` whether rows
+    that start with `# ` are skipped, and `decimal` what the decimal mark is. Labels that are words become 0
+    and 1, in the order of the alphabet.
     """
     entries, shape, b, remarks = _ipalm.read_data(
-        path, target, [ignore] if isinstance(ignore, str) else [*ignore], header
+        path, target, [ignore] if isinstance(ignore, str) else [*ignore], header, comments, decimal
     )
     _warn(remarks)
     return scipy.sparse.csr_array(entries, shape=shape), b

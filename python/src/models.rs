@@ -195,9 +195,11 @@ pub fn read_program(
     path: PathBuf,
     relax: bool,
     maximize: Option<bool>,
+    signs_in_names: Option<bool>,
 ) -> PyResult<(NativeModel, Vec<String>)> {
     let sense = maximize.map(|maximize| if maximize { Sense::Maximize } else { Sense::Minimize });
     let reader = sense.into_iter().fold(Reader::new().relax(relax), Reader::sense);
+    let reader = signs_in_names.into_iter().fold(reader, Reader::signs_in_names);
     let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     in_float!(float, T => {
         let (content, warnings) = read::<T>(py, reader, path)?;
@@ -218,10 +220,15 @@ pub fn read_data(
     target: Option<String>,
     ignore: Vec<String>,
     header: Option<bool>,
+    comments: Option<bool>,
+    decimal: Option<String>,
 ) -> PyResult<Bound<'_, PyAny>> {
     let reader =
         target.into_iter().fold(ignore.into_iter().fold(Reader::new(), Reader::ignore), Reader::target);
     let reader = header.into_iter().fold(reader, Reader::header);
+    let reader = comments.into_iter().fold(reader, Reader::comments);
+    let mark = decimal.map(|mark| mark.parse()).transpose().map_err(invalid)?;
+    let reader = mark.into_iter().fold(reader, Reader::decimal_mark);
     let (Content::Data(data), warnings) = read::<f64>(py, reader, path)? else {
         return Err(invalid("the file holds a program and not data: use solve_file"));
     };

@@ -71,6 +71,18 @@ pub struct InputFlags {
     /// A CSV file's first row is a sample
     #[arg(long, help_heading = "File")]
     no_header: bool,
+    /// A CSV file's rows that start with `# ` are comments, though they look like samples
+    #[arg(long, help_heading = "File", conflicts_with = "no_comments")]
+    comments: bool,
+    /// A CSV file's rows that start with `# ` are samples
+    #[arg(long, help_heading = "File")]
+    no_comments: bool,
+    /// In an LP file, a word such as `a-b` or `m²` is one name
+    #[arg(long, help_heading = "File", conflicts_with = "no_signs_in_names")]
+    signs_in_names: bool,
+    /// In an LP file, a word such as `a-b` or `m²` is arithmetic
+    #[arg(long, help_heading = "File")]
+    no_signs_in_names: bool,
     /// Maximise a program, whatever its file says
     #[arg(long, help_heading = "File", alias = "maximise", conflicts_with = "minimize")]
     maximize: bool,
@@ -96,11 +108,17 @@ impl InputFlags {
             || !self.ignore.is_empty()
             || self.decimal.is_some();
         let of_program = self.relax || self.sense().is_some();
-        of_model || of_table || of_program || self.has_header().is_some() || self.format.is_some()
+        of_model || of_table || of_program || self.choices() != [None; 3] || self.format.is_some()
     }
 
-    fn has_header(&self) -> Option<bool> {
-        (self.header || self.no_header).then_some(self.header)
+    /// What was said of a header, of comments and of signs in names.
+    fn choices(&self) -> [Option<bool>; 3] {
+        [
+            (self.header, self.no_header),
+            (self.comments, self.no_comments),
+            (self.signs_in_names, self.no_signs_in_names),
+        ]
+        .map(|(yes, no)| (yes || no).then_some(yes))
     }
 
     fn sense(&self) -> Option<Sense> {
@@ -113,7 +131,9 @@ impl InputFlags {
         reader = with(reader, self.format, Reader::format);
         reader = with(reader, self.target.as_ref(), Reader::target);
         reader = with(reader, self.weights.as_ref(), Reader::weights);
-        reader = with(reader, self.has_header(), Reader::header);
+        let [header, comments, signs_in_names] = self.choices();
+        reader = with(with(reader, header, Reader::header), comments, Reader::comments);
+        reader = with(reader, signs_in_names, Reader::signs_in_names);
         reader = with(reader, self.sense(), Reader::sense);
         let input = with(reader, self.decimal, Reader::decimal_mark).read(file)?;
         for warning in &input.warnings {

@@ -32,19 +32,24 @@ pub struct FileError {
 }
 
 /// A [`FileError`] that does not know its file's name yet.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{cause}")]
-pub(super) struct Fault {
-    pub(super) line: Option<usize>,
-    pub(super) kind: FileErrorKind,
-    cause: String,
+pub(super) type Fault = FileError;
+pub(super) type Parsed<V> = Result<V, Fault>;
+
+/// The failure of a malformed file, with a cause as `format!` takes it.
+macro_rules! refuse {
+    ($($cause:tt)*) => { Err($crate::io::error::Fault::malformed(format!($($cause)*))) };
 }
 
-pub(super) type Parsed<V> = Result<V, Fault>;
+/// [`refuse`], on a line other than the one that is being read.
+macro_rules! refuse_at {
+    ($line:expr, $($cause:tt)*) => { Err($crate::io::error::Fault::malformed(format!($($cause)*)).at($line)) };
+}
+
+pub(super) use {refuse, refuse_at};
 
 impl Fault {
     pub(super) fn malformed(cause: impl Into<String>) -> Self {
-        Self { line: None, kind: FileErrorKind::Malformed, cause: cause.into() }
+        Self { file: String::new(), line: None, kind: FileErrorKind::Malformed, cause: cause.into() }
     }
 
     pub(super) fn unsupported(cause: impl Into<String>) -> Self {
@@ -75,7 +80,7 @@ impl Fault {
     }
 
     pub(super) fn in_file(self, file: impl fmt::Display) -> FileError {
-        FileError { file: file.to_string(), line: self.line, kind: self.kind, cause: self.cause }
+        Self { file: file.to_string(), ..self }
     }
 }
 
@@ -94,7 +99,7 @@ impl From<crate::Error> for Fault {
     }
 }
 
-/// A place where readers disagree, and which reading was taken.
+/// A part of a file that was skipped, or that the format leaves to convention.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {

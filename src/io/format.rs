@@ -29,8 +29,8 @@ impl Format {
     pub(super) fn detect(name: &str, head: &str) -> Self {
         let lines: Vec<Vec<&str>> = head
             .split(['\n', '\r'])
-            .map(|line| line.trim_start_matches('\u{feff}').trim())
-            .filter(|line| !line.is_empty() && !line.starts_with(['#', '*', '\\']))
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with(['#', '*', '$', '\\']))
             .take(40)
             .map(|line| line.split_whitespace().take(8).collect())
             .collect();

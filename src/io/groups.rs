@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
 
-use super::error::{Fault, FileError, Parsed};
+use super::error::{Fault, FileError, Parsed, refuse};
 use super::lines::Lines;
 use super::{limits, source};
 
@@ -17,7 +17,7 @@ pub fn read_groups(path: impl AsRef<Path>) -> Result<Vec<usize>, FileError> {
 
 fn parse(path: &Path) -> Parsed<Vec<usize>> {
     let mut labels = Vec::new();
-    Lines::new(source::text(Box::new(File::open(path)?))?.0).each(|_, line| {
+    Lines::new(source::open(Box::new(File::open(path)?))?.0).each(|_, line| {
         if labels.len() == limits::DIMENSION {
             return Err(Fault::too_large("the number of labels", limits::DIMENSION));
         }
@@ -27,7 +27,7 @@ fn parse(path: &Path) -> Parsed<Vec<usize>> {
         Ok(())
     })?;
     let labels: Vec<&str> = match &labels[..] {
-        [] => return Err(Fault::malformed("the file has no group label")),
+        [] => return refuse!("the file has no group label"),
         [line] if line.contains([',', ';', '\t']) => line.trim().split([',', ';', '\t']).collect(),
         [line] => line.split_whitespace().collect(),
         lines => lines.iter().map(String::as_str).collect(),

@@ -1,6 +1,6 @@
 //! Targets that are words: the names of two classes, or true and false.
 
-use super::error::{Fault, Parsed, Warnings, quoted};
+use super::error::{Fault, Parsed, Warnings, quoted, refuse};
 use super::number;
 use crate::linalg::Matrix;
 use crate::model::Dataset;
@@ -41,10 +41,7 @@ impl<T: Real> Targets<T> {
             (Ok(value), None) => value,
             (Ok(_), Some((line, fault))) if self.values.len() == 1 => return Err(fault.clone().at(*line)),
             (Ok(_), Some(_)) => {
-                return Err(Fault::malformed(format!(
-                    "{} is a number among labels that are words",
-                    quoted(text)
-                )));
+                return refuse!("{} is a number among labels that are words", quoted(text));
             }
             (Err(fault), first) if !is_word(text) || (first.is_none() && !self.values.is_empty()) => {
                 return Err(fault);
@@ -52,7 +49,7 @@ impl<T: Real> Targets<T> {
             (Err(fault), _) => {
                 let class = self.class(text).ok_or_else(|| {
                     let (a, b) = (quoted(&self.classes[0]), quoted(&self.classes[1]));
-                    Fault::malformed(format!("{fault}, and as a label it would be a third after {a} and {b}"))
+                    Fault::malformed(format!("{}, and a third after the labels {a} and {b}", fault.cause))
                 })?;
                 self.first.get_or_insert((line, fault));
                 T::count(class)

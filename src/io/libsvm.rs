@@ -1,6 +1,6 @@
 //! LIBSVM files, streamed straight into compressed rows.
 
-use super::error::{Fault, Parsed, Warnings, quoted};
+use super::error::{Fault, Parsed, Warnings, quoted, refuse};
 use super::labels::Targets;
 use super::lines::Lines;
 use super::{limits, number};
@@ -58,7 +58,7 @@ impl<T: Real> Rows<T> {
         self.pairs.clear();
         for word in words.filter(|word| !word.starts_with("qid:")) {
             let Some(colon) = word.bytes().position(|byte| byte == b':') else {
-                return Err(Fault::malformed(format!("{} is not an `index:value` pair", quoted(word))));
+                return refuse!("{} is not an `index:value` pair", quoted(word));
             };
             let index = number::whole("index", &word[..colon], limits::DIMENSION)?;
             let value =
@@ -72,7 +72,7 @@ impl<T: Real> Rows<T> {
         if !self.pairs.is_sorted_by(|a, b| a.0 < b.0) {
             self.pairs.sort_unstable_by_key(|pair| pair.0);
             if let Some(twice) = self.pairs.windows(2).find(|pairs| pairs[0].0 == pairs[1].0) {
-                return Err(Fault::malformed(format!("index {} is given twice", twice[0].0)));
+                return refuse!("index {} is given twice", twice[0].0);
             }
         }
         if let (Some(first), Some(last)) = (self.pairs.first(), self.pairs.last()) {

@@ -1,12 +1,12 @@
-//! Text, line by line, with any line ending and in UTF-8 or Windows-1252.
+//! Text, line by line, with any line ending.
 
 use std::io::{BufRead, BufReader, ErrorKind};
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::Encoding;
 
-use super::error::{Fault, Parsed};
-use super::limits;
+use super::error::{Fault, Parsed, refuse};
 use super::packing::Stream;
+use super::{limits, source};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// A byte-order mark, which joined files have in the middle, and the end-of-file mark of DOS.
@@ -15,7 +15,9 @@ const MARKS: [char; 2] = ['\u{feff}', '\u{1a}'];
 pub(super) struct Lines<'a> {
     reader: BufReader<Stream<'a>>,
     bytes: Vec<u8>,
-    recoded: String,
+    line: String,
+    /// That of the first line which is not ASCII.
+    encoding: Option<&'static Encoding>,
     number: usize,
     total: u64,
     after_return: bool,
@@ -24,7 +26,8 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(super) fn new(text: Stream<'a>) -> Self {
         let reader = BufReader::with_capacity(BUFFER_BYTES, text);
-        Self { reader, bytes: Vec::new(), recoded: String::new(), number: 0, total: 0, after_return: false }
+        let (bytes, line, encoding) = Default::default();
+        Self { reader, bytes, line, encoding, number: 0, total: 0, after_return: false }
     }
 
     /// The next line's number, from 1, and its text without the line ending.
@@ -33,12 +36,14 @@ impl<'a> Lines<'a> {
         if !self.fill().map_err(|fault| fault.at(self.number))? {
             return Ok(None);
         }
-        let line = str::from_utf8(&self.bytes).unwrap_or_else(|_| {
-            let bytes = self.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.bytes);
-            self.recoded = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
-            &self.recoded
-        });
-        Ok(Some((self.number, line.trim_matches(MARKS))))
+        if self.encoding.is_none() && !self.bytes.is_ascii() {
+            self.encoding = Some(source::encoding(&self.bytes));
+        }
+        let encoding = self.encoding.unwrap_or(encoding_rs::UTF_8);
+        let mixed = || Fault::malformed("the file mixes two encodings; save it as UTF-8");
+        let line = encoding.decode_without_bom_handling_and_without_replacement(&self.bytes);
+        line.ok_or_else(|| mixed().at(self.number))?.trim_matches(MARKS).clone_into(&mut self.line);
+        Ok(Some((self.number, &self.line)))
     }
 
     /// Gives each line to `take`, and places its faults on that line.
@@ -65,7 +70,7 @@ impl<'a> Lines<'a> {
             let length = memchr::memchr3(b'\n', b'\r', 0, buffer).unwrap_or(buffer.len());
             let ending = buffer.get(length).copied();
             if ending == Some(0) {
-                return Err(Fault::malformed("the file has a zero byte, so it is not text"));
+                return refuse!("the file has a zero byte, so it is not text; save it as UTF-8");
             }
             if self.bytes.len() + length > limits::LINE_BYTES {
                 return Err(Fault::too_large("the line", format!("{} MiB", limits::LINE_BYTES >> 20)));

@@ -21,7 +21,6 @@ mod limits;
 mod lines;
 mod lp;
 mod mps;
-mod names;
 mod number;
 mod packing;
 mod reader;
@@ -31,6 +30,7 @@ mod source;
 mod stored;
 mod table;
 mod trace;
+mod variables;
 
 pub use atomic::AtomicFile;
 pub use error::{FileError, FileErrorKind, Warning};

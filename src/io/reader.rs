@@ -4,15 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::error::{Fault, FileError, Parsed, Warning, Warnings};
+use super::error::{Fault, FileError, Parsed, Warning, Warnings, refuse};
 use super::lines::Lines;
-use super::packing::{Stream, peek};
+use super::packing::Stream;
+use super::source::HEAD_BYTES;
 use super::{DecimalMark, Format, cbf, libsvm, lp, mps, sdpa, source, table};
 use crate::model::{ConeProgram, Dataset, Program, SemidefiniteProgram, Sense};
 use crate::real::Real;
-
-/// How much of the text its format is told from.
-const HEAD_BYTES: usize = 1 << 16;
 
 /// What a problem file holds.
 #[derive(Clone, Debug)]
@@ -36,7 +34,7 @@ pub struct Input<T> {
     pub content: Content<T>,
     /// The format that it was read in.
     pub format: Format,
-    /// The places where another reader might have read it differently.
+    /// What was skipped, and what the format left to convention.
     pub warnings: Vec<Warning>,
 }
 
@@ -48,6 +46,7 @@ pub struct Reader {
     table: table::Settings,
     relax: bool,
     sense: Option<Sense>,
+    signs_in_names: Option<bool>,
 }
 
 impl Reader {
@@ -91,6 +90,17 @@ impl Reader {
         self
     }
 
+    /// Whether a table's rows that start with `# ` are comments, where they could be samples too.
+    pub fn comments(mut self, has_comments: bool) -> Self {
+        self.table.has_comments = Some(has_comments);
+        self
+    }
+
+    /// Whether a word such as `a-b` or `m²` in an LP file is one name, where the file does not show it.
+    pub fn signs_in_names(self, are_in_names: bool) -> Self {
+        Self { signs_in_names: Some(are_in_names), ..self }
+    }
+
     /// A program's sense, whatever its file says.
     pub fn sense(self, sense: Sense) -> Self {
         Self { sense: Some(sense), ..self }
@@ -117,39 +127,31 @@ impl Reader {
     }
 
     fn parse<T: Real>(&self, name: &str, bytes: Stream<'_>) -> Parsed<Input<T>> {
-        let (text, inner_name) = source::text(bytes)?;
-        let ((head, text), name) = (peek(text, HEAD_BYTES)?, inner_name.as_deref().unwrap_or(name));
+        let (text, head, inner_name) = source::open(bytes)?;
+        let name = inner_name.as_deref().unwrap_or(name);
         if head.len() < HEAD_BYTES && head.trim_ascii().is_empty() {
-            return Err(Fault::malformed("the file is empty"));
+            return refuse!("the file is empty");
         }
         let format = self.format.unwrap_or_else(|| Format::detect(name, &String::from_utf8_lossy(&head)));
-        if (self.table.target.is_some() || !self.table.ignored.is_empty()) && format != Format::Csv {
-            return Err(Fault::malformed(format!(
-                "--target and --ignore are for tables, but this is {format}"
-            )));
-        }
-        if self.table.weights.is_some() && format != Format::Csv {
-            return Err(Fault::malformed(format!("--weights is for tables, but this is {format}")));
-        }
-        if self.table.has_header.is_some() && format != Format::Csv {
-            return Err(Fault::malformed(format!(
-                "--header and --no-header are for tables, but this is {format}"
-            )));
-        }
-        if self.sense.is_some() && matches!(format, Format::Libsvm | Format::Csv) {
-            return Err(Fault::malformed(format!(
-                "--maximize and --minimize are for programs, but this is {format}"
-            )));
+        let (table, is_table) = (&self.table, format == Format::Csv);
+        let names_column = table.target.is_some() || table.weights.is_some() || !table.ignored.is_empty();
+        let misplaced = |flags: &str| refuse!("{flags}, but this is {format}");
+        if !is_table && (names_column || table.has_header.is_some()) {
+            return misplaced("--target, --ignore, --weights, --header and --no-header are for tables");
+        } else if self.sense.is_some() && (is_table || format == Format::Libsvm) {
+            return misplaced("--maximize and --minimize are for programs");
         }
         let (lines, mut warnings) = (Lines::new(text), Warnings::default());
         let mut content = match format {
             Format::Libsvm => Content::Data(libsvm::read(lines, &mut warnings)?),
-            Format::Csv => Content::Data(table::read(lines, &self.table, &mut warnings)?),
+            Format::Csv => Content::Data(table::read(lines, table, &mut warnings)?),
             Format::Mps => {
                 Content::Program(Box::new(mps::read(lines, self.relax, self.sense, &mut warnings)?))
             }
+            Format::Lp => {
+                Content::Program(Box::new(lp::read(lines, self.relax, self.signs_in_names, &mut warnings)?))
+            }
             Format::Sdpa => Content::Semidefinite(sdpa::read(lines, self.relax)?),
-            Format::Lp => Content::Program(Box::new(lp::read(lines, self.relax, &mut warnings)?)),
             Format::Cbf => Content::Cone(Box::new(cbf::read(lines, self.relax)?)),
         };
         match (&mut content, self.sense) {

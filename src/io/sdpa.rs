@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::error::{Fault, Parsed, quoted};
+use super::error::{Fault, Parsed, quoted, refuse};
 use super::lines::Lines;
+use super::number::position;
 use super::{limits, number};
 use crate::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
 use crate::real::Real;
@@ -40,10 +41,10 @@ pub(super) fn read<T: Real>(mut lines: Lines<'_>, relax: bool) -> Parsed<Semidef
         if words.is_empty() { Ok(()) } else { draft.add(&words) }
     })?;
     if draft.variable_count != Some(draft.cost.len()) {
-        return Err(Fault::malformed("the file ends before the block sizes and the costs are complete"));
+        return refuse!("the file ends before the block sizes and the costs are complete");
     }
     if draft.seen.is_empty() {
-        return Err(Fault::malformed("the file ends before its first matrix entry"));
+        return refuse!("the file ends before its first matrix entry");
     }
     Ok(SemidefiniteProgram::new(draft.cost, draft.blocks))
 }
@@ -66,23 +67,15 @@ fn extension(line: &str, is_past_title: bool) -> Option<&'static str> {
 fn without_remark<'a>(words: &'a [&'a str], room: usize, what: &str) -> Parsed<&'a [&'a str]> {
     let count = 1 + words[1..].iter().take_while(|word| !word.starts_with(char::is_alphabetic)).count();
     if count > room {
-        return Err(Fault::malformed(format!("the line has {count} numbers, where {what} needs {room}")));
+        return refuse!("the line has {count} numbers, where {what} needs {room}");
     }
     Ok(&words[..count])
 }
 
 fn count(what: &str, words: &[&str]) -> Parsed<Option<usize>> {
     match number::whole(what, without_remark(words, 1, what)?[0], limits::DIMENSION)? {
-        0 => Err(Fault::malformed(format!("{what} is 0"))),
+        0 => refuse!("{what} is 0"),
         count => Ok(Some(count)),
-    }
-}
-
-/// A position that the file counts from 1, counted from 0.
-fn position(what: &str, text: &str, count: usize) -> Parsed<usize> {
-    match number::whole(what, text, limits::DIMENSION)? {
-        value if (1..=count).contains(&value) => Ok(value - 1),
-        value => Err(Fault::malformed(format!("{what} {value} is not between 1 and {count}"))),
     }
 }
 
@@ -110,7 +103,7 @@ impl<T: Real> Draft<T> {
         let diagonal = size.starts_with('-');
         let order = number::whole("block size", &size[usize::from(diagonal)..], limits::CONE_ENTRIES)?;
         if order == 0 {
-            return Err(Fault::malformed("a block has size 0"));
+            return refuse!("a block has size 0");
         }
         self.cone_entries += if diagonal { order } else { order.saturating_mul(order + 1) / 2 };
         if self.cone_entries > limits::CONE_ENTRIES {
@@ -123,23 +116,21 @@ impl<T: Real> Draft<T> {
     fn add_entry(&mut self, words: &[&str]) -> Parsed<()> {
         let &[matrix, block, row, column, value] = words else {
             let found = words.len();
-            return Err(Fault::malformed(format!(
-                "an entry is `matrix block row column value`, not {found} fields"
-            )));
+            return refuse!("an entry is `matrix block row column value`, not {found} fields");
         };
-        let matrix = if matrix == "0" { 0 } else { position("matrix", matrix, self.cost.len())? + 1 };
-        let block_index = position("block", block, self.blocks.len())?;
+        let matrix = if matrix == "0" { 0 } else { position("matrix", matrix, 1, self.cost.len())? + 1 };
+        let block_index = position("block", block, 1, self.blocks.len())?;
         let block = &mut self.blocks[block_index];
-        let (i, j) = (position("row", row, block.order)?, position("column", column, block.order)?);
+        let (i, j) = (position("row", row, 1, block.order)?, position("column", column, 1, block.order)?);
         if block.diagonal && i != j {
-            return Err(Fault::malformed("the entry is off the diagonal of a diagonal block"));
+            return refuse!("the entry is off the diagonal of a diagonal block");
         }
         let (row, column, value) = (i.min(j), i.max(j), number::finite(value)?);
         match self.seen.insert([matrix, block_index, row, column], (value, i <= j)) {
             None => block.entries.push(MatrixEntry { matrix, row, column, value }),
             Some(earlier) if earlier == (value, i > j) => {}
             Some(_) => {
-                return Err(Fault::malformed("the entry is given twice, or differs from its mirror image"));
+                return refuse!("the entry is given twice, or differs from its mirror image");
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::error::{Fault, FileError, Parsed, quoted};
+use super::error::{Fault, FileError, Parsed, quoted, refuse, refuse_at};
 use super::solution::VERSION;
 use super::{number, source};
 use crate::Solver;
@@ -38,11 +38,10 @@ fn parse<T: Real>(path: &Path, model: &Model<T>) -> Parsed<Claimed<T>> {
     let names: usize = model.column_names().iter().chain(model.row_names()).map(String::len).sum();
     let limit = (16 << 20) + 6 * names + 256 * (model.columns() + 1 + model.problem().multipliers());
     let mut bytes = Vec::new();
-    if source::text(Box::new(File::open(path)?))?.0.take(limit as u64 + 1).read_to_end(&mut bytes)? > limit {
+    if source::open(Box::new(File::open(path)?))?.0.take(limit as u64 + 1).read_to_end(&mut bytes)? > limit {
         return Err(Fault::too_large("the file", format!("{limit} bytes for a solution of this problem")));
     }
-    let text = String::from_utf8_lossy(&bytes);
-    let text = text.trim_start_matches('\u{feff}');
+    let text = &source::encoding(&bytes).decode(&bytes).0;
     if text.trim_start().starts_with(['{', '[']) { of_json(text, model) } else { of_listing(text, model) }
 }
 
@@ -93,11 +92,7 @@ fn of_json<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
         let Some(values) = values else { return Ok(None) };
         let values = values.iter().map(|value| read(field, value)).collect::<Parsed<Vec<T>>>()?;
         if !names.is_empty() && !wanted.is_empty() && names.len() != values.len() {
-            return Err(Fault::malformed(format!(
-                "`{field}` has {} entries for {} names",
-                values.len(),
-                names.len()
-            )));
+            return refuse!("`{field}` has {} entries for {} names", values.len(), names.len());
         } else if names.is_empty() || wanted.is_empty() || names == wanted {
             return Ok(Some(values));
         }
@@ -127,7 +122,7 @@ fn arranged<T: Real>(given: &[(&str, T)], wanted: &[String], unlisted: Option<T>
     }
     let mut by_name = HashMap::new();
     if let Some((name, _)) = given.iter().find(|&&(name, value)| by_name.insert(name, value).is_some()) {
-        return Err(Fault::malformed(format!("the solution names {} twice", quoted(name))));
+        return refuse!("the solution names {} twice", quoted(name));
     }
     let value = |name: &String| {
         let missing = || Fault::malformed(format!("the solution has no value for {}", quoted(name)));
@@ -166,18 +161,20 @@ fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
                     _ => (),
                 }
             }
-            _ => return Err(Fault::malformed(
-                "this is not a solution file: it is no JSON object, and the line is no name with its value",
-            )
-            .at(line + 1)),
+            _ => {
+                return refuse_at!(
+                    line + 1,
+                    "this is not a solution file: it is no JSON object, and the line is no name with its value"
+                );
+            }
         }
     }
     if x.is_empty() && !is_sparse {
-        return Err(Fault::malformed("this is not a solution file: it gives no variable a value"));
+        return refuse!("this is not a solution file: it gives no variable a value");
     }
     let known: HashSet<&str> = model.column_names().iter().map(String::as_str).collect();
     if let Some((name, _)) = x.iter().find(|(name, _)| !known.is_empty() && !known.contains(name)) {
-        return Err(Fault::malformed(format!("the problem has no variable {}", quoted(name))));
+        return refuse!("the problem has no variable {}", quoted(name));
     }
     // HiGHS's dual is the objective's rate of change with the side. It makes up names of its own for rows that have none.
     let sign = if model.sense() == Sense::Maximize { T::ONE } else { -T::ONE };

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::mem::replace;
 
 use super::columns::Columns;
-use super::convexity;
-use super::{Model, Sense};
+use super::cone_row::{self, Affine};
+use super::{Model, Sense, convexity};
 use crate::error::{Error, Result, require_size};
-use crate::function::{Interval, Quadratic, QuadraticMap};
+use crate::function::{Interval, Quadratic, QuadraticMap, SecondOrderCone, Shifted};
 use crate::linalg::Matrix;
 use crate::problem::Problem;
 use crate::real::Real;
@@ -100,6 +100,8 @@ impl<T: Real> Program<T> {
     ///
     /// A multiplier is positive at its row's upper side and negative at the lower one. Where a lower side or
     /// bound exceeds its upper one, the upper one becomes a row after the others, so that a ray can show it.
+    /// A row such as x² + y² ≤ t², with t ≥ 0, is the cone ‖(x, y)‖ ≤ t. It has the multiplier of t, and the cone's
+    /// others come last.
     pub fn model(&self) -> Result<Model<T>> {
         self.check_sizes()?;
         let mut program = Cow::Borrowed(self);
@@ -206,29 +208,66 @@ impl<T: Real> Program<T> {
             );
 
         let mut row_places: Vec<(usize, T)> = linear.iter().map(|&row| (row, T::ONE)).collect();
-        let (mut outputs, mut limits) = (Vec::new(), Vec::new());
+        let (mut outputs, mut limits, mut curved_places) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut row_names, mut count) = (self.row_names.clone(), self.matrix.rows());
+        let signs = self.signs(&linear);
         for (row, entries) in terms {
-            let (sign, output, limit) = self.bounded_above(row, entries, &mut warnings)?;
-            row_places.push((row, sign));
-            outputs.push(output);
-            limits.push(limit);
+            match self.bounded_above(row, entries, &signs, &mut warnings)? {
+                Curved::Convex { sign, function, limit } => {
+                    curved_places.push((row, sign));
+                    outputs.push(function);
+                    limits.push(limit);
+                }
+                Curved::Cone(entries) => {
+                    let matrix = Matrix::assemble(entries.len(), self.cost.len(), |k, push| {
+                        entries[k].0.iter().for_each(|&(j, value)| push(j, value));
+                    });
+                    let apex: Vec<T> = entries.iter().map(|entry| T::ZERO - entry.1).collect();
+                    builder = builder.constraint(matrix, Shifted::new(SecondOrderCone, apex)?);
+                    let added = count..count + entries.len() - 1;
+                    let sign = if self.row_lower[row].is_finite() { T::ONE } else { -T::ONE };
+                    row_places.extend([row].into_iter().chain(added.clone()).map(|place| (place, sign)));
+                    if let Some(name) = self.row_names.get(row) {
+                        row_names.extend((1..entries.len()).map(|k| format!("entry {k} of {name}")));
+                    }
+                    count = added.end;
+                }
+            }
         }
+        row_places.extend(curved_places);
         if !outputs.is_empty() {
             builder = builder.nonlinear_constraint(QuadraticMap::new(outputs)?, Interval::at_most(limits));
         }
         let mut model = Model::from(builder.build()?);
         (model.sense, model.row_places, model.warnings) = (self.sense, row_places, warnings);
-        (model.column_names, model.row_names) = (self.column_names.clone(), self.row_names.clone());
+        (model.column_names, model.row_names) = (self.column_names.clone(), row_names);
         Ok(model)
     }
 
-    /// A quadratic row as `function ≤ limit`, and the sign that it was multiplied by for that.
+    /// The sign of each variable that its bounds, or one of these rows in which it stands alone, keep from changing.
+    fn signs(&self, linear: &[usize]) -> Vec<Option<T>> {
+        let of = |lower: T, upper: T| {
+            (lower >= T::ZERO).then_some(T::ONE).or((upper <= T::ZERO).then_some(-T::ONE))
+        };
+        let mut signs: Vec<_> =
+            self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| of(lower, upper)).collect();
+        for &row in linear {
+            let mut entries = self.matrix.row(row).iter().filter(|entry| entry.1 != T::ZERO);
+            if let (Some((j, value)), None) = (entries.next(), entries.next()) {
+                let sign = of(self.row_lower[row], self.row_upper[row]);
+                signs[j] = signs[j].or(sign.map(|sign| if value < T::ZERO { -sign } else { sign }));
+            }
+        }
+        signs
+    }
+
     fn bounded_above(
         &self,
         row: usize,
         mut entries: Vec<(usize, usize, T)>,
+        signs: &[Option<T>],
         warnings: &mut Vec<String>,
-    ) -> Result<(T, Quadratic<T>, T)> {
+    ) -> Result<Curved<T>> {
         let name = format!("the quadratic row {}", label(&self.row_names, row));
         let refusal = |reason| format!("{name} is not convex: {reason}");
         let (lower, upper) = (self.row_lower[row], self.row_upper[row]);
@@ -241,16 +280,32 @@ impl<T: Real> Program<T> {
             // A row with no side constrains nothing, whatever its curvature.
             entries.clear();
         }
-        let columns = self.cost.len();
-        let hessian = Matrix::from_triplets(
-            columns,
-            columns,
-            entries.into_iter().map(|(i, j, value)| (i, j, sign * value)),
-        )?;
-        let mut linear = vec![T::ZERO; columns];
+        entries.iter_mut().for_each(|entry| entry.2 *= sign);
+        let refusal = refusal(reason) + "; a cone such as x² + y² ≤ t² needs t ≥ 0";
+        let mut convex =
+            |hessian: &Matrix<T>, linear| convexity::convex(hessian, linear, &name, &refusal, warnings);
+        let semidefinite = |block: &Matrix<T>| Some(convex(block, vec![T::ZERO; block.rows()]).ok()?.hessian);
+        if self.matrix.row(row).iter().all(|entry| entry.1 == T::ZERO)
+            && let Some(entries) = cone_row::cone(&entries, limit, signs, semidefinite)
+        {
+            return Ok(Curved::Cone(entries));
+        }
+        let (columns, mut linear) = (self.cost.len(), vec![T::ZERO; self.cost.len()]);
         self.matrix.row(row).add_to(&mut linear, sign);
-        Ok((sign, convexity::convex(&hessian, linear, &name, &refusal(reason), warnings)?, limit))
+        Ok(Curved::Convex {
+            sign,
+            function: convex(&Matrix::from_triplets(columns, columns, entries)?, linear)?,
+            limit,
+        })
     }
+}
+
+/// A quadratic row, in a form that is convex.
+enum Curved<T> {
+    /// `function ≤ limit`, once the row is multiplied by `sign`.
+    Convex { sign: T, function: Quadratic<T>, limit: T },
+    /// The entries of a second-order cone.
+    Cone(Vec<Affine<T>>),
 }
 
 /// The name at this position, or else the position.

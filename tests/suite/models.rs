@@ -137,7 +137,7 @@ fn a_program_that_is_not_convex_is_refused() {
         ("L", "QUADOBJ\n x x 1e9\n y y -1e-9", "objective is not convex"),
         ("L", "QUADOBJ\n x x 1\nOBJSENSE MAX", "maximised"),
         ("L", "QCMATRIX round\n x y 1\n y x 1", "row round is not convex"),
-        ("G", "QCMATRIX round\n x x 1", "bounded below"),
+        ("G", "QCMATRIX round\n x x 1\n y y 1", "bounded below"),
         ("E", "QCMATRIX round\n x x 1", "equality"),
     ] {
         let refusal = plane(kind, 1.0, rest).model().unwrap_err().to_string();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::function::SemidefiniteCone;
 use crate::io::error::{Fault, Parsed, quoted};
-use crate::model::{Cone, Exponent};
+use crate::model::{Cone, Exponent, MeanCone};
 use crate::real::Real;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub(super) enum Domain {
     Reversed(Cone),
     /// Three entries in this cone.
     Power(Cone),
+    /// With the weights at this place of their list, or else with equal ones.
+    Mean(MeanCone, Option<usize>),
 }
 
 /// The weights of each cone in POWCONES, and in POW*CONES.
@@ -29,20 +31,20 @@ pub(super) enum Domain {
 pub(super) struct Weights<T>(pub(super) [Vec<Vec<T>>; 2]);
 
 impl<T: Real> Weights<T> {
-    /// The domain that `@index:POW` names, or its dual.
-    fn domain(&self, index: &str, is_dual: bool, size: usize) -> Parsed<Domain> {
-        let list = if is_dual { "POW*CONES" } else { "POWCONES" };
-        let weights = index.parse().ok().and_then(|index: usize| self.0[usize::from(is_dual)].get(index));
-        let weights =
-            weights.ok_or_else(|| Fault::malformed(format!("{list} has no cone {} above", quoted(index))))?;
-        let (&[first, second], 3) = (&weights[..], size) else {
-            let count = weights.len();
-            return Err(Fault::unsupported(format!(
-                "a power cone needs 2 weights and size 3, but has {count} and {size}"
-            )));
-        };
-        let exponent = Exponent::new(first / (first + second))?;
-        Ok(Domain::Power(if is_dual { Cone::DualPower(exponent) } else { Cone::Power(exponent) }))
+    /// The domain that `@index:kind` names, and whether it can have this size.
+    fn domain(&self, index: &str, kind: &str, size: usize) -> Parsed<(Domain, bool)> {
+        let (is_dual, is_signed) = (kind.ends_with('*'), kind.starts_with("POWH"));
+        let (list, name) = (&self.0[usize::from(is_dual)], if is_dual { "POW*CONES" } else { "POWCONES" });
+        let missing = || Fault::malformed(format!("{name} has no cone {} above", quoted(index)));
+        let place: usize = index.parse().ok().filter(|&place| place < list.len()).ok_or_else(missing)?;
+        if let (&[first, second], 3, false) = (&list[place][..], size, is_signed) {
+            let exponent = Exponent::new(first / (first + second))?;
+            let cone = if is_dual { Cone::DualPower } else { Cone::Power };
+            return Ok((Domain::Power(cone(exponent)), true));
+        }
+        let count = list[place].len();
+        let fits = count > 0 && if is_signed { size == count + 1 } else { size >= count };
+        Ok((Domain::Mean(MeanCone { is_dual, is_signed }, Some(place)), fits))
     }
 }
 
@@ -61,24 +63,19 @@ impl Domain {
             }
             "EXP" => (Self::Reversed(Cone::Exponential), size == 3),
             "EXP*" => (Self::Reversed(Cone::DualExponential), size == 3),
-            other => {
-                if let Some((index, kind @ ("POW" | "POW*"))) =
-                    other.strip_prefix('@').and_then(|rest| rest.split_once(':'))
-                {
-                    return weights.domain(index, kind == "POW*", size);
-                }
-                let known = "only F, L+, L-, L=, Q, QR, EXP, POW, their duals and semidefinite cones are";
-                return Err(Fault::unsupported(format!(
-                    "the cone {} is not supported; {known}",
-                    quoted(name)
-                )));
+            kind @ ("GMEAN" | "GMEAN*" | "GMEANABS" | "GMEANABS*") => {
+                let cone = MeanCone { is_dual: kind.ends_with('*'), is_signed: !kind.contains("ABS") };
+                (Self::Mean(cone, None), size >= 2)
             }
+            other => match other.strip_prefix('@').and_then(|rest| rest.split_once(':')) {
+                Some((index, kind @ ("POW" | "POW*" | "POWH" | "POWH*"))) => {
+                    weights.domain(index, kind, size)?
+                }
+                _ => return Err(Fault::unsupported(format!("the cone {} is not supported", quoted(name)))),
+            },
         };
-        if fits {
-            Ok(domain)
-        } else {
-            Err(Fault::malformed(format!("no cone {} has size {size}", quoted(name))))
-        }
+        fits.then_some(domain)
+            .ok_or_else(|| Fault::malformed(format!("no cone {} has size {size}", quoted(name))))
     }
 
     /// The bounds on each entry, if they are all that the domain asks.
@@ -105,7 +102,7 @@ impl Block {
     pub(super) fn cone(&self) -> Cone {
         match self.domain {
             Domain::Free | Domain::NonNegative | Domain::NonPositive => Cone::NonNegative(self.entries.len()),
-            Domain::Zero => Cone::Zero(self.entries.len()),
+            Domain::Zero | Domain::Mean(..) => Cone::Zero(self.entries.len()),
             Domain::SecondOrder | Domain::Rotated => Cone::SecondOrder(self.entries.len()),
             Domain::Semidefinite(order) => Cone::Semidefinite(order),
             Domain::Reversed(cone) | Domain::Power(cone) => cone,

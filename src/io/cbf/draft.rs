@@ -1,6 +1,6 @@
 //! A cone program, from the coordinates that a CBF file lists.
 
-use super::domain::{Blocks, Domain};
+use super::domain::{Blocks, Domain, Weights};
 use crate::function::SemidefiniteCone;
 use crate::io::error::{Fault, Parsed};
 use crate::io::limits;
@@ -40,6 +40,7 @@ pub(super) struct Draft<T> {
     pub(super) sense: Option<Sense>,
     pub(super) variables: Space,
     pub(super) rows: Space,
+    pub(super) weights: Weights<T>,
     /// A row or else the objective, a variable or else the constant, and the coefficient.
     pub(super) coordinates: Vec<(Option<Place>, Option<Place>, T)>,
 }
@@ -84,7 +85,11 @@ impl<T: Real> Draft<T> {
         let mut program =
             ConeProgram::new(cost, matrix, side, blocks.0.iter().map(|block| block.cone()).collect());
         (program.sense, program.constant, program.lower, program.upper) = (sense, constant, lower, upper);
-        Ok(program)
+        Ok(program.with_means(blocks.0.iter().filter_map(|block| {
+            let Domain::Mean(cone, place) = block.domain else { return None };
+            let listed = &self.weights.0[usize::from(cone.is_dual)];
+            Some((block.entries.clone(), cone, place.map(|place| &listed[place][..])))
+        }))?)
     }
 
     /// The variables' bounds. A domain that bounds cannot state becomes one more block of rows.

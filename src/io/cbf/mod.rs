@@ -5,17 +5,16 @@ mod draft;
 
 use std::collections::HashSet;
 
-use domain::{Blocks, Domain, Weights};
+use domain::{Blocks, Domain};
 use draft::{Draft, Place, Space};
 
-use super::error::{Fault, Parsed, quoted};
+use super::error::{Fault, Parsed, quoted, refuse, refuse_at};
 use super::lines::Lines;
-use super::{limits, number};
+use super::number::position;
+use super::{limits, lp, number};
 use crate::function::SemidefiniteCone;
-use crate::model::{ConeProgram, Sense};
+use crate::model::ConeProgram;
 use crate::real::Real;
-
-const LATEST_VERSION: usize = 4;
 
 /// Each list of coordinates, and the fields of its lines.
 const COORDINATES: [(&str, &str); 7] = [
@@ -34,26 +33,18 @@ struct Parser<'a, T> {
     text: String,
     line: usize,
     relax: bool,
-    weights: Weights<T>,
     draft: Draft<T>,
 }
 
 pub(super) fn read<T: Real>(lines: Lines<'_>, relax: bool) -> Parsed<ConeProgram<T>> {
-    let mut parser = Parser {
-        lines,
-        text: String::new(),
-        line: 0,
-        relax,
-        weights: Weights::default(),
-        draft: Draft::default(),
-    };
+    let mut parser = Parser { lines, text: String::new(), line: 0, relax, draft: Draft::default() };
     let mut seen = Vec::new();
     while parser.advance()? {
         let keyword = parser.text.to_ascii_uppercase();
         if seen.is_empty() && keyword != "VER" {
-            Err(Fault::malformed("a CBF file starts with VER"))
+            refuse!("a CBF file starts with VER")
         } else if seen.contains(&keyword) {
-            Err(Fault::malformed(format!("{keyword} is given twice")))
+            refuse!("{keyword} is given twice")
         } else {
             parser.item(&keyword)
         }
@@ -67,21 +58,11 @@ fn count(text: &str) -> Parsed<usize> {
     number::whole("the count", text, limits::DIMENSION)
 }
 
-/// A position among `count` things, from 0.
-fn position(what: &str, text: &str, count: usize) -> Parsed<usize> {
-    match number::whole(what, text, limits::DIMENSION)? {
-        position if position < count => Ok(position),
-        position => Err(Fault::malformed(format!(
-            "there is no {what} {position}: {count} are declared, counted from 0"
-        ))),
-    }
-}
-
 /// The entry of a matrix, and whether it is off the diagonal.
 fn packed(space: &Space, matrix: &str, row: &str, column: &str) -> Parsed<(Option<Place>, bool)> {
-    let block = &space.matrices.0[position("matrix", matrix, space.matrices.0.len())?];
+    let block = &space.matrices.0[position("matrix", matrix, 0, space.matrices.0.len())?];
     let order = (2 * block.entries.len()).isqrt();
-    let (i, j) = (position("row", row, order)?, position("column", column, order)?);
+    let (i, j) = (position("row", row, 0, order)?, position("column", column, 0, order)?);
     let place = block.entries.start + SemidefiniteCone::new(order).place::<f64>(i, j).0;
     Ok((Some(Place::Packed(place)), i != j))
 }
@@ -103,12 +84,10 @@ impl<T: Real> Parser<'_, T> {
     /// The words of the next line, which are as many as those of `shape`.
     fn fields(&mut self, shape: &str) -> Parsed<Vec<String>> {
         if !self.advance()? {
-            return Err(Fault::malformed(format!(
-                "the file ends before a line `{shape}`, so it may be cut short"
-            )));
+            return refuse!("a line `{shape}` is missing, so the file may be cut short");
         }
         if self.text.split_whitespace().count() != shape.split(' ').count() {
-            return Err(Fault::malformed(format!("expected `{shape}`, but found {}", quoted(&self.text))));
+            return refuse!("expected `{shape}`, but found {}", quoted(&self.text));
         }
         Ok(self.text.split_whitespace().map(str::to_owned).collect())
     }
@@ -117,48 +96,35 @@ impl<T: Real> Parser<'_, T> {
         Ok(self.fields(name)?.remove(0))
     }
 
+    /// A count on a line of its own.
+    fn count(&mut self, name: &str) -> Parsed<usize> {
+        count(&self.field(name)?)
+    }
+
     fn item(&mut self, keyword: &str) -> Parsed<()> {
         match keyword {
-            "VER" => {
-                let version = number::whole("the version", &self.field("version")?, limits::DIMENSION)?;
-                if !(1..=LATEST_VERSION).contains(&version) {
-                    return Err(Fault::unsupported(format!(
-                        "version {version} is not one of 1 to {LATEST_VERSION}"
-                    )));
-                }
-            }
+            "VER" => match self.count("version")? {
+                1..=4 => {}
+                other => return Err(Fault::unsupported(format!("version {other} is not one of 1 to 4"))),
+            },
             "OBJSENSE" => {
-                self.draft.sense = Some(match self.field("sense")?.to_ascii_uppercase().as_str() {
-                    "MIN" => Sense::Minimize,
-                    "MAX" => Sense::Maximize,
-                    other => {
-                        return Err(Fault::malformed(format!(
-                            "OBJSENSE is MIN or MAX, not {}",
-                            quoted(other)
-                        )));
-                    }
-                });
+                let word = self.field("sense")?;
+                let unknown = || Fault::malformed(format!("OBJSENSE is MIN or MAX, not {}", quoted(&word)));
+                self.draft.sense = Some(lp::sense(&word).ok_or_else(unknown)?);
             }
             "VAR" => self.draft.variables.scalars = self.scalars()?,
             "CON" => self.draft.rows.scalars = self.scalars()?,
             "PSDVAR" => self.draft.variables.matrices = self.matrices()?,
             "PSDCON" => self.draft.rows.matrices = self.matrices()?,
-            "INT" => {
-                for _ in 0..count(&self.field("count")?)? {
-                    let variable =
-                        position("variable", &self.field("variable")?, self.draft.variables.scalars.size())?;
-                    if !self.relax {
-                        return Err(Fault::discrete(format!("variable {variable}")));
-                    }
-                }
-            }
-            "PSDVARRANK1" | "PSDCONRANK1" => {
-                for _ in 0..count(&self.field("count")?)? {
-                    let matrix = count(&self.field("matrix")?)?;
-                    if !self.relax {
-                        return Err(Fault::unsupported(format!(
-                            "{keyword} limits matrix {matrix} to rank one; --relax solves the program without that"
-                        )));
+            "INT" | "PSDVARRANK1" | "PSDCONRANK1" => {
+                for _ in 0..self.count("count")? {
+                    match (self.count("index")?, keyword) {
+                        _ if self.relax => {}
+                        (index, "INT") => return Err(Fault::discrete(format!("variable {index}"))),
+                        (index, _) => {
+                            let cause = format!("matrix {index} must have rank one; --relax drops that");
+                            return Err(Fault::unsupported(cause));
+                        }
                     }
                 }
             }
@@ -167,11 +133,9 @@ impl<T: Real> Parser<'_, T> {
                 self.draft.coordinates.push((None, None, constant));
             }
             "POWCONES" | "POW*CONES" => {
-                self.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
+                self.draft.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
             }
-            "CHANGE" => {
-                return Err(Fault::unsupported("CHANGE starts a second problem, and only one is solved"));
-            }
+            "CHANGE" => return Err(Fault::unsupported("CHANGE starts a second problem, and one is solved")),
             _ => self.coordinates(keyword)?,
         }
         Ok(())
@@ -183,11 +147,10 @@ impl<T: Real> Parser<'_, T> {
         for _ in 0..count(&header[1])? {
             let fields = self.fields("cone size")?;
             let size = count(&fields[1])?;
-            blocks.push(Domain::parse(&fields[0], size, &self.weights)?, size);
+            blocks.push(Domain::parse(&fields[0], size, &self.draft.weights)?, size);
         }
         if blocks.size() != declared {
-            let cause = format!("the size is {declared}, but the cones add up to {}", blocks.size());
-            return Err(Fault::malformed(cause).at(line));
+            return refuse_at!(line, "the size is {declared}, but the cones add up to {}", blocks.size());
         }
         Ok(blocks)
     }
@@ -195,33 +158,25 @@ impl<T: Real> Parser<'_, T> {
     fn weights(&mut self) -> Parsed<Vec<Vec<T>>> {
         let (header, line, mut cones) = (self.fields("cones weights")?, self.line, Vec::new());
         for _ in 0..count(&header[0])? {
-            let mut weights = Vec::new();
-            for _ in 0..count(&self.field("count")?)? {
-                let weight: T = number::finite(&self.field("weight")?)?;
-                if weight <= T::ZERO {
-                    return Err(Fault::malformed(format!(
-                        "a power cone's weight must be positive, but is {weight}"
-                    )));
-                }
-                weights.push(weight);
-            }
-            cones.push(weights);
+            let weights = (0..self.count("count")?).map(|_| match number::finite(&self.field("weight")?)? {
+                weight if T::ZERO < weight => Ok(weight),
+                weight => refuse!("a weight must be positive, but is {weight}"),
+            });
+            cones.push(weights.collect::<Parsed<Vec<T>>>()?);
         }
         let (declared, found) = (count(&header[1])?, cones.iter().map(Vec::len).sum::<usize>());
         if declared != found {
-            return Err(
-                Fault::malformed(format!("{declared} weights are declared, but {found} follow")).at(line)
-            );
+            return refuse_at!(line, "{declared} weights are declared, but {found} follow");
         }
         Ok(cones)
     }
 
     fn matrices(&mut self) -> Parsed<Blocks> {
         let mut blocks = Blocks::default();
-        for _ in 0..count(&self.field("count")?)? {
-            let order = count(&self.field("order")?)?;
+        for _ in 0..self.count("count")? {
+            let order = self.count("order")?;
             if order == 0 {
-                return Err(Fault::malformed("a matrix has order 0"));
+                return refuse!("a matrix has order 0");
             }
             blocks.push(Domain::Semidefinite(order), SemidefiniteCone::new(order).packed_len());
             if blocks.size() > limits::CONE_ENTRIES {
@@ -233,17 +188,15 @@ impl<T: Real> Parser<'_, T> {
 
     fn coordinates(&mut self, keyword: &str) -> Parsed<()> {
         let Some((_, shape)) = COORDINATES.iter().find(|(name, _)| *name == keyword) else {
-            let found = quoted(&self.text);
-            return Err(Fault::malformed(format!(
-                "{found} is no keyword, or the list above is longer than its count"
-            )));
+            let cause = "is no keyword, or the list above is longer than its count";
+            return refuse!("{} {cause}", quoted(&self.text));
         };
         let mut seen = HashSet::new();
         for _ in 0..number::whole("the count", &self.field("count")?, usize::MAX)? {
             let fields = self.fields(shape)?;
             let (row, variable, factor) = self.locate(keyword, &fields)?;
             if !seen.insert((row, variable)) {
-                return Err(Fault::malformed("the coordinate is given twice, or in both triangles"));
+                return refuse!("the coordinate is given twice, or in both triangles");
             }
             self.draft.coordinates.push((row, variable, factor * number::finite(&fields[fields.len() - 1])?));
         }
@@ -254,7 +207,7 @@ impl<T: Real> Parser<'_, T> {
     fn locate(&self, keyword: &str, fields: &[String]) -> Parsed<(Option<Place>, Option<Place>, T)> {
         let Draft { variables, rows, .. } = &self.draft;
         let scalar = |what, space: &Space, at: usize| {
-            position(what, &fields[at], space.scalars.size()).map(|entry| Some(Place::Scalar(entry)))
+            position(what, &fields[at], 0, space.scalars.size()).map(|entry| Some(Place::Scalar(entry)))
         };
         let entry =
             |space, matrix: usize, row: usize| packed(space, &fields[matrix], &fields[row], &fields[row + 1]);
@@ -268,17 +221,7 @@ impl<T: Real> Parser<'_, T> {
             _ => (entry(rows, 0, 1)?, (None, false)),
         };
         // An inner product meets a variable off the diagonal twice, and a packed row has √2 there.
-        let two = T::of(2.0);
-        Ok((
-            row,
-            variable,
-            if in_variable {
-                two
-            } else if in_row {
-                two.sqrt()
-            } else {
-                T::ONE
-            },
-        ))
+        let square = if in_variable { 4 } else { 1 + usize::from(in_row) };
+        Ok((row, variable, T::count(square).sqrt()))
     }
 }

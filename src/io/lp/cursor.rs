@@ -22,7 +22,13 @@ impl Relation {
     }
 }
 
-const RELATIONS: [(&str, Relation); 8] = [
+const MINUSES: [char; 3] = ['-', '−', '–'];
+/// The signs that a name may hold too.
+const WEAK_SIGNS: [char; 9] = ['-', '−', '–', '≤', '≥', '²', '×', '·', '⋅'];
+
+const RELATIONS: [(&str, Relation); 10] = [
+    ("≤", Relation::AtMost),
+    ("≥", Relation::AtLeast),
     ("<=", Relation::AtMost),
     ("=<", Relation::AtMost),
     (">=", Relation::AtLeast),
@@ -41,11 +47,12 @@ pub(super) struct Cursor<'a> {
     pub(super) line: usize,
     /// The line of what was last taken.
     pub(super) last_line: usize,
+    pub(super) signs_in_names: bool,
 }
 
 impl<'a> Cursor<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let mut cursor = Self { rest: text, line: 1, last_line: 0 };
+    pub(super) fn new(text: &'a str, signs_in_names: bool) -> Self {
+        let mut cursor = Self { rest: text, line: 1, last_line: 0, signs_in_names };
         cursor.take(0);
         Self { last_line: 0, ..cursor }
     }
@@ -67,6 +74,10 @@ impl<'a> Cursor<'a> {
         self.rest.starts_with(sign) && !self.take(sign.len()).is_empty()
     }
 
+    pub(super) fn eat_times(&mut self) -> bool {
+        ["*", "×", "·", "⋅"].iter().any(|sign| self.eat(sign))
+    }
+
     /// Takes `keyword`, in any letter case, if it is the next word.
     pub(super) fn eat_word(&mut self, keyword: &str) -> bool {
         self.word().eq_ignore_ascii_case(keyword) && !self.take(keyword.len()).is_empty()
@@ -77,9 +88,10 @@ impl<'a> Cursor<'a> {
         let mut depth = 0usize;
         let ends = |&(offset, sign): &(usize, char)| {
             match sign {
-                '[' if offset > 0 => depth += 1,
-                ']' if depth > 0 => depth -= 1,
-                _ => return sign.is_whitespace() || (depth == 0 && "+-*^<>=:[]".contains(sign)),
+                '[' | '(' if offset > 0 => depth += 1,
+                ']' | ')' if depth > 0 => depth -= 1,
+                _ if WEAK_SIGNS.contains(&sign) => return depth == 0 && !(self.signs_in_names && offset > 0),
+                _ => return sign.is_whitespace() || (depth == 0 && "+*^<>=:[]".contains(sign)),
             }
             false
         };
@@ -104,8 +116,10 @@ impl<'a> Cursor<'a> {
     /// Takes any run of signs, and gives their product.
     pub(super) fn signs<T: Real>(&mut self) -> Option<T> {
         let mut product = None;
-        while self.rest.starts_with(['+', '-']) && !self.rest.starts_with("->") {
-            let sign = if self.take(1) == "-" { -T::ONE } else { T::ONE };
+        while let Some(next) = self.rest.chars().next().filter(|next| *next == '+' || MINUSES.contains(next))
+            && !self.rest.starts_with("->")
+        {
+            let sign = if self.take(next.len_utf8()) == "+" { T::ONE } else { -T::ONE };
             product = Some(sign * product.unwrap_or(T::ONE));
         }
         product
@@ -145,20 +159,21 @@ impl<'a> Cursor<'a> {
         RELATIONS.iter().find(|(sign, _)| self.eat(sign)).map(|&(_, relation)| relation)
     }
 
+    /// Whether a relation comes next, or with `or_sign` also a plus or a minus.
+    pub(super) fn is_at_relation(mut self, or_sign: bool) -> bool {
+        self.relation().is_some() || (or_sign && self.signs::<f64>().is_some())
+    }
+
     /// The fault of finding what comes next in place of `wanted`.
     pub(super) fn expected(&self, wanted: &str) -> Fault {
         match self.rest.split_whitespace().next() {
             None => Fault::malformed("the file ends without `End`, so it may be cut short"),
-            Some(found) if found.starts_with("->") => {
-                Fault::unsupported("indicator constraints are not supported").at(self.line)
+            Some(found) => match found.as_bytes() {
+                [b'-', b'>', ..] => Fault::unsupported("indicator constraints are not supported"),
+                [b';', ..] => Fault::unsupported("`;` belongs to lp_solve's format; only CPLEX's is read"),
+                _ => Fault::malformed(format!("expected {wanted}, but found {}", quoted(found))),
             }
-            Some(found) if found.starts_with(';') => {
-                Fault::unsupported("`;` belongs to lp_solve's format; only CPLEX's LP format is read")
-                    .at(self.line)
-            }
-            Some(found) => {
-                Fault::malformed(format!("expected {wanted}, but found {}", quoted(found))).at(self.line)
-            }
+            .at(self.line),
         }
     }
 }

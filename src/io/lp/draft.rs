@@ -3,51 +3,22 @@
 use super::cursor::{Cursor, Relation};
 use super::section::{Section, ends_objective, heading};
 use super::sum::{Sum, is_name};
-use crate::io::error::{Fault, Parsed, Warnings, quoted};
-use crate::io::names::Names;
+use crate::io::error::{Fault, Parsed, Warnings, quoted, refuse, refuse_at};
+use crate::io::variables::{Bounds, Variables};
 use crate::linalg::Matrix;
 use crate::model::{Program, QuadraticRow};
 use crate::real::Real;
 
-/// What the file has said about one variable's range.
-#[derive(Clone, Copy, Default)]
-struct Bounds<T> {
-    lower: Option<T>,
-    upper: Option<T>,
-    binary: bool,
-    semi_continuous: bool,
-    /// The last line that spoke of it.
-    line: usize,
-}
-
-impl<T: Real> Bounds<T> {
-    /// Applies `variable relation value`, and says whether it replaced another bound.
-    fn set(&mut self, relation: Relation, value: T) -> bool {
-        let differs = |slot: &mut Option<T>| slot.replace(value).is_some_and(|earlier| earlier != value);
-        (relation != Relation::AtMost && differs(&mut self.lower))
-            | (relation != Relation::AtLeast && differs(&mut self.upper))
-    }
-
-    fn interval(&self) -> (T, T) {
-        let (lower, upper) = (self.lower.unwrap_or(T::ZERO), self.upper.unwrap_or(T::INFINITY));
-        match (self.binary, self.semi_continuous) {
-            (true, _) => (lower.max(T::ZERO), upper.min(T::ONE)),
-            (_, true) => (lower.min(T::ZERO), upper.max(T::ZERO)),
-            _ => (lower, upper),
-        }
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Draft<'a, T> {
-    pub(super) warnings: Warnings,
-    pub(super) columns: Names<'a>,
+    pub(super) columns: Variables<'a, T>,
     objective: Sum<T>,
     entries: Vec<(usize, usize, T)>,
     sides: Vec<(T, T)>,
     row_names: Vec<String>,
     quadratic_rows: Vec<QuadraticRow<T>>,
-    bounds: Vec<Bounds<T>>,
+    /// The names that end like `/2`, with their lines.
+    quotients: Vec<(&'a str, usize)>,
 }
 
 /// Takes `number relation` if that comes next, and gives the relation as seen from its right.
@@ -71,15 +42,12 @@ fn sides<T: Real>(cursor: &mut Cursor<'_>, leading: Option<(Relation, T)>) -> Pa
     match (leading, trailing) {
         (None, None) => return Err(cursor.expected("a sign, `<=`, `>=` or `=`")),
         (Some((first, _)), Some((second, _))) if first == Relation::Equal || second != first.mirrored() => {
-            return Err(Fault::malformed("a range needs `<=` twice, or `>=` twice").at(cursor.last_line));
+            return refuse_at!(cursor.last_line, "a range needs `<=` twice, or `>=` twice");
         }
         _ => {}
     }
-    let mut range = Bounds::default();
-    for (relation, value) in leading.into_iter().chain(trailing) {
-        range.set(relation, value);
-    }
-    Ok((range.lower, range.upper))
+    let side = |other| leading.into_iter().chain(trailing).find(|side| side.0 != other).map(|side| side.1);
+    Ok((side(Relation::AtMost), side(Relation::AtLeast)))
 }
 
 impl<'a, T: Real> Draft<'a, T> {
@@ -88,30 +56,25 @@ impl<'a, T: Real> Draft<'a, T> {
             cursor.label();
         }
         self.objective = self.sum(cursor)?;
-        if let Some(line) = self.objective.undivided {
-            self.warnings.add(line, "the objective's `[ ]` has no `/ 2`, so its terms count in full");
-        }
         Ok(())
     }
 
     fn sum(&mut self, cursor: &mut Cursor<'a>) -> Parsed<Sum<T>> {
-        let (known, line) = (self.columns.list.len(), cursor.line);
-        let sum = Sum::read(cursor, &mut self.columns)?;
-        self.columns.list[known..].iter().try_for_each(|name| self.check_no_list(name))?;
-        let is_quotient =
-            |name: &&str| name.rsplit_once('/').is_some_and(|(_, end)| end.parse::<f64>().is_ok());
-        if self.columns.list[known..].iter().any(is_quotient) {
-            self.warnings.add(line, "`/` is part of a name, as in `x/2`, and does not divide");
+        let (known, line) = (self.columns.names.list.len(), cursor.line);
+        let sum = Sum::read(cursor, &mut self.columns.names)?;
+        for &name in &self.columns.names.list[known..] {
+            self.check_no_list(name)?;
+            let is_quotient = name.rsplit_once('/').is_some_and(|(_, end)| end.parse::<f64>().is_ok());
+            self.quotients.extend((is_quotient && !cursor.signs_in_names).then_some((name, line)));
         }
         Ok(sum)
     }
 
     /// A name may hold commas, so `x,y >= 0` would bound a third variable.
     fn check_no_list(&self, name: &str) -> Parsed<()> {
-        let is_known = |part| self.columns.positions.contains_key(part);
+        let is_known = |part| self.columns.names.has(part);
         if name.contains(',') && name.split_terminator(',').all(is_known) {
-            let cause = format!("{} lists variables with commas; give each its own line", quoted(name));
-            return Err(Fault::malformed(cause));
+            return refuse!("{} lists variables with commas; give each its own line", quoted(name));
         }
         Ok(())
     }
@@ -143,7 +106,7 @@ impl<'a, T: Real> Draft<'a, T> {
     }
 
     pub(super) fn add_bound(&mut self, cursor: &mut Cursor<'a>) -> Parsed<()> {
-        let is_column = |cursor: &Cursor<'_>| self.columns.positions.contains_key(cursor.word());
+        let is_column = |cursor: &Cursor<'_>| self.columns.names.has(cursor.word());
         let mut ahead = *cursor;
         let mut leading = leading_side(&mut ahead)?;
         if leading.is_some() && is_column(cursor) {
@@ -153,25 +116,19 @@ impl<'a, T: Real> Draft<'a, T> {
             if !is_column(&ahead) {
                 leading = None;
             } else if !is_name(ahead.word()) && past.relation().is_none() {
-                return Err(Fault::malformed("both sides of the bound are names of variables"));
+                return refuse!("both sides of the bound are names of variables");
             }
         }
         if leading.is_some() {
             *cursor = ahead;
         }
-        let column = self.listed_column(cursor)?;
+        let bounds = self.listed(cursor)?;
         let (lower, upper) = if leading.is_none() && cursor.eat_word("free") {
             (Some(-T::INFINITY), Some(T::INFINITY))
         } else {
             sides(cursor, leading)?
         };
-        let (bounds, line) = (&mut self.bounds[column], cursor.last_line);
-        bounds.line = line;
-        let mut replaces = |relation, side: Option<T>| side.is_some_and(|side| bounds.set(relation, side));
-        if replaces(Relation::AtLeast, lower) | replaces(Relation::AtMost, upper) {
-            self.warnings.add(line, "a bound is given twice; the later one is used");
-        }
-        Ok(())
+        bounds.narrow(lower, upper)
     }
 
     pub(super) fn add_discrete(
@@ -180,30 +137,41 @@ impl<'a, T: Real> Draft<'a, T> {
         section: Section,
         relax: bool,
     ) -> Parsed<()> {
-        let column = self.listed_column(cursor)?;
-        self.bounds[column].binary |= section == Section::Binaries;
-        self.bounds[column].semi_continuous |= section == Section::SemiContinuous;
-        if relax { Ok(()) } else { Err(Fault::discrete(quoted(self.columns.list[column]))) }
+        let (name, bounds) = (cursor.word(), self.listed(cursor)?);
+        bounds.binary |= section == Section::Binaries;
+        bounds.semi_continuous |= section == Section::SemiContinuous;
+        if relax { Ok(()) } else { Err(Fault::discrete(quoted(name))) }
     }
 
     /// Takes the name of a variable outside a sum.
-    fn listed_column(&mut self, cursor: &mut Cursor<'a>) -> Parsed<usize> {
-        let name = cursor.word();
-        if !self.columns.positions.contains_key(name) {
+    fn listed(&mut self, cursor: &mut Cursor<'a>) -> Parsed<&mut Bounds<T>> {
+        let (name, line) = (cursor.word(), cursor.line);
+        if !self.columns.names.has(name) {
             if !is_name(name) {
                 return Err(cursor.expected("a variable"));
             }
             self.check_no_list(name)?;
-            let message = "a name that is in no row is taken as a new variable, with no cost and no entry";
-            self.warnings.add(cursor.line, message);
         }
-        let column = self.columns.find_or_add(cursor.take(name.len()))?;
-        self.bounds.resize(self.columns.list.len(), Bounds::default());
-        Ok(column)
+        Ok(self.columns.listed(cursor.take(name.len()), line)?.1)
     }
 
-    pub(super) fn finish(mut self) -> Parsed<(Program<T>, Warnings)> {
-        let columns = self.columns.list.len();
+    /// Refuses what the format reads in one way, and its author may have meant in another.
+    fn check(&self) -> Parsed<()> {
+        let divides =
+            |name: &str| name.rsplit_once('/').is_some_and(|(start, _)| self.columns.names.has(start));
+        if let Some(&(name, line)) = self.quotients.iter().find(|(name, _)| divides(name)) {
+            let advice = "write a coefficient, or give --signs-in-names if it is a name";
+            return refuse_at!(line, "the format has no division, as in {}; {advice}", quoted(name));
+        }
+        let cause =
+            "a negative upper bound leaves the lower one at 0; write `-inf <=` or `0 <=` before the variable";
+        let crossed = self.columns.bounds.iter().find(|bounds| bounds.is_below_default());
+        crossed.map_or(Ok(()), |bounds| refuse_at!(bounds.line, "{cause}"))
+    }
+
+    pub(super) fn finish(self, warnings: &mut Warnings) -> Parsed<Program<T>> {
+        self.check()?;
+        let columns = self.columns.names.list.len();
         let mut cost = vec![T::ZERO; columns];
         self.objective.linear.iter().for_each(|&(column, value)| cost[column] += value);
         let matrix = Matrix::from_triplets(self.sides.len(), columns, self.entries)?;
@@ -212,16 +180,8 @@ impl<'a, T: Real> Draft<'a, T> {
         if !self.objective.quadratic.is_empty() {
             program.quadratic = Some(Matrix::from_triplets(columns, columns, self.objective.quadratic)?);
         }
-        self.bounds.resize(columns, Bounds::default());
-        (program.lower, program.upper) = self.bounds.iter().map(Bounds::interval).unzip();
-        let is_below_default = |bounds: &&Bounds<T>| bounds.lower.is_none() && bounds.interval().1 < T::ZERO;
-        if let Some(bounds) = self.bounds.iter().find(is_below_default) {
-            let message = "a negative upper bound leaves the lower one at 0; write `-inf <=` to remove that";
-            self.warnings.add(bounds.line, message);
-        }
         (program.constant, program.quadratic_rows) = (self.objective.constant, self.quadratic_rows);
         program.row_names = self.row_names;
-        program.column_names = self.columns.list.iter().map(|&name| name.to_owned()).collect();
-        Ok((program, self.warnings))
+        self.columns.finish(&mut program, warnings).map(|()| program)
     }
 }

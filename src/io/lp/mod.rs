@@ -3,6 +3,7 @@
 mod cursor;
 mod draft;
 mod section;
+mod signs;
 mod sum;
 
 use cursor::Cursor;
@@ -18,51 +19,47 @@ use crate::real::Real;
 pub(super) fn read<T: Real>(
     mut lines: Lines<'_>,
     relax: bool,
+    signs_in_names: Option<bool>,
     warnings: &mut Warnings,
 ) -> Parsed<Program<T>> {
     let mut text = String::new();
-    lines.each(|number, line| {
-        let (data, comment) = line.split_once('\\').unwrap_or((line, ""));
-        if comment.starts_with('*')
-            && comment.rsplit_once("*\\").is_some_and(|(_, rest)| !rest.trim().is_empty())
-        {
-            warnings.add(number, "a comment runs to the end of its line, so what follows `*\\` is skipped");
+    lines.each(|_, mut line| {
+        while let Some((data, comment)) = line.split_once('\\') {
+            text.extend([data, " "]);
+            let closed = comment.strip_prefix('*').and_then(|comment| comment.split_once("*\\"));
+            line = closed.map_or("", |(_, rest)| rest);
         }
-        if data.is_ascii() {
-            text += data;
-        } else {
-            text += &data
-                .replace('≤', "<=")
-                .replace('≥', ">=")
-                .replace(['−', '–'], "-")
-                .replace('²', "^2")
-                .replace(['×', '·', '⋅'], "*");
-        }
-        text.push('\n');
+        text.extend([line, "\n"]);
         Ok(())
     })?;
-    let (mut cursor, mut draft) = (Cursor::new(&text), Draft::default());
+    let signs_in_names = signs_in_names.map_or_else(|| signs::are_in_names(&text), Ok)?;
+    let (mut cursor, mut draft) = (Cursor::new(&text, signs_in_names), Draft::default());
     let sense = sense(cursor.word()).ok_or_else(|| cursor.expected("`Minimize` or `Maximize`"))?;
     cursor.take(cursor.word().len());
     cursor.eat(":");
     draft.add_objective(&mut cursor)?;
-    add_sections(&mut draft, cursor, relax)?;
-    let (mut program, found) = draft.finish()?;
-    program.sense = sense;
-    warnings.0.extend(found.0);
-    Ok(program)
+    if let Some(line) = add_sections(&mut draft, cursor, relax)? {
+        warnings.add(line, "text after `End` is skipped");
+    }
+    Ok(Program { sense, ..draft.finish(warnings)? })
 }
 
 /// Whether the text holds no row, bound or section, which an early `End` would drop.
 fn is_prose(text: &str) -> bool {
-    !text.contains(['<', '>', '=']) && text.lines().all(|line| heading(Cursor::new(line)).is_none())
+    !text.contains(['<', '>', '=', '≤', '≥'])
+        && text.lines().all(|line| heading(Cursor::new(line, false)).is_none())
 }
 
-fn add_sections<'a, T: Real>(draft: &mut Draft<'a, T>, mut cursor: Cursor<'a>, relax: bool) -> Parsed<()> {
+/// Gives the line of any prose after `End`.
+fn add_sections<'a, T: Real>(
+    draft: &mut Draft<'a, T>,
+    mut cursor: Cursor<'a>,
+    relax: bool,
+) -> Parsed<Option<usize>> {
     let mut section = None;
     loop {
         let opens = |(opened, after): &(Section, Cursor<'_>)| {
-            let is_column = draft.columns.positions.contains_key(cursor.word());
+            let is_column = draft.columns.names.has(cursor.word());
             match section {
                 None => true,
                 Some(Section::End) => false,
@@ -78,10 +75,8 @@ fn add_sections<'a, T: Real>(draft: &mut Draft<'a, T>, mut cursor: Cursor<'a>, r
         }
         let line = cursor.line;
         match section {
-            Some(Section::End) if cursor.rest.is_empty() => return Ok(()),
             Some(Section::End) if is_prose(cursor.rest) => {
-                draft.warnings.add(line, "text after `End` is skipped");
-                return Ok(());
+                return Ok((!cursor.rest.is_empty()).then_some(line));
             }
             _ if cursor.rest.is_empty() => return Err(cursor.expected("`End`")),
             None => Err(cursor.expected("a sign or `Subject To`")),

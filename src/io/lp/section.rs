@@ -22,7 +22,7 @@ const HEADINGS: [(Section, &[&str]); 10] = [
     (Section::Foreign("General Constraints"), &["general constraints", "gencons"]),
     (Section::Integers, &["generals", "general", "gen", "integers", "integer", "int"]),
     (Section::Binaries, &["binaries", "binary", "bin"]),
-    (Section::SemiContinuous, &["semi - continuous", "semis", "semi"]),
+    (Section::SemiContinuous, &["semi - continuous", "semi-continuous", "semis", "semi"]),
     (Section::Foreign("SOS"), &["sos"]),
     (Section::Foreign("User Cuts"), &["user cuts"]),
     (Section::Foreign("PWLObj"), &["pwlobj"]),
@@ -59,9 +59,9 @@ pub(super) fn heading(cursor: Cursor<'_>) -> Option<(Section, Cursor<'_>)> {
         let is_name = if after.eat(":") {
             !(phrase.contains([' ', '.']) || (starts_with_signs && after.starts_line()))
         } else {
-            after.rest.starts_with(['<', '>', '=', '*', '^', ']'])
+            after.is_at_relation(!starts_with_signs)
+                || after.rest.starts_with(['*', '^', ']'])
                 || after.word().eq_ignore_ascii_case("free")
-                || (after.rest.starts_with(['+', '-']) && !starts_with_signs)
         };
         (!is_name).then_some((section, after))
     })
@@ -69,6 +69,10 @@ pub(super) fn heading(cursor: Cursor<'_>) -> Option<(Section, Cursor<'_>)> {
 
 /// Whether a line starts here with a section that may follow the objective.
 pub(super) fn ends_objective(cursor: Cursor<'_>) -> bool {
-    cursor.starts_line()
-        && matches!(heading(cursor), Some((Section::Constraints | Section::Bounds | Section::End, _)))
+    match heading(cursor).filter(|_| cursor.starts_line()) {
+        Some((Section::Constraints | Section::Bounds | Section::End, _)) => true,
+        // Above a sign or a section, `gen` is a variable.
+        Some((_, after)) => !after.word().is_empty() && heading(after).is_none(),
+        None => false,
+    }
 }

@@ -2,9 +2,9 @@
 
 use super::cursor::Cursor;
 use super::section::ends_objective;
-use crate::io::error::{Fault, Parsed, quoted};
-use crate::io::names::Names;
+use crate::io::error::{Parsed, quoted, refuse_at};
 use crate::io::number;
+use crate::io::variables::Names;
 use crate::real::Real;
 
 /// ½xᵀPx + aᵀx + constant. Entries at one place are to be added.
@@ -14,8 +14,6 @@ pub(super) struct Sum<T> {
     pub(super) linear: Vec<(usize, T)>,
     /// P, with both triangles.
     pub(super) quadratic: Vec<(usize, usize, T)>,
-    /// The line of the first `[ ]` that no divisor follows.
-    pub(super) undivided: Option<usize>,
 }
 
 /// Whether the format lets a name start like this.
@@ -35,8 +33,11 @@ fn variable<'a>(cursor: &mut Cursor<'a>, names: &mut Names<'a>, sure: bool) -> P
         return Err(cursor.expected("a variable"));
     }
     if word.starts_with('(') && !word.contains(')') {
-        let cause = format!("{} opens a parenthesis, but the format has none: multiply it out", quoted(word));
-        return Err(Fault::malformed(cause).at(cursor.line));
+        return refuse_at!(
+            cursor.line,
+            "{} opens a parenthesis, but the format has none: multiply it out",
+            quoted(word)
+        );
     }
     names.find_or_add(cursor.take(word.len()))
 }
@@ -45,8 +46,7 @@ impl<T: Real> Sum<T> {
     /// Reads terms for as long as signs join them. There may be none.
     pub(super) fn read<'a>(cursor: &mut Cursor<'a>, names: &mut Names<'a>) -> Parsed<Self> {
         let mut sum = Self::default();
-        let is_empty = cursor.rest.starts_with(['<', '>', '='])
-            || (ends_objective(*cursor) && !names.positions.contains_key(cursor.word()));
+        let is_empty = cursor.is_at_relation(false) || (ends_objective(*cursor) && !names.has(cursor.word()));
         if !is_empty {
             sum.add_terms(cursor, names, false)?;
         }
@@ -82,7 +82,7 @@ impl<T: Real> Sum<T> {
         let size = finite::<T>(cursor)?;
         let sure = tight && before[..before.len() - cursor.rest.len()].ends_with(char::is_whitespace);
         let factor = sign * size.unwrap_or(T::ONE);
-        let is_product = size.is_none() || cursor.eat("*");
+        let is_product = size.is_none() || cursor.eat_times();
         if !bracketed && cursor.eat("[") {
             return self.add_bracket(cursor, names, factor);
         }
@@ -96,8 +96,10 @@ impl<T: Real> Sum<T> {
             return Ok(());
         }
         let first = variable(cursor, names, sure)?;
-        let second = if cursor.eat("*") {
+        let second = if cursor.eat_times() {
             variable(cursor, names, sure)?
+        } else if cursor.eat("²") {
+            first
         } else if cursor.eat("^") {
             let at_power = *cursor;
             if finite(cursor)? != Some(T::of(2.0)) {
@@ -131,8 +133,6 @@ impl<T: Real> Sum<T> {
             let at_divisor = *cursor;
             let divisor = finite::<T>(cursor)?.filter(|&divisor| divisor != T::ZERO);
             factor /= divisor.ok_or_else(|| at_divisor.expected("a divisor"))?;
-        } else {
-            self.undivided.get_or_insert(cursor.last_line);
         }
         self.quadratic[start..].iter_mut().for_each(|entry| entry.2 *= factor);
         Ok(())

@@ -3,50 +3,48 @@
 use std::collections::BTreeMap;
 
 use super::section::Section;
-use crate::io::error::{Fault, Parsed, Warnings};
+use crate::io::error::{Parsed, refuse, refuse_at};
 use crate::real::Real;
 
 /// One quadratic section, as the file gives it.
 pub(super) struct Terms<T> {
     section: Section,
-    line: usize,
-    entries: BTreeMap<(usize, usize), T>,
+    /// Each entry's value and line.
+    entries: BTreeMap<(usize, usize), (T, usize)>,
 }
 
 impl<T: Real> Terms<T> {
-    pub(super) fn new(section: Section, line: usize) -> Self {
-        Self { section, line, entries: BTreeMap::new() }
+    pub(super) fn new(section: Section) -> Self {
+        Self { section, entries: BTreeMap::new() }
     }
 
-    pub(super) fn add(&mut self, i: usize, j: usize, value: T) -> Parsed<()> {
-        let triangle = self.section == Section::Triangle;
-        match self.entries.insert(if triangle { (i.min(j), i.max(j)) } else { (i, j) }, value) {
-            None => Ok(()),
-            Some(_) if triangle && i != j => Err(Fault::malformed(
-                "this pair is given twice; the section takes one triangle, and QMATRIX takes both",
-            )),
-            Some(_) => Err(Fault::malformed("this pair is given twice")),
+    pub(super) fn add(&mut self, i: usize, j: usize, value: T, line: usize) -> Parsed<()> {
+        let place = if self.section == Section::Triangle { (i.min(j), i.max(j)) } else { (i, j) };
+        match (self.entries.insert(place, (value, line)), self.section) {
+            (None, _) => {}
+            // SCIP gives half of a square to each triangle.
+            (Some((half, _)), Section::RowSquare) if i == j => {
+                self.entries.insert(place, (half + value, line));
+            }
+            _ => return refuse!("this pair is given twice; QUADOBJ takes one triangle"),
         }
+        Ok(())
     }
 
-    /// Both triangles of the P for which the section means ½xᵀPx. Entries at one place are to be added.
-    pub(super) fn symmetric(&self, warnings: &mut Warnings) -> Vec<(usize, usize, T)> {
+    /// Both triangles of the P for which the section means ½xᵀPx.
+    pub(super) fn symmetric(&self) -> Parsed<Vec<(usize, usize, T)>> {
         let mut symmetric = Vec::new();
-        for (&(i, j), &value) in &self.entries {
-            let mirrored = self.entries.get(&(j, i)) == Some(&value);
-            let value = if self.section == Section::RowSquare { value + value } else { value };
-            if mirrored {
-                symmetric.push((i, j, value));
-            } else if self.section == Section::Triangle {
-                symmetric.extend([(i, j, value), (j, i, value)]);
-            } else {
-                warnings.add(
-                    self.line,
-                    "a matrix that should list both triangles is not symmetric; ½(Q + Qᵀ) is used",
-                );
-                symmetric.extend([(i, j, value.half()), (j, i, value.half())]);
+        for (&(i, j), &(value, line)) in &self.entries {
+            let mirror = self.entries.get(&(j, i)).map(|mirror| mirror.0);
+            match (mirror.or((value == T::ZERO).then_some(value)), self.section) {
+                (None, Section::Triangle) => symmetric.extend([(i, j, value), (j, i, value)]),
+                (Some(mirror), Section::RowSquare) => symmetric.push((i, j, value + mirror)),
+                (Some(mirror), _) => symmetric.push((i, j, (value + mirror).half())),
+                (None, _) => {
+                    return refuse_at!(line, "this pair may count once or twice; add its mirror image");
+                }
             }
         }
-        symmetric
+        Ok(symmetric)
     }
 }

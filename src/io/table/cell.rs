@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::Error;
-use crate::io::error::{Fault, Parsed, Warnings, quoted};
+use crate::io::error::{Fault, Parsed, quoted, refuse_at};
 use crate::io::labels::truth;
 use crate::io::number;
 use crate::real::Real;
@@ -116,19 +116,18 @@ impl<T: Real, Place> Numbers<T, Place> {
     }
 
     /// The cells whose mark turned out to group thousands, with their right values.
-    pub(super) fn corrections(self, separator: u8, warnings: &mut Warnings) -> Parsed<Vec<(Place, T)>> {
+    pub(super) fn corrections(self, separator: u8) -> Parsed<Vec<(Place, T)>> {
         let Some((line, text)) = self.first_doubt else { return Ok(Vec::new()) };
-        let usual = if separator == b';' { DecimalMark::Comma } else { DecimalMark::Point };
-        if self.mark.is_none() && self.doubtful.iter().any(|cell| cell.1 != usual) {
-            let cause =
-                format!("{text} may have decimals or thousands; give --decimal point or --decimal comma");
-            return Err(Fault::malformed(cause).at(line));
+        // A point is the mark by default, but a semicolon speaks against that.
+        if self.mark.is_none()
+            && (separator == b';' || self.doubtful.iter().any(|cell| cell.1 == DecimalMark::Comma))
+        {
+            return refuse_at!(
+                line,
+                "{text} may have decimals or thousands; give --decimal point or --decimal comma"
+            );
         }
-        if self.mark.is_none() && usual == DecimalMark::Comma {
-            warnings
-                .add(line, &format!("{text} is read with a decimal comma; --decimal point reads thousands"));
-        }
-        let mark = self.mark.unwrap_or(usual);
+        let mark = self.mark.unwrap_or(DecimalMark::Point);
         Ok(self.doubtful.into_iter().filter(|cell| cell.1 != mark).map(|cell| (cell.0, cell.2)).collect())
     }
 }

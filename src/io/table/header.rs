@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::cell;
 use super::records::Record;
-use crate::io::error::{Fault, Parsed, Warnings};
+use crate::io::error::{Fault, Parsed, Warnings, refuse_at};
 
 /// The top of a table.
 pub(super) struct Top {
@@ -36,24 +36,31 @@ fn values(row: &Record) -> usize {
 
 /// The number of filled cells that most rows with a value have.
 pub(super) fn usual_width(sample: &[Record]) -> Option<usize> {
-    let rows = sample.iter().filter(|row| !row.is_comment() && values(row) > 0);
-    let widths: Vec<usize> = rows.map(|row| row.filled().count()).collect();
-    widths
-        .iter()
-        .copied()
-        .max_by_key(|&width| (widths.iter().filter(|&&other| other == width).count(), width))
+    let widths: Vec<usize> =
+        data(sample).filter(|row| values(row) > 0).map(|row| row.filled().count()).collect();
+    let count = |width: usize| widths.iter().filter(|&&other| other == width).count();
+    widths.iter().copied().max_by_key(|&width| (count(width), width))
 }
 
 /// The header's row, if there is one, and the first row of data.
 fn find_start(sample: &[Record], target: Option<&str>) -> Parsed<(Option<usize>, usize)> {
     let width = usual_width(sample).ok_or_else(|| Fault::malformed("the file has no row of numbers"))?;
-    let is_wide = |row: &Record| row.filled().count() + usize::from(row.cell(0).is_empty()) >= width;
+    let last = data(sample).filter(|row| row.filled().count() == width).last().unwrap_or(&sample[0]);
+    let end = |row: &Record| row.filled().last().map(|(position, _)| position);
+    // Some columns may have no name.
+    let is_wide =
+        |row: &Record| row.filled().count() >= width || (row.filled().count() > 1 && end(row) == end(last));
+    // `inf` and `NA` are names too, in a row that has no number and that names a column of numbers.
+    let names_numbers = |(at, text): (usize, &str)| !cell::is_value(text) && cell::is_number(last.cell(at));
+    let is_names = |row: &Record| {
+        row.filled().all(|(_, text)| !cell::is_number(text)) && row.filled().any(names_numbers)
+    };
     let names_target = |row: &Record| has_name(row, target);
     let is_data = |row: &Record| {
         let (values, filled) = (values(row), row.filled().count());
         let starts_with_value = row.filled().next().is_some_and(|(_, text)| cell::is_value(text));
-        !row.is_comment()
-            && !names_target(row)
+        !row.is_comment
+            && !(names_target(row) || is_names(row))
             && values > 0
             && (filled >= width || (starts_with_value && filled > 1))
     };
@@ -63,17 +70,17 @@ fn find_start(sample: &[Record], target: Option<&str>) -> Parsed<(Option<usize>,
     let last_wide = |fits: &dyn Fn(&Record) -> bool| above.iter().rposition(|row| is_wide(row) && fits(row));
     // NumPy writes its header as a comment. One that starts with a number is a sample that was put aside.
     let header = last_wide(&names_target)
-        .or_else(|| last_wide(&|row| !row.is_comment()))
+        .or_else(|| last_wide(&|row| !row.is_comment))
         .or_else(|| last_wide(&|row| !cell::is_number(name(row, 0))));
     // Below a header there is no title, so a short row with a value is a damaged sample.
-    let is_damaged = |&row: &usize| !sample[row].is_comment() && values(&sample[row]) > 0;
+    let is_damaged = |&row: &usize| !sample[row].is_comment && values(&sample[row]) > 0;
     let damaged = header.and_then(|header| (header + 1..first_row).find(is_damaged));
     Ok((header, damaged.unwrap_or(first_row)))
 }
 
 /// The rows that are not comments.
 fn data(rows: &[Record]) -> impl Iterator<Item = &Record> + Clone {
-    rows.iter().filter(|row| !row.is_comment())
+    rows.iter().filter(|row| !row.is_comment)
 }
 
 /// The row's cells, if all are whole numbers with no sign.
@@ -98,28 +105,38 @@ fn is_numbered_header(row: &Record, below: &[Record]) -> bool {
     data(below).next().is_some() && (is_set_apart || is_from_pandas || is_above_count)
 }
 
-/// Whether a first row of numbers looks more like names than the rows below it do.
+/// Whether a first row of numbers looks more like names than the rows below it do: a count, a grid or years.
 fn may_be_names(row: &Record, below: &[Record]) -> bool {
-    let Some(numbers) = counts(row).filter(|numbers| numbers.is_sorted_by(|a, b| a < b)) else {
-        return false;
+    let is_series = |row: &Record| {
+        let number = |(_, text): (usize, &str)| text.replace(',', ".").parse().unwrap_or(f64::NAN);
+        let numbers: Vec<f64> = row.filled().map(number).collect();
+        let steps: Vec<f64> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let is_even = steps.len() > 1 && steps.iter().all(|step| (step - steps[0]).abs() < 1e-9 * steps[0]);
+        let is_year = |number: &f64| number.fract() == 0.0 && (1900.0..2100.0).contains(number);
+        is_even || numbers == [0.0, 1.0] || numbers.iter().all(is_year)
     };
-    let is_count =
-        numbers.len() > 2 && numbers[0] <= 1 && numbers.windows(2).all(|pair| pair[0] + 1 == pair[1]);
-    is_count
-        || (data(below).count() > 2
-            && data(below).all(|row| row.filled().any(|(_, text)| text.contains(['.', ',']))))
+    let has_fraction = |row: &Record| row.filled().any(|(_, text)| text.contains(['.', ',']));
+    let is_whole_above_fractions = counts(row).is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+        && data(below).count() > 2
+        && data(below).all(has_fraction);
+    // Two samples that are alike by chance are data, but one series among many that are not stands out.
+    is_whole_above_fractions
+        || (is_series(row) && 4 * data(below).filter(|row| is_series(row)).count() < data(below).count())
 }
 
 /// Whether the row has a name for every column but the first.
 fn is_one_short(row: &Record, below: &[Record]) -> bool {
     let names = row.filled().count();
-    names > 1 && !row.is_comment() && !row.cell(0).is_empty() && usual_width(below) == Some(names + 1)
+    names > 1
+        && !row.is_comment
+        && row.filled().all(|(position, _)| position < names)
+        && usual_width(below) == Some(names + 1)
 }
 
 /// Whether a row that [`is_one_short`] is the header that R and pandas leave above row labels, and no title.
 fn is_above_labels(row: &Record, below: &[Record], target: Option<&str>) -> Parsed<bool> {
     let labels: Vec<&str> = data(below).map(|row| row.cell(0)).collect();
-    let are_distinct = labels.iter().collect::<HashSet<_>>().len() == labels.len();
+    let are_distinct = HashSet::<&&str>::from_iter(&labels).len() == labels.len();
     let numbers: Option<Vec<usize>> = labels.iter().map(|label| whole(label)).collect();
     // A title splits at its spaces, and a phrase that splits elsewhere keeps them.
     let are_names = row.separator != b' ' && row.filled().all(|(_, text)| !text.contains(' '));
@@ -131,10 +148,10 @@ fn is_above_labels(row: &Record, below: &[Record], target: Option<&str>) -> Pars
         Some(_) if are_names || has_name(row, target) => Ok(true),
         // A filter leaves gaps in the row numbers.
         Some(numbers) if numbers.is_sorted() && numbers[0] <= numbers.len() => Ok(true),
-        _ => Err(Fault::malformed(
-            "this row is a title, or a header with no name for a column of row labels; give --no-header or --header",
-        )
-        .at(row.line)),
+        _ => refuse_at!(
+            row.line,
+            "this row is a title, or a header with no name for a column of row labels; give --no-header or --header"
+        ),
     }
 }
 
@@ -142,11 +159,19 @@ fn whole(text: &str) -> Option<usize> {
     text.strip_suffix(".0").unwrap_or(text).parse().ok()
 }
 
-/// Whether the column numbers the rows, from 0 or from 1, and they are too many for chance.
+/// Whether the column numbers the rows, and they are too many for chance.
 pub(super) fn counts_rows(rows: &[Record], position: usize) -> bool {
-    let starts_at =
-        |first| data(rows).zip(first..).all(|(row, count)| whole(row.cell(position)) == Some(count));
-    data(rows).count() > 4 && (starts_at(0) || starts_at(1))
+    let numbers: Option<Vec<usize>> = data(rows).map(|row| whole(row.cell(position))).collect();
+    numbers
+        .is_some_and(|numbers| numbers.len() > 4 && numbers.is_sorted_by(|a, b| b.checked_sub(*a) == Some(1)))
+}
+
+/// Whether these columns tell the rows apart, by words or whole numbers.
+pub(super) fn are_labels(rows: &[Record], positions: &[usize]) -> bool {
+    let is_label = |text: &&str| whole(text).is_some() || !cell::is_number(text);
+    let mut seen = HashSet::new();
+    let mut labels = data(rows).map(|row| Vec::from_iter(positions.iter().map(|&at| row.cell(at))));
+    labels.all(|label| label.iter().all(is_label) && seen.insert(label))
 }
 
 impl Top {
@@ -160,14 +185,14 @@ impl Top {
         let (mut header_row, mut first_row) =
             find_start(sample, target.filter(|_| has_header != Some(false)))?;
         let (first, below) = (&sample[first_row], &sample[first_row + 1..]);
-        let above = (0..first_row).rfind(|&row| !sample[row].is_comment());
+        let above = (0..first_row).rfind(|&row| !sample[row].is_comment);
         let is_told = has_header == Some(true);
         // NumPy's header is a comment, even if its names are numbers.
         let is_below_comment = sample[..first_row]
             .last()
-            .is_some_and(|row| row.is_comment() && row.filled().count() == first.filled().count());
+            .is_some_and(|row| row.is_comment && row.filled().count() == first.filled().count());
         if has_header == Some(false) {
-            first_row = header_row.take().filter(|&row| !sample[row].is_comment()).unwrap_or(first_row);
+            first_row = header_row.take().filter(|&row| !sample[row].is_comment).unwrap_or(first_row);
         } else if let Some(row) = above.filter(|&row| Some(row) > header_row)
             && is_one_short(&sample[row], &sample[first_row..])
             && (is_told || is_above_labels(&sample[row], &sample[first_row..], target)?)
@@ -178,16 +203,12 @@ impl Top {
         } else if header_row.is_none() && (is_told || is_numbered_header(first, below)) {
             header_row = Some(first_row);
             first_row = (first_row + 1..sample.len())
-                .find(|&row| !sample[row].is_comment())
+                .find(|&row| !sample[row].is_comment)
                 .ok_or_else(|| Fault::malformed("the table has no data"))?;
         } else if header_row.is_none() && may_be_names(first, below) {
-            warnings.add(
-                first.line,
-                "this row is read as a sample, but may be names; give --header or --no-header",
-            );
+            return refuse_at!(first.line, "this row is a sample or a header; give --no-header or --header");
         }
-        if let Some(title) = (0..first_row).find(|&row| Some(row) != header_row && !sample[row].is_comment())
-        {
+        if let Some(title) = (0..first_row).find(|&row| Some(row) != header_row && !sample[row].is_comment) {
             warnings.add(sample[title].line, "text above the table is skipped");
         }
         let header = header_row.map(|row| &sample[row]).map(|header| {

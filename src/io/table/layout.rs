@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::header::{Top, counts_rows, name, same_name, usual_width};
+use super::header::{Top, are_labels, counts_rows, name, same_name, usual_width};
 use super::records::Record;
 use super::{DecimalMark, cell};
-use crate::io::error::{Fault, Parsed, Warnings, quoted};
+use crate::io::error::{Parsed, Warnings, quoted, refuse, refuse_at};
 use crate::io::labels;
 
 /// What the user has said about the table.
@@ -15,6 +15,7 @@ pub(crate) struct Settings {
     pub(crate) weights: Option<String>,
     pub(crate) ignored: Vec<String>,
     pub(crate) has_header: Option<bool>,
+    pub(crate) has_comments: Option<bool>,
     pub(crate) decimal_mark: Option<DecimalMark>,
 }
 
@@ -30,14 +31,16 @@ pub(super) struct Layout {
     /// The positions of ignored columns, and of the row labels that pandas and R write under an empty name.
     skipped: Vec<usize>,
     header: Option<Record>,
+    /// Whether a row that starts with `# ` could be a sample, since its first cell is not read.
+    doubts_comments: bool,
 }
 
 impl Layout {
     pub(super) fn find(sample: &[Record], settings: &Settings, warnings: &mut Warnings) -> Parsed<Self> {
         let Top { header, first_row } =
             Top::find(sample, settings.target.as_deref(), settings.has_header, warnings)?;
-        let (header, first) = (header.as_ref(), &sample[first_row]);
-        let all = positions(header, &sample[first_row..]);
+        let (header, first, rows) = (header.as_ref(), &sample[first_row], &sample[first_row..]);
+        let all = positions(header, rows);
         let find =
             |flag, wanted: &String| find_column(header, &all, wanted).map_err(|fault| fault.within(flag));
         let target = settings.target.as_ref().map(|wanted| find("--target", wanted)).transpose()?;
@@ -45,32 +48,55 @@ impl Layout {
             settings.ignored.iter().map(|wanted| find("--ignore", wanted)).collect::<Parsed<_>>()?;
         let weights = settings.weights.as_ref().map(|wanted| find("--weights", wanted)).transpose()?;
         if weights.is_some() && weights == target {
-            return Err(Fault::malformed("--weights and --target name the same column"));
+            return refuse!("--weights and --target name the same column");
         }
         if header.is_none() && settings.has_header.is_none() {
-            check_headless(&sample[first_row..], &skipped)?;
+            check_headless(rows, &skipped)?;
         }
-        let labels = row_labels(header, &sample[first_row..], &all);
-        for &position in labels.iter().filter(|&&position| target != Some(position)) {
-            skipped.push(position);
-            warnings
-                .add(first.line, "the first column has no name, so it is taken as row labels and skipped");
-        }
-
         skipped.extend(weights);
+        let is_placed = |position: &usize| target == Some(*position) || skipped.contains(position);
+        let (labels, rest) = all.split_at(count_labels(header, rows, &all));
+        // An unnamed column may be b, or one of A, unless it stands where labels do and holds what they do.
+        let is_sure = target.is_some() || first.starts_quoted || are_labels(rows, labels);
+        let is_unnamed = |position: &&usize| header.is_some_and(|header| header.cell(**position).is_empty());
+        let unsure =
+            labels.iter().filter(|_| !is_sure).chain(rest).filter(is_unnamed).find(|at| !is_placed(at));
+        if let Some(number) = all.iter().position(|position| Some(position) == unsure).map(|index| index + 1)
+        {
+            let advice = format!("name it, or give --ignore {number} or --target {number}");
+            return refuse_at!(first.line, "column {number} has no name, and may hold row labels; {advice}");
+        }
+        if !labels.iter().all(is_placed) {
+            warnings.add(first.line, "a first column with no name is taken as row labels, and skipped");
+        }
+        skipped.extend(labels.iter().filter(|&&position| target != Some(position)));
+
         let mut features = all;
         features.retain(|position| !skipped.contains(position));
-        if target.is_none() && features.first().is_some_and(|&at| counts_rows(&sample[first_row..], at)) {
-            warnings.add(first.line, "b is the first column, which counts the rows; --ignore leaves it out");
+        if target.is_none() && features.first().is_some_and(|&at| counts_rows(rows, at)) {
+            return refuse_at!(
+                first.line,
+                "b would be the first column, which counts the rows; choose b with --target, and leave the count out with --ignore"
+            );
         }
         let target = target.or(features.first().copied());
         features.retain(|&position| Some(position) != target);
         let (Some(target), false) = (target, features.is_empty()) else {
-            let cause =
-                "a table needs a column for b and at least one for A; if this is no table, give --format";
-            return Err(Fault::malformed(cause).at(first.line));
+            return refuse_at!(
+                first.line,
+                "a table needs a column for b and at least one for A; if this is no table, give --format"
+            );
         };
-        Ok(Self { first_row, target, weights, features, skipped, header: header.cloned() })
+        let doubts_comments = settings.has_comments.is_none() && skipped.contains(&0) && weights != Some(0);
+        Ok(Self { first_row, target, weights, features, skipped, header: header.cloned(), doubts_comments })
+    }
+
+    /// Refuses a comment that is a whole sample too.
+    pub(super) fn check_comment(&self, row: &Record) -> Parsed<()> {
+        if self.doubts_comments && self.features.iter().all(|&position| cell::is_value(row.cell(position))) {
+            return refuse!("this row is a comment or a sample; give --comments or --no-comments");
+        }
+        Ok(())
     }
 
     /// Whether a cell at this position may be filled.
@@ -103,27 +129,24 @@ fn positions(header: Option<&Record>, rows: &[Record]) -> Vec<usize> {
     filled.into_iter().collect()
 }
 
-/// The columns at the start that only label the rows.
-fn row_labels<'a>(header: Option<&Record>, rows: &[Record], positions: &'a [usize]) -> &'a [usize] {
-    let count = match header {
+/// How many columns at the start may only label the rows.
+fn count_labels(header: Option<&Record>, rows: &[Record], positions: &[usize]) -> usize {
+    match header {
         // R quotes its row numbers, and no other number.
         None => usize::from(
             counts_rows(rows, positions[0]) && rows.iter().all(|row| row.starts_quoted && !row.is_quoted()),
         ),
         // pandas calls its own labels `Unnamed: 0` once it has read them back.
         Some(header) => {
-            let is_unnamed = |&(index, &at): &(usize, &usize)| {
-                (index == 0 && header.cell(at).is_empty()) || header.cell(at).starts_with("Unnamed: 0")
-            };
-            positions.iter().enumerate().take_while(is_unnamed).count()
+            let is_unnamed = |name: &&str| name.is_empty() || name.starts_with("Unnamed: ");
+            positions.iter().map(|&position| header.cell(position)).take_while(is_unnamed).count()
         }
-    };
-    &positions[..count]
+    }
 }
 
 /// A first row of words and numbers is a header or a damaged sample, and skipping it would hide which.
 fn check_headless(rows: &[Record], skipped: &[usize]) -> Parsed<()> {
-    let second = rows[1..].iter().find(|row| !row.is_comment());
+    let second = rows[1..].iter().find(|row| !row.is_comment);
     let is_label = |at: usize| second.is_some_and(|row| labels::is_word(row.cell(at)));
     match rows[0]
         .filled()
@@ -131,7 +154,7 @@ fn check_headless(rows: &[Record], skipped: &[usize]) -> Parsed<()> {
     {
         Some((_, word)) => {
             let advice = "if this row is the header, give --header, or name b's column with --target";
-            Err(Fault::malformed(format!("{} is not a number; {advice}", quoted(word))).at(rows[0].line))
+            refuse_at!(rows[0].line, "{} is not a number; {advice}", quoted(word))
         }
         None => Ok(()),
     }
@@ -144,7 +167,7 @@ fn find_column(header: Option<&Record>, positions: &[usize], wanted: &str) -> Pa
         match (0..names.len()).filter(|&index| matches(names[index], wanted)).collect::<Vec<_>>()[..] {
             [] => {}
             [only] => return Ok(positions[only]),
-            _ => return Err(Fault::malformed(format!("several columns are named {}", quoted(wanted)))),
+            _ => return refuse!("several columns are named {}", quoted(wanted)),
         }
     }
     if let Some(number) = wanted.parse::<usize>().ok().filter(|number| (1..=positions.len()).contains(number))
@@ -157,5 +180,5 @@ fn find_column(header: Option<&Record>, positions: &[usize], wanted: &str) -> Pa
         }
         list => format!("the header has {list}{}", if names.len() > 12 { ", …" } else { "" }),
     };
-    Err(Fault::malformed(format!("{} is not a column: {known}", quoted(wanted))))
+    refuse!("{} is not a column: {known}", quoted(wanted))
 }

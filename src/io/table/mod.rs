@@ -11,7 +11,7 @@ use layout::Layout;
 pub(super) use layout::Settings;
 use records::{Record, Records, SAMPLE_ROWS};
 
-use super::error::{Fault, Parsed, Warnings, quoted};
+use super::error::{Fault, Parsed, Warnings, quoted, refuse};
 use super::labels::{Targets, truth};
 use super::limits;
 use super::lines::Lines;
@@ -24,7 +24,7 @@ pub(super) fn read<T: Real>(
     settings: &Settings,
     warnings: &mut Warnings,
 ) -> Parsed<Dataset<T>> {
-    let mut records = Records::new(lines)?;
+    let mut records = Records::new(lines, settings.has_comments != Some(false))?;
     let (mut sample, mut record) = (Vec::new(), Record::default());
     while sample.len() < SAMPLE_ROWS && records.next(&mut record)? {
         sample.push(record.clone());
@@ -39,7 +39,9 @@ pub(super) fn read<T: Real>(
         indices: Vec::new(),
         values: Vec::new(),
     };
-    for record in &sample[layout.first_row..] {
+    for (_, record) in
+        sample.iter().enumerate().filter(|(row, record)| *row >= layout.first_row || record.is_comment)
+    {
         table.add(record).map_err(|fault| fault.at(record.line))?;
     }
     while records.next(&mut record)? {
@@ -68,8 +70,8 @@ struct Table<'a, T> {
 
 impl<T: Real> Table<'_, T> {
     fn add(&mut self, record: &Record) -> Parsed<()> {
-        if record.is_comment() {
-            return Ok(());
+        if record.is_comment {
+            return self.layout.check_comment(record);
         }
         if self.targets.values.len() == limits::DIMENSION {
             return Err(Fault::too_large("the number of rows", limits::DIMENSION));
@@ -77,7 +79,7 @@ impl<T: Real> Table<'_, T> {
         let layout = self.layout;
         if let Some(stray) = record.filled().find(|&(position, _)| !layout.expects(position)) {
             let (column, text) = (stray.0 + 1, quoted(stray.1));
-            return Err(Fault::malformed(format!("{text} stands in column {column}, outside the table")));
+            return refuse!("{text} stands in column {column}, outside the table");
         }
         let mut read = |position: usize, place| {
             let number = self.numbers.read(record.cell(position), record.line, place);
@@ -106,7 +108,7 @@ impl<T: Real> Table<'_, T> {
     }
 
     fn finish(mut self, separator: u8, warnings: &mut Warnings) -> Parsed<Dataset<T>> {
-        for (place, value) in self.numbers.corrections(separator, warnings)? {
+        for (place, value) in self.numbers.corrections(separator)? {
             match place {
                 Place::Target(row) => self.targets.values[row] = value,
                 Place::Weight(row) => self.weights[row] = value,

@@ -26,6 +26,7 @@ pub(super) struct Record {
     quotes: usize,
     pub(super) starts_quoted: bool,
     pub(super) separator: u8,
+    pub(super) is_comment: bool,
 }
 
 impl Record {
@@ -53,9 +54,10 @@ impl Record {
         Self { ends: [&[0], &self.ends[..]].concat(), ..self.clone() }
     }
 
-    /// `#N/A` and its kin are values that went wrong, not comments.
-    pub(super) fn is_comment(&self) -> bool {
+    /// `#N/A` is a value that went wrong. A spreadsheet quotes a comment with a comma, but puts no number beside it.
+    fn starts_like_comment(&self) -> bool {
         self.cell(0).strip_prefix('#').is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
+            && !(self.starts_quoted && self.filled().any(|(_, text)| cell::is_value(text)))
     }
 }
 
@@ -64,10 +66,11 @@ pub(super) struct Records<'a> {
     /// The lines that were read to find the separator.
     ahead: VecDeque<(usize, String)>,
     splitter: Splitter,
+    has_comments: bool,
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(mut lines: Lines<'a>) -> Parsed<Self> {
+    pub(super) fn new(mut lines: Lines<'a>, has_comments: bool) -> Parsed<Self> {
         let mut ahead = VecDeque::new();
         while ahead.len() < SAMPLE_ROWS
             && let Some((number, line)) = lines.next()?
@@ -83,7 +86,7 @@ impl<'a> Records<'a> {
             }
             _ => SEPARATORS.into_iter().max_by_key(|&separator| fit(&ahead, separator)).unwrap_or(b','),
         };
-        Ok(Self { lines, ahead, splitter: Splitter::new(separator) })
+        Ok(Self { lines, ahead, splitter: Splitter::new(separator), has_comments })
     }
 
     pub(super) fn separator(&self) -> u8 {
@@ -109,10 +112,11 @@ impl<'a> Records<'a> {
             record.line = *open_since.get_or_insert(number);
             if self.splitter.feed(line, record) {
                 if record.filled().next().is_some() {
+                    record.is_comment = self.has_comments && record.starts_like_comment();
                     return Ok(true);
                 }
                 open_since = None;
-            } else if record.line == number && line.trim_start().starts_with("# ") {
+            } else if self.has_comments && record.line == number && line.trim_start().starts_with("# ") {
                 // A comment ends with its line. Its open quote would swallow the samples up to the next one.
                 (self.splitter, open_since) = (Splitter::new(self.splitter.separator), None);
             } else if self.splitter.written > limits::LINE_BYTES {
@@ -151,49 +155,34 @@ struct Splitter {
 impl Splitter {
     fn new(separator: u8) -> Self {
         let grammar = ReaderBuilder::new().delimiter(separator).build();
-        Self { separator, grammar, bytes: vec![0; 256], ends: vec![0; 16], written: 0, ended: 0 }
+        Self { separator, grammar, bytes: Vec::new(), ends: Vec::new(), written: 0, ended: 0 }
     }
 
     /// Takes a line, and says whether it completed `record`. Within quotes a row goes on to the next line.
     fn feed(&mut self, line: &str, record: &mut Record) -> bool {
+        let mut input = line.to_owned();
         if self.separator == b' ' {
             let mut words: Vec<String> = line.split_whitespace().map(str::to_owned).collect();
             // NumPy starts its header with `# `, which is no column of its own.
             if words.len() > 1 && words[0] == "#" {
                 words[0] = format!("\"# {}\"", words.remove(1));
             }
-            self.take(words.join(" ").as_bytes());
-        } else {
-            self.take(line.as_bytes());
+            input = words.join(" ");
         }
-        let complete = self.take(b"\n");
+        input.push('\n');
+        self.bytes.resize(self.written + input.len() + 1, 0);
+        self.ends.resize(self.ended + memchr::memchr_iter(self.separator, input.as_bytes()).count() + 2, 0);
+        let (bytes, ends) = (&mut self.bytes[self.written..], &mut self.ends[self.ended..]);
+        let (result, _, written, ended) = self.grammar.read_record(input.as_bytes(), bytes, ends);
+        (self.written, self.ended) = (self.written + written, self.ended + ended);
+        let complete = result == ReadRecordResult::Record;
         if complete {
             record.quotes = memchr::memchr_iter(b'"', line.as_bytes()).count();
             (record.starts_quoted, record.separator) = (line.starts_with('"'), self.separator);
-            record.text.clear();
-            record.text.push_str(&String::from_utf8_lossy(&self.bytes[..self.written]));
-            record.ends.clear();
-            record.ends.extend_from_slice(&self.ends[..self.ended]);
+            String::from_utf8_lossy(&self.bytes[..self.written]).as_ref().clone_into(&mut record.text);
+            self.ends[..self.ended].clone_into(&mut record.ends);
             (self.written, self.ended) = (0, 0);
         }
         complete
-    }
-
-    fn take(&mut self, mut input: &[u8]) -> bool {
-        while !input.is_empty() {
-            let (result, read, written, ended) = self.grammar.read_record(
-                input,
-                &mut self.bytes[self.written..],
-                &mut self.ends[self.ended..],
-            );
-            (input, self.written, self.ended) = (&input[read..], self.written + written, self.ended + ended);
-            match result {
-                ReadRecordResult::OutputFull => self.bytes.resize(2 * self.bytes.len(), 0),
-                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
-                ReadRecordResult::Record => return true,
-                ReadRecordResult::InputEmpty | ReadRecordResult::End => break,
-            }
-        }
-        false
     }
 }

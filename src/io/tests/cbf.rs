@@ -46,6 +46,41 @@ fn each_cone_holds_variables_and_constraints_alike() {
 }
 
 #[test]
+fn a_mean_of_any_size_bounds_the_last_entries() {
+    // All entries but the last are fixed. Its greatest and its least value are the optima.
+    for (cone, fixed, greatest, least) in [
+        ("GMEANABS", &[2.0, 4.0, 27.0][..], 6.0, Some(-6.0)),
+        ("GMEANABS*", &[2.0, 4.0, 27.0], 18.0, Some(-18.0)),
+        ("GMEAN", &[1.0, 2.0, 4.0, 8.0, 16.0], 4.0, None),
+        ("GMEAN", &[3.0], 3.0, None),
+        ("GMEAN*", &[2.0, 8.0], 0.0, Some(-8.0)),
+        ("@0:POW", &[25.0, 1.0, 5.0, 3.0], 4.0, Some(-4.0)),
+        ("@0:POW*", &[4.0, 0.25, 1.0], 8f64.sqrt(), Some(-(8f64.sqrt()))),
+        ("@0:POWH", &[25.0, 1.0, 5.0], 5.0, None),
+        ("@1:POW", &[13.0, 5.0], 12.0, Some(-12.0)),
+    ] {
+        let (count, size) = (fixed.len(), fixed.len() + 1);
+        let list = |entry: &dyn Fn(usize) -> String| {
+            format!("{count}|{}", (0..count).map(entry).collect::<String>())
+        };
+        let (sides, pins) = (list(&|k| format!("{k} {}|", fixed[k])), list(&|k| format!("{k} {k} -1|")));
+        let of_rows = format!(
+            "VAR|1 1|F 1|CON|{size} 1|{cone} {size}|ACOORD|1|{count} 0 1|BCOORD|{sides}OBJACOORD|1|0 1"
+        );
+        let of_variables = format!(
+            "VAR|{size} 1|{cone} {size}|CON|{count} 1|L= {count}|ACOORD|{pins}BCOORD|{sides}OBJACOORD|1|{count} 1"
+        );
+        for (rest, (sense, best)) in [&of_rows, &of_variables]
+            .into_iter()
+            .flat_map(|rest| [(rest, ("MAX", Some(greatest))), (rest, ("MIN", least))])
+        {
+            let text = text(sense, &format!("POWCONES|2 4|3|1|1|2|1|7|POW*CONES|1 3|3|1|1|2|{rest}"));
+            assert!(best.is_none_or(|best| (solve(&text).objective - best).abs() < 1e-5), "{sense} {rest}");
+        }
+    }
+}
+
+#[test]
 fn the_objective_has_a_sense_and_a_constant() {
     let rest = "# a remark||VAR|2 2|L- 1|F 1|INT|1|1|CON|1 1|L- 1|OBJACOORD|2|0 1|1 2|OBJBCOORD|0.5|ACOORD|1|0 1 2|BCOORD|1|0 -3";
     let solution = solve(&text("MAX", rest));
@@ -70,7 +105,6 @@ fn matrix_variables_and_matrix_constraints_find_the_same_eigenvalue() {
 #[test]
 fn what_is_not_solved_is_refused_by_name() {
     for (rest, line, cause) in [
-        ("POWCONES|1 3|3|1|1|1|VAR|4 1|@0:POW 4", 13, "has 3 and 4"),
         ("VAR|3 1|ONENORM 3", 7, "`ONENORM`"),
         ("CHANGE", 5, "CHANGE"),
         ("PSDVAR|1|2|PSDVARRANK1|1|0", 10, "rank one"),
@@ -87,6 +121,7 @@ fn a_bad_line_is_refused_with_its_cause() {
     for (rest, line, cause) in [
         ("VAR|3 1|F 2", 6, "add up to 2"),
         ("VAR|1 1|QR 1", 7, "size 1"),
+        ("POWCONES|1 3|3|1|1|1|VAR|2 1|@0:POW 2", 13, "size 2"),
         ("VAR|4 1|EXP 4", 7, "size 4"),
         ("POWCONES|1 2|2|1|1|CON|3 1|@0:POW* 3", 12, "POW*CONES has no cone `0`"),
         ("POWCONES|1 2|2|1|-1", 9, "must be positive"),

@@ -1,5 +1,6 @@
 use crate::io::{FileErrorKind, Format, Reader};
 use crate::model::{Program, Sense};
+use crate::{Solver, Status};
 
 use super::{assert_refused, dense, program, read};
 
@@ -61,8 +62,8 @@ fn every_kind_of_bound_is_read() {
         ("2 <= p\n q <= 1", (2.0, INFINITY), 0),
         ("p >= -inf", (-INFINITY, INFINITY), 0),
         ("p = -2.5", (-2.5, -2.5), 0),
-        ("p <= -4", (0.0, -4.0), 1),
-        ("p <= 4\n p <= 5", (0.0, 5.0), 1),
+        ("0 <= p <= -4", (0.0, -4.0), 0),
+        ("p free\n p <= -4", (-INFINITY, -4.0), 0),
         ("z <= 4", (0.0, INFINITY), 1),
         ("General\n p q", (0.0, INFINITY), 0),
         ("p free\nBinary\n p", (0.0, 1.0), 0),
@@ -80,7 +81,8 @@ fn quadratic_terms_are_halved_only_where_the_file_says_so() {
         ("+ [ +4 p * p +1 p * q +1 q * p ]/2", 0),
         ("- [-4p^2-2p*q]/2", 0),
         ("2 p^2 + p * q", 0),
-        ("[ 2 p^2 + p * q ]", 1),
+        ("[ 2 p^2 + p * q ]", 0),
+        ("[ 2 p² + p × q ]", 0),
     ] {
         let (program, warned) = parse(&format!("min\n o: {objective}\nend"));
         assert_eq!(dense(&program.quadratic.unwrap()), [[4.0, 1.0], [1.0, 0.0]], "{objective}");
@@ -101,7 +103,7 @@ fn a_name_may_look_like_a_keyword_or_a_number() {
     assert_eq!(dense(&program.matrix)[1][..5], [0.0, 1.0, 0.0, 0.0, -1.0]);
     assert_eq!(program.lower[3..], [0.0, -INFINITY, 0.0, -1.0, 2.0]);
     assert_eq!(program.upper[3..], [INFINITY, INFINITY, 4.0, INFINITY, 10.0]);
-    assert_eq!(parse(&text("p/2 <= 1")).1, 1);
+    assert_eq!(parse(&text("week_1/2 <= 1")).0.column_names[2], "week_1/2");
 }
 
 #[test]
@@ -139,6 +141,10 @@ fn a_bad_line_is_refused_with_its_cause() {
         ("p,q >= 1", 4, "commas"),
         ("Bounds\n p,q <= 1", 5, "commas"),
         ("Binary\n p, q", 5, "commas"),
+        ("p/2 <= 1", 4, "no division"),
+        ("Bounds\n p <= -4", 5, "`-inf <=`"),
+        ("Bounds\n p <= 4\n p <= 5", 6, "the later is wider"),
+        ("Bounds\n Q <= 4", 5, "letter case"),
         ("End\nSubject To", 5, "nothing after"),
     ] {
         assert_refused("a.lp", text(rest), Some(line), cause);
@@ -148,9 +154,97 @@ fn a_bad_line_is_refused_with_its_cause() {
 }
 
 #[test]
-fn text_that_is_skipped_gets_a_warning() {
-    for text in ["min\n p \\* price *\\ + q\nend", "min\n p\nend\nChecked on Monday.\n"] {
-        let (program, warnings) = parse(text);
-        assert_eq!((program.cost, warnings), (vec![1.0], 1), "{text}");
+fn only_comments_and_prose_are_skipped() {
+    for (text, cost, warnings) in [
+        ("min\n p \\* price *\\ + 2 q \\ + r\nend", &[1.0, 2.0][..], 0),
+        ("min\n p\nend\nRe-checked on Monday.\n", &[1.0], 1),
+    ] {
+        let (program, warned) = parse(text);
+        assert_eq!((&program.cost[..], warned), (cost, warnings), "{text}");
+    }
+}
+
+#[test]
+fn a_constant_may_end_the_objective_above_any_section() {
+    for section in ["Generals", "Binary", "Semi-Continuous"] {
+        let (program, _) = parse(&format!("min\n o: 2 p + 7\n{section}\n p\nend"));
+        assert_eq!((program.cost, program.constant), (vec![2.0], 7.0), "{section}");
+    }
+    assert_eq!(parse("min\n o: 7\n gen\nst\n gen >= 1\nend").0.cost, [7.0]);
+}
+
+fn with_names([first, second]: [&str; 2]) -> String {
+    format!("min\n o: 2 {first} + 7 {second}\nst\n r-1: {first} - {second} >= 1\nbounds\n {second} <= 4\nend")
+}
+
+#[test]
+fn a_sign_inside_a_name_stays_there() {
+    let sure = [
+        ["h_9–12", "h_12–17"],
+        ["m²", "km²"],
+        ["p_2×4", "p_2×6"],
+        ["kW·h", "N·m"],
+        ["t≥65", "t≤17"],
+        ["d_30-09", "d_30-10"],
+    ];
+    let bracketed = [["x[a-b]", "x[a–b]"], ["x(a-b)", "x(a²)"]];
+    let doubtful = [["Lyon-Nice", "Nice-Pau"], ["m", "m²"], ["d_30", "d_30-09"], ["h_9", "h_9–12"]];
+    for names in sure.into_iter().chain(bracketed).chain(doubtful) {
+        let mut reader = Reader::new();
+        if doubtful.contains(&names) {
+            assert_refused("a.lp", with_names(names), Some(2), "--signs-in-names");
+            reader = reader.signs_in_names(true);
+        }
+        let program = program(read(&reader, "a.lp", with_names(names)));
+        assert_eq!((program.column_names, program.cost), (names.map(String::from).to_vec(), vec![2.0, 7.0]));
+    }
+}
+
+#[test]
+fn arithmetic_without_spaces_stays_arithmetic() {
+    for (row, expected) in [
+        ("p-q >= 1", &[1.0, -1.0][..]),
+        ("p−q ≥ 1", &[1.0, -1.0]),
+        ("p-1 >= 1", &[1.0, 0.0]),
+        ("p≥1", &[1.0, 0.0]),
+        ("3u-2v>=1", &[0.0, 0.0, 3.0, -2.0]),
+    ] {
+        assert_eq!(dense(&parse(&text(row)).0.matrix), [expected], "{row}");
+    }
+    let told = program(read(&Reader::new().signs_in_names(false), "a.lp", text("u-v >= 1")));
+    assert_eq!(dense(&told.matrix), [[0.0, 0.0, 1.0, -1.0]]);
+}
+
+#[test]
+fn a_quadratic_row_may_be_a_cone() {
+    // With u = 3 and v = 4, each optimum is the least p.
+    for (rows, least) in [
+        ("k: [ u^2 + v^2 - p^2 ] <= 0", 5.0),
+        ("k: [ 4 p^2 - u^2 - v^2 ] >= 0", 2.5),
+        ("k: [ u^2 + v^2 - p^2 ] <= -144", 13.0),
+        ("k: [ u^2 + 2 u * v + v^2 - p^2 ] <= 0", 7.0),
+        ("k: [ u^2 - 2 p * v ] <= 0", 1.125),
+        ("k: [ u^2 + v^2 - w^2 ] <= 0\n p + w = 0\n -2 w >= 0\nbounds\n w free", 5.0),
+        ("k: [ u^2 + v^2 - w^2 ] <= 0\n [ w^2 ] - p <= 0", 25.0),
+    ] {
+        let model = parse(&format!("min\n p\nst\n u = 3\n v = 4\n {rows}\nend")).0.model().unwrap();
+        let solution = model.solve(&Solver::new()).unwrap().solution;
+        assert!(
+            solution.status == Status::Optimal && (solution.objective - least).abs() < 1e-4,
+            "{rows}: {solution:?}"
+        );
+        assert_eq!(solution.multipliers.len(), model.row_names().len());
+        assert_eq!(solution.multipliers[2] > 0.0, !rows.contains(">= 0") || rows.contains("free"), "{rows}");
+    }
+    for rows in [
+        "[ u^2 - p^2 ] <= 0\nbounds\n p free",
+        "[ u^2 - p^2 ] <= 1",
+        "u + [ u^2 - p^2 ] <= 0",
+        "[ u^2 - p^2 - q^2 ] <= 0",
+        "[ u^2 + p * q ] <= 0",
+        "[ u^2 - u * p ] <= 0",
+        "[ u^2 + 3 u * q + q^2 - p^2 ] <= 0",
+    ] {
+        assert!(parse(&text(rows)).0.model().unwrap_err().to_string().contains("not convex"), "{rows}");
     }
 }

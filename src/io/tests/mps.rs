@@ -50,7 +50,8 @@ fn every_type_of_bound_is_read() {
         (" BV b p", (0.0, 1.0), 0),
         (" LI b p 2\n UI b p 5", (2.0, 5.0), 0),
         (" LO b p 2\n SC b p 5", (0.0, 5.0), 0),
-        (" UP b p 4\n UP b p 5", (0.0, 5.0), 1),
+        (" UP b p 5\n UP b p 4", (0.0, 4.0), 0),
+        (" FR b p\n UP b p -4", (-INFINITY, -4.0), 0),
         (" UP b p 4\n UP other p 5", (0.0, 4.0), 1),
     ] {
         let (program, warned) = parse(&text("L", &format!("BOUNDS\n{lines}")));
@@ -64,12 +65,29 @@ fn the_objective_has_a_sense_a_constant_and_one_row() {
         assert_eq!(parse(&format!("{head}{}", text("L", ""))).0.sense, Sense::Maximize);
     }
     let (program, warnings) = parse(&text("L", "RHS\nRHS gain 7"));
-    assert_eq!((program.sense, program.constant, warnings), (Sense::Minimize, -7.0, 1));
+    assert_eq!((program.sense, program.constant, warnings), (Sense::Minimize, -7.0, 0));
+    assert_eq!(
+        parse(&format!("* Problem:\n* Format:     Fixed MPS\n*\n{}", text("L", "RHS\nRHS gain 7")))
+            .0
+            .constant,
+        7.0
+    );
     let (program, warnings) = parse(&text("N", ""));
     assert_eq!((program.cost, program.matrix.rows(), warnings), (vec![2.0, 0.0], 0, 1));
     assert_eq!(parse(&format!("OBJNAME\n cap\n{}", text("N", ""))).0.cost, [3.0, -1.0]);
-    for comment in ["*SENSE:Maximize", "*OBJSENSE MAX", "* Objective sense: maximise"] {
-        assert_eq!(parse(&format!("{comment}\n{}", text("L", ""))).1, 1, "{comment}");
+}
+
+#[test]
+fn only_pulp_states_the_sense_in_a_comment() {
+    let sense = |reader: Reader, head: &str| {
+        program(read(&reader, "a.mps", format!("{head}\n{}", text("L", "")))).sense
+    };
+    assert_eq!(sense(Reader::new(), "*SENSE:Maximize"), Sense::Maximize);
+    assert_eq!(sense(Reader::new(), "*SENSE:Minimize"), Sense::Minimize);
+    assert_eq!(sense(Reader::new(), "*SENSE:Maximize\nOBJSENSE MIN"), Sense::Minimize);
+    for comment in ["*OBJSENSE MAX", "* Original sense: maximise"] {
+        assert_refused("a.mps", format!("{comment}\n{}", text("L", "")), Some(1), "--maximize or --minimize");
+        assert_eq!(sense(Reader::new().sense(Sense::Minimize), comment), Sense::Minimize);
     }
 }
 
@@ -79,14 +97,16 @@ fn quadratic_sections_follow_their_conventions() {
         ("QUADOBJ\n p p 4\n q p 1", 0),
         ("QSECTION gain\n p p 4 q 1", 0),
         ("QMATRIX\n p p 4\n p q 1\n q p 1", 0),
-        ("QMATRIX\n p p 4\n p q 2", 1),
+        ("QMATRIX\n p p 4\n p q 1.5\n q p 0.5", 0),
     ] {
         let (program, warned) = parse(&text("L", section));
         assert_eq!(dense(&program.quadratic.unwrap()), [[4.0, 1.0], [1.0, 0.0]], "{section}");
         assert_eq!(warned, warnings);
     }
-    let (program, _) = parse(&text("L", "QCMATRIX cap\n p p 4\n p q 1\n q p 1"));
-    assert_eq!(program.quadratic_rows[0].entries, [(0, 0, 8.0), (0, 1, 2.0), (1, 0, 2.0)]);
+    for square in [" p p 4", " p p 2\n p p 2"] {
+        let (program, _) = parse(&text("L", &format!("QCMATRIX cap\n{square}\n p q 1\n q p 1")));
+        assert_eq!(program.quadratic_rows[0].entries, [(0, 0, 8.0), (0, 1, 2.0), (1, 0, 2.0)]);
+    }
 }
 
 #[test]
@@ -97,7 +117,9 @@ ROWS
  N  NET COST
  G  MIX 1
 COLUMNS
-    RYE 2     NET COST           1.5   MIX 1               2.
+    RYE 2     NET COST           1.5
+$ A blank name continues the column above.
+              MIX 1               2.
     OATS      MIX 1               1.   $ a remark
 RHS
               MIX 1               8.
@@ -143,6 +165,11 @@ fn a_bad_line_is_refused_with_its_cause() {
         ("RHS\n s cap 1\n s cap 2", 10, "two values"),
         ("BOUNDS\n XX b p 1", 9, "not a type of bound"),
         ("QUADOBJ\n p q 1\n q p 1", 10, "one triangle"),
+        ("QMATRIX\n p p 4\n p q 2", 10, "once or twice"),
+        ("BOUNDS\n UP b p 4\n UP b p 5", 10, "the later is wider"),
+        ("BOUNDS\n UP b P 4", 9, "letter case"),
+        ("BOUNDS\n UP b1 p 4\n UP b2 q 5", 10, "the set `b2`"),
+        ("RHS\n r1 cap 4\n r2 gain 5", 10, "the set `r2`"),
         ("SOS", 8, "not supported"),
         ("BOUNDZ", 8, "neither a section"),
     ] {
@@ -169,4 +196,11 @@ fn a_comment_may_end_any_line() {
     }
     assert_eq!(parse(&text("L", " z gain 1 cap 1 *since 2030\nBOUNDS\n UP b p 7 *was 6")).0.upper[0], 7.0);
     assert_refused("a.mps", text("L", " z cap 1 *ghost 2"), Some(8), "no row named");
+}
+
+#[test]
+fn a_dollar_at_the_margin_starts_a_comment_unless_data_stands_there() {
+    assert_eq!(parse(&format!("$model\n{}", text("L", "$z cap 5"))).0.column_names, ["p", "q"]);
+    assert_eq!(parse(&text("L", " $z cap 5")).0.column_names, ["p", "q", "$z"]);
+    assert_eq!(parse(&text("L", " $z cap 5").replace("\n ", "\n")).0.column_names, ["p", "q", "$z"]);
 }

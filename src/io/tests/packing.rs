@@ -69,13 +69,13 @@ fn the_name_inside_the_packing_hints_at_the_format() {
 
 #[test]
 fn damage_is_found_out() {
-    for (bytes, name) in [(bzip2(TEXT), "bzip2"), (XZ.to_vec(), "xz"), (deflated(&["a"]), "zip")] {
-        assert_refused("a", &bytes[..bytes.len() - 9], None, &format!("the {name} data is damaged"));
+    for bytes in [bzip2(TEXT), XZ.to_vec(), deflated(&["a"])] {
+        assert_refused("a", &bytes[..bytes.len() - 9], None, "damaged");
     }
     let mut stored = zip(&["a"], CompressionMethod::STORE, TEXT, 1);
     let digit = stored.windows(4).position(|bytes| bytes == b"0.25").unwrap();
     stored[digit] = b'9';
-    assert_refused("a", stored, None, "the zip data is damaged");
+    assert_refused("a", stored, None, "damaged");
 }
 
 #[test]
@@ -83,8 +83,8 @@ fn an_archive_has_to_hold_one_file_of_text() {
     assert_refused("a.zip", deflated(&["train", "test"]), None, "2 files, `train`, `test`");
     assert_refused("a.zip", deflated(&[]), None, "0 files");
     assert_refused("a.xlsx", deflated(&["[Content_Types].xml", "xl/workbook.xml"]), None, "workbook");
-    assert_refused("a.gz", gzip(XZ), None, "packed twice");
-    assert_refused("a.tar.gz", gzip([&[0; 257], &b"ustar\0"[..]].concat()), None, "tar archive");
+    assert_refused("a.gz", gzip(XZ), None, "x-xz, which is not text");
+    assert_refused("a.tar.gz", gzip([&[0; 257], &b"ustar\0"[..]].concat()), None, "x-tar, which is not text");
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn every_way_of_writing_gives_the_same_program() {
 #[test]
 fn a_bad_entry_is_refused_with_its_cause() {
     for (entry, cause) in [
-        ("3 1 1 1 1", "matrix 3 is not between 1 and 2"),
+        ("3 1 1 1 1", "no matrix 3: 2 are declared"),
         ("1 3 1 1 1", "block 3"),
         ("1 1 0 1 1", "row 0"),
         ("1 1 1 3 1", "column 3"),

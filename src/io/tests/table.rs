@@ -60,7 +60,7 @@ fn a_mark_that_could_mean_two_things_is_not_guessed() {
     for (mark, value) in [(DecimalMark::Point, 2500.0), (DecimalMark::Comma, 2.5)] {
         assert_eq!(samples(read(&Reader::new().decimal_mark(mark), "a.csv", text)), [[1.0, value]]);
     }
-    assert_eq!(read(&Reader::new(), "a.csv", "y;a\n1;2,500\n").warnings.len(), 1);
+    assert_refused("a.csv", "y;a\n1;2,500\n", Some(2), "--decimal");
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_comment_below_the_header_does_not_replace_it() {
         ("# y,a,b\n# 9,9,9\n1250,0.5,-2\n7,0,3.25\n", Some(["a", "b"])),
         ("# 9,9,9\n1250,0.5,-2\n7,0,3.25\n", None),
     ] {
-        let input = read(&Reader::new(), "a.csv", text);
+        let input = read(&Reader::new().comments(true), "a.csv", text);
         let Content::Data(data) = &input.content else { panic!() };
         assert_eq!(
             data.column_names(),
@@ -159,11 +159,15 @@ fn a_row_of_numbers_is_a_header_if_it_shows_so_or_the_user_says_so() {
     ] {
         assert_eq!(samples(read(&reader, "a.csv", &text)), EXPECTED, "{text}");
     }
-    for first in ["0,1,2", "1,2,3", "2029,2030,2035"] {
-        let text = format!("{first}\n{rows}{rows}");
-        assert!(read(&Reader::new(), "a.csv", &text).warnings[0].message.contains("--header"));
-        assert!(read(&Reader::new().header(false), "a.csv", &text).warnings.is_empty());
+    for first in ["0,1,2", "1,2,3", "2029,2030,2035", "2031,2030,2029", "400.5,401,401.5"] {
+        for rows in [rows, "7,3,9\n4,4,1\n"] {
+            let text = format!("{first}\n{rows}{rows}");
+            assert_refused("a.csv", &text, Some(1), "--header");
+            assert_eq!(samples(read(&Reader::new().header(false), "a.csv", &text)).len(), 5);
+            assert_eq!(samples(read(&Reader::new().header(true), "a.csv", &text)).len(), 4);
+        }
     }
+    assert_eq!(samples(read(&Reader::new(), "a.csv", "1,2,3\n4,5,6\n")).len(), 2);
     let refusal =
         |header, text: &str| Reader::new().header(header).read_from::<f64>("a", text.as_bytes()).unwrap_err();
     assert_eq!(refusal(false, &format!("y,a,b\n{rows}")).line, Some(1));
@@ -212,11 +216,10 @@ fn row_labels_are_skipped_however_r_and_pandas_leave_them() {
         let input = read(&reader, "a.txt", &text);
         assert_eq!((input.warnings.len(), samples(input)), (1, vec![EXPECTED[0].to_vec(); 5]), "{text}");
     }
-    assert!(read(&Reader::new(), "a.csv", labelled(from_zero, ",")).warnings[0].message.contains("--ignore"));
     let resampled = format!("y,a,b\n{}", labelled(["3", "3.1", "5", "7", "7.1"], ","));
     assert_refused("a.csv", resampled, Some(1), "--header");
     let damaged = format!("0,4,9\n{}", labelled(["1", "2", "3", "4", "5"], ","));
-    assert_refused("a.csv", damaged, Some(1), "missing");
+    assert_refused("a.csv", damaged, Some(1), "--header");
 }
 
 #[test]
@@ -228,4 +231,58 @@ fn an_unusual_header_costs_no_sample_and_adds_none() {
     ] {
         assert_eq!(samples(read(&reader, "a.txt", text)), EXPECTED, "{text}");
     }
+}
+
+#[test]
+fn a_column_that_counts_the_rows_is_b_only_on_request() {
+    for count in [["0", "1", "2", "3", "4"], ["2027", "2028", "2029", "2030", "2031"]] {
+        let text = format!("n,y,a,b\n{}", labelled(count, ","));
+        assert_refused("a.csv", &text, Some(2), "--target");
+        assert_eq!(samples(read(&Reader::new().ignore("n"), "a.csv", &text)), [EXPECTED[0]; 5]);
+        assert_eq!(samples(read(&Reader::new().target("n"), "a.csv", &text))[0][1..], EXPECTED[0]);
+    }
+}
+
+#[test]
+fn columns_with_no_name_are_skipped_only_if_they_label_the_rows() {
+    for header in [",,y,a,b", "Unnamed: 0,Unnamed: 1,y,a,b"] {
+        let text = format!("{header}\n{}", labelled(["1,1", "1,2", "1,3", "2,1", "2,2"], ","));
+        for reader in [Reader::new(), Reader::new().target("y")] {
+            assert_eq!(samples(read(&reader, "a.csv", &text)), [EXPECTED[0]; 5], "{text}");
+        }
+    }
+    for (header, first, column) in [
+        (",y,a,b", ["0.5", "1.5", "4.25", "7", "9"], "1"),
+        (",y,a,b", ["0", "1", "1", "0", "1"], "1"),
+        ("n,,a,b", ["9", "7", "4", "8", "1"], "2"),
+    ] {
+        let text = format!("{header}\n{}", labelled(first, ","));
+        assert_refused("a.csv", &text, Some(2), &format!("--ignore {column} or --target {column}"));
+        assert_eq!(samples(read(&Reader::new().ignore(column), "a.csv", &text))[0].len(), 3);
+        assert_eq!(samples(read(&Reader::new().target(column), "a.csv", &text))[0].len(), 4);
+    }
+}
+
+#[test]
+fn a_sample_that_starts_like_a_comment_is_never_dropped() {
+    let (reader, text) =
+        (Reader::new().ignore("lot"), |first: &str| format!("lot,y,a,b\n{first},1250,0.5,-2\nB,7,0,3.25\n"));
+    assert_eq!(samples(read(&reader, "a.csv", text("\"# 4, rear\""))), EXPECTED);
+    let error = reader.read_from::<f64>("a.csv", text("# 4").as_bytes()).unwrap_err();
+    assert!(error.line == Some(2) && error.cause.contains("--no-comments"), "{error}");
+    assert_eq!(samples(read(&reader.clone().comments(false), "a.csv", text("# 4"))), EXPECTED);
+    assert_eq!(samples(read(&reader.comments(true), "a.csv", text("# 4"))), EXPECTED[1..]);
+    assert_eq!(samples(read(&Reader::new(), "a.csv", "y,a,b\n\"# in kg, m\",,\n7,0,3.25\n")), EXPECTED[1..]);
+}
+
+#[test]
+fn a_name_may_look_like_a_missing_value() {
+    for header in ["pH,K,Na", "Na,K,Ca", "rate,inf,gdp", "EU,NA,SA", "y,None,True"] {
+        assert_eq!(
+            samples(read(&Reader::new(), "a.csv", format!("{header}\n1250,0.5,-2\n7,0,3.25\n"))),
+            EXPECTED
+        );
+    }
+    assert_eq!(samples(read(&Reader::new(), "a.csv", "kind,Na\nspam,1\nham,2\n")).len(), 2);
+    assert_refused("a.csv", "kind,a\nspam,NA\nspam,1\nham,2\n", Some(2), "`NA`");
 }

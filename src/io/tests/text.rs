@@ -5,7 +5,7 @@ use std::io::Read;
 use crate::F128;
 use crate::io::{FileErrorKind, Format, Reader, limits, read_groups};
 
-use super::{assert_refused, gzip, read, samples};
+use super::{assert_refused, gzip, program, read, samples};
 
 const TEXT: &str = "5 1:2 2:0.25\n-3 2:7\n";
 
@@ -14,12 +14,10 @@ fn packing_encoding_and_line_endings_change_nothing() {
     let wide =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let marked = format!("\u{feff}{TEXT}");
-    let variants: [Vec<u8>; 12] = [
+    let variants: [Vec<u8>; 10] = [
         marked.clone().into(),
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
-        wide(TEXT, u16::to_le_bytes),
-        wide(TEXT, u16::to_be_bytes),
         TEXT.replace('\n', "\r\n").into(),
         TEXT.replace('\n', "\r").into(),
         format!("{TEXT}\u{1a}").into(),
@@ -34,6 +32,39 @@ fn packing_encoding_and_line_endings_change_nothing() {
             [[5.0, 2.0, 0.25], [-3.0, 0.0, 7.0]],
             "{bytes:?}"
         );
+    }
+}
+
+#[test]
+fn a_windows_1252_file_has_the_same_numbers_and_names() {
+    let encoded = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
+    let remarks = "\\ a long preamble\n".repeat(9999);
+    for [first, second] in [
+        ["thé", "thè"],
+        ["é", "è"],
+        ["a…", "a"],
+        ["Größe", "Grüße"],
+        ["€", "£"],
+        ["ÅÄÖ", "ÅÖÄ"],
+        ["t_1–5", "t_1—5"],
+    ] {
+        let text = format!("{remarks}min\n 2 {first}\n + 3 {second}\nst\n {second} + {first} >= 1\nend\n");
+        let program = program(read(&Reader::new(), "a.lp", encoded(&text)));
+        assert_eq!((program.column_names, program.cost), (vec![first.into(), second.into()], vec![2.0, 3.0]));
+    }
+    for grouped in ["1\u{a0}250,5", "1’250,5"] {
+        assert_eq!(
+            samples(read(&Reader::new(), "a.csv", encoded(&format!("y;a\n{grouped};2\n")))),
+            [[1250.5, 2.0]]
+        );
+    }
+    assert_refused("a.lp", ["min\n thé\n".as_bytes(), b"+ th\xe8\nend"].concat(), Some(3), "UTF-8");
+}
+
+#[test]
+fn text_is_not_taken_for_an_archive() {
+    for header in ["BZ,y".into(), "PK,y".into(), "80,y".into(), format!("{}mustard,y", "a".repeat(256))] {
+        assert_eq!(samples(read(&Reader::new().header(true), "a.csv", header + "\n5,2\n")), [[5.0, 2.0]]);
     }
 }
 
@@ -72,8 +103,8 @@ fn numbers_are_read_at_the_precision_of_the_run() {
 #[test]
 fn files_that_are_not_text_are_named_for_what_they_are() {
     assert_refused("a.svm", " \n", None, "empty");
-    assert_refused("a.zst", b"\x28\xb5\x2f\xfd", None, "zstd");
-    assert_refused("a.xls", b"\xd0\xcf\x11\xe0", None, "workbook");
+    assert_refused("a.zst", b"\x28\xb5\x2f\xfd\x04\0\0\0", None, "zst");
+    assert_refused("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", None, "workbook");
     assert_refused("a.svm", b"1 1:1\n\0\0\0", Some(2), "not text");
     assert_refused("a.gz", &gzip(TEXT)[..20], None, "cut short");
     let missing = Reader::new().read::<f64>("no/such.svm").unwrap_err();

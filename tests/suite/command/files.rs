@@ -15,8 +15,8 @@ fn a_flag_sets_the_sense_of_any_program() {
     for (arguments, expected) in [
         ("plan.lp", 1900.0),
         ("plan.lp --minimize", 0.0),
-        ("noted.mps", 0.0),
-        ("noted.mps --maximize", 1900.0),
+        ("noted.mps", 1900.0),
+        ("noted.mps --minimize", 0.0),
         ("disc.cbf", 26.0),
         ("disc.cbf --minimize", -24.0),
         ("disc.cbf --l2 2", 7.25),
@@ -25,8 +25,6 @@ fn a_flag_sets_the_sense_of_any_program() {
     ] {
         assert_objective(&folder, arguments, expected);
     }
-    assert!(text(&folder.run("solve noted.mps").stderr).contains("--maximize follows it"));
-    assert_eq!(text(&folder.run("solve noted.mps --maximize").stderr), "");
     folder.assert_refused("solve wide.svm --model lad --maximize", "are for programs");
     folder.assert_refused("solve plan.lp --maximize --minimize", "cannot be used with");
 }
