@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from . import _ipalm
 from ._arrays import Vector, vector
@@ -16,6 +17,24 @@ from ._solution import Settings, solve
 
 _ADDED_TOLERANCE = 1e-10
 """The variables that CVXPY adds must not cost an answer its digits."""
+_NEGATIVE_SHARE, _NEGATIVE_SIZE = 1e-6, 1e-9
+"""CVXPY accepts an eigenvalue of -1e-10, and then multiplies it by the term's weight."""
+
+
+def _semidefinite(Q: Any) -> Any:
+    """Q without the negative eigenvalues that CVXPY takes for rounding. One that is further off stays."""
+    Q = sparse.csr_array(Q)
+    _, labels = connected_components(Q, directed=False)
+    order = np.argsort(labels, kind="stable")
+    least, blocks = -max(_NEGATIVE_SHARE * abs(Q).max(), _NEGATIVE_SIZE), []
+    for columns in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        values, vectors = np.linalg.eigh(Q[columns][:, columns].toarray())
+        if values[0] < least:
+            return Q
+        root = vectors * np.sqrt(np.maximum(values, 0))
+        blocks.append(root @ root.T)
+    place = np.argsort(order)
+    return sparse.csr_array(sparse.block_diag(blocks))[place][:, place]
 
 
 @dataclass(frozen=True)
@@ -42,7 +61,36 @@ class ConeData:
     def model(self, float: str, bounds: tuple[Any, Any] = (-np.inf, np.inf)) -> _ipalm.Model:
         cones = self.zero, self.nonnegative, self.second_order, self.semidefinite
         triples = (self.exponential, 0), (vector("power", self.power), vector("dual_power", []))
-        return cone_model(float, (self.Q, self.c), (self.A, self.b), bounds, cones, triples)
+        rest = (self.A, self.b), bounds, cones, triples
+        try:
+            return cone_model(float, (self.Q, self.c), *rest)
+        except ValueError as error:
+            if "not convex" not in str(error):
+                raise
+        return cone_model(float, (_semidefinite(self.Q), self.c), *rest)
+
+    def within_domain(self, x: Vector) -> Vector:
+        """x within the bounds that the cones imply for single variables.
+
+        CVXPY evaluates the objective at x itself, where a power of -1e-12 is NaN.
+        """
+        if not (self.second_order or self.exponential or self.power):
+            return x
+        sizes = np.array(self.second_order, dtype=int)
+        start, triples = self.zero + self.nonnegative, len(self.b) - 3 * (self.exponential + len(self.power))
+        heads, middle = start + np.cumsum(sizes) - sizes, triples + 3 * self.exponential
+        exponentials, powers = np.arange(triples, middle, 3), np.arange(middle, len(self.b), 3)
+        signed = np.r_[heads, exponentials + 1, exponentials + 2, powers, powers + 1]
+        # CVXPY writes a product pq as the cone (p + q, p - q, ...).
+        A, b, heads = sparse.csr_array(self.A), self.b, heads[sizes > 2]
+        rows = sparse.vstack([A[signed], A[heads] + A[heads + 1], A[heads] - A[heads + 1]], format="csr")
+        sides = np.r_[b[signed], b[heads] + b[heads + 1], b[heads] - b[heads + 1]]
+        rows.eliminate_zeros()
+        alone, x = np.flatnonzero(np.diff(rows.indptr) == 1), x.copy()
+        columns, entries = rows.indices[rows.indptr[alone]], rows.data[rows.indptr[alone]]
+        np.minimum.at(x, columns[entries > 0], (sides[alone] / entries)[entries > 0])
+        np.maximum.at(x, columns[entries < 0], (sides[alone] / entries)[entries < 0])
+        return x
 
     def without_pins(self, first: int) -> tuple[Self, NDArray[Any], Vector]:
         """Takes out the equations from `first` on, each of one variable. Gives their columns and values."""

@@ -24,6 +24,7 @@ _TOLERANCE = 1e-8
 """That of CVXPY's default solver, which its users' code expects."""
 _INACCURATE = 1e-4
 """A solve that rounding ends within this error is `optimal_inaccurate`."""
+_PROGRAM = "ipalm_program"
 _STATUSES = {
     "optimal": keys.OPTIMAL,
     "almost_optimal": keys.OPTIMAL_INACCURATE,
@@ -77,6 +78,7 @@ class IPALM(ConicSolver):
     def apply(self, problem: Any) -> tuple[dict[str, Any], Any]:
         """Adds the counts of rows under the names that callers of `get_problem_data` know from QP solvers."""
         data, inverse_data = super().apply(problem)
+        inverse_data[_PROGRAM] = {**data, keys.P: None}
         return {**data, "n_eq": data[self.DIMS].zero, "n_ineq": data[self.DIMS].nonneg}, inverse_data
 
     def solve_via_data(
@@ -108,13 +110,14 @@ class IPALM(ConicSolver):
         }
         if status in (keys.UNBOUNDED, keys.SOLVER_ERROR):
             return failure_solution(status, stats)
-        multipliers = solution.multipliers if solution.ray is None else solution.ray
+        multipliers = np.asarray(solution.multipliers if solution.ray is None else solution.ray, dtype=float)
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         duals = get_dual_values(multipliers, extract_dual_value, constraints)
         if status == keys.INFEASIBLE:
             return failure_solution(status, stats, duals)
-        value = solution.objective + inverse_data[keys.OFFSET]
-        return CvxpySolution(status, value, {inverse_data[self.VAR_ID]: solution.x}, duals, stats)
+        value = float(solution.objective) + inverse_data[keys.OFFSET]
+        x = ConeData.of(inverse_data[_PROGRAM]).within_domain(np.array(solution.x, dtype=float))
+        return CvxpySolution(status, value, {inverse_data[self.VAR_ID]: x}, duals, stats)
 
 
 def check(problem: Problem, **settings: Unpack[_check.CheckSettings]) -> _check.Check:

@@ -128,3 +128,45 @@ def test_solvers_are_equal_so_that_a_compiled_problem_is_kept():
         assert problem.solve(solver=ipalm.cvxpy.IPALM()) == pytest.approx(target.value - 1)
         chains.append(problem.get_problem_data(ipalm.cvxpy.IPALM())[1])
     assert chains[0] is chains[1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_covariance_with_a_cash_asset_is_convex(seed):
+    returns = np.c_[np.random.default_rng(seed).normal(4e-4, 0.01, (250, 6)), np.full(250, 1.3e-4)]
+    mean, x = returns.mean(axis=0), cp.Variable(7)
+    covariance = returns.T @ returns / 250 - np.outer(mean, mean)
+    problem = cp.Problem(cp.Maximize(mean @ x - 20 * cp.quad_form(x, covariance)), [cp.sum(x) == 1, x >= 0])
+    assert problem.solve(solver=ipalm.cvxpy.IPALM()) == pytest.approx(
+        problem.solve(solver=cp.CLARABEL), abs=1e-7
+    )
+
+
+def test_a_saddle_that_is_called_semidefinite_is_still_refused():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Minimize(cp.quad_form(x, cp.psd_wrap(np.diag([1, -0.01])))), [cp.abs(x) <= 1])
+    with pytest.raises(ValueError, match="not convex"):
+        problem.solve(solver=ipalm.cvxpy.IPALM())
+
+
+@pytest.mark.parametrize("precision", ["f32", "f128"])
+def test_every_precision_answers_in_floats(precision):
+    x = cp.Variable(2)
+    limit = cp.norm(x) <= 1
+    value = cp.Problem(cp.Maximize(3 * x[0] + 4 * x[1] + 1), [limit]).solve(
+        solver=ipalm.cvxpy.IPALM(), float=precision, tol=1e-4
+    )
+    assert (value, limit.dual_value) == pytest.approx((6, 5), rel=1e-2) and x.value.dtype == np.float64
+    assert (
+        cp.Problem(cp.Minimize(0), [x >= 1, x <= 0]).solve(solver=ipalm.cvxpy.IPALM(), float=precision)
+        == np.inf
+    )
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+@pytest.mark.parametrize(
+    "concave", [cp.sqrt, lambda x: cp.power(x, 0.75), lambda x: cp.power(x, 0.8, approx=False), cp.entr]
+)
+def test_a_variable_that_is_capped_at_zero_has_a_value(concave):
+    x = cp.Variable(3)
+    problem = cp.Problem(cp.Maximize(cp.sum(concave(x))), [x <= [0.25, 0, 0.25]])
+    assert problem.solve(solver=ipalm.cvxpy.IPALM()) == pytest.approx(2 * concave(0.25).value, rel=1e-4)

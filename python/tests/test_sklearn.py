@@ -12,6 +12,7 @@ from sklearn import linear_model
 from sklearn.base import clone, is_classifier
 from sklearn.datasets import load_diabetes, load_iris
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.feature_selection import SelectFromModel
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.svm import SVC
@@ -229,3 +230,20 @@ def test_bad_input_raises(call, exception, words):
 def test_the_package_needs_neither_extra():
     script = "import ipalm, sys; print({'sklearn', 'cvxpy'} & {*sys.modules}, ipalm.sklearn.Lasso())"
     assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).strip() == "set() Lasso()"
+
+
+@pytest.mark.parametrize("estimator", [PathCV(Lasso(), l1s=5), QuantileRegressor(), LogisticClassifier()])
+def test_selection_keeps_a_small_coefficient_beside_a_large_one(estimator):
+    X = np.random.default_rng(3).normal(size=(300, 4))
+    y = X @ [9, 2, 0, 0]
+    selector = SelectFromModel(estimator).fit(X, y > 0 if is_classifier(estimator) else y)
+    assert selector.get_support()[:2].all()
+
+
+def test_a_parameter_of_scikit_learn_is_answered_with_what_to_write():
+    with pytest.raises(TypeError, match=r"Lasso has no parameter 'alpha'; write l1=alpha \* m"):
+        Lasso(alpha=1)
+    with pytest.raises(TypeError, match="sample_weight"):
+        HingeClassifier(class_weight="balanced")
+    with pytest.raises(ValueError, match="l1=alpha"):
+        FusedLasso().set_params(alpha=1)

@@ -2,9 +2,11 @@
 
 import copy
 import dataclasses
+import functools
+import inspect
 import warnings
-from collections.abc import Iterable
-from typing import Any, ClassVar, NamedTuple, Self
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, NamedTuple, ParamSpec, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +25,34 @@ TOLERANCE = 1e-8
 SPARSE = ("csr", "csc", "coo")
 _ROWS_SAMPLED = 16
 _WEIGHTS = ("l1", "l2", "tv", "group", "groups", "quantile")
+_Parameters = ParamSpec("_Parameters")
+_INSTEAD = {
+    "alpha": "write l1=alpha * m for m samples, or l1=alpha in a classifier, whose loss is a mean",
+    "C": "write l1=1 / (C * m) for m samples, or l1=0, l2=1 / (C * m) for the l2 penalty",
+    "l1_ratio": "write l1=weight * l1_ratio, l2=weight * (1 - l1_ratio)",
+    "penalty": "write l1= and l2=, the weights of the two penalties",
+    "class_weight": "give fit sample_weight=sklearn.utils.compute_sample_weight(class_weight, y)",
+    "max_iter": "write max_outer= or time_limit=",
+    "random_state": "leave it out, since a fit gives the same result each time",
+}
+"""What to write for the parameters of scikit-learn's own estimators."""
+
+
+def _advise(estimator: Any, names: Iterable[str], error: type[Exception]) -> None:
+    for name in sorted(_INSTEAD.keys() & names):
+        if name not in inspect.signature(estimator.__init__).parameters:
+            raise error(f"{estimator.__name__} has no parameter {name!r}; {_INSTEAD[name]}")
+
+
+def advising(init: Callable[_Parameters, None]) -> Callable[_Parameters, None]:
+    """The constructor, which answers a parameter of scikit-learn's with what to write instead."""
+
+    @functools.wraps(init)
+    def advised(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> None:
+        _advise(type(arguments[0]), keywords, TypeError)
+        init(*arguments, **keywords)
+
+    return advised
 
 
 class Path(NamedTuple):
@@ -48,6 +78,8 @@ def sample_weights(given: ArrayLike | None, count: int) -> Vector | None:
 class Linear(BaseEstimator):
     """A linear model. It takes one solve, or a classifier one for each class against the rest."""
 
+    penalty: ClassVar[str] = "l1"
+    """Tells `SelectFromModel` to keep the non-zero coefficients, and not only those above the mean."""
     _model: ClassVar[ModelName]
     l1: float
     fit_intercept: bool
@@ -56,6 +88,7 @@ class Linear(BaseEstimator):
     time_limit: float | None
     warm_start: bool
 
+    @advising
     def __init__(
         self,
         l1: float = 0.01,
@@ -74,6 +107,11 @@ class Linear(BaseEstimator):
         for name, value in arguments.items():
             if name != "self":
                 setattr(self, name, value)
+
+    def set_params(self, **parameters: Any) -> Self:
+        _advise(type(self), parameters, ValueError)
+        super().set_params(**parameters)
+        return self
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

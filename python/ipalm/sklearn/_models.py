@@ -11,7 +11,7 @@ import scipy.special
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import MatrixLike, Vector
-from ._base import TOLERANCE, Classifier, Regressor
+from ._base import TOLERANCE, Classifier, Regressor, advising
 
 
 class Lasso(Regressor):
@@ -31,6 +31,7 @@ class FusedLasso(Regressor):
 
     _model = "fused-lasso"
 
+    @advising
     def __init__(
         self,
         l1: float = 0.01,
@@ -51,6 +52,7 @@ class SparseGroupLasso(Regressor):
 
     _model = "sparse-group-lasso"
 
+    @advising
     def __init__(
         self,
         l1: float = 0.01,
@@ -73,6 +75,7 @@ class QuantileRegressor(Regressor):
     _model = "quantile"
     quantile: float
 
+    @advising
     def __init__(
         self,
         l1: float = 0.01,

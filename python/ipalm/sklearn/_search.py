@@ -27,6 +27,8 @@ class PathCV(MetaEstimatorMixin, BaseEstimator):
     and `best_estimator_`.
     """
 
+    penalty = Linear.penalty
+
     def __init__(
         self,
         estimator: Linear,
