@@ -39,13 +39,19 @@
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
+#![cfg_attr(
+    feature = "solver-only",
+    allow(dead_code, unused_imports, reason = "the theory reads more of the solver")
+)]
 
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 mod baseline;
 mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod error;
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 pub mod experiment;
 mod finish;
 pub mod function;
@@ -57,11 +63,18 @@ mod outer;
 mod polish;
 mod presolve;
 mod problem;
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 pub mod prove;
 mod real;
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 pub mod report;
 mod solver;
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 pub mod verify;
+
+#[cfg(test)]
+#[path = "../tests/unit/mod.rs"]
+mod unit;
 
 pub use certificate::Status;
 pub use error::{Error, Result};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::side::{Residual, Scaled, Side};
 use super::{Lower, Status, Upper};
 use crate::linalg::vector;
-use crate::problem::{Problem, Units};
+use crate::problem::{Problem, Scaling};
 use crate::real::{F128, Real};
 
 /// The reach that `optimal` asks for, where the precision can bear it.
@@ -73,7 +73,7 @@ impl<T: Real> Enclosure<T> {
 
     /// The value of a primal side, for multipliers up to `reach` times as large as these.
     fn above(&self, side: &Side, first: usize, reach: f64) -> F128 {
-        let multipliers = &self.lower.slopes[first..];
+        let multipliers = &self.lower.duals[first..];
         let entry = |place: usize| match multipliers.get(place) {
             Some(multiplier) => multiplier.to_f64(),
             None => self.lower.gradient[place - multipliers.len()].to_f64(),
@@ -83,9 +83,9 @@ impl<T: Real> Enclosure<T> {
 }
 
 impl<T: Real> Judge<T> {
-    pub(crate) fn new(problem: &Problem<T>, units: Units<T>, tolerance: T, reach: T) -> Self {
+    pub(crate) fn new(problem: &Problem<T>, scaling: Scaling<T>, tolerance: T, reach: T) -> Self {
         Self {
-            scaled: Rc::new(Scaled::new(problem.clone(), units)),
+            scaled: Rc::new(Scaled::new(problem.clone(), scaling)),
             tolerance: tolerance.to_f64(),
             reach: reach.to_f64(),
         }
@@ -97,8 +97,8 @@ impl<T: Real> Judge<T> {
     }
 
     /// Measures any slopes of the rows, f's included.
-    pub(crate) fn enclose(&self, upper: Rc<Upper<T>>, slopes: Vec<F128>) -> Enclosure<T> {
-        Enclosure { lower: Rc::new(self.scaled.lower(&upper, slopes, self.tolerance)), upper }
+    pub(crate) fn enclose(&self, upper: Rc<Upper<T>>, duals: Vec<F128>) -> Enclosure<T> {
+        Enclosure { lower: Rc::new(self.scaled.lower(&upper, duals, self.tolerance)), upper }
     }
 
     /// The same lower side, over another `x` for which this point is the witness.
@@ -140,8 +140,7 @@ impl<T: Real> Judge<T> {
         costliest.is_some_and(|own| {
             // Its own `terms` may count a whole cone's, for the rounding of a projection.
             let slope =
-                self.scaled.terms().precise_gradient(&[own.place], &of.upper.precise_x(), &of.lower.slopes)
-                    [0];
+                self.scaled.terms().precise_gradient(&[own.place], &of.upper.precise_x(), &of.lower.duals)[0];
             own.size.min(slope.to_f64().abs()) > self.tolerance.sqrt() * slope.terms
         })
     }
@@ -165,7 +164,7 @@ impl<T: Real> Judge<T> {
         if !problem.has_objective() {
             return unit;
         }
-        let multipliers = &of.lower.slopes[terms.fit.len()..];
+        let multipliers = &of.lower.duals[terms.fit.len()..];
         let of_row = |own: &Residual| {
             own.terms * multipliers.get(own.place).map_or(0.0, |y| y.to_f64().abs()).max(own.unit)
         };
@@ -260,7 +259,7 @@ impl<T: Real> Judge<T> {
 
     /// The multipliers that the user gets.
     pub(crate) fn multipliers(&self, of: &Enclosure<T>) -> Vec<T> {
-        vector::cast(&of.lower.slopes[self.scaled.terms().fit.len()..])
+        vector::cast(&of.lower.duals[self.scaled.terms().fit.len()..])
     }
 }
 
@@ -285,7 +284,7 @@ mod tests {
     fn a_point_far_along_a_ray_of_descent_is_not_tight_though_it_is_the_best_in_its_box() {
         let positive = (0.0, f64::INFINITY);
         let problem = linear_program([-1.0, 1.0], [positive; 2], &[([0.0, 1.0], (1.0, f64::INFINITY))]);
-        let judge = Judge::new(&problem, Units::identity(&problem), 1e-6, 1.0);
+        let judge = Judge::new(&problem, Scaling::identity(&problem), 1e-6, 1.0);
         let far = judge.enclose(judge.upper(vec![1e9, 1.0], None), vec![-F128::ONE]);
         let [low, high] = judge.sides(&far, 1.0);
         assert!((high - low).to_f64() < 1e-3 && judge.verdict(&far, None).is_none());

@@ -11,7 +11,7 @@ use crate::real::{F128, Real};
 #[derive(Debug)]
 pub(crate) struct Lower<T> {
     /// Those of f's rows, and then the multipliers.
-    pub(crate) slopes: Vec<F128>,
+    pub(crate) duals: Vec<F128>,
     /// q, which the slope of g has to cancel.
     pub(super) gradient: Vec<T>,
     pub(super) side: Side,
@@ -54,41 +54,41 @@ fn feasible_share<T: Real>(joint: &Joint<T>, gradient: &[Precise], most: T) -> T
 
 impl<T: Real> Scaled<T> {
     /// Measures any slopes of the rows, f's included, with the tangent at `near`.
-    pub(crate) fn lower(&self, near: &Upper<T>, mut slopes: Vec<F128>, tolerance: f64) -> Lower<T> {
+    pub(crate) fn lower(&self, near: &Upper<T>, mut duals: Vec<F128>, tolerance: f64) -> Lower<T> {
         let (terms, x) = (self.terms(), if self.is_regression { Vec::new() } else { near.precise_x() });
-        let blurred = self.confine(&mut slopes);
+        let rounded_rows = self.confine(&mut duals);
         let mut gradient = if self.is_regression {
-            self.shrunk_gradient(near, &mut slopes, tolerance)
+            self.shrunk_gradient(near, &mut duals, tolerance)
         } else {
-            terms.precise_gradient(&Vec::from_iter(0..x.len()), &x, &slopes)
+            terms.precise_gradient(&Vec::from_iter(0..x.len()), &x, &duals)
         };
-        for (i, noise) in blurred {
+        for (i, noise) in rounded_rows {
             for (j, entry) in terms.matrix.row(i).iter() {
                 gradient[j].error += noise * entry.to_f64().abs();
                 gradient[j].terms += noise / trusted_rounding(T::ONE) * entry.to_f64().abs();
             }
         }
-        let mut side = Side { value: terms.precise_tangent_at_zero(&x, &slopes), residuals: Vec::new() };
-        self.subtract_conjugates_of_rows(&mut side.value, &slopes);
+        let mut side = Side { value: terms.precise_tangent_at_zero(&x, &duals), residuals: Vec::new() };
+        self.subtract_conjugates_of_rows(&mut side.value, &duals);
         self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
-        Lower { slopes, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
+        Lower { duals, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
     }
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much.
-    fn confine(&self, slopes: &mut [F128]) -> Vec<(usize, f64)> {
-        let (terms, first, mut blurred) = (self.terms(), self.terms().fit.len(), Vec::new());
+    fn confine(&self, duals: &mut [F128]) -> Vec<(usize, f64)> {
+        let (terms, first, mut rounded_rows) = (self.terms(), self.terms().fit.len(), Vec::new());
         let blocks: Vec<Vec<F128>> = terms
             .outer
             .joints
             .iter()
-            .map(|joint| joint.places.iter().map(|&i| slopes[first + i]).collect())
+            .map(|joint| joint.places.iter().map(|&i| duals[first + i]).collect())
             .collect();
         let ranges = terms
             .fit
             .iter()
             .map(RowLoss::slopes)
             .chain(terms.outer.pieces.iter().map(|own| (own.low, own.high)));
-        slopes
+        duals
             .iter_mut()
             .zip(ranges)
             .for_each(|(slope, (low, high))| *slope = (*slope).clamp(low.widen(), high.widen()));
@@ -103,17 +103,17 @@ impl<T: Real> Scaled<T> {
                 // Just outside a bounded domain a slope costs its rounding once. Outside a cone it costs that at any reach.
                 if joint.class() == Class::Indicator && (cone.is_some() || nearest != given) {
                     let noise = trusted_rounding(vector::norm(&given));
-                    blurred.extend(joint.places.iter().map(|&i| (first + i, noise)));
+                    rounded_rows.extend(joint.places.iter().map(|&i| (first + i, noise)));
                 }
             }
-            joint.places.iter().zip(block).for_each(|(&i, slope)| slopes[first + i] = slope);
+            joint.places.iter().zip(block).for_each(|(&i, slope)| duals[first + i] = slope);
         }
-        blurred
+        rounded_rows
     }
 
     /// Shrinks a regression's slopes until each penalty can cancel its entries of q, and returns q.
-    fn shrunk_gradient(&self, near: &Upper<T>, slopes: &mut [F128], tolerance: f64) -> Vec<Precise> {
-        let (terms, rounded) = (self.terms(), vector::cast::<F128, T>(slopes));
+    fn shrunk_gradient(&self, near: &Upper<T>, duals: &mut [F128], tolerance: f64) -> Vec<Precise> {
+        let (terms, rounded) = (self.terms(), vector::cast::<F128, T>(duals));
         let (g, size) = (&terms.regularizer, vector::norm(&rounded).to_f64());
         let rough = |((j, pull), norm): ((usize, T), &T)| {
             let roundings = 0.5 * (terms.matrix.column_length(j) + 2) as f64;
@@ -143,7 +143,7 @@ impl<T: Real> Scaled<T> {
         {
             open.retain(|&j| radii[j] == T::ZERO && terms.ridge[j] == T::ZERO);
         }
-        open.iter().zip(terms.matrix.precise_columns(&open, slopes)).for_each(|(&j, sum)| gradient[j] = sum);
+        open.iter().zip(terms.matrix.precise_columns(&open, duals)).for_each(|(&j, sum)| gradient[j] = sum);
 
         let mut share = T::ONE;
         for (j, piece) in g
@@ -169,15 +169,15 @@ impl<T: Real> Scaled<T> {
             share = feasible_share(joint, &Vec::from_iter(joint.places.iter().map(|&j| gradient[j])), share);
         }
         if share != T::ONE {
-            slopes.iter_mut().for_each(|slope| *slope *= share.widen());
+            duals.iter_mut().for_each(|slope| *slope *= share.widen());
             gradient.iter_mut().for_each(|entry| *entry = entry.times(share));
         }
         gradient
     }
 
-    fn subtract_conjugates_of_rows(&self, value: &mut Precise, slopes: &[F128]) {
-        let (terms, multipliers) = (self.terms(), &slopes[self.terms().fit.len()..]);
-        for (loss, &slope) in terms.fit.iter().zip(slopes) {
+    fn subtract_conjugates_of_rows(&self, value: &mut Precise, duals: &[F128]) {
+        let (terms, multipliers) = (self.terms(), &duals[self.terms().fit.len()..]);
+        for (loss, &slope) in terms.fit.iter().zip(duals) {
             match *loss {
                 RowLoss::Huber { target, .. } => {
                     value.add_product(slope, -target);
@@ -208,7 +208,7 @@ impl<T: Real> Scaled<T> {
         let (terms, g, in_joint) =
             (self.terms(), &self.terms().regularizer, self.terms().regularizer.in_joint());
         let charge = |side: &mut Side, j: usize, size: F128, cap: F128| {
-            let unit = self.units.columns[j];
+            let unit = self.scaling.columns[j];
             if cap <= F128::of(2.0) * x[j].abs().max(unit).widen() {
                 side.value.add_product(size, -cap);
             } else if size != F128::ZERO {

@@ -10,7 +10,7 @@ use super::side::{ROUNDINGS, Residual, Scaled, Side, exact_epsilon, holds};
 use super::{Status, Upper};
 use crate::function::{Class, Conic};
 use crate::linalg::{Precise, vector};
-use crate::problem::{BlockSum, Units};
+use crate::problem::{BlockSum, Scaling};
 use crate::real::{F128, Real};
 
 /// A nonlinear row is taken by its tangent, whose residuals do not vanish where it bends. Those have to rule out this reach.
@@ -111,15 +111,15 @@ impl<T: Real> RayJudge<T> {
 
     pub(crate) fn bare(&self) -> &Scaled<T> {
         self.bare.get_or_init(|| {
-            Scaled::new(self.judge.scaled.problem.without_objective(), self.judge.scaled.units.clone())
+            Scaled::new(self.judge.scaled.problem.without_objective(), self.judge.scaled.scaling.clone())
         })
     }
 
     pub(crate) fn cone(&self) -> Option<&Scaled<T>> {
         let cone = || {
             let cone = self.judge.scaled.problem.recession_cone()?;
-            let units = Units::with_unit_rows(&cone, &self.judge.scaled.units);
-            Some(Scaled::new(cone, units))
+            let scaling = Scaling::with_unit_rows(&cone, &self.judge.scaled.scaling);
+            Some(Scaled::new(cone, scaling))
         };
         self.cone.get_or_init(cone).as_ref()
     }
@@ -138,12 +138,12 @@ impl<T: Real> RayJudge<T> {
         };
 
         let of_rows = lower
-            .slopes
+            .duals
             .iter()
-            .zip(&bare.units.rows)
+            .zip(&bare.scaling.rows)
             .map(|(y, unit)| y.to_f64().abs() * self.judge.scaled.modest(unit.to_f64().recip()));
         let dust = F128::of(self.judge.dust() * (lower.side.value.terms + of_rows.sum::<f64>()));
-        let (share, is_curved) = (inexactness(&lower.side), terms.curved_columns(&lower.slopes));
+        let (share, is_curved) = (inexactness(&lower.side), terms.curved_columns(&lower.duals));
         let is_settled =
             |own: &Residual| is_held(own) || is_curved[own.place] || own.is_rounding(epsilon, 0.0);
         let reach = if is_curved.contains(&true) { CURVED_REACH } else { self.judge.reach };
@@ -156,12 +156,12 @@ impl<T: Real> RayJudge<T> {
                 &terms.outer,
                 &bare.cones[1],
                 1,
-                &Vec::from_iter(lower.slopes.iter().copied().map(negated)),
+                &Vec::from_iter(lower.duals.iter().copied().map(negated)),
                 share.min(epsilon),
             )
             && is_deep(&terms.regularizer, &bare.cones[0], 1, &of_g, share.min(epsilon))
         {
-            return Ok(Proof { status: Status::Infeasible, ray: Some(normalised(lower.slopes)?) });
+            return Ok(Proof { status: Status::Infeasible, ray: Some(normalised(lower.duals)?) });
         }
         Err(((margin(0.0) - dust) / (margin(0.0) - margin(1.0))).to_f64().max(0.0))
     }
@@ -189,7 +189,7 @@ impl<T: Real> RayJudge<T> {
         let cost = |unit: T| self.judge.scaled.modest(cone.objective_unit() / unit.to_f64());
         let natural: f64 = rounded
             .iter()
-            .zip(&cone.units.columns)
+            .zip(&cone.scaling.columns)
             .map(|(along, &unit)| along.to_f64().abs() * cost(unit))
             .sum();
         let margin = -rate.to_f64() - rate.error - self.judge.dust() * (rate.terms + natural);

@@ -2,7 +2,7 @@
 
 use crate::function::Conic;
 use crate::linalg::Precise;
-use crate::problem::{Joint, Problem, Terms, Units};
+use crate::problem::{Joint, Problem, Scaling, Terms};
 use crate::real::{F128, Real};
 
 /// A residual is mere rounding up to this many roundings of the terms that cancelled in it.
@@ -16,18 +16,18 @@ pub(crate) fn exact_epsilon<T: Real>() -> f64 {
 /// A problem with the units that its radii are measured in.
 pub(crate) struct Scaled<T> {
     pub(crate) problem: Problem<T>,
-    pub(crate) units: Units<T>,
+    pub(crate) scaling: Scaling<T>,
     pub(crate) is_regression: bool,
     /// For each joint block of g, and of h.
     pub(super) cones: [Vec<Option<Conic>>; 2],
 }
 
 impl<T: Real> Scaled<T> {
-    pub(crate) fn new(problem: Problem<T>, units: Units<T>) -> Self {
+    pub(crate) fn new(problem: Problem<T>, scaling: Scaling<T>) -> Self {
         let terms = problem.terms();
         let cones =
             [&terms.regularizer, &terms.outer].map(|sum| sum.joints.iter().map(Joint::conic).collect());
-        Self { is_regression: terms.is_regression(), cones, problem, units }
+        Self { is_regression: terms.is_regression(), cones, problem, scaling }
     }
 
     pub(crate) fn terms(&self) -> &Terms<T> {
@@ -35,7 +35,7 @@ impl<T: Real> Scaled<T> {
     }
 
     pub(super) fn objective_unit(&self) -> f64 {
-        self.units.objective.to_f64().recip()
+        self.scaling.objective.to_f64().recip()
     }
 
     /// The unit that tells dust from data. One huge number inflates every natural unit, so a program's is at most 1.

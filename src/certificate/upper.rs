@@ -118,12 +118,15 @@ impl<T: Real> Scaled<T> {
         let (terms, image) = (self.terms(), self.terms().image(&x));
         let rough = terms.objective(&x, &image);
         let summed = x.iter().filter(|&&entry| entry != T::ZERO).count();
-        let blur = self.is_regression.then(|| self.blur_of_losses(&x, &image, summed));
-        let blur = blur.filter(|&blur| blur <= NOTICEABLE * tolerance * rough.to_f64().abs());
-        let mut own = self
-            .primal_side(&vector::cast(&x), &image[..blur.map_or(0, |_| terms.loss_rows + terms.fit.len())]);
-        let data_error = if terms.has_rounded_rows { self.blur_of_losses(&x, &image, 2) } else { 0.0 };
-        own.value.error += blur.unwrap_or(0.0) + data_error;
+        let rounding_error = self.is_regression.then(|| self.rounding_of_losses(&x, &image, summed));
+        let rounding_error = rounding_error
+            .filter(|&rounding_error| rounding_error <= NOTICEABLE * tolerance * rough.to_f64().abs());
+        let mut own = self.primal_side(
+            &vector::cast(&x),
+            &image[..rounding_error.map_or(0, |_| terms.loss_rows + terms.fit.len())],
+        );
+        let data_error = if terms.has_rounded_rows { self.rounding_of_losses(&x, &image, 2) } else { 0.0 };
+        own.value.error += rounding_error.unwrap_or(0.0) + data_error;
 
         // A change in the last digits alone is not made, so that the objective stays `Problem::objective`'s.
         let precise = T::narrow(own.value.value());
@@ -145,7 +148,7 @@ impl<T: Real> Scaled<T> {
     }
 
     /// The most that so many roundings of each term of Ax can move the losses.
-    fn blur_of_losses(&self, x: &[T], image: &[T], roundings: usize) -> f64 {
+    fn rounding_of_losses(&self, x: &[T], image: &[T], roundings: usize) -> f64 {
         let terms = self.terms();
         let spread = vector::sum_pairs(terms.matrix.column_norms(), x, |norm, x| norm * x.abs());
         let moved = T::count(roundings) * T::EPSILON.half() * spread;
@@ -170,9 +173,9 @@ impl<T: Real> Scaled<T> {
         }
 
         let (d, unit) = (self.problem.multipliers(), self.objective_unit());
-        let of_row = |i: usize| (i, unit * self.units.rows[i].to_f64());
+        let of_row = |i: usize| (i, unit * self.scaling.rows[i].to_f64());
         side.add_function((&terms.outer, &self.cones[1]), 0..d, |i| row(first + i), of_row);
-        let of_variable = |j: usize| (d + j, unit / self.units.columns[j].to_f64());
+        let of_variable = |j: usize| (d + j, unit / self.scaling.columns[j].to_f64());
         let moved = (0..x.len()).filter(|&j| x[j] != terms.regularizer.pieces[j].left.widen());
         side.add_function(
             (&terms.regularizer, &self.cones[0]),

@@ -13,6 +13,7 @@ mod settings;
 mod solve;
 mod summary;
 mod terminal;
+mod verdicts;
 mod verify;
 
 use std::ffi::OsString;

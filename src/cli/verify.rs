@@ -3,12 +3,13 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use crate::verify::{self, Claim, Failure, Float, Report, Verdict, Verifier};
-use indicatif::ProgressBar;
 
 use super::outputs::{ReportFlag, check_outputs, write_text};
 use super::settings::ThreadsFlag;
+use super::verdicts::Verdicts;
 use super::{Outcome, terminal};
 
 /// No counter-example or report is anywhere near this long.
@@ -60,6 +61,9 @@ pub struct Verify {
     /// Print one JSON object instead of the table
     #[arg(long, help_heading = "Output")]
     json: bool,
+    /// Print a row for each precision and each inequality, at the end
+    #[arg(long, help_heading = "Output", conflicts_with = "json")]
+    verbose: bool,
     /// The folder that counter-examples are saved in
     #[arg(long, help_heading = "Output", value_name = "FOLDER", default_value = "counter-examples")]
     save: PathBuf,
@@ -128,25 +132,27 @@ impl Verify {
             )?
         };
 
+        let is_fresh = self.replay.is_none() && self.merge.is_empty();
         if self.json {
             terminal::print_json(&report)
-        } else {
+        } else if self.verbose || !is_fresh {
             terminal::print(&format!("{report}\n{}\n", tally(&report)))
+        } else {
+            terminal::print(&format!("\n{}\n", tally(&report)))
         }?;
-        for failure in report.failures() {
-            match self.replay.clone().map_or_else(|| keep(&self.save, failure), Ok) {
-                Ok(path) => terminal::note(
-                    "violated",
-                    format!("{failure}\n  replay: ipalm verify --replay {}", quoted(&path)),
-                ),
-                Err(error) => {
-                    terminal::note("violated", format!("{failure}\n  it could not be saved: {error}"))
-                }
-            }
-        }
+        report.failures().filter(|_| !is_fresh).for_each(|failure| self.show(failure));
         self.report.write(|| crate::report::verify(&report))?;
         // Only the merged report can say whether too many trials were inconclusive.
         Ok(if report.shard.is_some() { report.failures().next().is_none() } else { report.holds() })
+    }
+
+    /// Saves a counter-example, and says how to see it again.
+    fn show(&self, failure: &Failure) {
+        let replay = match self.replay.clone().map_or_else(|| keep(&self.save, failure), Ok) {
+            Ok(path) => format!("replay: ipalm verify --replay {}", quoted(&path)),
+            Err(error) => format!("it could not be saved: {error}"),
+        };
+        terminal::note("violated", format!("{failure}\n  {replay}"));
     }
 
     fn claims(&self) -> Outcome<Vec<Claim>> {
@@ -173,9 +179,13 @@ impl Verify {
             verifier = verifier.shard(index, total)?;
         }
         let claims = self.claims()?;
-        let bar = ProgressBar::new((claims.len() * floats.len()) as u64);
-        let report = verifier.run_with_progress(&claims, &|_| bar.inc(1));
-        bar.finish_and_clear();
+        let verdicts = Mutex::new(Verdicts::new(&claims, &floats));
+        let report = verifier.run_with_progress(&claims, &|outcome| {
+            outcome.failure.iter().for_each(|failure| self.show(failure));
+            if let (Ok(mut verdicts), false) = (verdicts.lock(), self.json || self.verbose) {
+                verdicts.add(outcome);
+            }
+        });
         if report.claims.is_empty() && self.shard.is_none() {
             return Err(
                 "none of these claims is checked at a precision that --float names; try --float f64".into()

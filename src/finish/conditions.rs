@@ -12,7 +12,7 @@ use crate::real::{F128, Real};
 pub(super) struct Conditions<'a, T> {
     pub(super) terms: &'a Terms<T>,
     /// An entry of z is its unit times the scaled one. F is scaled by the unit times `weight`.
-    pub(super) units: Vec<f64>,
+    pub(super) scaling: Vec<f64>,
     pub(super) weight: f64,
 }
 
@@ -72,14 +72,14 @@ fn part<T: Real>(piece: &Piece<T>, at: F128, step: F128) -> (Part, [F128; 2]) {
 
 impl<'a, T: Real> Conditions<'a, T> {
     pub(super) fn new(scaled: &'a Scaled<T>) -> Self {
-        let (terms, units) = (scaled.terms(), &scaled.units);
-        let of_fit = terms.fit.iter().map(|loss| loss.weighted(units.objective).0);
-        let of_rows = of_fit.chain(units.rows.iter().copied()).map(|unit| unit / units.objective);
+        let (terms, scaling) = (scaled.terms(), &scaled.scaling);
+        let of_fit = terms.fit.iter().map(|loss| loss.weighted(scaling.objective).0);
+        let of_rows = of_fit.chain(scaling.rows.iter().copied()).map(|unit| unit / scaling.objective);
         let power = |unit: T| vector::power_of_two_near(unit.to_f64());
         Self {
             terms,
-            units: units.columns.iter().copied().chain(of_rows).map(power).collect(),
-            weight: power(units.objective),
+            scaling: scaling.columns.iter().copied().chain(of_rows).map(power).collect(),
+            weight: power(scaling.objective),
         }
     }
 
@@ -89,14 +89,14 @@ impl<'a, T: Real> Conditions<'a, T> {
 
     /// The step of the proximal map, in the user's units.
     fn step(&self, k: usize) -> f64 {
-        self.units[k] * self.units[k] * self.weight
+        self.scaling[k] * self.scaling[k] * self.weight
     }
 
     /// The equation at `z`, which is in the user's units.
     pub(super) fn read(&self, z: &[F128]) -> Reading<'a> {
         let (terms, n) = (self.terms, self.variables());
-        let (x, slopes) = z.split_at(n);
-        let mut forces = terms.precise_gradient(&Vec::from_iter(0..n), x, slopes);
+        let (x, duals) = z.split_at(n);
+        let mut forces = terms.precise_gradient(&Vec::from_iter(0..n), x, duals);
         forces.extend(terms.precise_rows(0, x));
         let of_variable = |j: usize| self.variable(j, z[j], &forces[j]);
         let of_row = |k: usize| self.row(k, z[k], &forces[k]);
@@ -115,7 +115,7 @@ impl<'a, T: Real> Conditions<'a, T> {
 
     /// From a residual, the force behind it and the room, in the user's units.
     fn entry(&self, k: usize, residual: F128, force: &Precise, mobility: f64, room: [F128; 2]) -> Entry {
-        let (unit, pull) = (self.units[k].recip(), mobility * self.step(k));
+        let (unit, pull) = (self.scaling[k].recip(), mobility * self.step(k));
         // z itself has only so many digits.
         let noise = force.error + 2.0 * F128::EPSILON.to_f64() * force.terms;
         let residual =

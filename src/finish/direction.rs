@@ -52,8 +52,8 @@ impl<T: Real> Linearised<T> {
         if terms.is_transparent() {
             return Some(Self { rows: terms.matrix.clone(), hessian: terms.quadratic.clone() });
         }
-        let (x, slopes): (Vec<T>, Vec<T>) = (vector::cast(&z[..n]), vector::cast(&z[n..]));
-        let rows = Matrix::assemble(slopes.len(), n, |i, push| {
+        let (x, duals): (Vec<T>, Vec<T>) = (vector::cast(&z[..n]), vector::cast(&z[n..]));
+        let rows = Matrix::assemble(duals.len(), n, |i, push| {
             match terms.curved.iter().find(|own| own.rows.contains(&i)) {
                 None => terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry)),
                 Some(curved) => {
@@ -69,14 +69,14 @@ impl<T: Real> Linearised<T> {
         let mut entries: Vec<_> = terms.quadratic.iter().flat_map(Matrix::triplets).collect();
         if terms.is_rescalable() {
             for (slope, row) in
-                (0..slopes.len()).filter_map(|i| Some((slopes[i].max(T::ZERO), terms.quadratic_row(i)?)))
+                (0..duals.len()).filter_map(|i| Some((duals[i].max(T::ZERO), terms.quadratic_row(i)?)))
             {
                 entries.extend(row.hessian.triplets().map(|(i, j, entry)| (i, j, slope * entry)));
             }
         } else {
             (n <= MOST_FORMED).then_some(())?;
             *budget -= (n as f64).powi(3);
-            let gradient = |point: &mut Vec<T>| *point = terms.unlisted_gradient(point, &slopes);
+            let gradient = |point: &mut Vec<T>| *point = terms.unlisted_gradient(point, &duals);
             for j in 0..n {
                 let column =
                     central_difference(&x, &Vec::from_iter((0..n).map(|k| f64::from(k == j))), &gradient);
@@ -95,7 +95,7 @@ impl<T: Real> Linearised<T> {
     pub(super) fn times(&self, conditions: &Conditions<T>, change: &[F128]) -> Vec<F128> {
         let given: Vec<F128> = change
             .iter()
-            .zip(&conditions.units)
+            .zip(&conditions.scaling)
             .map(|(&entry, &unit)| entry.times_power_of_two(unit))
             .collect();
         let (dx, dy) = given.split_at(self.rows.columns());
@@ -110,7 +110,7 @@ impl<T: Real> Linearised<T> {
         };
         let forces = sums.iter().map(Precise::value).chain((0..dy.len()).map(of_row));
         forces
-            .zip(&conditions.units)
+            .zip(&conditions.scaling)
             .map(|(force, &unit)| force.times_power_of_two(unit * conditions.weight))
             .collect()
     }
@@ -136,8 +136,8 @@ impl<T: Real> Linearised<T> {
                         let kept = matrix.submatrix(&Vec::from_iter(rows.iter().map(|k| k - first)), columns);
                         kept.map(|i, j, entry| {
                             entry.to_f64()
-                                * conditions.units[rows[i]]
-                                * conditions.units[columns[j]]
+                                * conditions.scaling[rows[i]]
+                                * conditions.scaling[columns[j]]
                                 * conditions.weight
                         })
                     };

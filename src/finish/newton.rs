@@ -50,7 +50,7 @@ fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
 
 impl<'a, T: Real> Finish<'a, T> {
     pub(crate) fn new(scaled: &'a Scaled<T>, start: &Enclosure<T>, budget: f64) -> Self {
-        Self::at(scaled, [start.upper.precise_x(), start.lower.slopes.clone()].concat(), budget)
+        Self::at(scaled, [start.upper.precise_x(), start.lower.duals.clone()].concat(), budget)
     }
 
     pub(super) fn at(scaled: &'a Scaled<T>, z: Vec<F128>, mut budget: f64) -> Self {
@@ -64,31 +64,31 @@ impl<'a, T: Real> Finish<'a, T> {
     /// x and the rows' slopes, with those that are held exactly on their kinks.
     pub(super) fn pair(&self) -> (Vec<F128>, Vec<F128>) {
         let of_entry = |(k, entry): (usize, &Entry)| match entry.mobility {
-            0.0 => self.z[k] - entry.residual.times_power_of_two(self.conditions.units[k]),
+            0.0 => self.z[k] - entry.residual.times_power_of_two(self.conditions.scaling[k]),
             _ => self.z[k],
         };
         let mut x: Vec<F128> = self.reading.entries.iter().enumerate().map(of_entry).collect();
-        let slopes = x.split_off(self.conditions.variables());
+        let duals = x.split_off(self.conditions.variables());
         for (x, piece) in x.iter_mut().zip(&self.conditions.terms.regularizer.pieces) {
             *x = (*x).clamp(piece.domain().0.widen(), piece.domain().1.widen());
         }
-        (x, slopes)
+        (x, duals)
     }
 
     /// That pair as the judge sees it: rounded, with itself as the witness.
     pub(crate) fn enclosure(&self, judge: &Judge<T>) -> Enclosure<T> {
-        let (x, slopes) = self.pair();
+        let (x, duals) = self.pair();
         let mut rounded: Vec<T> = vector::cast(&x);
         // A degenerate entry only tends to its zero.
         for (x, &unit) in
-            rounded.iter_mut().zip(&judge.scaled.units.columns).filter(|_| judge.scaled.is_regression)
+            rounded.iter_mut().zip(&judge.scaled.scaling.columns).filter(|_| judge.scaled.is_regression)
         {
             if x.abs() < T::of(1e-3) * T::EPSILON * unit {
                 *x = T::ZERO;
             }
         }
         judge.scaled.problem.project(&mut rounded);
-        judge.enclose(judge.upper(rounded, Some(x)), slopes)
+        judge.enclose(judge.upper(rounded, Some(x)), duals)
     }
 
     /// What to [`run`](Self::run) to: rounding, and then all its digits, for a solution whose terms are too large for that to do.
@@ -100,7 +100,7 @@ impl<'a, T: Real> Finish<'a, T> {
     pub(crate) fn residuals(&self) -> Pair<T> {
         let of_entry =
             |(entry, unit): (&Entry, &f64)| T::of(entry.residual.to_f64() / (unit * self.conditions.weight));
-        let mut x: Vec<T> = self.reading.entries.iter().zip(&self.conditions.units).map(of_entry).collect();
+        let mut x: Vec<T> = self.reading.entries.iter().zip(&self.conditions.scaling).map(of_entry).collect();
         let multipliers = x.split_off(self.conditions.variables() + self.conditions.terms.fit.len());
         x.truncate(self.conditions.variables());
         Pair { x, multipliers }
@@ -164,11 +164,12 @@ impl<'a, T: Real> Finish<'a, T> {
                 self.radius *= if length == 1.0 { GROWTH } else { 0.1 };
             }
             if has_stalled && length * vector::largest(&change).to_f64() > FAR {
-                let units = &self.conditions.units;
-                let ray =
-                    Vec::from_iter(change.iter().zip(units).map(|(own, &unit)| own.times_power_of_two(unit)));
-                let (along, slopes) = ray.split_at(self.conditions.variables());
-                return End::Ray(along.to_vec(), slopes[self.conditions.terms.fit.len()..].to_vec());
+                let scaling = &self.conditions.scaling;
+                let ray = Vec::from_iter(
+                    change.iter().zip(scaling).map(|(own, &unit)| own.times_power_of_two(unit)),
+                );
+                let (along, duals) = ray.split_at(self.conditions.variables());
+                return End::Ray(along.to_vec(), duals[self.conditions.terms.fit.len()..].to_vec());
             }
         }
         End::Exact
@@ -198,7 +199,7 @@ impl<'a, T: Real> Finish<'a, T> {
 
     fn after(&mut self, change: &[F128], length: F128) -> (Vec<F128>, Reading<'a>) {
         let moved = |(k, &own): (usize, &F128)| {
-            self.z[k] + (own * length).times_power_of_two(self.conditions.units[k])
+            self.z[k] + (own * length).times_power_of_two(self.conditions.scaling[k])
         };
         let z: Vec<F128> = change.iter().enumerate().map(moved).collect();
         self.budget -= reading_cost(self.conditions.terms);

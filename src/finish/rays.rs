@@ -4,7 +4,7 @@ use super::Finish;
 use crate::certificate::{Descent, Judge, Proof, RayJudge, Scaled, Upper};
 use crate::function::Piece;
 use crate::linalg::vector;
-use crate::problem::{Problem, Terms, Units};
+use crate::problem::{Problem, Scaling, Terms};
 use crate::real::{F128, Real};
 
 /// A solver leaves noise where zeros belong. The entries below each of these shares of the largest are tried as zeros.
@@ -19,17 +19,17 @@ const EXACT: f64 = 1e-22;
 const MOST_ROUNDS: usize = 20;
 
 /// The ray in the scaled units, with a largest entry of 1.
-fn normalised<T: Real>(ray: &[F128], units: &[T]) -> Vec<F128> {
+fn normalised<T: Real>(ray: &[F128], scaling: &[T]) -> Vec<F128> {
     let size =
-        ray.iter().zip(units).fold(F128::ZERO, |size, (&entry, unit)| size.max(entry.abs() / unit.widen()));
+        ray.iter().zip(scaling).fold(F128::ZERO, |size, (&entry, unit)| size.max(entry.abs() / unit.widen()));
     ray.iter().map(|&entry| entry / size).collect()
 }
 
-fn trimmed<T: Real>(ray: &[F128], units: &[T], share: f64) -> Vec<F128> {
+fn trimmed<T: Real>(ray: &[F128], scaling: &[T], share: f64) -> Vec<F128> {
     let kept = |(&entry, unit): (&F128, &T)| {
         if entry.to_f64().abs() < share * unit.to_f64() { F128::ZERO } else { entry }
     };
-    ray.iter().zip(units).map(kept).collect()
+    ray.iter().zip(scaling).map(kept).collect()
 }
 
 /// A small move into its cone, for each block of these rows (side 0) or multipliers (side 1) that is on the edge.
@@ -50,7 +50,7 @@ fn inwards<T: Real>(cone: &Scaled<T>, side: usize, at: &[T]) -> Vec<T> {
 /// The cone, with equations in place of each block of rows that the direction all but leaves alone.
 fn without_still_blocks<T: Real>(cone: &Scaled<T>, direction: &[F128]) -> Option<Terms<T>> {
     let (mut terms, image) = (cone.terms().clone(), cone.terms().image(&vector::cast(direction)));
-    let is_still = |i: &usize| (image[*i] * cone.units.rows[*i]).abs() < T::of(VANISHING);
+    let is_still = |i: &usize| (image[*i] * cone.scaling.rows[*i]).abs() < T::of(VANISHING);
     let still: Vec<_> =
         terms.outer.joints.extract_if(.., |joint| joint.places.iter().all(is_still)).collect();
     for &i in still.iter().flat_map(|joint| &joint.places) {
@@ -78,7 +78,7 @@ fn leap<T: Real>(cone: &mut Scaled<T>, side: usize, ray: &[F128], budget: &mut f
         .enumerate()
         .filter(|&(k, in_joint)| !in_joint && ray[k] == F128::ZERO)
         .for_each(|(k, _)| own.pieces[k] = met);
-    let scaled = Scaled::new(Problem::from_terms(terms.clone()), cone.units.clone());
+    let scaled = Scaled::new(Problem::from_terms(terms.clone()), cone.scaling.clone());
 
     let mut pair = [vec![F128::ZERO; n], vec![F128::ZERO; scaled.problem.multipliers()]];
     pair[side] = ray.to_vec();
@@ -88,7 +88,7 @@ fn leap<T: Real>(cone: &mut Scaled<T>, side: usize, ray: &[F128], budget: &mut f
     pieces
         .filter(|&(k, _)| !in_joint[k] && finish.is_held(k) == ((k < n) == (side == 0)))
         .for_each(|(_, piece)| *piece = met);
-    *cone = Scaled::new(Problem::from_terms(terms), cone.units.clone());
+    *cone = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
     let has_moved = !finish.is_within(EXACT) && finish.leap();
     *budget = finish.budget;
 
@@ -107,12 +107,12 @@ fn exact<T: Real, V>(
     mut budget: f64,
     check: &dyn Fn(Vec<F128>) -> Result<V, f64>,
 ) -> Option<V> {
-    let Units { columns, rows, objective } = &cone.units;
-    let units: Vec<T> =
+    let Scaling { columns, rows, objective } = &cone.scaling;
+    let scaling: Vec<T> =
         if side == 0 { columns.clone() } else { rows.iter().map(|&unit| unit / *objective).collect() };
     // The ray is sought as `inside` plus one of `terms`.
     let mut sought = |terms: Terms<T>, ray: &mut Vec<F128>, inside: &[F128]| {
-        let mut face = Scaled::new(Problem::from_terms(terms), cone.units.clone());
+        let mut face = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
         for _ in 0..MOST_ROUNDS {
             let moved = leap(&mut face, side, ray, &mut budget);
             moved.iter().for_each(|moved| ray.clone_from(moved));
@@ -125,8 +125,8 @@ fn exact<T: Real, V>(
         }
         None
     };
-    let (whole, mut ray, mut most) = (normalised(ray, &units), ray.to_vec(), 0.0);
-    for trimmed in TRIMMED.map(|share| trimmed(&whole, &units, share)) {
+    let (whole, mut ray, mut most) = (normalised(ray, &scaling), ray.to_vec(), 0.0);
+    for trimmed in TRIMMED.map(|share| trimmed(&whole, &scaling, share)) {
         match check(trimmed.clone()) {
             Ok(found) => return Some(found),
             Err(reach) if reach > 0.5 * most => (ray, most) = (trimmed, reach.max(most)),
@@ -168,11 +168,11 @@ impl<T: Real> Rays<T> {
             // A quadratic row's tangent is its linear part, and the rows of its Hessian with x for their multipliers.
             let curved = bare.terms().curved.iter().flat_map(|curved| curved.rows.clone());
             let of_hessians = curved.flat_map(|i| near.x.iter().map(move |&x| ray[i] * x.widen()));
-            let (whole, units) = (
+            let (whole, scaling) = (
                 Vec::from_iter(ray.iter().copied().chain(of_hessians)),
-                Units::with_unit_rows(&cone, &bare.units),
+                Scaling::with_unit_rows(&cone, &bare.scaling),
             );
-            exact(&Scaled::new(cone, units), 1, &whole, budget, &check)
+            exact(&Scaled::new(cone, scaling), 1, &whole, budget, &check)
         };
         check(ray.to_vec()).map_or_else(mended, Some)
     }

@@ -2,7 +2,7 @@
 
 use super::approx::{Blocks, Sweep, require_cheap_partials};
 use super::safeguard::{self, Shortcut};
-use super::{Context, Family, InnerRun, InnerSolver, Limits, Workings};
+use super::{Context, Family, InnerRun, InnerSolver, Limits};
 use crate::error::Result;
 use crate::linalg::{Random, vector};
 use crate::problem::{Gradient, Problem, Subproblem};
@@ -160,11 +160,6 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
 
     fn gradient(&self) -> Option<&Gradient<T>> {
         Some(&self.at_x)
-    }
-
-    fn workings(&self) -> Workings {
-        let working = self.working_set().into_iter().flat_map(|block| self.blocks.members(block));
-        Workings::ActiveSet { working: working.copied().collect() }
     }
 }
 

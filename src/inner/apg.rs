@@ -1,6 +1,6 @@
 //! Restarted accelerated proximal gradient (Section 4.1).
 
-use super::{Context, InnerRun, InnerSolver, Workings, whole_period};
+use super::{Context, InnerRun, InnerSolver, whole_period};
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -14,6 +14,10 @@ use crate::real::Real;
 pub struct Apg;
 
 impl Apg {
+    pub(crate) fn begin<'a, T: Real>(self, subproblem: &'a Subproblem<T>, x: &[T]) -> ApgRun<'a, T> {
+        ApgRun::new(subproblem, x, self.period(subproblem))
+    }
+
     pub(super) fn period_for<T: Real>(smoothness: T, subproblem: &Subproblem<T>) -> u64 {
         whole_period(2.0 * (2.0 * smoothness.to_f64() / subproblem.strong_convexity().to_f64()).sqrt())
     }
@@ -34,22 +38,22 @@ impl<T: Real> InnerSolver<T> for Apg {
         x: &[T],
         _: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
-        Box::new(ApgRun::new(subproblem, x, self.period(subproblem)))
+        Box::new(self.begin(subproblem, x))
     }
 }
 
-pub(super) struct ApgRun<'a, T> {
+pub(crate) struct ApgRun<'a, T> {
     subproblem: &'a Subproblem<T>,
     period: u64,
     since_restart: u64,
     smoothness: T,
     /// The constant that the last step used, at most `smoothness`.
-    curvature: T,
+    pub(crate) curvature: T,
     /// The sum of the steps' weights since the restart: the gap is at most ‖start − x*‖²/2 over it.
-    total_weight: T,
+    pub(crate) total_weight: T,
     x: Vec<T>,
     /// The point that takes the long steps.
-    leader: Vec<T>,
+    pub(crate) leader: Vec<T>,
     probe: Vec<T>,
     next: Vec<T>,
     steps: Vec<T>,
@@ -147,11 +151,6 @@ impl<T: Real> InnerRun<T> for ApgRun<'_, T> {
 
     fn point(&self) -> Vec<T> {
         self.x.clone()
-    }
-
-    fn workings(&self) -> Workings {
-        let (total_weight, curvature) = (self.total_weight.widen(), self.curvature.widen());
-        Workings::Apg { leader: vector::cast(&self.leader), total_weight, curvature }
     }
 }
 

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::linalg::halt;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Limits {
     pub(crate) deadline: Option<Instant>,
@@ -12,6 +14,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     /// Under these, each loop takes as few steps as it can.
+    #[cfg(test)]
     pub(crate) fn reached() -> Self {
         Self { deadline: None, interrupt: Some(Arc::new(true.into())) }
     }
@@ -22,6 +25,7 @@ impl Limits {
 
     /// Whether the solve is about to end, so that a long step should stop where it is.
     pub(crate) fn are_reached(&self) -> bool {
+        halt::look();
         self.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }

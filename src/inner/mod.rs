@@ -16,7 +16,6 @@ mod registry;
 mod safeguard;
 #[cfg(test)]
 pub(crate) mod samples;
-mod workings;
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -29,15 +28,15 @@ pub use bregman::Bregman;
 pub use context::Context;
 pub(crate) use context::Listener;
 pub use coordinate::Coordinate;
-pub(crate) use coordinate::{ModelLoss, Penalty, SafeBall, extrapolate};
+pub(crate) use coordinate::SafeBall;
 pub use interior::Interior;
+pub(crate) use katyusha::Anchored;
 pub use katyusha::Katyusha;
 pub(crate) use limits::Limits;
 pub use newton::Newton;
 pub use profile::Family;
 pub(crate) use profile::{Cost, Looks, Profile};
 pub use registry::{NAMES, by_name};
-pub(crate) use workings::{Anchored, OnPath, Rehearsal, Workings};
 
 use crate::error::{Error, Result};
 use crate::problem::{Gradient, Problem, Subproblem};
@@ -130,12 +129,6 @@ pub trait InnerRun<T> {
     #[doc(hidden)]
     fn products(&self) -> Option<f64> {
         None
-    }
-
-    /// A copy of what it holds beside its point.
-    #[doc(hidden)]
-    fn workings(&self) -> Workings {
-        Workings::Hidden
     }
 }
 

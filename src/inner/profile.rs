@@ -17,7 +17,7 @@ pub enum Family {
 /// How one inner solver is driven.
 #[derive(Clone, Copy, Debug)]
 pub struct Profile {
-    /// β₀, and the least β that it can work at, in the natural units.
+    /// β₀, and the least β that it can work at, in the scaled problem.
     pub(crate) beta: f64,
     pub(crate) least_beta: f64,
     /// The proximal term is this much lighter than the smoothing of h, which makes the primal steps longer.

@@ -3,8 +3,8 @@
 //! The fast method, which never raises H, has the first K_apg iterations, or fewer if it stalls. APG has all
 //! the rest. Of 2j·K_apg iterations at least j·K_apg are then APG's, so K_s = 2·K_apg meets Assumption 2.
 
+use super::InnerRun;
 use super::apg::{Apg, ApgRun};
-use super::{InnerRun, Workings};
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
 
@@ -30,10 +30,6 @@ pub(super) trait Shortcut<T> {
 
     fn products(&self) -> Option<f64> {
         None
-    }
-
-    fn workings(&self) -> Workings {
-        Workings::Hidden
     }
 }
 
@@ -104,10 +100,6 @@ impl<T: Real> InnerRun<T> for Safeguarded<'_, T> {
 
     fn products(&self) -> Option<f64> {
         self.shortcut.products().filter(|_| self.fallback.is_none())
-    }
-
-    fn workings(&self) -> Workings {
-        self.fallback.as_ref().map_or_else(|| self.shortcut.workings(), InnerRun::workings)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, ErrorKind};
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::error::{Fault, Parsed, refuse};
 use super::packing::Stream;
@@ -39,10 +39,14 @@ impl<'a> Lines<'a> {
         if self.encoding.is_none() && !self.bytes.is_ascii() {
             self.encoding = Some(source::encoding(&self.bytes));
         }
-        let encoding = self.encoding.unwrap_or(encoding_rs::UTF_8);
+        let encoding = self.encoding.unwrap_or(UTF_8);
         let mixed = || Fault::malformed("the file mixes two encodings; save it as UTF-8");
         let line = encoding.decode_without_bom_handling_and_without_replacement(&self.bytes);
-        line.ok_or_else(|| mixed().at(self.number))?.trim_matches(MARKS).clone_into(&mut self.line);
+        let is_mixed = encoding != UTF_8 && !self.bytes.is_ascii() && str::from_utf8(&self.bytes).is_ok();
+        line.filter(|_| !is_mixed)
+            .ok_or_else(|| mixed().at(self.number))?
+            .trim_matches(MARKS)
+            .clone_into(&mut self.line);
         Ok(Some((self.number, &self.line)))
     }
 

@@ -11,6 +11,7 @@ pub(crate) type Test = Rc<dyn Fn() -> bool>;
 
 thread_local! {
     static TEST: RefCell<Option<Test>> = const { RefCell::new(None) };
+    static LOOKS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
     static LOST_DIGITS: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -31,12 +32,30 @@ pub(crate) fn within<V>(test: Option<Test>, work: impl FnOnce() -> V) -> V {
 }
 
 /// A test that holds once it has been asked this often.
+#[cfg(test)]
 pub(crate) fn after(looks: usize) -> Test {
     let asked = Cell::new(0);
     Rc::new(move || asked.replace(asked.get() + 1) >= looks)
 }
 
+/// What a thread unwinds with once it has no look left.
+pub(crate) struct Overrun;
+
+/// Sets how many more looks at a limit this thread may take, and returns how many it had. Only a claim's trial has an end to them.
+pub(crate) fn allow_looks(looks: u64) -> u64 {
+    LOOKS_LEFT.replace(looks)
+}
+
+/// Counts a look at a limit, as every long loop takes.
+pub(crate) fn look() {
+    match LOOKS_LEFT.get().checked_sub(1) {
+        Some(left) => LOOKS_LEFT.set(left),
+        None => std::panic::resume_unwind(Box::new(Overrun)),
+    }
+}
+
 pub(crate) fn is_due() -> bool {
+    look();
     TEST.with_borrow(|test| test.as_ref().is_some_and(|test| test()))
 }
 

@@ -9,7 +9,7 @@ use crate::certificate::{Judge, holds_despite_rounding};
 use crate::error::{Error, Result};
 use crate::linalg::vector;
 use crate::presolve::Triangle;
-use crate::problem::{Pair, Problem, Scalings, Units};
+use crate::problem::{Pair, Problem, Scaling, ScalingCache};
 use crate::real::{F128, Real};
 use crate::{Solution, Solver, Status, Step};
 
@@ -61,14 +61,13 @@ impl<T: Real> PathPoint<T> {
 fn passing_objective<T: Real>(
     problem: &Problem<T>,
     pair: &Pair<T>,
-    slopes: &[F128],
+    duals: &[F128],
     solver: &Solver<T>,
 ) -> Option<T> {
-    let judge =
-        Judge::new(problem, Units::natural(problem), solver.tolerance_in_use(), solver.reach_in_use());
+    let judge = Judge::new(problem, Scaling::of(problem), solver.tolerance_in_use(), solver.reach_in_use());
     let point = judge.upper(pair.x.clone(), None);
-    let own = vector::cast(&problem.terms().row_slopes(&point.image, &pair.multipliers));
-    let enclosure = judge.enclose(point, if slopes.len() == own.len() { slopes.to_vec() } else { own });
+    let own = vector::cast(&problem.terms().row_duals(&point.image, &pair.multipliers));
+    let enclosure = judge.enclose(point, if duals.len() == own.len() { duals.to_vec() } else { own });
     (judge.verdict(&enclosure, None)?.status() == Status::Optimal).then_some(enclosure.upper.objective)
 }
 
@@ -142,7 +141,7 @@ impl<T: Real> Regression<T> {
         model.column_names = data.column_names().unwrap_or_default().to_vec();
         let (top, mut start) = self.top(&design, solver)?;
         let (tolerance, mut context, mut points) = (solver.tolerance_in_use(), solver.context(), Vec::new());
-        let scalings = Scalings::default();
+        let scaling_cache = ScalingCache::default();
         let has_squares = matches!(self.kind, Kind::Lasso | Kind::FusedLasso | Kind::SparseGroupLasso);
         let mut reduced =
             has_squares.then(|| Triangle::of(&design.matrix, &design.targets, count - 1)).flatten();
@@ -153,11 +152,11 @@ impl<T: Real> Regression<T> {
                     .after(began.elapsed())
                     .tolerance(tolerance)
                     .warm_start(&start.x[..], &start.multipliers[..]);
-                solver.follow(
+                solver.drive(
                     self.clone().l1(l1).on(design)?.problem(),
                     &mut |_| ControlFlow::Continue(()),
                     &mut context,
-                    &scalings,
+                    &scaling_cache,
                 )
             };
             let on_triangle = |triangle: &Triangle<T>| {
@@ -180,8 +179,8 @@ impl<T: Real> Regression<T> {
             let mut found = found.map_or_else(|| solve(&design, tolerance), Ok)?;
             if k == 0 && found.x[..design.features].iter().any(|&entry| entry != T::ZERO) {
                 // A piecewise linear loss has a tie here, which x = 0 wins if the judge passes it.
-                let (at_top, slopes) = (self.clone().l1(l1).on(&design)?, &found.certificate.slopes);
-                if let Some(objective) = passing_objective(at_top.problem(), &start, slopes, solver) {
+                let (at_top, duals) = (self.clone().l1(l1).on(&design)?, &found.certificate.duals);
+                if let Some(objective) = passing_objective(at_top.problem(), &start, duals, solver) {
                     (found.x, found.objective) = (start.x.clone(), objective);
                 }
             }
@@ -190,7 +189,7 @@ impl<T: Real> Regression<T> {
         }
         let last = solver.after(began.elapsed()).warm_start(start.x, start.multipliers);
         let mut solution =
-            last.follow(model.problem(), &mut |step| observer(&model, step), &mut context, &scalings)?;
+            last.drive(model.problem(), &mut |step| observer(&model, step), &mut context, &scaling_cache)?;
         solution.seconds = began.elapsed().as_secs_f64();
         let answer = model.answer(solution.clone());
         points.push(PathPoint::new(self.l1, answer.clone()));

@@ -1,18 +1,8 @@
-//! Heuristics: cheap proposals of better points and slopes for a regression model, at any size. Each is judged like any other.
+//! Heuristics: cheap proposals of better points and duals for a fit, at any size. Each is judged like any other.
 
-mod align;
+mod duals;
+mod kaczmarz;
 mod kinks;
-mod proposal;
-mod relax;
-mod settle;
-mod slopes;
-mod sparsen;
-mod spread;
+mod site;
 
-pub(crate) use align::Align;
-pub(crate) use proposal::{Near, Polish, Proposal, Site};
-pub(crate) use relax::Relax;
-pub(crate) use settle::Settle;
-pub(crate) use slopes::Effort;
-pub(crate) use sparsen::Sparsen;
-pub(crate) use spread::Spread;
+pub(crate) use site::{Near, Site};

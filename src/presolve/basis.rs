@@ -2,11 +2,11 @@
 //!
 //! Each such column gives way to what is left of it beside the others. That mixes the variables, so g first becomes rows.
 
-use super::Change;
+use super::Transform;
 use super::remainders::{Combination, remainders};
 use crate::function::{Class, Piece, RowLoss};
 use crate::linalg::{Matrix, vector};
-use crate::problem::{Lift, Pair, Problem, Terms, Units};
+use crate::problem::{Lift, Pair, Problem, Scaling, Terms};
 use crate::real::{F128, Real};
 
 /// A column is far from zero if its entries are this many times their spread.
@@ -16,12 +16,12 @@ const LEAST_ENTRIES: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Basis<T> {
-    /// The problem in the new basis, and its natural units.
+    /// The problem in the new basis, and its scaling.
     pub(crate) problem: Problem<T>,
-    pub(crate) units: Units<T>,
+    pub(crate) scaling: Scaling<T>,
     lift: Lift<T>,
     /// The lifted rows of h are weighted by their slopes, in powers of two.
-    weights: Units<T>,
+    weights: Scaling<T>,
     combinations: Vec<Combination>,
 }
 
@@ -50,7 +50,7 @@ fn is_far<T: Real>(terms: &Terms<T>, j: usize) -> bool {
 }
 
 /// Powers of two in which a row of h pulls on x about as a row of f does.
-fn weights<T: Real>(lifted: &Problem<T>) -> Units<T> {
+fn weights<T: Real>(lifted: &Problem<T>) -> Scaling<T> {
     let terms = lifted.terms();
     let mut slopes: Vec<f64> = terms.outer.pieces.iter().map(|piece| piece.steepest().to_f64()).collect();
     for joint in &terms.outer.joints {
@@ -74,7 +74,10 @@ fn weights<T: Real>(lifted: &Problem<T>) -> Units<T> {
             1.0
         }
     };
-    Units { rows: slopes.into_iter().map(|slope| T::of(power(slope))).collect(), ..Units::identity(lifted) }
+    Scaling {
+        rows: slopes.into_iter().map(|slope| T::of(power(slope))).collect(),
+        ..Scaling::identity(lifted)
+    }
 }
 
 impl<T: Real> Basis<T> {
@@ -113,27 +116,27 @@ impl<T: Real> Basis<T> {
         let far: Vec<bool> = (0..n).map(|j| is_far(given, j)).collect();
         let (combinations, changed) = remainders(&matrix, &far, n < samples(given))?;
         let problem = Problem::from_terms(Terms { matrix: changed, ..terms });
-        Some(Self { units: Units::natural(&problem), problem, lift, weights, combinations })
+        Some(Self { scaling: Scaling::of(&problem), problem, lift, weights, combinations })
     }
 }
 
-impl<T: Real> Change<T> for Basis<T> {
+impl<T: Real> Transform<T> for Basis<T> {
     fn apply(&self, _: &Problem<T>) -> Problem<T> {
         self.problem.clone()
     }
 
-    fn enter(&self, Pair { x, multipliers }: Pair<T>) -> Pair<T> {
+    fn forward(&self, Pair { x, multipliers }: Pair<T>) -> Pair<T> {
         let multipliers = self.lift.join(&multipliers, &vec![T::ZERO; x.len()]);
         let mut point: Vec<F128> = vector::cast(&x);
         for Combination { column, shares } in self.combinations.iter().rev() {
             let along = point[*column];
             shares.iter().for_each(|&(j, share)| point[j] -= share * along);
         }
-        self.weights.enter(Pair { x: vector::cast(&point), multipliers })
+        self.weights.forward(Pair { x: vector::cast(&point), multipliers })
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
-        let Pair { x, multipliers } = self.weights.leave(pair);
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
+        let Pair { x, multipliers } = self.weights.postsolve(pair);
         let mut point: Vec<F128> = vector::cast(&x);
         // A variable is rounded before those that cancel it are made up, so that they cancel its rounding too.
         for Combination { column, shares } in self.combinations.iter().rev() {

@@ -1,8 +1,8 @@
-//! Taking a large mean out of a fit's targets, and into its intercept. The mean would otherwise set the natural units.
+//! Taking a large mean out of a fit's targets, and into its intercept. The mean would otherwise set the scaling.
 
 use std::sync::Arc;
 
-use super::Change;
+use super::Transform;
 use crate::function::{EuclideanNorm, Piece, RowLoss, Shifted};
 use crate::linalg::vector;
 use crate::problem::{Pair, Problem};
@@ -50,7 +50,7 @@ impl<T: Real> Centring<T> {
     }
 }
 
-impl<T: Real> Change<T> for Centring<T> {
+impl<T: Real> Transform<T> for Centring<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let mut terms = problem.terms().clone();
         let mut shifts = vec![T::ZERO; terms.matrix.rows()];
@@ -82,14 +82,14 @@ impl<T: Real> Change<T> for Centring<T> {
     }
 
     /// A cold start begins at the mean.
-    fn enter(&self, mut pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, mut pair: Pair<T>) -> Pair<T> {
         if pair.x.iter().any(|&entry| entry != T::ZERO) {
             pair.x[self.intercept] -= self.mean;
         }
         pair
     }
 
-    fn leave(&self, mut pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, mut pair: Pair<T>) -> Pair<T> {
         pair.x[self.intercept] += self.mean;
         pair
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Change;
+use super::Transform;
 use crate::function::{Piece, TotalVariation};
 use crate::linalg::vector;
 use crate::problem::{BlockSum, Pair, Problem, Terms};
@@ -40,17 +40,17 @@ impl<T: Real> Chain<T> {
     }
 }
 
-impl<T: Real> Change<T> for Chain<T> {
+impl<T: Real> Transform<T> for Chain<T> {
     fn apply(&self, _: &Problem<T>) -> Problem<T> {
         self.changed.clone()
     }
 
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         Pair { multipliers: Vec::new(), ..pair }
     }
 
     /// The multipliers are those of a proximal gradient step, which at a solution stays where it is.
-    fn leave(&self, Pair { x, .. }: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, Pair { x, .. }: Pair<T>) -> Pair<T> {
         let terms = self.changed.terms();
         let wanted = terms.stationary_slope(&x, &terms.image(&x), &[]);
         let curvature =

@@ -1,6 +1,6 @@
 //! Leaving out the rows of a program that constrain nothing, and the fixed variables that appear nowhere.
 
-use super::Change;
+use super::Transform;
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{BlockSum, Pair, Problem, Terms};
@@ -44,7 +44,7 @@ impl<T: Real> Compaction<T> {
     }
 }
 
-impl<T: Real> Change<T> for Compaction<T> {
+impl<T: Real> Transform<T> for Compaction<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let terms = problem.terms();
         let joints = terms
@@ -75,11 +75,11 @@ impl<T: Real> Change<T> for Compaction<T> {
         })
     }
 
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         Pair { x: picked(&pair.x, &self.columns), multipliers: picked(&pair.multipliers, &self.rows) }
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
         let mut whole = self.rest.clone();
         self.columns.iter().zip(pair.x).for_each(|(&j, entry)| whole.x[j] = entry);
         self.rows.iter().zip(pair.multipliers).for_each(|(&i, entry)| whole.multipliers[i] = entry);

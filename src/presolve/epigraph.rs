@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use super::Change;
+use super::Transform;
 use crate::function::{Piece, Quadratic, SecondOrderCone};
 use crate::linalg::gram_factor::{coupled, gram_factor};
 use crate::linalg::{Matrix, vector};
-use crate::problem::{Pair, Problem, Terms, Units};
+use crate::problem::{Pair, Problem, Scaling, Terms};
 use crate::real::Real;
 
 /// The most that the cubes of the orders of the dense factors may add up to.
@@ -35,7 +35,7 @@ pub(super) struct Epigraph<T> {
 }
 
 impl<T: Real> Epigraph<T> {
-    pub(super) fn of(problem: &Problem<T>, units: &Units<T>) -> Option<Self> {
+    pub(super) fn of(problem: &Problem<T>, scaling: &Scaling<T>) -> Option<Self> {
         let terms = problem.terms();
         let rows: Vec<(usize, &Quadratic<T>)> = (0..problem.multipliers())
             .filter_map(|row| Some((row, terms.quadratic_row(terms.fit.len() + row)?)))
@@ -46,9 +46,9 @@ impl<T: Real> Epigraph<T> {
         }
         let square = |(row, own): (usize, &Quadratic<T>)| {
             let natural =
-                units.columns.iter().enumerate().map(|(j, &unit)| own.hessian.diagonal(j) * unit * unit);
+                scaling.columns.iter().enumerate().map(|(j, &unit)| own.hessian.diagonal(j) * unit * unit);
             let room = (terms.outer.pieces[row].right - own.constant).abs()
-                + vector::sum_pairs(&own.linear, &units.columns, |cost, unit| cost.abs() * unit);
+                + vector::sum_pairs(&own.linear, &scaling.columns, |cost, unit| cost.abs() * unit);
             let height = natural.sum::<T>().half().min(if room > T::ZERO { room } else { T::INFINITY });
             let (mut factor, scale) = (gram_factor(&own.hessian), (height + height).sqrt());
             factor.iter_mut().flatten().for_each(|(_, entry)| *entry *= scale);
@@ -64,7 +64,7 @@ impl<T: Real> Epigraph<T> {
     }
 }
 
-impl<T: Real> Change<T> for Epigraph<T> {
+impl<T: Real> Transform<T> for Epigraph<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let (terms, order) = (problem.terms(), self.variables + self.squares.len());
         let (first, mut outer) = (terms.fit.len(), terms.outer.clone());
@@ -107,7 +107,7 @@ impl<T: Real> Change<T> for Epigraph<T> {
     }
 
     /// Each t is its square, and its cone's multiplier the normal there that balances the row's own.
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         let Pair { mut x, mut multipliers } = pair;
         for Square { row, height, slope, factor } in &self.squares {
             let image: Vec<T> =
@@ -121,7 +121,7 @@ impl<T: Real> Change<T> for Epigraph<T> {
         Pair { x, multipliers }
     }
 
-    fn leave(&self, mut pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, mut pair: Pair<T>) -> Pair<T> {
         pair.x.truncate(self.variables);
         pair.multipliers.truncate(self.multipliers);
         pair

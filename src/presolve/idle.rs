@@ -1,6 +1,6 @@
 //! Leaving out the variables that appear in no row and are best at zero.
 
-use super::Change;
+use super::Transform;
 use crate::problem::{Pair, Problem, Terms};
 use crate::real::Real;
 
@@ -30,7 +30,7 @@ impl WithoutIdle {
     }
 }
 
-impl<T: Real> Change<T> for WithoutIdle {
+impl<T: Real> Transform<T> for WithoutIdle {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let mut terms = problem.terms().clone();
         terms.matrix = terms.matrix.keeping_columns(&self.kept);
@@ -39,18 +39,18 @@ impl<T: Real> Change<T> for WithoutIdle {
         Problem::from_terms(terms)
     }
 
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         Pair { x: self.pick(&pair.x), ..pair }
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
         let mut x = vec![T::ZERO; self.variables];
         self.kept.iter().zip(&pair.x).for_each(|(&j, &entry)| x[j] = entry);
         Pair { x, ..pair }
     }
 
-    fn leave_gradient(&self, gradient: Pair<T>) -> Pair<T> {
-        self.leave(gradient)
+    fn postsolve_gradient(&self, gradient: Pair<T>) -> Pair<T> {
+        self.postsolve(gradient)
     }
 }
 
@@ -73,7 +73,7 @@ mod tests {
     #[test]
     fn many_idle_variables_are_left_out_unless_something_may_couple_them() {
         let busy = |builder: crate::ProblemBuilder<f64>| {
-            WithoutIdle::of(builder.build().unwrap().terms()).map(|change| change.kept)
+            WithoutIdle::of(builder.build().unwrap().terms()).map(|transform| transform.kept)
         };
         let (n, many) = (LEAST_IDLE + 3, || mostly_idle(LEAST_IDLE));
         assert_eq!((busy(many()), busy(mostly_idle(LEAST_IDLE - 1))), (Some(vec![0, 3, 5]), None));
@@ -87,11 +87,11 @@ mod tests {
     #[test]
     fn a_problem_without_its_idle_variables_has_the_same_objective() {
         let problem = mostly_idle(LEAST_IDLE).ridge(3.0).build().unwrap();
-        let (change, mut x) = (WithoutIdle::of(problem.terms()).unwrap(), vec![0.0; problem.variables()]);
+        let (transform, mut x) = (WithoutIdle::of(problem.terms()).unwrap(), vec![0.0; problem.variables()]);
         (x[0], x[3], x[5]) = (3.0, 5.0, 7.0);
-        let entered = change.enter(Pair { x: x.clone(), multipliers: vec![0.0] });
+        let entered = transform.forward(Pair { x: x.clone(), multipliers: vec![0.0] });
         assert_eq!(entered.x.len(), 3);
-        assert_close(&change.leave(entered.clone()).x, &x, 1e-14);
-        assert_close(&[change.apply(&problem).objective(&entered.x)], &[problem.objective(&x)], 1e-12);
+        assert_close(&transform.postsolve(entered.clone()).x, &x, 1e-14);
+        assert_close(&[transform.apply(&problem).objective(&entered.x)], &[problem.objective(&x)], 1e-12);
     }
 }

@@ -1,6 +1,6 @@
 //! A square-root lasso as basis pursuit. The two have one solution where the fit is exact, which the judge decides.
 
-use super::Change;
+use super::Transform;
 use crate::function::Piece;
 use crate::problem::{BlockSum, Pair, Problem, Terms};
 use crate::real::Real;
@@ -17,16 +17,16 @@ impl<T: Real> Interpolation<T> {
     }
 }
 
-impl<T: Real> Change<T> for Interpolation<T> {
+impl<T: Real> Transform<T> for Interpolation<T> {
     fn apply(&self, _: &Problem<T>) -> Problem<T> {
         self.0.clone()
     }
 
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         pair
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
         pair
     }
 }

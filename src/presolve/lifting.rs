@@ -1,10 +1,15 @@
-//! Moving g into h for a whole stage. It is the last change, since its way back reads the step's subproblem.
+//! Moving g into h for a whole stage. It is the last change, since its postsolve reads the step's subproblem.
 
 use crate::problem::{Lift, Pair, Problem, Subproblem};
 use crate::real::Real;
 
 /// The multipliers gain a subgradient of g: zero at a cold start, and otherwise the one that stationarity implies.
-pub(super) fn enter<T: Real>(lift: &Lift<T>, unlifted: &Problem<T>, pair: Pair<T>, is_cold: bool) -> Pair<T> {
+pub(super) fn forward<T: Real>(
+    lift: &Lift<T>,
+    unlifted: &Problem<T>,
+    pair: Pair<T>,
+    is_cold: bool,
+) -> Pair<T> {
     let (terms, Pair { x, multipliers }) = (unlifted.terms(), pair);
     let mut subgradient = vec![T::ZERO; x.len()];
     if !is_cold {
@@ -18,7 +23,7 @@ pub(super) fn enter<T: Real>(lift: &Lift<T>, unlifted: &Problem<T>, pair: Pair<T
 }
 
 /// The point regains g's exact zeros and bounds.
-pub(super) fn leave<T: Real>(
+pub(super) fn postsolve<T: Real>(
     lift: &Lift<T>,
     unlifted: &Problem<T>,
     pair: Pair<T>,

@@ -1,24 +1,23 @@
-//! Heuristics: changes of form and of units, each with its way back.
+//! Heuristics: reformulations and scaling, each with its postsolve.
 
-mod base;
 mod basis;
 mod centring;
 mod chain;
-mod change;
 mod compaction;
-mod duplicates;
 mod epigraph;
-mod form;
 mod idle;
 mod interpolation;
 mod lifting;
+mod presolved;
 mod reduction;
+mod reformulation;
 mod remainders;
 mod rescaling;
+mod transform;
 mod triangle;
 
-pub(crate) use base::Base;
 pub(crate) use basis::Basis;
-pub(crate) use change::Change;
-pub(crate) use form::Form;
+pub(crate) use presolved::Presolved;
+pub(crate) use reformulation::Reformulation;
+pub(crate) use transform::Transform;
 pub(crate) use triangle::Triangle;

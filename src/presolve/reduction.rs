@@ -3,7 +3,7 @@
 //!
 //! What these imply is then exact, where a solver would meet it only to its tolerance. Rows and columns keep their places.
 
-use super::Change;
+use super::Transform;
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{Pair, Problem, Terms};
@@ -87,7 +87,7 @@ impl<T: Real> Reduction<T> {
     }
 
     /// Whether each row is linear and has an interval of its own.
-    pub(super) fn plain_rows(terms: &Terms<T>) -> Vec<bool> {
+    fn plain_rows(terms: &Terms<T>) -> Vec<bool> {
         let mut is_plain: Vec<bool> = terms.outer.in_joint().iter().map(|in_joint| !in_joint).collect();
         terms.curved.iter().for_each(|curved| is_plain[curved.rows.clone()].fill(false));
         is_plain
@@ -219,7 +219,7 @@ impl<T: Real> Reduction<T> {
     }
 }
 
-impl<T: Real> Change<T> for Reduction<T> {
+impl<T: Real> Transform<T> for Reduction<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let (given, is_plain) = (problem.terms(), Self::plain_rows(problem.terms()));
         let mut terms = Terms { norms: Default::default(), ..given.clone() };
@@ -250,13 +250,13 @@ impl<T: Real> Change<T> for Reduction<T> {
         Problem::from_terms(terms)
     }
 
-    fn enter(&self, mut pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, mut pair: Pair<T>) -> Pair<T> {
         self.removals.iter().for_each(|removal| pair.multipliers[removal.row] = T::ZERO);
         pair
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
-        let (terms, Pair { mut x, mut multipliers }) = (self.original.terms(), self.enter(pair));
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
+        let (terms, Pair { mut x, mut multipliers }) = (self.original.terms(), self.forward(pair));
         x.iter_mut().zip(&self.bounds).for_each(|(x, &[lower, upper])| *x = (*x).clamp(lower, upper));
         let mut wanted = terms.stationary_slope(&x, &[], &multipliers);
         (0..x.len()).for_each(|j| wanted[j] -= terms.ridge[j] * x[j]);

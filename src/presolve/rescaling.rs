@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::Change;
+use super::Transform;
 use crate::function::RowLoss;
-use crate::problem::{Curved, Pair, Problem, Terms, Units};
+use crate::problem::{Curved, Pair, Problem, Scaling, Terms};
 use crate::real::Real;
 
-fn each<T: Real>(values: Vec<T>, units: &[T], convert: impl Fn(T, T) -> T) -> Vec<T> {
-    values.into_iter().zip(units).map(|(value, &unit)| convert(value, unit)).collect()
+fn each<T: Real>(values: Vec<T>, scaling: &[T], convert: impl Fn(T, T) -> T) -> Vec<T> {
+    values.into_iter().zip(scaling).map(|(value, &unit)| convert(value, unit)).collect()
 }
 
-impl<T: Real> Change<T> for Units<T> {
+impl<T: Real> Transform<T> for Scaling<T> {
     fn apply(&self, problem: &Problem<T>) -> Problem<T> {
         let (terms, columns, weight) = (problem.terms(), &self.columns, self.objective);
         if !terms.is_rescalable() {
@@ -52,21 +52,21 @@ impl<T: Real> Change<T> for Units<T> {
         })
     }
 
-    fn enter(&self, pair: Pair<T>) -> Pair<T> {
+    fn forward(&self, pair: Pair<T>) -> Pair<T> {
         Pair {
             x: each(pair.x, &self.columns, |x, unit| x / unit),
             multipliers: each(pair.multipliers, &self.rows, |y, unit| y * self.objective / unit),
         }
     }
 
-    fn leave(&self, pair: Pair<T>) -> Pair<T> {
+    fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
         Pair {
             x: each(pair.x, &self.columns, |x, unit| x * unit),
             multipliers: each(pair.multipliers, &self.rows, |y, unit| y * unit / self.objective),
         }
     }
 
-    fn leave_gradient(&self, gradient: Pair<T>) -> Pair<T> {
+    fn postsolve_gradient(&self, gradient: Pair<T>) -> Pair<T> {
         Pair {
             x: each(gradient.x, &self.columns, |slope, unit| slope / (self.objective * unit)),
             multipliers: each(gradient.multipliers, &self.rows, |row, unit| row / unit),
@@ -82,8 +82,8 @@ mod tests {
     use crate::problem::samples::{assert_close, subproblem};
 
     /// Constant over the joint blocks of the mixed problem.
-    fn odd_units() -> Units<f64> {
-        Units {
+    fn odd_units() -> Scaling<f64> {
+        Scaling {
             columns: vec![3.0, 0.7, 5.0, 5.0, 0.3, 0.3, 7.0],
             rows: vec![0.9, 3.0, 7.0, 7.0, 0.6, 5.0, 0.4, 0.4, 6.0],
             objective: 11.0,
@@ -92,17 +92,18 @@ mod tests {
 
     #[test]
     fn the_rescaled_problem_has_the_same_objective_rows_and_lagrangian() {
-        let (problem, units) = (mixed::problem(), odd_units());
-        let (rescaled, start) = (units.apply(&problem), subproblem(&problem, 1.0, 1));
+        let (problem, scaling) = (mixed::problem(), odd_units());
+        let (rescaled, start) = (scaling.apply(&problem), subproblem(&problem, 1.0, 1));
         let (x, multiplier) = (start.center(), start.center_multiplier());
-        let pair = units.enter(Pair { x: x.to_vec(), multipliers: multiplier.to_vec() });
-        let (left, Pair { x: entered, multipliers: entered_multiplier }) = (units.leave(pair.clone()), pair);
+        let pair = scaling.forward(Pair { x: x.to_vec(), multipliers: multiplier.to_vec() });
+        let (left, Pair { x: entered, multipliers: entered_multiplier }) =
+            (scaling.postsolve(pair.clone()), pair);
         assert_close(&left.x, x, 1e-15);
         assert_close(&left.multipliers, multiplier, 1e-15);
 
         assert_close(&[rescaled.objective(&entered)], &[11.0 * problem.objective(x)], 1e-12);
         let image: Vec<f64> =
-            problem.image(x).iter().zip(&units.rows).map(|(row, unit)| row * unit).collect();
+            problem.image(x).iter().zip(&scaling.rows).map(|(row, unit)| row * unit).collect();
         assert_close(&rescaled.image(&entered), &image, 1e-13);
         let pairing = |problem: &Problem<f64>, x, y| problem.terms().outer.pairing(&problem.image(x), y);
         assert_close(
@@ -115,9 +116,9 @@ mod tests {
     #[test]
     fn the_primal_weight_multiplies_the_proximal_term() {
         let (problem, x) = (mixed::problem(), [0.3; 7]);
-        let proximal_term = |units: Units<f64>| {
+        let proximal_term = |scaling: Scaling<f64>| {
             let (rescaled, x) =
-                (units.apply(&problem), units.enter(Pair { x: x.to_vec(), multipliers: vec![] }).x);
+                (scaling.apply(&problem), scaling.forward(Pair { x: x.to_vec(), multipliers: vec![] }).x);
             let subproblem = Subproblem::new(&rescaled, [0.0; 7], [0.0; 9], 3.0).unwrap();
             subproblem.simple_value(&x) - rescaled.terms().regularizer_value(&x)
         };

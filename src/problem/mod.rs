@@ -12,10 +12,10 @@ pub(crate) mod samples;
 mod pair;
 mod precise;
 mod recession;
+mod scaling;
 mod smoothness;
 mod subproblem;
 mod terms;
-mod units;
 
 use std::sync::Arc;
 
@@ -25,9 +25,9 @@ pub(crate) use gradient::Gradient;
 pub(crate) use lift::Lift;
 pub(crate) use pair::Pair;
 pub(crate) use precise::trusted_rounding;
+pub(crate) use scaling::{Scaling, ScalingCache};
 pub use subproblem::Subproblem;
 pub(crate) use terms::{Curved, Terms};
-pub(crate) use units::{Scalings, Units};
 
 use crate::linalg::vector;
 use crate::real::Real;

@@ -62,8 +62,8 @@ impl<T: Real> Terms<T> {
     }
 
     /// These entries of q = ∇f(x) + ∇p(x)λ, where the rows, f's included, have these slopes.
-    pub(crate) fn precise_gradient(&self, columns: &[usize], x: &[F128], slopes: &[F128]) -> Vec<Precise> {
-        let mut sums = self.matrix.precise_columns(columns, slopes);
+    pub(crate) fn precise_gradient(&self, columns: &[usize], x: &[F128], duals: &[F128]) -> Vec<Precise> {
+        let mut sums = self.matrix.precise_columns(columns, duals);
         for (sum, &j) in sums.iter_mut().zip(columns) {
             sum.add(self.linear[j]);
             self.quadratic.iter().for_each(|quadratic| sum.add_dot(quadratic.row(j), x));
@@ -78,11 +78,11 @@ impl<T: Real> Terms<T> {
         };
         self.opaque.iter().for_each(|term| add_given(&|x, gradient| term.add_gradient(x, gradient)));
         for curved in self.curved.iter().filter(|curved| curved.map.as_quadratic().is_none()) {
-            let weights: Vec<T> = vector::cast(&slopes[curved.rows.clone()]);
+            let weights: Vec<T> = vector::cast(&duals[curved.rows.clone()]);
             add_given(&|x, gradient| curved.map.add_gradient(x, &weights, gradient));
         }
         let curved_rows = self.curved.iter().flat_map(|curved| curved.rows.clone());
-        for (slope, row) in curved_rows.filter_map(|i| Some((slopes[i], self.quadratic_row(i)?))) {
+        for (slope, row) in curved_rows.filter_map(|i| Some((duals[i], self.quadratic_row(i)?))) {
             for (sum, &j) in sums.iter_mut().zip(columns) {
                 let mut partial = row_times(&row.hessian, j, x);
                 partial.add(row.linear[j]);
@@ -93,7 +93,7 @@ impl<T: Real> Terms<T> {
     }
 
     /// The value at 0 of the tangent at `x` to ⟨slopes, rows⟩ plus the terms of f that have no rows.
-    pub(crate) fn precise_tangent_at_zero(&self, x: &[F128], slopes: &[F128]) -> Precise {
+    pub(crate) fn precise_tangent_at_zero(&self, x: &[F128], duals: &[F128]) -> Precise {
         let mut sum = Precise::within(self.constant, 0.0);
         self.quadratic.iter().for_each(|quadratic| sum.add_multiple(-1.0, &half_square(quadratic, x)));
         if self.is_transparent() {
@@ -105,7 +105,7 @@ impl<T: Real> Terms<T> {
             term.add_gradient(&point, &mut gradient);
         }
         for curved in &self.curved {
-            let (weights, mut values) = (&slopes[curved.rows.clone()], vec![T::ZERO; curved.rows.len()]);
+            let (weights, mut values) = (&duals[curved.rows.clone()], vec![T::ZERO; curved.rows.len()]);
             if let Some(map) = curved.map.as_quadratic() {
                 for (k, &weight) in weights.iter().enumerate() {
                     sum.add_product(weight, map.output(k).constant);

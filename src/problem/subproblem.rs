@@ -134,11 +134,11 @@ impl<T: Real> Subproblem<T> {
     /// Writes the derivative of φ with respect to each row: f's slopes, then Λ.
     pub(crate) fn write_slopes(&self, image: &[T], slopes: &mut [T]) {
         let terms = self.problem.terms();
-        let (fit_slopes, next) = slopes.split_at_mut(terms.fit.len());
+        let (fit_duals, next) = slopes.split_at_mut(terms.fit.len());
         vectorised(
             #[inline(always)]
             || {
-                fit_slopes
+                fit_duals
                     .iter_mut()
                     .zip(&terms.fit)
                     .zip(image)

@@ -106,14 +106,14 @@ impl<T: Real> Terms<T> {
     /// −∇f(x) − ∇p(x)λ: the subgradient that g needs at `x` for the Lagrangian to be stationary.
     pub(crate) fn stationary_slope(&self, x: &[T], image: &[T], multiplier: &[T]) -> Vec<T> {
         let mut slope = vec![T::ZERO; x.len()];
-        self.pull_back(x, &self.row_slopes(image, multiplier), &mut slope);
+        self.pull_back(x, &self.row_duals(image, multiplier), &mut slope);
         self.add_rowless_gradient(x, &mut slope);
         vector::scale(&mut slope, -T::ONE);
         slope
     }
 
     /// f's slopes at its rows' values, followed by the multiplier.
-    pub(crate) fn row_slopes(&self, image: &[T], multiplier: &[T]) -> Vec<T> {
+    pub(crate) fn row_duals(&self, image: &[T], multiplier: &[T]) -> Vec<T> {
         let mut slopes: Vec<T> = self.fit.iter().zip(image).map(|(loss, &u)| loss.slope(u)).collect();
         slopes.extend_from_slice(multiplier);
         slopes

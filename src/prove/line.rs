@@ -38,15 +38,19 @@ pub(super) fn each_line(text: &str, read: &mut dyn FnMut(&mut Line) -> Parsed<()
 
 /// A number as it is typed, exactly: `0.7`, `-1e-3` or `1/3`.
 pub(super) fn number(text: &str) -> Option<Fraction> {
-    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (exponent, mut line) =
-        (exponent.parse::<i16>().ok()?, Line::new(digits.strip_prefix('+').unwrap_or(digits)));
-    let power = |exponent: i16| BigInt::from(10).pow(exponent.max(0).unsigned_abs().into());
-    let value = line
-        .constant(&Scope::new(false))
-        .ok()
-        .filter(|_| line.end().is_ok() && exponent.unsigned_abs() < 400)?;
-    Some(&value * &Fraction::ratio(power(exponent), power(-exponent)))
+    let decimal = |text: &str| {
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (exponent, mut line) = (
+            exponent.parse::<i16>().ok().filter(|exponent| exponent.unsigned_abs() < 400)?,
+            Line::new(digits),
+        );
+        let power = |exponent: i16| BigInt::from(10).pow(exponent.max(0).unsigned_abs().into());
+        let sign = if !line.take("+") && line.take("-") { -1 } else { 1 };
+        let size = line.decimal().ok().filter(|_| line.end().is_ok())?;
+        Some(&size * &Fraction::ratio(sign * power(exponent), power(-exponent)))
+    };
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(&decimal(numerator)? * &decimal(denominator)?.inverse()?)
 }
 
 fn is_in_word(letter: char) -> bool {

@@ -10,7 +10,6 @@ use super::form::{Form, Term};
 use super::sample::value;
 use super::scope::Space;
 use crate::function::SemidefiniteCone;
-use crate::inner::Interior;
 use crate::linalg::eigen::Eigen;
 use crate::model::{Cone, ConeProgram};
 use crate::{Matrix, Solver, Step};
@@ -110,7 +109,7 @@ impl Layout {
             ..ConeProgram::new(cost, matrix, side, cones.into_iter().flatten().collect())
         };
         // These programs often have no interior, and so no status. Only the point is used.
-        let solver = Solver::new().inner(Interior).tolerance(TOLERANCE).reach(1.0).max_outer(MOST_STEPS);
+        let solver = Solver::new().tolerance(TOLERANCE).reach(1.0).max_outer(MOST_STEPS);
         let until_near =
             |step: &Step<f64>| if step.error < 10.0 * TOLERANCE { Break(()) } else { Continue(()) };
         let model = program.model().ok()?;

@@ -49,7 +49,7 @@ fn place(range: &Range, pick: &dyn Fn(usize) -> usize) -> Option<Vec<Fraction>> 
 
 /// Whether the range certainly has a point.
 pub(super) fn is_inhabited(range: &Range) -> bool {
-    place(range, &|_| 0).is_some()
+    (0..SHARES.len()).any(|pick| place(range, &|_| pick).is_some())
 }
 
 /// Points of the range, the plainest first. They pair each place of one parameter with each of the next, and then

@@ -124,8 +124,11 @@ impl Statement {
                 [i, j].into_iter().any(|k| is_at_most_zero(Form::unknown(Term::Product(k, k))))
             }
         };
+        let assumed = self.content.facts.iter().filter(|fact| !fact.name.contains(" above ")).count();
+        // One hypothesis has none to contradict, and may be meant to show that something is zero.
+        let is_asked = |goal: &&Goal| !goal.slack().is_zero() && assumed > usize::from(goal.right.is_zero());
         self.stored_certificate().is_none()
-            && self.content.goals.iter().filter(|goal| !goal.slack().is_zero()).any(|Goal { left, right }| {
+            && self.content.goals.iter().filter(is_asked).any(|Goal { left, right }| {
                 left.terms().chain(right.terms()).all(is_zero)
                     || [left, right].into_iter().all(|side| !side.is_zero() && vanishes(side))
             })

@@ -1,10 +1,10 @@
-//! The adaptive schedule: β driven by measured progress, on a problem in its natural units.
+//! The adaptive schedule: β driven by measured progress, on a problem in its scaling.
 //!
 //! Algorithm 1 allows any positive β_s and ε_s. Here ε_s is simply the duality gap that the inner solve reached,
 //! so each stage is an instance of it, whatever this rule does. The rule reads three residuals: β‖λ^{s+1} − λ^s‖,
 //! which bounds the infeasibility, β‖x^s − x^{s−1}‖, which bounds the dual's, and the inner solve's own.
 
-use super::steering::{Next, Steering};
+use super::penalty::{Next, PenaltyUpdate};
 use crate::certificate::Status;
 use crate::inner::{Cost, Profile};
 use crate::linalg::vector;
@@ -29,16 +29,17 @@ const ROUNDINGS_IN_STEP: f64 = 32.0;
 const ROUNDINGS_IN_ERROR: f64 = 64.0;
 const STALLED_ROOTS: f64 = 30.0;
 
-/// An interior solver's β, and then what it tries when that stops gaining: smaller for a distant solution, larger for
-/// a factor that rounding spoils. A value stands twice where the difference of two steps may show a ray.
-///
+/// What an interior solver multiplies its β by when steps stop gaining: smaller for a distant solution, and then
+/// larger for a factor that rounding spoils.
+const INTERIOR_PROBES: [f64; 6] = [1e-2, 1e-4, 1e2, 1e2, 1e4, 1e6];
+
 /// The proximal terms move the solution by β times its size. But with no solution the iterates run out to 1/β, where
 /// `f32` has to keep some digits, and a higher precision ends with Newton's steps, whose factors are in `f64`.
-fn interior_ladder<T: Real>() -> &'static [f64] {
+fn interior_beta<T: Real>() -> f64 {
     match T::NAME {
-        "f32" => &[1e-5, 1e-7, 1e-3, 1e-3, 1e-9, 0.1, 0.1],
-        "f64" => &[1e-12, 1e-14, 1e-14, 1e-16, 1e-9, 1e-7, 1e-7, 1e-5, 1e-5],
-        _ => &[1e-9, 1e-11, 1e-7, 1e-7, 1e-13, 1e-15, 1e-5, 1e-5],
+        "f32" => 1e-5,
+        "f64" => 1e-12,
+        _ => 1e-9,
     }
 }
 
@@ -60,8 +61,8 @@ pub(crate) struct Adaptive<T> {
     beta: T,
     tolerance: T,
     steps: usize,
-    /// How much of `interior_ladder` has been tried.
-    rung: usize,
+    /// How many of the `INTERIOR_PROBES` have been tried.
+    probes: usize,
     /// Steps in a row in which the proximal term held x back more than the smoothing did λ.
     held_steps: usize,
     /// Steps in a row that moved by no more than rounding.
@@ -78,7 +79,7 @@ impl<T: Real> Adaptive<T> {
             profile.least_beta = profile.least_beta.max(noisy.min(1e-3));
         }
         if profile.cost == Cost::Flat {
-            (profile.beta, profile.patience) = (interior_ladder::<T>()[0], interior_ladder::<T>().len() - 1);
+            (profile.beta, profile.patience) = (interior_beta::<T>(), INTERIOR_PROBES.len());
         }
         let beta =
             profile.beta * hint.map_or(1.0, |hint| hint.to_f64().clamp(HINT_RANGE.recip(), HINT_RANGE));
@@ -87,7 +88,7 @@ impl<T: Real> Adaptive<T> {
             beta: T::of(beta),
             tolerance,
             steps: 0,
-            rung: 0,
+            probes: 0,
             held_steps: 0,
             rounding_steps: 0,
             idle_steps: 0,
@@ -95,7 +96,7 @@ impl<T: Real> Adaptive<T> {
         }
     }
 
-    /// In the natural units, so with the primal weight undone.
+    /// In the scaling, so with the primal weight undone.
     fn residuals(&self, progress: &Progress<T>) -> Residuals {
         let (subproblem, beta, weight) =
             (progress.subproblem, self.beta.to_f64(), self.profile.primal_weight);
@@ -161,7 +162,7 @@ impl<T: Real> Rule<T> for Adaptive<T> {
     }
 }
 
-impl<T: Real> Steering<T> for Adaptive<T> {
+impl<T: Real> PenaltyUpdate<T> for Adaptive<T> {
     fn rule(&mut self) -> &mut dyn Rule<T> {
         self
     }
@@ -188,12 +189,12 @@ impl<T: Real> Steering<T> for Adaptive<T> {
         // Among cones a first path that misses has met rounding, as where they have no interior, and wants a larger β.
         let has_jammed = self.steps == 1 && error > self.tolerance && last.problem().terms().has_cones();
         if self.profile.cost == Cost::Flat && (self.idle_steps > 0 || has_jammed) {
-            let rungs = &interior_ladder::<T>()[1..];
             if has_jammed {
-                self.rung = rungs.iter().position(|&beta| beta > self.profile.beta).unwrap_or(0);
+                self.probes = INTERIOR_PROBES.iter().take_while(|&&factor| factor < 1.0).count();
             }
-            self.beta = T::of(rungs[self.rung % rungs.len()]);
-            self.rung += 1;
+            self.beta =
+                T::of((self.profile.beta * INTERIOR_PROBES[self.probes % INTERIOR_PROBES.len()]).min(0.1));
+            self.probes += 1;
         }
         if self.profile.cost == Cost::Flat && self.steps <= SHORT_STEPS && self.idle_steps == 0 {
             return Next::Restart;

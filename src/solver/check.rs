@@ -6,7 +6,7 @@ use crate::certificate::{Enclosure, Judge, Status, Upper};
 use crate::error::{Error, Result, require_finite, require_size};
 use crate::finish::{End, Finish, Rays};
 use crate::linalg::vector;
-use crate::problem::{Problem, Units};
+use crate::problem::{Problem, Scaling};
 use crate::real::{F128, Real};
 
 /// What the judge makes of an answer.
@@ -96,15 +96,15 @@ impl<T: Real> Solver<T> {
             let solution = solver.solve(problem)?;
             has_no_optimum = solution.ray.is_some();
             let own = judge.upper(solution.x, Some(solution.certificate.x));
-            rivals.push(judge.enclose(own, solution.certificate.slopes));
+            rivals.push(judge.enclose(own, solution.certificate.duals));
         }
         let is_own = |rival: &&Enclosure<T>| {
             let scaled = |of: &Enclosure<T>| {
                 Vec::from_iter(
-                    judge.multipliers(of).iter().zip(&judge.scaled.units.rows).map(|(&y, &unit)| y / unit),
+                    judge.multipliers(of).iter().zip(&judge.scaled.scaling.rows).map(|(&y, &unit)| y / unit),
                 )
             };
-            let size = vector::largest(&scaled(&given)) + judge.scaled.units.objective.recip();
+            let size = vector::largest(&scaled(&given)) + judge.scaled.scaling.objective.recip();
             proposes
                 || vector::largest(&vector::difference(&scaled(rival), &scaled(&given)))
                     <= T::of(judge.tolerance) * size
@@ -177,11 +177,10 @@ impl<T: Real> Solver<T> {
         require_size("the answer's list of multipliers", problem.multipliers(), multipliers.len())?;
         require_finite("the answer's x", x)?;
         require_finite("the answer's multipliers", &multipliers)?;
-        let judge =
-            Judge::new(problem, Units::natural(problem), self.checked_tolerance()?, self.reach_in_use());
+        let judge = Judge::new(problem, Scaling::of(problem), self.checked_tolerance()?, self.reach_in_use());
         let upper = judge.upper(x.to_vec(), None);
-        let slopes = vector::cast(&problem.terms().row_slopes(&upper.image, &multipliers));
-        let enclosure = judge.enclose(upper, slopes);
+        let duals = vector::cast(&problem.terms().row_duals(&upper.image, &multipliers));
+        let enclosure = judge.enclose(upper, duals);
         Ok((judge, enclosure))
     }
 }

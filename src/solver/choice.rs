@@ -27,6 +27,12 @@ pub(crate) struct Choice<T> {
     pub(crate) allowance: f64,
 }
 
+impl<T> Choice<T> {
+    pub(super) fn unlimited(solver: Arc<dyn InnerSolver<T>>) -> Self {
+        Self { solver, allowance: f64::INFINITY }
+    }
+}
+
 /// The solvers that fit, the most promising first. Without `any_kind`, only those that the paper analyses.
 pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Choice<T>> {
     let terms = problem.terms();
@@ -66,13 +72,13 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
     } else if !may_fit {
         vec!["active-set"]
     } else if terms.is_program() {
-        vec!["interior", "newton", "active-set"]
+        vec!["interior", "newton"]
     } else if factors_cheaply && is_piecewise && !is_tall {
         // Coordinate descent minimises its models in `f64`.
         if T::EPSILON.to_f64() >= f64::EPSILON && has_few_entrants(terms) {
-            vec!["coordinate", "interior", "newton", "active-set"]
+            vec!["coordinate", "interior", "newton"]
         } else {
-            vec!["interior", "newton", "active-set"]
+            vec!["interior", "newton"]
         }
     } else if factors_cheaply && (is_tall || is_dense) {
         vec!["newton", "interior", "active-set"]

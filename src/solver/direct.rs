@@ -1,8 +1,8 @@
-//! The short way for a fit: Algorithm 1 in the user's own units, with so small a β that a step or two are enough.
+//! A direct fit: Algorithm 1 in the user's own units, with so small a β that a step or two are enough.
 //!
 //! With no h that is the proximal point method. Coordinate descent does not depend on the columns' units, so nothing is copied.
 
-use super::steering::{Next, Steering};
+use super::penalty::{Next, PenaltyUpdate};
 use crate::certificate::Status;
 use crate::function::RowLoss;
 use crate::linalg::vector;
@@ -68,7 +68,7 @@ impl<T: Real> Rule<T> for Direct<T> {
     }
 }
 
-impl<T: Real> Steering<T> for Direct<T> {
+impl<T: Real> PenaltyUpdate<T> for Direct<T> {
     fn rule(&mut self) -> &mut dyn Rule<T> {
         self
     }

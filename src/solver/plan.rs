@@ -1,23 +1,21 @@
 //! A solver's settings, checked against a problem.
 
-use super::choice::{Choice, choose};
+use super::choice::choose;
 use super::direct::{Direct, LEAST_TOLERANCE};
 use super::{Schedule, Solver};
 use crate::certificate::MOST_REACH;
 use crate::error::{Error, Result, positive, require_finite, require_size};
 use crate::inner::{Coordinate, InnerSolver, require_lipschitz_smooth};
 use crate::outer::{Budget, Rates};
-use crate::presolve::{Basis, Form};
+use crate::presolve::{Basis, Reformulation};
 use crate::problem::{Pair, Problem};
 use crate::real::Real;
 
 const DEFAULT_RHO: f64 = 0.8;
 
 pub(super) struct Plan<T> {
-    /// The form and the rule of the short way, if it comes first.
-    pub(super) direct: Option<(Form<T>, Direct<T>)>,
-    /// The inner solvers to try in turn. After the short way they are chosen only if needed.
-    pub(super) solvers: Vec<Choice<T>>,
+    /// The reformulation and the rule of a direct fit, if it comes first.
+    pub(super) direct: Option<(Reformulation<T>, Direct<T>)>,
     /// Algorithm 2's parameters, or `None` for the adaptive rule.
     pub(super) rates: Option<Rates<T>>,
     pub(super) tolerance: T,
@@ -36,17 +34,9 @@ impl<T: Real> Solver<T> {
             require_lipschitz_smooth("Algorithm 3 (kkt)", problem)?;
         }
         let direct = rates.is_none().then(|| self.direct(problem, tolerance)).flatten();
-        let mut solvers = match &self.inner {
-            Some(solver) => solver
-                .check(problem)
-                .map(|()| vec![Choice { solver: solver.clone(), allowance: f64::INFINITY }])?,
-            None if direct.is_some() => Vec::new(),
-            None => choose(problem, rates.is_none() && !self.kkt),
-        };
-        if rates.is_some() {
-            solvers.truncate(1);
-        }
-        if solvers.is_empty() && direct.is_none() {
+        if let Some(solver) = &self.inner {
+            solver.check(problem)?;
+        } else if !problem.is_lipschitz_smooth() && choose(problem, false).is_empty() {
             return Err(Error::unfit(
                 "each inner solver",
                 "f is neither Lipschitz-smooth nor smooth relative to a kernel that fits g",
@@ -61,7 +51,7 @@ impl<T: Real> Solver<T> {
         )?;
         require_finite("the warm start's point", &start.x)?;
         require_finite("the warm start's multipliers", &start.multipliers)?;
-        Ok(Plan { direct, solvers, rates, tolerance, start })
+        Ok(Plan { direct, rates, tolerance, start })
     }
 
     /// The tolerance, once it and the reach are known to be valid.
@@ -76,22 +66,27 @@ impl<T: Real> Solver<T> {
         Ok(tolerance)
     }
 
-    /// The solver that the short way runs.
+    /// Whether a fit's points may be polished. The paper's schedules return their own.
+    pub(super) fn polishes(&self) -> bool {
+        self.schedule == Schedule::Adaptive && !self.kkt
+    }
+
+    /// The solver that a direct fit runs.
     pub(super) fn direct_solver(&self) -> &dyn InnerSolver<T> {
         self.inner.as_deref().unwrap_or(&Coordinate)
     }
 
-    fn direct(&self, problem: &Problem<T>, tolerance: T) -> Option<(Form<T>, Direct<T>)> {
+    fn direct(&self, problem: &Problem<T>, tolerance: T) -> Option<(Reformulation<T>, Direct<T>)> {
         let solver = self.direct_solver();
         let is_open = !self.kkt
             && !self.keeps_going
             && solver.profile().is_direct
             && tolerance.to_f64() >= LEAST_TOLERANCE;
-        let form = is_open.then(|| Form::chained(problem))?;
-        let rule = Direct::of(form.problem(), tolerance)?;
+        let reformulation = is_open.then(|| Reformulation::chained(problem))?;
+        let rule = Direct::of(reformulation.problem(), tolerance)?;
         // Another basis would make rows of the groups, which costs more than it mends.
         let wants_basis = problem.terms().regularizer.joints.is_empty() && Basis::is_called_for(problem);
-        (solver.check(form.problem()).is_ok() && !wants_basis).then_some((form, rule))
+        (solver.check(reformulation.problem()).is_ok() && !wants_basis).then_some((reformulation, rule))
     }
 
     fn rates(&self, problem: &Problem<T>) -> Result<Rates<T>> {

@@ -1,7 +1,7 @@
 //! The search for a status: which steps get the finish, which rays are tried, and when no more reach can be had.
 
 use super::KktResiduals;
-use super::incumbent::{Incumbent, Measured};
+use super::best::{BestPoint, Measured};
 use crate::certificate::{Descent, Enclosure, Judge, Proof};
 use crate::finish::{End, Finish, Rays};
 use crate::linalg::vector;
@@ -39,7 +39,7 @@ pub(crate) struct Cost {
 }
 
 pub(crate) struct Search<T> {
-    pub(crate) incumbent: Incumbent<T>,
+    pub(crate) best_point: BestPoint<T>,
     /// Whether the finish may go ahead of the method. Under the paper's schedules it waits for a tight enclosure.
     pub(super) is_eager: bool,
     rays: Rays<T>,
@@ -59,9 +59,9 @@ pub(crate) struct Search<T> {
 impl<T: Real> Search<T> {
     pub(crate) fn new(judge: Judge<T>, start: &Pair<T>, polishes: bool) -> Self {
         let (rays, previous) = (Rays::new(judge.clone()), start.clone());
-        let incumbent = Incumbent::new(judge, start, polishes);
+        let best_point = BestPoint::new(judge, start, polishes);
         Self {
-            incumbent,
+            best_point,
             is_eager: polishes,
             rays,
             latest: None,
@@ -82,16 +82,16 @@ impl<T: Real> Search<T> {
         kkt: Option<KktResiduals<T>>,
         cost: Cost,
     ) -> (T, T) {
-        let (incumbent, own) = (&mut self.incumbent, own.filter(|_| kkt.is_none()));
-        let problem = incumbent.judge.scaled.problem.clone();
+        let (best_point, own) = (&mut self.best_point, own.filter(|_| kkt.is_none()));
+        let problem = best_point.judge.scaled.problem.clone();
         // With no objective, zero multipliers certify any feasible point, even where the solver's have no limit.
         if !problem.has_objective() && kkt.is_none() {
-            incumbent
+            best_point
                 .weigh(Pair { x: own.as_ref().unwrap_or(pair).x.clone(), ..Pair::origin(&problem) }, None);
         }
-        let own = own.map(|own| incumbent.weigh(own, None));
+        let own = own.map(|own| best_point.weigh(own, None));
         let of_step =
-            (own.is_none() || incumbent.verdict().is_none()).then(|| incumbent.weigh(pair.clone(), kkt));
+            (own.is_none() || best_point.verdict().is_none()).then(|| best_point.weigh(pair.clone(), kkt));
         let figures = of_step.as_ref().map_or_else(
             || (problem.objective(&pair.x), problem.infeasibility(&pair.x)),
             |of_step| (of_step.enclosure.upper.objective, of_step.enclosure.upper.infeasibility),
@@ -102,29 +102,31 @@ impl<T: Real> Search<T> {
         {
             self.previous = Pair { x: enclosure.upper.x.clone(), multipliers };
         }
-        self.latest.iter().for_each(|latest| incumbent.end_step(latest, cost.products));
+        self.latest.iter().for_each(|latest| best_point.end_step(latest, cost.products));
         figures
     }
 
     /// What the steps so far prove, with the help of the finish where it is due.
     pub(crate) fn conclude(&mut self) -> Option<Finding> {
-        if !self.incumbent.is_optimal() {
+        if !self.best_point.is_optimal() {
             let found = if self.is_out_of_patience() { self.last_try() } else { self.try_if_due() };
-            if found.is_some() || !self.incumbent.is_optimal() {
+            if found.is_some() || !self.best_point.is_optimal() {
                 return found;
             }
         }
         // The reach is the least that is accepted. A residual above rounding may still lead to a distant optimum.
-        let Incumbent { judge, best, .. } = &self.incumbent;
+        let BestPoint { judge, best, .. } = &self.best_point;
         let is_affordable = judge.scaled.is_regression
             || THOROUGH_ROUNDS * Finish::round_cost(&judge.scaled) <= GENEROUS_WORK;
         let found =
             (is_affordable && !judge.is_exact(best)).then(|| self.finish(self.generous_work())).flatten();
-        found.or_else(|| self.incumbent.is_optimal().then(|| self.incumbent.verdict().map(Finding::Proof))?)
+        found.or_else(|| {
+            self.best_point.is_optimal().then(|| self.best_point.verdict().map(Finding::Proof))?
+        })
     }
 
     fn generous_work(&self) -> f64 {
-        let scaled = &self.incumbent.judge.scaled;
+        let scaled = &self.best_point.judge.scaled;
         let most = if scaled.terms().has_cones() {
             MOST_CONE_ROUNDS * Finish::round_cost(scaled)
         } else {
@@ -135,9 +137,9 @@ impl<T: Real> Search<T> {
 
     /// Whether the reach of a tight enclosure has stopped growing.
     fn is_out_of_patience(&mut self) -> bool {
-        let Incumbent { judge, best, .. } = &self.incumbent;
+        let BestPoint { judge, best, .. } = &self.best_point;
         let error = judge.error(best, judge.reach);
-        if self.incumbent.verdict().is_none() {
+        if self.best_point.verdict().is_none() {
             self.last_gain = None;
         } else if self.last_gain.is_none_or(|(_, then)| error < 0.5 * then) {
             self.last_gain = Some((self.work, error));
@@ -147,7 +149,7 @@ impl<T: Real> Search<T> {
 
     /// Looks for a ray, and runs the finish if a proof may be near and the solver's work has paid for it.
     fn try_if_due(&mut self) -> Option<Finding> {
-        let Incumbent { judge, best, has_settled, .. } = &self.incumbent;
+        let BestPoint { judge, best, has_settled, .. } = &self.best_point;
         let (error, earned) = (judge.error(best, 1.0), LEAST_WORK + FINISH_SHARE * self.work - self.spent);
         let is_promising = *has_settled && (judge.scaled.is_regression || error < NEAR);
         let is_near = error <= judge.tolerance || (self.is_eager && is_promising);
@@ -165,19 +167,19 @@ impl<T: Real> Search<T> {
 
     /// The same with a generous budget, before a solver gives up.
     pub(super) fn last_try(&mut self) -> Option<Finding> {
-        let (is_tight, budget) = (self.incumbent.verdict().is_some(), self.generous_work());
+        let (is_tight, budget) = (self.best_point.verdict().is_some(), self.generous_work());
         let found = (!is_tight).then(|| self.ray_of_steps(0.0, budget)).flatten();
         found.or_else(|| (is_tight || self.is_eager).then(|| self.finish(budget))?).or_else(|| self.verdict())
     }
 
     /// The judge's verdict on the best point, once the finish has had a go.
     pub(super) fn verdict(&self) -> Option<Finding> {
-        self.incumbent.verdict().filter(|_| self.spent > 0.0).map(Finding::Proof)
+        self.best_point.verdict().filter(|_| self.spent > 0.0).map(Finding::Proof)
     }
 
     /// Runs the finish from the pair that is nearest a solution, and has the judge look at where it ends.
     fn finish(&mut self, budget: f64) -> Option<Finding> {
-        let Incumbent { judge, best, is_descending, .. } = &self.incumbent;
+        let BestPoint { judge, best, is_descending, .. } = &self.best_point;
         let (judge, error) = (judge.clone(), |of: &Enclosure<T>| judge.error(of, 1.0));
         let latest = self.latest.as_ref().filter(|_| !judge.scaled.is_regression && !is_descending);
         let start =
@@ -191,7 +193,7 @@ impl<T: Real> Search<T> {
         for epsilon in Finish::goals(&judge.scaled) {
             let end = loop {
                 match finish.run(epsilon) {
-                    End::Ray(along, slopes) => match self.ray(&slopes, &along, PROMISING, budget) {
+                    End::Ray(along, duals) => match self.ray(&duals, &along, PROMISING, budget) {
                         None => (),
                         found => return found,
                     },
@@ -202,17 +204,17 @@ impl<T: Real> Search<T> {
             let fall = (start.upper.objective - finished.upper.objective) / start.upper.objective.abs();
             let has_fallen =
                 fall.to_f64() > judge.tolerance && judge.infeasibility(&finished.upper) <= judge.dust();
-            self.incumbent.keep_finished(&finished, is_exact.then(|| finish.residuals()));
+            self.best_point.keep_finished(&finished, is_exact.then(|| finish.residuals()));
             let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
             // Far out in a cone, a projection's rounding can hide a slope from the finish, but not from the judge.
             let is_open = (!is_exact && (finish.has_lead() || finish.is_cut_short()))
                 || (!is_optimal && judge.has_plain_slope(&finished));
-            is_descending = is_open && (self.incumbent.is_descending || (has_fallen && finish.has_lead()));
+            is_descending = is_open && (self.best_point.is_descending || (has_fallen && finish.has_lead()));
             if !is_exact || is_optimal {
                 break;
             }
         }
-        self.incumbent.is_descending = is_descending;
+        self.best_point.is_descending = is_descending;
         self.last_spent = budget - finish.budget;
         self.last_start = Some((start, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY }));
         self.spent += self.last_spent;
@@ -230,21 +232,21 @@ impl<T: Real> Search<T> {
             [latest.multipliers.clone(), latest.enclosure.upper.x.clone()],
         ];
         rays.dedup();
-        rays.iter().find_map(|[slopes, along]| {
-            self.ray(&vector::cast(slopes), &vector::cast(along), promising, budget)
+        rays.iter().find_map(|[duals, along]| {
+            self.ray(&vector::cast(duals), &vector::cast(along), promising, budget)
         })
     }
 
     /// Tries multipliers as a ray of infeasibility, and a direction as one of descent.
     fn ray(&self, multipliers: &[F128], along: &[F128], promising: f64, budget: f64) -> Option<Finding> {
-        let may_descend = !self.incumbent.judge.scaled.is_regression;
+        let may_descend = !self.best_point.judge.scaled.is_regression;
         self.farkas(multipliers, promising, budget).or_else(|| {
             may_descend.then(|| self.rays.descent(along, promising, budget).map(Finding::Descent))?
         })
     }
 
     fn farkas(&self, ray: &[F128], promising: f64, budget: f64) -> Option<Finding> {
-        let Incumbent { judge, best, .. } = &self.incumbent;
+        let BestPoint { judge, best, .. } = &self.best_point;
         // Only a curved row needs the latest point, which may have run off so far that its size would cast doubt on any ray.
         let near = self
             .latest

@@ -2,7 +2,7 @@
 
 use crate::certificate::Status;
 use crate::linalg::vector::norm;
-use crate::problem::{Pair, Problem, Units};
+use crate::problem::{Pair, Problem, Scaling};
 use crate::real::{F128, Real};
 
 /// The distances from 0 to the Lagrangian's partial subdifferentials, in the user's units.
@@ -75,10 +75,10 @@ pub struct Solution<T> {
 pub(crate) struct Certificate<T> {
     pub(crate) x: Vec<F128>,
     /// Those of all the rows, f's included.
-    pub(crate) slopes: Vec<F128>,
+    pub(crate) duals: Vec<F128>,
     pub(crate) ray: Option<Vec<F128>>,
     /// The units of the radii.
-    pub(crate) units: Units<T>,
+    pub(crate) scaling: Scaling<T>,
     /// The reach that was asked for.
     pub(crate) reach: f64,
 }

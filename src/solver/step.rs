@@ -1,7 +1,7 @@
 //! The record of one outer step, which traces, progress bars, audits, claims and plots all read.
 
 use super::KktResiduals;
-use crate::presolve::Form;
+use crate::presolve::Reformulation;
 use crate::problem::Subproblem;
 
 /// One completed step of Algorithm 1.
@@ -55,7 +55,7 @@ pub struct Step<'a, T> {
     pub seconds: f64,
     /// About how many products with the matrix this step cost.
     pub(crate) products: f64,
-    pub(crate) form: &'a Form<T>,
+    pub(crate) reformulation: &'a Reformulation<T>,
 }
 
 #[cfg(test)]
@@ -72,11 +72,16 @@ mod tests {
     fn the_users_point_enters_as_the_point_of_the_loop() {
         let problem = lad(&rows(&[[3.0], [5.0]]), &[70.0, 90.0], 0.3);
         let solution = Solver::new().inner(Apg).solve_observed(&problem, |step| {
-            let Pair { x: point, multipliers: multiplier } =
-                step.form.enter(&Pair { x: step.x.to_vec(), multipliers: step.multipliers.to_vec() });
+            let Pair { x: point, multipliers: multiplier } = step
+                .reformulation
+                .forward(&Pair { x: step.x.to_vec(), multipliers: step.multipliers.to_vec() });
             assert_close(&point, step.point, 1e-12);
             assert_close(&multiplier, step.next_multiplier, 1e-12);
-            assert_close(&step.form.leave(step.point, &multiplier, step.subproblem).x, step.x, 1e-12);
+            assert_close(
+                &step.reformulation.postsolve(step.point, &multiplier, step.subproblem).x,
+                step.x,
+                1e-12,
+            );
             ControlFlow::Break(())
         });
         assert_eq!(solution.unwrap().outer_iterations, 1);

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::{Solution, Solver, Step};
 use crate::error::Result;
 use crate::inner::Context;
-use crate::problem::{Pair, Problem, Scalings};
+use crate::problem::{Pair, Problem, ScalingCache};
 use crate::real::Real;
 
 /// The last solution, the scaling of its matrix and the ordering of the last sparse factor, for [`Solver::solve_in`].
@@ -28,7 +28,7 @@ use crate::real::Real;
 #[derive(Debug, Default)]
 pub struct Workspace<T> {
     context: Option<Context>,
-    scalings: Scalings<T>,
+    scaling_cache: ScalingCache<T>,
     last: Option<Pair<T>>,
 }
 
@@ -58,7 +58,7 @@ impl<T: Real> Solver<T> {
         let solver =
             Self { start: self.start.clone().or(workspace.last.clone().filter(fits)), ..self.clone() };
         let mut context = self.context().inheriting(workspace.context.take());
-        let solution = solver.follow(problem, &mut observer, &mut context, &workspace.scalings)?;
+        let solution = solver.drive(problem, &mut observer, &mut context, &workspace.scaling_cache)?;
         context.listener = None;
         workspace.context = Some(context);
         // The iterates of a problem with no solution run off, and would be a poor start.

@@ -5,10 +5,10 @@
 //! [`Claim::new`] states a claim of your own. The [`theory`] pages say what each claim means.
 
 mod audit;
-mod claims;
-mod engine;
+pub(crate) mod claims;
+pub(crate) mod engine;
 mod explain;
-mod instance;
+pub(crate) mod instance;
 mod kit;
 mod planted;
 mod proved;

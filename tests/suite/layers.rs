@@ -35,6 +35,7 @@ impl Source {
         let stem = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(module.join("/"));
         let files = [stem.join("lib.rs"), stem.join("mod.rs"), stem.with_extension("rs")];
         let text = files.iter().find_map(|file| fs::read_to_string(file).ok()).unwrap().replace('\r', "");
+        let text = text.replace("#[cfg(test)]\n#[path = \"../tests/unit/mod.rs\"]\nmod unit;", "");
         assert!(!text.contains("#[path"), "{module:?}");
         let text = text.split("#[cfg(test)]\nmod tests").next().unwrap().replace("#[cfg(test)]\n", "//");
         let code: Vec<&str> = text.lines().filter_map(|line| line.split("//").next()).collect();

@@ -28,8 +28,8 @@ use serde::Serialize;
 
 use super::Progress;
 use crate::error::{Error, Result};
-use crate::presolve::Change;
-use crate::problem::{Problem, Units};
+use crate::presolve::Transform;
+use crate::problem::{Problem, Scaling};
 
 /// The values of β₀ that each method tries, as in the paper.
 const BETA0_TRIALS: [f64; 5] = [1e-2, 1e-1, 1.0, 10.0, 100.0];
@@ -126,7 +126,7 @@ fn with_unit_slopes(problem: &Problem<f64>) -> (f64, Problem<f64>) {
     if !(weight.is_normal() && terms.fit.is_empty() && terms.is_transparent()) {
         return (1.0, problem.clone());
     }
-    (weight, Units { objective: weight, ..Units::identity(problem) }.apply(problem))
+    (weight, Scaling { objective: weight, ..Scaling::identity(problem) }.apply(problem))
 }
 
 /// The settings of a comparison. Runs go one at a time, on one thread.
@@ -192,7 +192,7 @@ impl Compare {
             };
             let (track, goal) = (Track { problem, reference, seed: self.seed }, race.goal());
             for (lane, method) in Method::all().into_iter().enumerate() {
-                match pool.install(|| self.enter(method, lane, &track, goal)) {
+                match pool.install(|| self.forward(method, lane, &track, goal)) {
                     Ok(entrant) => race.entrants.push(entrant),
                     Err(refusal) => race.refusals.push(refusal.to_string()),
                 }
@@ -203,7 +203,7 @@ impl Compare {
         Ok(races)
     }
 
-    fn enter(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
+    fn forward(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
         let run = |beta0, limit| {
             Ok(Entrant { method: method.name(), beta0, samples: method.run(track, beta0, limit)?, lane })
         };

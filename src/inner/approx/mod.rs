@@ -7,11 +7,11 @@ mod sweep;
 pub(super) use blocks::Blocks;
 pub(super) use sweep::Sweep;
 
-use super::{Context, InnerRun, InnerSolver, Workings, whole_period};
+use super::{Context, InnerRun, InnerSolver, whole_period};
 use crate::error::{Error, Result};
 use crate::linalg::Random;
 use crate::problem::{Problem, Subproblem};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// Fercoq and Richtárik's APPROX, restarted every K_s = ⌈(2n/τ)·√(2·maxᵢ vᵢ/(μ_g + β_s) + 2)⌉ iterations.
 ///
@@ -29,6 +29,28 @@ impl Default for Approx {
 }
 
 impl Approx {
+    pub(crate) fn begin<'a, T: Real>(
+        &self,
+        subproblem: &'a Subproblem<T>,
+        x: &[T],
+        context: &'a mut Context,
+    ) -> ApproxRun<'a, T> {
+        let ((blocks, batch), random) = context
+            .prepared(subproblem.problem(), || (Blocks::of(subproblem.problem(), self.batch), self.batch));
+        if *batch != self.batch {
+            (*blocks, *batch) = (Blocks::of(subproblem.problem(), self.batch), self.batch);
+        }
+        let period = Self::period_with(blocks, subproblem);
+        ApproxRun {
+            subproblem,
+            blocks,
+            sweep: over_all(subproblem, blocks, x),
+            random,
+            period,
+            until_restart: period,
+        }
+    }
+
     /// Sets τ, the blocks moved in an iteration. It is held between 1 and the number of blocks.
     #[must_use]
     pub fn batch(self, batch: usize) -> Self {
@@ -91,20 +113,7 @@ impl<T: Real> InnerSolver<T> for Approx {
         x: &[T],
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
-        let ((blocks, batch), random) = context
-            .prepared(subproblem.problem(), || (Blocks::of(subproblem.problem(), self.batch), self.batch));
-        if *batch != self.batch {
-            (*blocks, *batch) = (Blocks::of(subproblem.problem(), self.batch), self.batch);
-        }
-        let period = Self::period_with(blocks, subproblem);
-        Box::new(ApproxRun {
-            subproblem,
-            blocks,
-            sweep: over_all(subproblem, blocks, x),
-            random,
-            period,
-            until_restart: period,
-        })
+        Box::new(self.begin(subproblem, x, context))
     }
 
     fn is_randomised(&self) -> bool {
@@ -124,13 +133,20 @@ fn over_all<'a, T: Real>(subproblem: &'a Subproblem<T>, blocks: &Blocks<T>, x: &
     Sweep::new(subproblem, blocks, &movable, x, &subproblem.problem().terms().image(x))
 }
 
-struct ApproxRun<'a, T> {
+pub(crate) struct ApproxRun<'a, T> {
     blocks: &'a Blocks<T>,
     subproblem: &'a Subproblem<T>,
     sweep: Sweep<'a, T>,
     random: &'a mut Random,
     period: u64,
     until_restart: u64,
+}
+
+impl<T: Real> ApproxRun<'_, T> {
+    /// z, and θ for the coming step.
+    pub(crate) fn leader_and_theta(&self) -> (Vec<F128>, F128) {
+        self.sweep.leader_and_theta()
+    }
 }
 
 impl<T: Real> InnerRun<T> for ApproxRun<'_, T> {
@@ -149,10 +165,6 @@ impl<T: Real> InnerRun<T> for ApproxRun<'_, T> {
 
     fn point(&self) -> Vec<T> {
         self.sweep.point()
-    }
-
-    fn workings(&self) -> Workings {
-        self.sweep.workings()
     }
 }
 

@@ -8,11 +8,10 @@ use rand::RngExt;
 use super::Blocks;
 use super::cells::Cells;
 use crate::function::Piece;
-use crate::inner::Workings;
 use crate::linalg::vector::vectorised;
 use crate::linalg::{Line, Random};
 use crate::problem::{Joint, Subproblem};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// Single blocks are drawn this many ahead, so that their cache misses overlap.
 const LOOKAHEAD: usize = 16;
@@ -111,10 +110,10 @@ impl<'a, T: Real> Sweep<'a, T> {
         x
     }
 
-    pub(super) fn workings(&self) -> Workings {
+    pub(super) fn leader_and_theta(&self) -> (Vec<F128>, F128) {
         let mut leader: Vec<_> = self.by_index.iter().map(|(lead, _)| lead.widen()).collect();
         self.variables.iter().for_each(|variable| leader[variable.index as usize] = variable.lead.widen());
-        Workings::Approx { leader, theta: self.theta.widen() }
+        (leader, self.theta.widen())
     }
 
     pub(in crate::inner) fn accelerate(&mut self, mut iterations: u64, random: &mut Random) {

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::face::Face;
 use super::hessian::Hessian;
 use super::model::Model;
-use crate::inner::{Limits, Rehearsal};
+use crate::inner::Limits;
 use crate::linalg::vector;
 
 /// The sweeps that one extrapolation combines.
@@ -99,33 +99,6 @@ impl Model {
             (sweeps, since_face) = (sweeps + spent, 0);
         }
         sweeps
-    }
-
-    pub(super) fn rehearse(mut self, effort: Effort) -> Rehearsal {
-        (0..2).for_each(|_| _ = self.sweep());
-        let face = Face::of(&self);
-        let by_factor = if let Hessian::Gram(gram) = &self.hessian {
-            Some(face.by_factor(gram).unwrap_or_else(|| vec![0.0; self.z.len()]))
-        } else {
-            None
-        };
-        let (by_gradients, _) = face.by_gradients(1e-12, 10 * face.order());
-        let moves = [0.5, 4.0, -30.0].map(|length| {
-            let mut to: Vec<f64> =
-                self.z.iter().zip(&by_gradients).map(|(z, step)| z + length * step).collect();
-            let change = self.weigh(&mut to).0;
-            (to, change)
-        });
-        let blocks = self.blocks.iter().map(|block| block.span.clone()).collect();
-        Rehearsal {
-            metric: self.metric.clone(),
-            blocks,
-            swept: self.z.clone(),
-            by_factor,
-            by_gradients,
-            moves: moves.into(),
-            effort: ([effort.tight, effort.loose], [effort.spare_sweeps, effort.most_sweeps]),
-        }
     }
 
     /// Takes the longest of a few shares of `step` that lowers the model, and says whether that was all of it.

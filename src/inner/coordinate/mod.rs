@@ -10,9 +10,6 @@ mod screen;
 mod selection;
 
 use hessian::Known;
-pub(crate) use minimise::extrapolate;
-pub(crate) use model::Loss as ModelLoss;
-pub(crate) use penalty::Penalty;
 use round::Rounds;
 pub(crate) use screen::Ball as SafeBall;
 

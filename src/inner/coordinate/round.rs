@@ -4,8 +4,8 @@ use super::hessian::{Hessian, Known};
 use super::minimise::Effort;
 use super::model::{Loss, Model, Variable};
 use super::selection::{Blocks, Outlook, Selection};
+use crate::inner::Limits;
 use crate::inner::safeguard::Shortcut;
-use crate::inner::{Limits, Workings};
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -237,21 +237,5 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
 
     fn products(&self) -> Option<f64> {
         Some(self.products)
-    }
-
-    fn workings(&self) -> Workings {
-        let (working, model) = (self.selection.variables.clone(), self.model(self.known.clone()));
-        let (effect, effort) =
-            (model.hessian.effect(&vec![1.0; working.len()]), self.effort(model.hessian.cost()));
-        Workings::Coordinate {
-            row_sums: (0..working.len())
-                .map(|k| model.loss.scale(0.0) * model.hessian.partial(k, &effect))
-                .collect(),
-            rehearsal: model.rehearse(effort),
-            working,
-            screened: self.selection.screened.clone(),
-            residual: self.selection.residual,
-            target: self.target,
-        }
     }
 }

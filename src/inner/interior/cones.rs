@@ -88,7 +88,7 @@ impl Cones {
         self.0.iter_mut().all(|cone| cone.barrier.scale(at.on(cone)))
     }
 
-    pub(super) fn scalings(&self) -> Vec<&Spectrum> {
+    pub(super) fn scaling_cache(&self) -> Vec<&Spectrum> {
         self.0.iter().map(|cone| cone.barrier.scaling()).collect()
     }
 

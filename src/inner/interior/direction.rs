@@ -29,7 +29,7 @@ pub(super) struct Linearised<'a> {
     system: &'a mut Blocked,
     /// Σ push/slack over each coordinate's bounds.
     give: Vec<f64>,
-    scalings: Vec<&'a Spectrum>,
+    scaling_cache: Vec<&'a Spectrum>,
     embedding: Option<Embedding<'a>>,
     /// Whether a solve has overflowed, which leaves no direction to take.
     has_failed: bool,
@@ -70,12 +70,12 @@ impl<'a> Linearised<'a> {
                 }
         };
         let (of_variables, of_rows) = (0..saddle.variables, saddle.variables..give.len());
-        let scalings = saddle.cones.scalings();
+        let scaling_cache = saddle.cones.scaling_cache();
         system.set_floors(floors(saddle, state, floor));
         let worked = system.factorise(
             of_variables.map(stiffness).collect(),
             of_rows.map(stiffness).collect(),
-            &scalings,
+            &scaling_cache,
         );
         worked.then_some(Self {
             saddle,
@@ -83,7 +83,7 @@ impl<'a> Linearised<'a> {
             forces,
             system,
             give,
-            scalings,
+            scaling_cache,
             embedding: None,
             has_failed: false,
             directions: Vec::new(),
@@ -108,7 +108,7 @@ impl<'a> Linearised<'a> {
             _ => forces[k] + bounded[k] + through(k, main[k]),
         };
         let sides = (0..main.len()).map(|k| if k < saddle.variables { -side(k) } else { side(k) });
-        let [mut change, mut moved] = self.system.solve(sides.collect(), &self.scalings, accuracy);
+        let [mut change, mut moved] = self.system.solve(sides.collect(), &self.scaling_cache, accuracy);
         if !vector::largest(&change).is_finite() {
             change.iter_mut().chain(&mut moved).for_each(|entry| *entry = 0.0);
             self.has_failed = true;

@@ -17,7 +17,7 @@ use saddle::Saddle;
 use trail::Trail;
 
 use super::safeguard::{self, Shortcut};
-use super::{Context, Family, InnerRun, InnerSolver, Newton, Workings};
+use super::{Context, Family, InnerRun, InnerSolver, Newton};
 use crate::error::{Error, Result};
 use crate::function::Piece;
 use crate::linalg::system::{Blocked, Costs};
@@ -70,7 +70,7 @@ impl<T: Real> InnerSolver<T> for Interior {
         let (problem, saddle, tolerance) = (subproblem.problem(), Saddle::of(subproblem), context.tolerance);
         let warm = std::mem::take(&mut context.is_warm).then(|| {
             let (terms, mut image) = (problem.terms(), problem.terms().image(x));
-            let slopes = terms.row_slopes(&image, subproblem.center_multiplier());
+            let slopes = terms.row_duals(&image, subproblem.center_multiplier());
             terms.outer.project(&mut image[terms.fit.len()..]);
             [slopes, image].map(|of_rows| vector::cast(&[x, &of_rows].concat()))
         });
@@ -103,7 +103,7 @@ impl Factors {
         let has_equalities = terms.outer.pieces.iter().any(|piece| piece.is_equality());
         let is_free = |j: usize| terms.regularizer.pieces[j] == Piece::FREE && terms.ridge[j] == T::ZERO;
         let rows = saddle.cones.0.iter().map(|cone| cone.places.start - first..cone.places.end - first);
-        let blocks: Vec<_> = rows.zip(saddle.cones.scalings()).collect();
+        let blocks: Vec<_> = rows.zip(saddle.cones.scaling_cache()).collect();
         Self(
             Blocked::plan(
                 terms.in_f64(),
@@ -182,10 +182,6 @@ impl<T: Real> Shortcut<T> for Following<'_, T> {
 
     fn proposal(&self) -> Option<Vec<T>> {
         Some(self.projected(self.path.as_ref()?.proposal().0))
-    }
-
-    fn workings(&self) -> Workings {
-        self.path.as_ref().map_or(Workings::Hidden, Path::workings)
     }
 }
 

@@ -4,7 +4,7 @@ use super::direction::{Linearised, SHORT_STEP};
 use super::saddle::Saddle;
 use super::state::State;
 use super::trail::{Aim, Start, Trail};
-use crate::inner::{Listener, OnPath, Workings};
+use crate::inner::Listener;
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -76,22 +76,6 @@ impl<'a> Path<'a> {
     /// The x and the slopes of the rows that the judge should see.
     pub(super) fn proposal(&self) -> (&[f64], &[f64]) {
         self.landed.as_ref().unwrap_or(&self.best).split_at(self.saddle.variables)
-    }
-
-    pub(super) fn workings(&self) -> Workings {
-        let copy = |State { main, bounded, pairs, scale }: &State| OnPath {
-            main: main.clone(),
-            bounded: bounded.clone(),
-            pairs: pairs.iter().map(|pair| [pair.slack, pair.push]).collect(),
-            scale: [scale.slack, scale.push],
-        };
-        let directions = self.directions.iter().map(copy).collect();
-        Workings::Interior {
-            now: copy(&self.state),
-            directions,
-            least_error: self.progress.best_error,
-            factor_passes: self.trail.system.passes(),
-        }
     }
 
     /// Takes a step, and says whether the path goes on.

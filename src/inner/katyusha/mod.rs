@@ -9,12 +9,12 @@ use parameters::Parameters;
 use rand::RngExt;
 use sampling::{Component, Components, Sampler};
 
-use super::{Anchored, Context, InnerRun, InnerSolver, Workings, require_lipschitz_smooth};
+use super::{Context, InnerRun, InnerSolver, require_lipschitz_smooth};
 use crate::error::{Error, Result};
 use crate::linalg::Random;
 use crate::linalg::vector::{self, vectorised};
 use crate::problem::{Problem, Subproblem};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// By default a batch holds this many entries for each variable, so that its cost hides the step's O(n).
 const BATCH_ENTRIES_PER_VARIABLE: usize = 8;
@@ -43,6 +43,15 @@ pub struct Katyusha {
 }
 
 impl Katyusha {
+    pub(crate) fn begin<'a, T: Real>(
+        &self,
+        subproblem: &'a Subproblem<T>,
+        x: &[T],
+        context: &'a mut Context,
+    ) -> KatyushaRun<'a, T> {
+        KatyushaRun::new(self, subproblem, x, context.random())
+    }
+
     /// Sets τ, which is cut to m. Up to √m the number of steps falls in proportion.
     #[must_use]
     pub fn batch(self, size: usize) -> Self {
@@ -101,7 +110,7 @@ impl<T: Real> InnerSolver<T> for Katyusha {
         x: &[T],
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
-        Box::new(KatyushaRun::new(self, subproblem, x, context.random()))
+        Box::new(self.begin(subproblem, x, context))
     }
 
     fn is_randomised(&self) -> bool {
@@ -133,7 +142,7 @@ impl<T: Real> Snapshot<T> {
     }
 }
 
-struct KatyushaRun<'a, T> {
+pub(crate) struct KatyushaRun<'a, T> {
     subproblem: &'a Subproblem<T>,
     random: &'a mut Random,
     parameters: Parameters,
@@ -159,7 +168,33 @@ struct KatyushaRun<'a, T> {
     block: Vec<T>,
 }
 
+/// L-Katyusha's three points, with the last step's estimate of ∇φ.
+pub(crate) struct Anchored {
+    pub(crate) x: Vec<F128>,
+    pub(crate) leader: Vec<F128>,
+    pub(crate) snapshot: Vec<F128>,
+    pub(crate) estimate: Vec<F128>,
+    /// The first row of each component that the last step drew.
+    pub(crate) drawn: Vec<usize>,
+    pub(crate) has_moved_snapshot: bool,
+    /// θ₁, θ₂ and L for the coming step.
+    pub(crate) momentum: F128,
+    pub(crate) pull: F128,
+    pub(crate) smoothness: F128,
+}
+
 impl<'a, T: Real> KatyushaRun<'a, T> {
+    pub(crate) fn anchored(&self) -> Anchored {
+        let [x, leader, snapshot, estimate] =
+            [&self.x, &self.leader, &self.snapshot.x, &self.estimate].map(|point| vector::cast(point));
+        let drawn = self.draws.iter().filter(|_| self.sampler.is_some());
+        let drawn = drawn.map(|(component, _)| component.rows(self.subproblem.problem())[0]).collect();
+        let [momentum, pull] =
+            [self.parameters.momentum(self.rate), self.parameters.pull].map(|own| T::of(own).widen());
+        let (has_moved_snapshot, smoothness) = (self.has_moved_snapshot, self.smoothness.widen());
+        Anchored { x, leader, snapshot, estimate, drawn, has_moved_snapshot, momentum, pull, smoothness }
+    }
+
     fn new(solver: &Katyusha, subproblem: &'a Subproblem<T>, x: &[T], random: &'a mut Random) -> Self {
         let components = Components::of(subproblem);
         let rows = vec![T::ZERO; subproblem.problem().terms().matrix.rows()];
@@ -292,27 +327,6 @@ impl<T: Real> InnerRun<T> for KatyushaRun<'_, T> {
             }
         }
         best.1
-    }
-
-    fn workings(&self) -> Workings {
-        let [x, leader, snapshot, estimate] =
-            [&self.x, &self.leader, &self.snapshot.x, &self.estimate].map(|point| vector::cast(point));
-        let drawn = self.draws.iter().filter(|_| self.sampler.is_some());
-        let drawn = drawn.map(|(component, _)| component.rows(self.subproblem.problem())[0]).collect();
-        let [momentum, pull] =
-            [self.parameters.momentum(self.rate), self.parameters.pull].map(|own| T::of(own).widen());
-        let (has_moved_snapshot, smoothness) = (self.has_moved_snapshot, self.smoothness.widen());
-        Workings::Katyusha(Anchored {
-            x,
-            leader,
-            snapshot,
-            estimate,
-            drawn,
-            has_moved_snapshot,
-            momentum,
-            pull,
-            smoothness,
-        })
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::hessian::{Hessian, row_weights};
 use super::line_search::Line;
+use crate::inner::Limits;
 use crate::inner::safeguard::Shortcut;
-use crate::inner::{Limits, Workings};
 use crate::linalg::vector;
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -194,26 +194,6 @@ impl<T: Real> Shortcut<T> for Descent<'_, T> {
 
     fn gradient(&self) -> Option<&Gradient<T>> {
         Some(&self.at_x)
-    }
-
-    fn workings(&self) -> Workings {
-        let (subproblem, at_x) = (&self.subproblem, &self.at_x);
-        let first_iterate = matches!(self.hessian, Hessian::Iterative(..)).then(|| {
-            let (mut hessian, weights) = (
-                Hessian::plan(subproblem.problem().terms()),
-                row_weights(subproblem, &at_x.image, self.next_multiplier()),
-            );
-            vector::cast(&hessian.direction(
-                subproblem,
-                &self.x,
-                at_x,
-                weights,
-                &self.whole_gradient,
-                &Limits::reached(),
-            ))
-        });
-        let (direction, step) = (vector::cast(&self.last.0), self.last.1.widen());
-        Workings::Newton { direction, step, way: self.hessian.way(), first_iterate }
     }
 }
 

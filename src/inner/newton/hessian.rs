@@ -42,6 +42,7 @@ impl Hessian {
         }
     }
 
+    #[cfg(test)]
     pub(super) fn way(&self) -> &'static str {
         match self {
             Self::Factored(_) => "factored",

@@ -22,17 +22,23 @@ pub(super) fn read<T: Real>(
     signs_in_names: Option<bool>,
     warnings: &mut Warnings,
 ) -> Parsed<Program<T>> {
-    let mut text = String::new();
+    let (mut text, mut has_header) = (String::new(), false);
     lines.each(|_, mut line| {
         while let Some((data, comment)) = line.split_once('\\') {
-            text.extend([data, " "]);
+            has_header |= ["LP format - for model browsing", "SCIP STATISTICS", "written by HiGHS"]
+                .iter()
+                .any(|mark| comment.contains(mark));
+            // GLPK states the objective's constant in a comment alone.
+            let constant =
+                comment.strip_prefix("* constant term = ").and_then(|rest| rest.strip_suffix("*\\"));
+            text.extend([data, constant.map_or(" ", |_| " + "), constant.unwrap_or("")]);
             let closed = comment.strip_prefix('*').and_then(|comment| comment.split_once("*\\"));
             line = closed.map_or("", |(_, rest)| rest);
         }
         text.extend([line, "\n"]);
         Ok(())
     })?;
-    let signs_in_names = signs_in_names.map_or_else(|| signs::are_in_names(&text), Ok)?;
+    let signs_in_names = signs_in_names.map_or_else(|| signs::are_in_names(&text, has_header), Ok)?;
     let (mut cursor, mut draft) = (Cursor::new(&text, signs_in_names), Draft::default());
     let sense = sense(cursor.word()).ok_or_else(|| cursor.expected("`Minimize` or `Maximize`"))?;
     cursor.take(cursor.word().len());

@@ -23,38 +23,54 @@ fn each_word<'a>(text: &'a str, signs_in_names: bool, mut visit: impl FnMut(&'a 
     }
 }
 
-/// Whether such signs belong to the names. It fails where the file does not show that.
-pub(super) fn are_in_names(text: &str) -> Parsed<bool> {
+/// Whether such signs belong to the names. It fails where the file does not show that, by its words or by a solver's header.
+pub(super) fn are_in_names(text: &str, has_header: bool) -> Parsed<bool> {
     let (mut plain, mut joined, mut is_typed, mut is_bracketed) = (HashSet::new(), Vec::new(), false, false);
     each_word(text, true, |before, word, at| {
         // No program sets a name against a coefficient or an operator, or writes a typographic operator.
-        let is_tight = before.ends_with(|sign: char| sign.is_ascii_digit())
-            || at.rest[word.len()..].starts_with(['+', '<', '>', '=']);
+        let after = &at.rest[word.len()..];
+        let is_tight =
+            before.ends_with(|sign: char| sign.is_ascii_digit()) || after.starts_with(['+', '<', '>', '=']);
         is_typed |= if at.word() == word { is_tight } else { !word.is_ascii() };
         is_bracketed = word == "[" || (is_bracketed && word != "]");
         if Cursor::new(word, false).word() == word {
             plain.insert(word);
         } else if at.word() == word && !word.eq_ignore_ascii_case("semi-continuous") {
-            joined.push((word, at.line, is_tight, is_bracketed));
+            let is_relation = word.contains(['≤', '≥']) && after.starts_with('\n');
+            joined.push((word, at.line, is_tight, is_relation || (is_bracketed && !word.contains('-'))));
         }
     });
-    let has_variable = |word| {
-        let mut found = false;
-        each_word(word, false, |_, piece, _| found |= plain.contains(piece));
-        found
+    // How many of a word's parts are variables on their own, and how many are not.
+    let parts = |word| {
+        let mut counts = [0, 0];
+        each_word(word, false, |_, part, at| {
+            counts[usize::from(!plain.contains(part))] += usize::from(at.word() == part)
+        });
+        counts
     };
     // Nobody subtracts 01.
-    let is_date =
-        |word: &str| word.as_bytes().windows(3).any(|part| matches!(part, [b'-', b'0', b'0'..=b'9']));
-    let Some(&(word, line, ..)) = joined.iter().find(|&&(word, _, _, is_bracketed)| {
-        let is_usual = is_bracketed || word.contains(['-', '−', '≤', '≥']);
+    let is_date = |word: &str| {
+        word.as_bytes().windows(4).any(|part| matches!(part, [b'0'..=b'9', b'-', b'0', b'0'..=b'9']))
+    };
+    let spaces_its_minus = has_header || text.contains(" - ");
+    let Some(&(word, line, ..)) = joined.iter().find(|&&(word, _, _, is_sure)| {
+        let (is_whole, is_minus) = (parts(word)[1] == 0, word.contains(['-', '−']));
         is_date(word)
-            || !if has_variable(word) { is_typed || is_usual } else { is_typed && word.contains('-') }
+            || !(is_sure
+                || if is_typed { is_whole || is_minus } else { is_whole && is_minus && !spaces_its_minus })
     }) else {
         return Ok(false);
     };
-    let are_names = joined.iter().all(|&(word, _, is_tight, _)| !(is_tight || has_variable(word)))
-        && joined.iter().any(|(word, ..)| is_date(word) || !word.contains('-'));
+    let is_a_name = |word: &str| {
+        is_date(word) || (!word.contains(['-', '−']) && Cursor::new(word, false).word().len() > 2)
+    };
+    let are_names = match has_header && !is_typed {
+        true => joined.iter().all(|(word, ..)| parts(word)[1] > 0),
+        false => {
+            joined.iter().all(|&(word, _, is_tight, _)| !is_tight && parts(word)[0] == 0)
+                && joined.iter().any(|(word, ..)| is_a_name(word))
+        }
+    };
     let doubt = "may be one name, or arithmetic without spaces; give --signs-in-names or --no-signs-in-names";
     if are_names { Ok(true) } else { refuse_at!(line, "{} {doubt}", quoted(word)) }
 }

@@ -108,12 +108,12 @@ fn is_numbered_header(row: &Record, below: &[Record]) -> bool {
 /// Whether a first row of numbers looks more like names than the rows below it do: a count, a grid or years.
 fn may_be_names(row: &Record, below: &[Record]) -> bool {
     let is_series = |row: &Record| {
-        let number = |(_, text): (usize, &str)| text.replace(',', ".").parse().unwrap_or(f64::NAN);
-        let numbers: Vec<f64> = row.filled().map(number).collect();
+        let number = |(_, text): (usize, &str)| text.replace(',', ".").parse().ok();
+        let numbers: Vec<f64> = row.filled().filter_map(number).collect();
         let steps: Vec<f64> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let is_even = steps.len() > 1 && steps.iter().all(|step| (step - steps[0]).abs() < 1e-9 * steps[0]);
         let is_year = |number: &f64| number.fract() == 0.0 && (1900.0..2100.0).contains(number);
-        is_even || numbers == [0.0, 1.0] || numbers.iter().all(is_year)
+        is_even || numbers == [0.0, 1.0] || (numbers.len() > 1 && numbers.iter().all(is_year))
     };
     let has_fraction = |row: &Record| row.filled().any(|(_, text)| text.contains(['.', ',']));
     let is_whole_above_fractions = counts(row).is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
@@ -121,7 +121,12 @@ fn may_be_names(row: &Record, below: &[Record]) -> bool {
         && data(below).all(has_fraction);
     // Two samples that are alike by chance are data, but one series among many that are not stands out.
     is_whole_above_fractions
-        || (is_series(row) && 4 * data(below).filter(|row| is_series(row)).count() < data(below).count())
+        || (is_series(row) && data(below).all(|other| other.filled().ne(row.filled())) && 4 * data(below).filter(|row| is_series(row)).count() < data(below).count())
+}
+
+/// As the upper row of a header with two levels does.
+fn repeats_a_name(row: &Record) -> bool {
+    row.filled().any(|(position, name)| name == row.cell(position + 1))
 }
 
 /// Whether the row has a name for every column but the first.
@@ -200,12 +205,18 @@ impl Top {
             header_row = Some(row);
         } else if header_row.is_none() && is_told && is_below_comment && !may_be_names(first, below) {
             header_row = Some(first_row - 1);
-        } else if header_row.is_none() && (is_told || is_numbered_header(first, below)) {
+        } else if (header_row.is_none() && is_numbered_header(first, below))
+            || (is_told
+                && header_row.is_none_or(|row| repeats_a_name(&sample[row]) && may_be_names(first, below)))
+        {
             header_row = Some(first_row);
             first_row = (first_row + 1..sample.len())
                 .find(|&row| !sample[row].is_comment)
                 .ok_or_else(|| Fault::malformed("the table has no data"))?;
-        } else if header_row.is_none() && may_be_names(first, below) {
+        } else if !is_told
+            && header_row.is_none_or(|row| repeats_a_name(&sample[row]))
+            && may_be_names(first, below)
+        {
             return refuse_at!(first.line, "this row is a sample or a header; give --no-header or --header");
         }
         if let Some(title) = (0..first_row).find(|&row| Some(row) != header_row && !sample[row].is_comment) {

@@ -71,9 +71,13 @@ impl Layout {
         }
         skipped.extend(labels.iter().filter(|&&position| target != Some(position)));
 
+        let is_index = |at| {
+            header.is_some_and(|row| ["id", "index"].iter().any(|word| same_name(name(row, at), word)))
+                && are_labels(rows, &[at])
+        };
         let mut features = all;
         features.retain(|position| !skipped.contains(position));
-        if target.is_none() && features.first().is_some_and(|&at| counts_rows(rows, at)) {
+        if target.is_none() && features.first().is_some_and(|&at| counts_rows(rows, at) || is_index(at)) {
             return refuse_at!(
                 first.line,
                 "b would be the first column, which counts the rows; choose b with --target, and leave the count out with --ignore"

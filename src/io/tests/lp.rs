@@ -181,14 +181,24 @@ fn with_names([first, second]: [&str; 2]) -> String {
 fn a_sign_inside_a_name_stays_there() {
     let sure = [
         ["h_9–12", "h_12–17"],
-        ["m²", "km²"],
+        ["m²", "area_km²"],
         ["p_2×4", "p_2×6"],
-        ["kW·h", "N·m"],
-        ["t≥65", "t≤17"],
+        ["use_kW·h", "N·m"],
+        ["age≥65", "age≤17"],
         ["d_30-09", "d_30-10"],
     ];
     let bracketed = [["x[a-b]", "x[a–b]"], ["x(a-b)", "x(a²)"]];
-    let doubtful = [["Lyon-Nice", "Nice-Pau"], ["m", "m²"], ["d_30", "d_30-09"], ["h_9", "h_9–12"]];
+    let doubtful = [
+        ["Lyon-Nice", "Nice-Pau"],
+        ["m", "m²"],
+        ["d_30", "d_30-09"],
+        ["oil", "oil-sold"],
+        ["u", "u-1"],
+        ["u−v", "v−u"],
+        ["u²", "v²"],
+        ["t≥65", "t"],
+        ["h_9", "h_9–12"],
+    ];
     for names in sure.into_iter().chain(bracketed).chain(doubtful) {
         let mut reader = Reader::new();
         if doubtful.contains(&names) {
@@ -198,6 +208,18 @@ fn a_sign_inside_a_name_stays_there() {
         let program = program(read(&reader, "a.lp", with_names(names)));
         assert_eq!((program.column_names, program.cost), (names.map(String::from).to_vec(), vec![2.0, 7.0]));
     }
+}
+
+#[test]
+fn a_solvers_comments_say_how_to_read_its_file() {
+    let (program, _) = parse(&format!("\\ SCIP STATISTICS\n{}", with_names(["oil", "oil-sold"])));
+    assert_eq!(program.column_names, ["oil", "oil-sold"]);
+    assert_eq!(
+        parse("Minimize\n obj: + 2 p\n\\* constant term = -7 *\\\n\nSubject To\n r: + p >= 1\nEnd")
+            .0
+            .constant,
+        -7.0
+    );
 }
 
 #[test]

@@ -45,9 +45,9 @@ fn the_target_is_found_by_name_in_any_case_or_by_number() {
 }
 
 #[test]
-fn a_header_with_numbers_needs_the_target_named() {
+fn a_header_with_numbers_needs_a_flag_or_the_target_named() {
     let text = "y,2030,2031\n1250,0.5,-2\n7,0,3.25\n";
-    assert_refused("a.csv", text, Some(1), "--target");
+    assert_refused("a.csv", text, Some(1), "--header");
     assert_eq!(samples(read(&Reader::new().target("y"), "a.csv", text)), EXPECTED);
 }
 
@@ -92,9 +92,9 @@ fn no_damaged_row_is_skipped_or_filled_in() {
 
 #[test]
 fn columns_of_text_can_be_left_out() {
-    let text = "id,y,a,b,note\nfirst,1250,0.5,-2,\nsecond,7,0,3.25,late\n";
+    let text = "key,y,a,b,note\nfirst,1250,0.5,-2,\nsecond,7,0,3.25,late\n";
     assert_refused("a.csv", text, Some(2), "column `note`");
-    assert_eq!(samples(read(&Reader::new().ignore("ID").ignore("5"), "a.csv", text)), EXPECTED);
+    assert_eq!(samples(read(&Reader::new().ignore("KEY").ignore("5"), "a.csv", text)), EXPECTED);
 }
 
 #[test]
@@ -285,4 +285,18 @@ fn a_name_may_look_like_a_missing_value() {
     }
     assert_eq!(samples(read(&Reader::new(), "a.csv", "kind,Na\nspam,1\nham,2\n")).len(), 2);
     assert_refused("a.csv", "kind,a\nspam,NA\nspam,1\nham,2\n", Some(2), "`NA`");
+}
+
+#[test]
+fn years_beside_a_name_or_below_one_may_be_a_header() {
+    let rows = "Peru,1250,0.5,-2\nChad,7,0,3.25\n";
+    for top in ["land,2029,2030,2031", "land,rain,rain,rain\nname,2029,2030,2031"] {
+        let (reader, text) = (Reader::new().ignore("1"), format!("{top}\n{rows}"));
+        assert!(
+            reader.read_from::<f64>("a.csv", text.as_bytes()).unwrap_err().cause.contains("--header"),
+            "{top}"
+        );
+        assert_eq!(samples(read(&reader.header(true), "a.csv", text)), EXPECTED, "{top}");
+    }
+    assert_refused("a.csv", "index,y,a\n3,1,2\n8,5,1\n", Some(2), "--target");
 }

@@ -19,6 +19,7 @@ pub(crate) struct Blocked {
     pub(crate) matrices: Matrices,
     system: System,
     /// Whether its sparse factor has the ordering of an earlier system.
+    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) has_kept_ordering: bool,
     layout: Layout,
     diagonal: Vec<f64>,
@@ -87,6 +88,7 @@ impl Blocked {
     }
 
     /// How each block enters the factor.
+    #[cfg(test)]
     pub(crate) fn ways(&self) -> impl Iterator<Item = &'static str> {
         self.layout.blocks.iter().map(|block| match block.way {
             Way::Rotated { .. } => "rotated",
@@ -170,7 +172,7 @@ impl Blocked {
         let (variables, mut rotated) = (self.diagonal.len(), InEigenbases { of: self, spectra });
         rotated.each_block(&mut side[variables..], Spectrum::rotate);
         let mut solution = refined(&mut rotated, &side, accuracy);
-        // After the way back, a product with a block would lose the digits of its small part.
+        // After the postsolve, a product with a block would lose the digits of its small part.
         let mut moved: Vec<f64> =
             solution[variables..].iter().zip(&rotated.of.of_blocks).map(|(dy, value)| dy * value).collect();
         rotated.each_block(&mut moved, Spectrum::unrotate);
@@ -247,7 +249,7 @@ impl Factored for InEigenbases<'_> {
         let (top, bottom) = side.split_at_mut(diagonal.len());
         let mut own_top = gathered(top, &layout.column_places, layout.columns);
         let mut own_bottom = gathered(bottom, &layout.row_places, layout.rows);
-        // What each eliminated block needs again on the way back.
+        // What each eliminated block needs again on the postsolve.
         let mut kept: Vec<[Vec<f64>; 2]> = Vec::new();
         for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
             let (given, rough) = (&bottom[rows.clone()], &rough_give[rows.clone()]);

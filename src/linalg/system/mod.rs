@@ -31,7 +31,7 @@ pub(crate) use costs::Costs;
 pub(crate) use dense::DenseFactor;
 use matrices::LEAST_PIVOT;
 pub(crate) use matrices::Matrices;
-use refine::{Factored, refined};
+use refine::Factored;
 pub(crate) use shortest::shortest_solution_by_factor;
 use sparse::Augmented;
 
@@ -106,6 +106,7 @@ impl System {
     }
 
     /// What it factorises: `columns`, `rows` or `sparse`.
+    #[cfg(test)]
     pub(crate) fn way(&self) -> &'static str {
         match self.method {
             Method::Columns(_) => "columns",
@@ -115,6 +116,7 @@ impl System {
     }
 
     /// Whether the factor came from the one before it, by updates.
+    #[cfg(test)]
     pub(crate) fn is_updated(&self) -> bool {
         matches!(&self.method, Method::Columns(method) if method.is_updated)
     }
@@ -179,8 +181,9 @@ impl System {
     }
 
     /// (dx, dy) for positive weights, refined while that gains and the residual is above `accuracy`.
+    #[cfg(test)]
     pub(crate) fn solve(&mut self, top: &[f64], bottom: &[f64], accuracy: f64) -> (Vec<f64>, Vec<f64>) {
-        let mut dx = refined(self, &[top, bottom].concat(), accuracy);
+        let mut dx = refine::refined(self, &[top, bottom].concat(), accuracy);
         let dy = dx.split_off(top.len());
         (dx, dy)
     }

@@ -4,8 +4,8 @@ use super::*;
 use crate::Problem;
 use crate::function::{AbsoluteDeviation, Ball, EuclideanNorm, Interval, L1, LeastSquares};
 use crate::linalg::vector;
-use crate::presolve::Change;
-use crate::problem::Units;
+use crate::presolve::Transform;
+use crate::problem::Scaling;
 use crate::problem::mixed::differences;
 use crate::problem::samples::{assert_close, matrix};
 
@@ -20,16 +20,16 @@ fn away_from_kinks_the_residuals_are_the_norms_of_the_lagrangians_gradients() {
         .constraint(matrix(1, 3, 1.0, 3), Interval::equal_to([0.9]))
         .constraint(matrix(2, 3, 1.0, 4), Ball::new(0.1).unwrap());
     let problem = problem.build().unwrap();
-    let units = Units { columns: vec![3.0, 5.0, 5.0], rows: vec![0.3, 0.7, 0.6, 0.6], objective: 7.0 };
+    let scaling = Scaling { columns: vec![3.0, 5.0, 5.0], rows: vec![0.3, 0.7, 0.6, 0.6], objective: 7.0 };
     let subproblem =
-        Subproblem::new(&units.apply(&problem), [0.3, 0.5, -0.4], [0.3, -0.7, 0.9, 0.6], 3.0).unwrap();
+        Subproblem::new(&scaling.apply(&problem), [0.3, 0.5, -0.4], [0.3, -0.7, 0.9, 0.6], 3.0).unwrap();
     let inner_point = [0.4, 0.7, -0.3];
     let (point, found) = finish(&subproblem, &inner_point, &Gradient::at(&subproblem, &inner_point));
     assert!(subproblem.value(&point) < subproblem.value(&inner_point));
 
     let Pair { x, multipliers: y } =
-        units.leave(Pair { multipliers: subproblem.multiplier(&point), x: point });
-    let (terms, found) = (problem.terms(), units.leave_gradient(found));
+        scaling.postsolve(Pair { multipliers: subproblem.multiplier(&point), x: point });
+    let (terms, found) = (problem.terms(), scaling.postsolve_gradient(found));
     assert!(y[0].abs() < 1.0);
     let lagrangian = |x: &[f64], y: &[f64]| {
         terms.smooth_value(x, &terms.image(x))

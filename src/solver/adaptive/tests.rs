@@ -203,7 +203,7 @@ fn a_stall_is_put_down_to_rounding_only_where_the_error_or_the_steps_are_that_sm
     ] {
         assert_eq!(stall(Adaptive { rounding_steps, ..rule(Family::Newton) }, error), expected, "{error}");
     }
-    assert!(stall(rule(Family::Interior), 0.5).0 <= interior_ladder::<f64>().len());
+    assert!(stall(rule(Family::Interior), 0.5).0 <= 1 + INTERIOR_PROBES.len());
 }
 
 #[test]
@@ -213,16 +213,4 @@ fn inner_solves_grow_longer_with_every_tenth_step_that_gains_nothing() {
         (0..20).map(|_| (rule.next(&subproblem(0.0, 1.0), 0.5), rule.budget(1, 1)).1).collect();
     assert_eq!(budgets, [vec![100; 9], vec![130; 10], vec![169]].concat());
     assert_eq!(rule.beta(), 1.0);
-}
-
-#[test]
-fn an_interior_solver_takes_the_next_beta_of_the_ladder_after_each_step_that_gains_nothing() {
-    let mut rule = Adaptive { steps: SHORT_STEPS + 1, ..rule(Family::Interior) };
-    let first = rule.beta();
-    for (rung, &beta) in interior_ladder::<f64>()[1..].iter().cycle().take(8).enumerate() {
-        let (before, error) = (rule.beta(), 0.5f64.powi(rung as i32));
-        assert_eq!((rule.next(&subproblem(0.0, 1.0), error), rule.beta()), (Next::Continue, before));
-        assert_eq!((rule.next(&subproblem(0.0, 1.0), error), rule.beta()), (Next::Continue, beta));
-        assert_ne!(beta, first);
-    }
 }

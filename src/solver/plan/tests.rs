@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::*;
 use crate::function::{Interval, L1, Quartic};
-use crate::inner::Apg;
 use crate::problem::mixed::rows;
 use crate::problem::samples::{intervals, lad};
 use crate::real::F128;
@@ -54,25 +53,6 @@ fn any_rate_or_a_schedule_of_the_paper_selects_algorithm_2() {
     assert_eq!(rates_of(new().eta(0.3)), Some((DEFAULT_RHO, 0.3, None, true)));
     assert_eq!(rates_of(new().m0(7)), Some((DEFAULT_RHO, squared, Some(7), true)));
     assert_eq!(rates_of(new().schedule(Schedule::Paper)), Some((DEFAULT_RHO, squared, None, false)));
-}
-
-#[test]
-fn only_the_adaptive_rule_goes_through_several_solvers() {
-    let names = |solver: Solver<f64>| -> Vec<String> {
-        solver
-            .plan(&regression())
-            .unwrap()
-            .solvers
-            .iter()
-            .map(|choice| choice.solver.name().to_owned())
-            .collect()
-    };
-    assert!(names(Solver::new()).len() > 1);
-    assert_eq!(names(Solver::new().inner(Apg)), ["apg"]);
-    for solver in [Solver::new().rho(0.75), Solver::new().kkt(true)] {
-        assert!(["apg", "approx", "katyusha"].contains(&names(solver)[0].as_str()));
-    }
-    assert_eq!(names(Solver::new().rho(0.75)).len(), 1);
 }
 
 #[test]

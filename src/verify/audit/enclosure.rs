@@ -38,10 +38,10 @@ impl<T: Real> Ledger<'_, T> {
     /// The lower side, for rivals up to `reach` times as large as `answer`.
     pub(crate) fn lower(&self, certificate: &Certificate<T>, answer: &[T], reach: f64) -> Bounded {
         let (this, terms, first) = (self.precise(), self.terms, self.terms.fit.len());
-        let (x, slopes) = (exact(&certificate.x), exact(&certificate.slopes));
+        let (x, duals) = (exact(&certificate.x), exact(&certificate.duals));
         let (image, (rowless, gradient)) = (this.image(&x), this.rowless(&x));
         let wanted: Vec<Bounded> =
-            this.pull(&x, &slopes).into_iter().zip(&gradient).map(|(pull, &own)| pull - own).collect();
+            this.pull(&x, &duals).into_iter().zip(&gradient).map(|(pull, &own)| pull - own).collect();
         let of_loss = |(loss, &y): (&RowLoss<T>, &Bounded)| match *loss {
             RowLoss::Huber { threshold, .. } if y.value.abs() > threshold.widen() => f64::INFINITY.into(),
             RowLoss::Huber { target, .. } => y * target.widen() + y.squared() / 2.0,
@@ -52,10 +52,10 @@ impl<T: Real> Ledger<'_, T> {
                 Bounded::rounded(entropy[0] + entropy[1], self.rounding, 1.0) * weight.widen()
             }
         };
-        let of_rows = this.total(&mut terms.fit.iter().zip(&slopes).map(of_loss))
-            + this.conjugate(&terms.outer, &slopes[first..], &image[first..]);
+        let of_rows = this.total(&mut terms.fit.iter().zip(&duals).map(of_loss))
+            + this.conjugate(&terms.outer, &duals[first..], &image[first..]);
 
-        let radius = |j: usize| F128::of(reach) * answer[j].abs().max(certificate.units.columns[j]).widen();
+        let radius = |j: usize| F128::of(reach) * answer[j].abs().max(certificate.scaling.columns[j]).widen();
         let (g, in_joint) = (&terms.regularizer, terms.regularizer.in_joint());
         let singles = (0..x.len()).filter(|&j| !in_joint[j]);
         let of_pieces: Bounded =
@@ -78,16 +78,16 @@ impl<T: Real> Ledger<'_, T> {
                 of_blocks = of_blocks + supremum(&Piece::FREE, terms.ridge[j], left, radius(j));
             }
         }
-        rowless + inner(&slopes, &image) + inner(&wanted, &x) - of_rows - of_pieces - of_blocks
+        rowless + inner(&duals, &image) + inner(&wanted, &x) - of_rows - of_pieces - of_blocks
     }
 
     /// The upper side at `x`, for multipliers up to `reach` times as large as the certificate's.
     pub(crate) fn upper(&self, certificate: &Certificate<T>, x: &[F128], reach: f64) -> Bounded {
-        let (this, first, units) = (self.precise(), self.terms.fit.len(), &certificate.units);
+        let (this, first, scaling) = (self.precise(), self.terms.fit.len(), &certificate.scaling);
         let (objective, violation) = this.objective_and_violation(&exact(x));
         let radius = |i: usize| {
             F128::of(reach)
-                * certificate.slopes[first + i].abs().max(units.rows[i].widen() / units.objective.widen())
+                * certificate.duals[first + i].abs().max(scaling.rows[i].widen() / scaling.objective.widen())
         };
         objective
             + violation.iter().enumerate().map(|(i, residual)| residual.abs() * radius(i)).sum::<Bounded>()
@@ -95,6 +95,6 @@ impl<T: Real> Ledger<'_, T> {
 
     /// How many roundings the certificate's multipliers are outside the domain of h*.
     pub(crate) fn multipliers_outside(&self, certificate: &Certificate<T>) -> f64 {
-        roundings(&self.excess(&self.terms.outer, &exact(&certificate.slopes[self.terms.fit.len()..]), true))
+        roundings(&self.excess(&self.terms.outer, &exact(&certificate.duals[self.terms.fit.len()..]), true))
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn roundings(entries: &[Bounded]) -> f64 {
 }
 
 /// The error of a block as a whole.
-fn blur(block: &[Bounded]) -> f64 {
+fn rounding_error(block: &[Bounded]) -> f64 {
     block.iter().map(|entry| entry.error.squared()).sum::<f64>().sqrt()
 }
 
@@ -100,23 +100,24 @@ impl<'a, T: Real> Ledger<'a, T> {
                 Class::Lipschitz(constant) => constant.to_f64(),
                 _ => joint.strong_convexity().to_f64() * extent,
             };
-            Bounded::computed(joint.value(values(&block)), slope * extent).widened(slope * blur(&block))
+            Bounded::computed(joint.value(values(&block)), slope * extent)
+                .widened(slope * rounding_error(&block))
         });
         self.total(&mut sum.pieces.iter().zip(at).map(of_piece).chain(of_joints))
     }
 
     /// The conjugate of the same, at a point of its domain that is a slope near `near`.
-    pub(crate) fn conjugate(&self, sum: &BlockSum<T>, slopes: &[Bounded], near: &[Bounded]) -> Bounded {
+    pub(crate) fn conjugate(&self, sum: &BlockSum<T>, duals: &[Bounded], near: &[Bounded]) -> Bounded {
         let of_piece = |(piece, &slope): (&Piece<T>, &Bounded)| {
             (slope * piece.left.widen()).max(slope * piece.right.widen())
         };
         let of_joints = sum.joints.iter().map(|joint| {
-            let block = gather(slopes, &joint.places);
+            let block = gather(duals, &joint.places);
             let extent = joint.reach().to_f64() + length(&values(&gather(near, &joint.places)));
             Bounded::computed(joint.conjugate(values(&block)), extent * length(&values(&block)))
-                .widened(extent * blur(&block))
+                .widened(extent * rounding_error(&block))
         });
-        self.total(&mut sum.pieces.iter().zip(slopes).map(of_piece).chain(of_joints))
+        self.total(&mut sum.pieces.iter().zip(duals).map(of_piece).chain(of_joints))
     }
 
     /// Each entry less its projection on the domain, or on that of the conjugate.
@@ -139,7 +140,7 @@ impl<'a, T: Real> Ledger<'a, T> {
                 joint.project(&mut nearest)
             }
             let reach = if is_slope { 0.0 } else { joint.reach().to_f64() };
-            let error = blur(&block)
+            let error = rounding_error(&block)
                 + Float::of::<T>().rounding()
                     * (length(&values(&block)) + reach)
                     * (block.len() as f64).sqrt();
@@ -193,12 +194,12 @@ impl<'a, T: Real> Ledger<'a, T> {
     }
 
     /// −Σ slopeᵢ·∇rowᵢ(x).
-    pub(crate) fn pull(&self, x: &[Bounded], slopes: &[Bounded]) -> Vec<Bounded> {
+    pub(crate) fn pull(&self, x: &[Bounded], duals: &[Bounded]) -> Vec<Bounded> {
         let mut pull: Vec<Bounded> =
-            (0..x.len()).map(|j| -self.dot(self.terms.matrix.column(j), slopes)).collect();
+            (0..x.len()).map(|j| -self.dot(self.terms.matrix.column(j), duals)).collect();
         for curved in &self.terms.curved {
             let (point, weights, mut own) =
-                (values::<T>(x), values::<T>(&slopes[curved.rows.clone()]), vec![T::ZERO; x.len()]);
+                (values::<T>(x), values::<T>(&duals[curved.rows.clone()]), vec![T::ZERO; x.len()]);
             curved.map.add_gradient(&point, &weights, &mut own);
             let steepest =
                 curved.map.bounds(&vec![T::ZERO; x.len()], T::of(length(&cast(&point)))).slope.to_f64();
@@ -232,6 +233,6 @@ impl<'a, T: Real> Ledger<'a, T> {
             self.rounding.max(Float::F64.rounding()),
             0.0,
         );
-        (objective, distance.widened(blur(&violation)))
+        (objective, distance.widened(rounding_error(&violation)))
     }
 }

@@ -28,7 +28,7 @@ impl<T: Real> Ledger<'_, T> {
     /// The widest enclosure that can count as tight. An optimum near zero is measured by no more than the objective's unit.
     pub(crate) fn allowed_width(&self, solution: &Solution<T>, tolerance: f64) -> Bounded {
         let (unit, entries) = (
-            solution.certificate.units.objective.to_f64().recip(),
+            solution.certificate.scaling.objective.to_f64().recip(),
             solution.x.len() + solution.multipliers.len(),
         );
         let (floor, terms) = match self.terms.is_regression() {
@@ -42,7 +42,7 @@ impl<T: Real> Ledger<'_, T> {
     /// Each side that the solution reports is no nearer than the theorem gives, at the reach that was asked for.
     pub(crate) fn sides(&self, solution: &Solution<T>) -> Vec<Comparison> {
         let (certificate, [low, high]) = (&solution.certificate, solution.enclosure);
-        let size = solution.objective.to_f64().abs() + certificate.units.objective.to_f64().recip();
+        let size = solution.objective.to_f64().abs() + certificate.scaling.objective.to_f64().recip();
         let mut checks =
             vec![fact("the lower bound is the enclosure's lower side", solution.lower_bound == low)];
         if let Some(low) = low {
@@ -74,7 +74,7 @@ impl<T: Real> Ledger<'_, T> {
         let share = |(residual, unit): (&Bounded, &T)| {
             residual.abs().lower() / (residual.error / self.rounding + unit.to_f64().recip())
         };
-        let worst = violation.iter().zip(&solution.certificate.units.rows).map(share).fold(0.0, Real::max);
+        let worst = violation.iter().zip(&solution.certificate.scaling.rows).map(share).fold(0.0, Real::max);
         at_most("each row is met to the tolerance", worst, tolerance)
     }
 
@@ -86,8 +86,8 @@ impl<T: Real> Ledger<'_, T> {
         let width = self.upper(certificate, &certificate.x, 1.0)
             - if lower.value < objective.value { lower } else { objective };
         let multipliers =
-            Point::rounded(certificate.slopes[self.terms.fit.len()..].to_vec(), self.rounding, 0.0);
-        let apart = solution.x.iter().zip(&certificate.x).zip(&certificate.units.columns);
+            Point::rounded(certificate.duals[self.terms.fit.len()..].to_vec(), self.rounding, 0.0);
+        let apart = solution.x.iter().zip(&certificate.x).zip(&certificate.scaling.columns);
         let apart =
             apart.map(|((&x, &own), &unit)| ((own - x.widen()) / x.abs().max(unit).widen()).to_f64().abs());
         let mut checks = vec![
@@ -147,7 +147,7 @@ impl<T: Real> Ledger<'_, T> {
         claims.push(match (solution.status, ray) {
             (Status::Optimal | Status::AlmostOptimal, _) => ("optimal", self.solved(solution, tolerance)),
             (Status::Infeasible, Some(ray)) => {
-                ("infeasible", self.farkas(ray, &solution.x, &solution.certificate.units))
+                ("infeasible", self.farkas(ray, &solution.x, &solution.certificate.scaling))
             }
             (Status::Unbounded, Some(ray)) => {
                 ("unbounded", [self.descent(ray), vec![self.feasibility(solution, tolerance)]].concat())

@@ -3,7 +3,7 @@
 use super::ledger::{Ledger, exact, inner, roundings, values};
 use crate::function::{Class, Piece};
 use crate::linalg::vector;
-use crate::problem::{BlockSum, Joint, Units};
+use crate::problem::{BlockSum, Joint, Scaling};
 use crate::verify::engine::comparison::fact;
 use crate::verify::{Bounded, Comparison, Float, at_most, equal};
 use crate::{F128, Real};
@@ -33,7 +33,7 @@ impl<T: Real> Ledger<'_, T> {
     }
 
     /// ⟨y, p(x)⟩ is above all of K's ⟨y, ·⟩, for every x in the domain of g.
-    pub(crate) fn farkas(&self, ray: &[F128], near: &[T], units: &Units<T>) -> Vec<Comparison> {
+    pub(crate) fn farkas(&self, ray: &[F128], near: &[T], scaling: &Scaling<T>) -> Vec<Comparison> {
         let (this, terms, x, y) = (self.for_rays(), self.terms, exact(near), exact(ray));
         let (set, domain) = (terms.outer.domain(), terms.regularizer.domain());
         let mut checks = vec![
@@ -67,7 +67,7 @@ impl<T: Real> Ledger<'_, T> {
             ));
             let dust: f64 = y
                 .iter()
-                .zip(&units.rows)
+                .zip(&scaling.rows)
                 .map(|(y, unit)| T::EPSILON.to_f64() * y.value().abs() / unit.to_f64().max(1.0))
                 .sum();
             checks.push(fact("the ray separates, beyond rounding and dust", margin.lower() > dust));

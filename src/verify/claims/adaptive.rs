@@ -28,7 +28,7 @@ fn watch<T: Real>(instance: &Instance, optimum: &Optimum, inner: Option<Inner>, 
     // Rounding can leave the planted data unbounded. A solve then seeks a feasible point, for which x* needs no multiplier.
     let feasible = Optimum { x: optimum.x.clone(), multiplier: optimum.multiplier.times(0.0), ..*optimum };
     solver.solve_observed(problem, |step| {
-        let optimum = if step.form.is_of(problem) { optimum } else { &feasible };
+        let optimum = if step.reformulation.is_of(problem) { optimum } else { &feasible };
         checks.extend(audit.compare(step).into_iter().flat_map(|(_, comparisons)| comparisons));
         checks.extend(against_the_optimum(&Restated::new(&instance.oracle, optimum, step), step));
         ControlFlow::Continue(())

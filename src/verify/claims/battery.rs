@@ -5,7 +5,7 @@ use super::row_loss::row_loss;
 use super::solvers::bregman_distance;
 use crate::function::{Form, Kernel, Proximable, Smooth};
 use crate::linalg::vector::cast;
-use crate::verify::instance::parameters::{Parameters, Units};
+use crate::verify::instance::parameters::{Parameters, Scaling};
 use crate::verify::instance::sample::{Constructor, Differentiable, Sample, SmoothSample};
 use crate::verify::registry::Definition;
 
@@ -17,7 +17,7 @@ type Formula<'a> = Option<&'a dyn Fn(&mut Draw, &Point) -> f64>;
 fn formula(
     definition: Option<Definition>,
     size: usize,
-    units: Units,
+    units: Scaling,
 ) -> Option<impl Fn(&mut Draw, &Point) -> f64> {
     definition.map(|defined| {
         move |draw: &mut Draw, x: &Point| {
@@ -32,7 +32,7 @@ pub(crate) fn of_simple<T: Real>(
     new: Constructor<T, dyn Proximable<T>>,
     definition: Option<Definition>,
 ) -> Checks {
-    let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Units::draw(draw));
+    let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Scaling::draw(draw));
     let sample = draw.within("data", |draw| Sample::draw(draw, size, units, new))?;
     simple(draw, &sample, units, formula(definition, size, units).as_ref().map(|formula| formula as _))
 }
@@ -43,7 +43,7 @@ pub(crate) fn of_smooth<T: Real>(
     new: Constructor<T, dyn Smooth<T>>,
     definition: Option<Definition>,
 ) -> Checks {
-    let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Units::draw(draw));
+    let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Scaling::draw(draw));
     let sample = draw.within("data", |draw| SmoothSample::draw(draw, size, units, new))?;
     let mut checks = smooth(
         draw,
@@ -65,13 +65,13 @@ struct Contact {
     slope: Point,
 }
 
-fn contact(draw: &mut Draw, name: &str, function: &dyn Simple, units: Units, step: Bounded) -> Contact {
+fn contact(draw: &mut Draw, name: &str, function: &dyn Simple, units: Scaling, step: Bounded) -> Contact {
     let input = draw.spread_point(name, function.size(), units.point);
     let point = function.prox(&input, step);
     Contact { slope: input.minus(&point).over(step), point, input }
 }
 
-fn simple(draw: &mut Draw, function: &dyn Simple, units: Units, formula: Formula) -> Checks {
+fn simple(draw: &mut Draw, function: &dyn Simple, units: Scaling, formula: Formula) -> Checks {
     let step = draw.mild_spread("step") / units.curvature();
     let step = draw.settle_number(step);
     let [here, there] = ["x", "other"].map(|name| contact(draw, name, function, units, step));
@@ -194,7 +194,7 @@ fn smooth(
     draw: &mut Draw,
     function: &dyn Differentiable,
     size: usize,
-    units: Units,
+    units: Scaling,
     formula: Formula,
 ) -> Checks {
     let x = draw.spread_point("x", size, units.point);

@@ -42,7 +42,7 @@ pub(crate) fn constants(draw: &mut Draw) -> Checks {
         );
     }
     checks.extend(declared.radius.map(|radius| {
-        at_most("the radius bounds dom g", y.norm().widened(oracle.blur(&y)), radius).beside(unit)
+        at_most("the radius bounds dom g", y.norm().widened(oracle.rounding_error(&y)), radius).beside(unit)
     }));
 
     let step = Bounded::exact(instance.scales.gain.recip());

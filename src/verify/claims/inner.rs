@@ -119,8 +119,10 @@ pub(crate) fn assumption_2(draw: &mut Draw, inner: &Inner) -> Checks {
     };
     let (split, whole) =
         (iterates(&[partial, period], &mut Random::new(seed))?, iterates(&[period], &mut Random::new(seed))?);
-    let outside =
-        oracle.project(&whole[0]).distance(&whole[0]).widened(oracle.blur(&whole[0]) + oracle.blur(&start));
+    let outside = oracle
+        .project(&whole[0])
+        .distance(&whole[0])
+        .widened(oracle.rounding_error(&whole[0]) + oracle.rounding_error(&start));
     checks.push(
         equal("the iterates stay in dom g", outside, 0.0).beside(instance.scales.unit + start.length()),
     );

@@ -209,9 +209,10 @@ pub(crate) fn proposition_4(draw: &mut Draw) -> Checks {
     };
     let (run, start) = (experiment.run()?, &experiment.plan.start);
     let given = start.center.join(&start.multiplier);
-    let blur =
-        experiment.instance.oracle.blur(&start.center) + draw.float().rounding() * start.multiplier.length();
-    let first = same("the run starts from the x⁻¹ and λ⁰ given", &before(&run[0]), &given.widened(blur))
-        .beside(scale);
+    let rounding_error = experiment.instance.oracle.rounding_error(&start.center)
+        + draw.float().rounding() * start.multiplier.length();
+    let first =
+        same("the run starts from the x⁻¹ and λ⁰ given", &before(&run[0]), &given.widened(rounding_error))
+            .beside(scale);
     Ok(run.iter().flat_map(at_step).chain([first]).collect())
 }

@@ -49,7 +49,8 @@ fn shown<T: Real>(
         if has_costs(problem) && !has_costs(step.subproblem.problem()) {
             return ControlFlow::Break(());
         }
-        let (units, stiffness) = (&step.form.units, step.subproblem.smoothness() + step.subproblem.beta());
+        let (units, stiffness) =
+            (&step.reformulation.scaling, step.subproblem.smoothness() + step.subproblem.beta());
         stride = f64::max(stride, (largest(&units.columns).squared() * units.objective / stiffness).to_f64());
         shown.push(read(step.x, step.multipliers, step.kkt, stride));
         ControlFlow::Continue(())
@@ -63,8 +64,8 @@ fn pieces(sample: &Sample<F128>) -> Option<Vec<Piece<F128>>> {
 }
 
 /// The least and the greatest slope at `x`. The first is taken a little before it, and the second a little after.
-fn slopes(piece: &Piece<F128>, x: F128, blur: F128) -> [F128; 2] {
-    let (before, after) = (x - blur, x + blur);
+fn slopes(piece: &Piece<F128>, x: F128, rounding_error: F128) -> [F128; 2] {
+    let (before, after) = (x - rounding_error, x + rounding_error);
     let pick = |is_below, is_above| {
         if is_below {
             piece.low
@@ -78,8 +79,8 @@ fn slopes(piece: &Piece<F128>, x: F128, blur: F128) -> [F128; 2] {
 }
 
 /// Likewise the least and the greatest point at which `y` is a slope.
-fn points(piece: &Piece<F128>, y: F128, blur: F128) -> [F128; 2] {
-    let (before, after) = (y - blur, y + blur);
+fn points(piece: &Piece<F128>, y: F128, rounding_error: F128) -> [F128; 2] {
+    let (before, after) = (y - rounding_error, y + rounding_error);
     [
         if before <= piece.low {
             -F128::INFINITY
@@ -105,9 +106,9 @@ fn distances(
     at: &Point,
     wanted: &Point,
 ) -> [Bounded; 2] {
-    [at.error, 0.0].map(|blur| {
+    [at.error, 0.0].map(|rounding_error| {
         let nearest = |(k, piece)| {
-            let [least, most] = range(piece, at.entries[k], blur.into());
+            let [least, most] = range(piece, at.entries[k], rounding_error.into());
             Real::clamp(wanted.entries[k], least, most)
         };
         wanted.distance(&Point::exact(pieces.iter().enumerate().map(nearest).collect()))
@@ -121,8 +122,9 @@ fn enclosures(
     (x, multiplier, _, stride): &Shown,
 ) -> [(Bounded, Option<Bounded>); 3] {
     // Errors are in units of F128 until the end. The residual is computed at the solver's point, which rounds to this one.
-    let fine = |point: &Point, blur: f64| point.clone().widened(blur / oracle.coarser(1.0));
-    let (x_blur, multiplier_blur) = (oracle.blur(x), oracle.float.rounding() * multiplier.length());
+    let fine =
+        |point: &Point, rounding_error: f64| point.clone().widened(rounding_error / oracle.coarser(1.0));
+    let (x_blur, multiplier_blur) = (oracle.rounding_error(x), oracle.float.rounding() * multiplier.length());
     let (fine_x, fine_multiplier) = (fine(x, x_blur), fine(multiplier, multiplier_blur));
     let (gradient, image) = (oracle.lagrangian_gradient(&fine_x, &fine_multiplier), oracle.image(&fine_x));
     // A row is compared with its function's own data, and carries the rounding of that.
@@ -140,9 +142,9 @@ fn enclosures(
     let in_x = own.map(|own| distances(&own, slopes, &x.clone().widened(x_blur), &wanted));
 
     let beta = Bounded::from(gain / SHORT);
-    let blurred = image.clone().widened(Float::F128.rounding() * reach);
+    let rounded_rows = image.clone().widened(Float::F128.rounding() * reach);
     let (of_losses, of_constraints) =
-        oracle.split(&oracle.envelope(&blurred, &fine_multiplier, beta).1.minus(&fine_multiplier));
+        oracle.split(&oracle.envelope(&rounded_rows, &fine_multiplier, beta).1.minus(&fine_multiplier));
     let in_multiplier = |is_constraint: bool| {
         let blocks = || oracle.parts.blocks.iter().filter(|block| block.is_constraint == is_constraint);
         let own = blocks().map(|block| pieces(&block.function)).collect::<Option<Vec<_>>>()?.concat();

@@ -8,8 +8,8 @@ use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use crate::Problem;
 use crate::linalg::vector::largest;
-use crate::presolve::Base;
-use crate::problem::{BlockSum, Scalings, Units};
+use crate::presolve::Presolved;
+use crate::problem::{BlockSum, Scaling, ScalingCache};
 use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet};
 
 /// The judge measures a program against 1 too, which this many octaves below its data never counts.
@@ -17,8 +17,8 @@ const FAR_BELOW_ONE: f64 = 120.0;
 
 /// Whether what the presolve leaves gives x a unit. If not, it is the same problem for each multiple of x.
 fn has_a_size(problem: &Problem<f64>) -> bool {
-    let base = Base::in_turn(problem, &Units::identity(problem), &Scalings::default(), true).next();
-    let terms = base.as_ref().map_or(problem, |base| base.form.problem()).terms();
+    let presolved = Presolved::of(problem, &Scaling::identity(problem), &ScalingCache::default());
+    let terms = presolved.reformulation.problem().terms();
     let is_placed = |sum: &BlockSum<f64>| {
         sum.pieces.iter().any(|piece| piece.left.is_normal() || piece.right.is_normal())
             || sum.joints.iter().any(|joint| joint.reach() > 0.0)
@@ -53,7 +53,7 @@ fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<Shape>> {
     let Attempt { solution, .. } = Attempt::<T>::run(sheet, settings, &mut |model, step| {
         let costs =
             [model.problem(), step.subproblem.problem()].map(|own| largest(&own.terms().linear) > T::ZERO);
-        is_whole = !step.form.has_basis && (costs[1] || !costs[0]);
+        is_whole = !step.reformulation.has_basis && (costs[1] || !costs[0]);
         if !is_whole {
             return ControlFlow::Break(());
         }

@@ -10,7 +10,7 @@ use crate::function::Piece;
 use crate::linalg::Random;
 use crate::linalg::random::gaussian;
 use crate::linalg::vector::cast;
-use crate::problem::Units;
+use crate::problem::Scaling;
 use crate::solver::Certificate;
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::instance::shipped;
@@ -45,15 +45,15 @@ fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
 
 /// The planted optimum, as a bound that comes with no verdict knows it: beyond the reach, only to a rounding of the data.
 fn distant_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Bounded {
-    let (problem, Certificate { slopes, units, reach, .. }) =
+    let (problem, Certificate { duals, scaling, reach, .. }) =
         (attempt.model.problem(), &attempt.solution.certificate);
     let of_row = |(i, slope): (usize, &F128)| {
         let entries = problem.terms().matrix.row(i).iter();
-        let distant = entries.filter(|&(j, _)| sheet.x[j].abs() > reach * units.columns[j].to_f64());
+        let distant = entries.filter(|&(j, _)| sheet.x[j].abs() > reach * scaling.columns[j].to_f64());
         distant.map(|(j, entry)| (slope.to_f64() * entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
     };
     let rounding = T::EPSILON.to_f64().min(f64::EPSILON);
-    planted_optimum(problem, sheet).widened(rounding * slopes.iter().enumerate().map(of_row).sum::<f64>())
+    planted_optimum(problem, sheet).widened(rounding * duals.iter().enumerate().map(of_row).sum::<f64>())
 }
 
 /// The enclosure holds the planted optimum, and a solved problem's objective is near it.
@@ -116,25 +116,26 @@ fn of_any_functions<T: Real>(draw: &mut Draw) -> Checks {
 fn doctored<T: Real>(draw: &mut Draw) -> Checks {
     let Doctored { sheet, problem, planted, pair } =
         Doctored::<T>::draw(draw, &[&MODELS[..], &PROGRAMS].concat())?;
-    let (problem, units, tolerance) = (&problem, Units::natural(&problem), Solver::<T>::default_tolerance());
+    let (problem, scaling, tolerance) = (&problem, Scaling::of(&problem), Solver::<T>::default_tolerance());
     let (judge, ledger) =
-        (Judge::new(problem, units.clone(), tolerance, default_reach(tolerance)), Ledger::new(problem));
+        (Judge::new(problem, scaling.clone(), tolerance, default_reach(tolerance)), Ledger::new(problem));
     let upper = judge.upper(pair.x.clone(), None);
     let found =
-        judge.enclose(upper.clone(), cast(&problem.terms().row_slopes(&upper.image, &pair.multipliers)));
+        judge.enclose(upper.clone(), cast(&problem.terms().row_duals(&upper.image, &pair.multipliers)));
 
     // The least reach at which the planted solution is among the rivals.
-    let of_x = (0..pair.x.len()).map(|j| planted.x[j].abs() / pair.x[j].abs().max(units.columns[j]));
+    let of_x = (0..pair.x.len()).map(|j| planted.x[j].abs() / pair.x[j].abs().max(scaling.columns[j]));
     let multipliers = judge.multipliers(&found);
-    let of_rows = (0..multipliers.len())
-        .map(|i| planted.multipliers[i].abs() / multipliers[i].abs().max(units.rows[i] / units.objective));
+    let of_rows = (0..multipliers.len()).map(|i| {
+        planted.multipliers[i].abs() / multipliers[i].abs().max(scaling.rows[i] / scaling.objective)
+    });
     let reach = of_x.chain(of_rows).fold(T::ONE, T::max).to_f64()
         * (1.0 + draw.float().rounding())
         * draw.scale("reach", 1.0, 1e3);
     let ([low, high], best) = (judge.sides(&found, reach), planted_optimum(problem, &sheet));
-    let size = best.value().abs() + units.objective.to_f64().recip();
+    let size = best.value().abs() + scaling.objective.to_f64().recip();
     let certificate =
-        Certificate { x: cast(&pair.x), slopes: found.lower.slopes.clone(), ray: None, units, reach };
+        Certificate { x: cast(&pair.x), duals: found.lower.duals.clone(), ray: None, scaling, reach };
     let mut checks = ledger.figures(&pair.x, upper.objective, upper.infeasibility);
     checks.extend(
         [
@@ -184,7 +185,7 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
         })?;
         let (problem, solution) = (attempt.model.problem(), &attempt.solution);
         let best = distant_optimum(&attempt, sheet);
-        let size = solution.certificate.units.objective.to_f64().recip();
+        let size = solution.certificate.scaling.objective.to_f64().recip();
         let below =
             |bound: T| at_most("the lower bound is at most the optimum", bound.widen(), best).beside(size);
         let (terms, in_joint) = (problem.terms(), problem.terms().regularizer.in_joint());
@@ -209,17 +210,19 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
 /// The oracle accepts whatever the judge makes of the ray with one entry moved, by a few roundings or by much.
 fn doctored_rays<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     let (problem, solution) = (attempt.model.problem(), &attempt.solution);
-    let Certificate { ray: Some(ray), units, reach, .. } = &solution.certificate else { return Vec::new() };
+    let Certificate { ray: Some(ray), scaling, reach, .. } = &solution.certificate else { return Vec::new() };
     let (ledger, mut random) = (Ledger::new(problem), Random::new(ray.len() as u64));
-    let judge = Judge::new(problem, units.clone(), T::of(attempt.tolerance), T::of(*reach));
+    let judge = Judge::new(problem, scaling.clone(), T::of(attempt.tolerance), T::of(*reach));
     let (near, rays) = (judge.upper(solution.x.clone(), None), RayJudge::new(judge));
     let doctored = |share: f64| {
         let mut moved = ray.clone();
         moved[random.below(ray.len())] += F128::of(T::EPSILON.to_f64().powf(share) * gaussian(&mut random));
         match solution.status {
-            Status::Infeasible => {
-                Some(ledger.farkas(&rays.infeasible(moved, &near).ok()?.into_parts().1?, &solution.x, units))
-            }
+            Status::Infeasible => Some(ledger.farkas(
+                &rays.infeasible(moved, &near).ok()?.into_parts().1?,
+                &solution.x,
+                scaling,
+            )),
             _ => Some(ledger.descent(rays.descent(moved).ok()?.ray())),
         }
     };

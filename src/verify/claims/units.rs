@@ -7,7 +7,7 @@ use super::prelude::*;
 use super::presolve::cluttered;
 use super::status::{any_solvable, near_the_optimum};
 use crate::linalg::vector::cast;
-use crate::problem::{Pair, Units};
+use crate::problem::{Pair, Scaling};
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::planted::Sheet;
 use crate::{Problem, Solver, Status, Step};
@@ -78,7 +78,7 @@ fn there_and_back<T: Real>(problem: &Problem<T>, step: &Step<T>) -> Vec<Comparis
         let natural: Vec<T> = entries.iter().zip(units).map(|(&entry, &unit)| entry / unit).collect();
         Point::rounded(cast(&natural), rounding, 0.0)
     };
-    let compared = |([given, back], units): ([Pair<T>; 2], &Units<T>)| {
+    let compared = |([given, back], units): ([Pair<T>; 2], &Scaling<T>)| {
         let sizes = |pair: &Pair<T>| [pair.x.len(), pair.multipliers.len()];
         [
             fact(
@@ -97,6 +97,6 @@ fn there_and_back<T: Real>(problem: &Problem<T>, step: &Step<T>) -> Vec<Comparis
             ),
         ]
     };
-    let units = [&Units::natural(problem), &step.form.units];
-    step.form.round_trips(&given).into_iter().zip(units).flat_map(compared).collect()
+    let units = [&Scaling::of(problem), &step.reformulation.scaling];
+    step.reformulation.round_trips(&given).into_iter().zip(units).flat_map(compared).collect()
 }

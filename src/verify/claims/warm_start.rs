@@ -1,16 +1,17 @@
 //! A solve in a workspace is as right as any other, and is short where the problem has changed little.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
 
 use super::attempt::{Attempt, Settings};
 use super::prelude::*;
 use super::status::{near_the_optimum, promises};
-use crate::inner::{Context, InnerSolver, Interior, Listener};
+use crate::inner::Apg;
 use crate::verify::engine::expectation::in_expectation;
+use crate::verify::instance::plain::observed;
 use crate::verify::planted::{PROGRAMS, Recipe, Sheet, Truth};
-use crate::{Solver, Subproblem, Workspace};
+use crate::{Schedule, Solver, Workspace};
 
 /// Each family, with the mean inner iterations of a warm solve once the costs have moved by 1/128, and by 1/8.
 const ALLOWED: [(&str, [f64; 2]); 5] = [
@@ -65,59 +66,41 @@ fn after_a_ray(draw: &mut Draw) -> Checks {
     ])
 }
 
-/// Each path on one subproblem resumes the last, and ends at the first error that meets its aim.
-fn resumed(draw: &mut Draw) -> Checks {
-    let recipe = Recipe {
-        shape: "tall",
-        is_degenerate: false,
-        octaves: 0,
-        ..Recipe::draw(draw, &["linear", "quadratic"])
-    };
-    let (model, tolerance) =
-        (recipe.solvable(Float::F64).model::<f64>()?, draw.scale("tolerance", 1e-3, 1e-2));
-    let (problem, heard, mut context) = (model.problem(), Arc::new(Mutex::new(Vec::new())), Context::new(0));
-    let subproblem = Subproblem::new(problem, problem.origin(), vec![0.0; problem.multipliers()], 1e-6)?;
-    let ear = Arc::clone(&heard);
-    context.listener =
-        Some(Listener(Arc::new(move |_, error| ear.lock().iter_mut().for_each(|errors| errors.push(error)))));
-    context.tolerance = tolerance;
-    let (mut aim, mut waypoint, mut checks) = (0.1 * tolerance, None, Vec::new());
-    for path in 1..=5 {
-        let mut run = Interior.start(&subproblem, subproblem.center(), &mut context);
-        (0..100).any(|_| {
-            run.advance(1);
-            run.has_stalled()
-        });
-        let errors: Vec<f64> =
-            heard.lock().map(|mut errors| std::mem::take(&mut *errors)).unwrap_or_default();
-        let Some((&last, before)) = errors.split_last() else {
-            return Ok(vec![fact("a path is heard", false)]);
-        };
-        checks.extend(
-            waypoint.map(|due| fact("a path resumes from the last error above 10⁻⁸", errors[0] == due)),
-        );
-        checks.push(fact("it does not go past its aim", before.iter().all(|&error| error > aim)));
-        checks.push(fact("it reaches that, unless rounding is near", last <= aim.max(1e-8)));
-        waypoint = errors.iter().copied().rfind(|error| (1e-8..0.1).contains(error));
-        if last > aim || waypoint.is_none() {
-            break;
-        }
-        aim = if path < 4 { (0.05 * last).max(1e-11) } else { 1e-11 };
-    }
+/// An answer, in the user's own terms, is where the solve that is given it starts.
+fn from_an_answer<T: Real>(sheet: &Sheet) -> Checks {
+    let Attempt { model, solution, .. } = Attempt::<T>::unwatched(sheet, Settings::default())?;
+    let answer = model.answer(solution.clone()).solution;
+    let solver = Solver::new().schedule(Schedule::Paper).inner(Apg).m0(1).max_outer(1);
+    let (mut checks, whole) = (Vec::new(), |x: &[T], multipliers: &[T]| observed(&[x, multipliers].concat()));
+    // The start is projected on its domain, which an answer misses by rounding.
+    let due = whole(&solution.x, &solution.multipliers);
+    let due = due.clone().widened(Solver::<T>::default_tolerance().to_f64() * due.length());
+    model.warm_start(solver, &answer.x, None, Some(&answer.multipliers))?.solve_observed(
+        model.problem(),
+        |step| {
+            let start = whole(step.subproblem.center(), step.subproblem.center_multiplier());
+            checks.push(
+                same("a solve starts from the answer that it is given", &start, &due)
+                    .beside(due.error / T::EPSILON.to_f64()),
+            );
+            ControlFlow::Break(())
+        },
+    )?;
     Ok(checks)
 }
 
 pub(crate) fn warm_start(draw: &mut Draw) -> Checks {
-    if draw.count("resumed", 0..=5) == 5 {
-        return resumed(draw);
+    if draw.count("from-an-answer", 0..=3) == 3 {
+        let sheet = Recipe { shape: "tiny", ..Recipe::draw(draw, &PROGRAMS) }.solvable(draw.float());
+        return at_precision!(draw.float(), from_an_answer)(&sheet);
     }
     if draw.count("after-a-ray", 0..=9) == 9 {
         return after_a_ray(draw);
     }
-    let (float, changes) = (draw.float(), ["objective", "units", "infeasible", "work"]);
+    let (float, transforms) = (draw.float(), ["objective", "units", "infeasible", "work"]);
     // In f32 a cold solve is short already, and in f128 Newton's steps are most of the work.
-    let change = changes[draw.choice("change", &changes[..if float == Float::F64 { 4 } else { 3 }])];
-    if change == "work" {
+    let transform = transforms[draw.choice("change", &transforms[..if float == Float::F64 { 4 } else { 3 }])];
+    if transform == "work" {
         let (family, allowed) = ALLOWED[draw.choice("family", &ALLOWED.map(|(family, _)| family))];
         let (share, allowed) = if draw.flag("far") { (0.125, allowed[1]) } else { (1.0 / 128.0, allowed[0]) };
         return in_expectation(true, (draw.count("seed", 0..=1 << 22) as u64) << 10, &mut |seed| {
@@ -130,7 +113,7 @@ pub(crate) fn warm_start(draw: &mut Draw) -> Checks {
     }
     let recipe = Recipe::draw(draw, &PROGRAMS);
     let sheet = recipe.solvable(float);
-    let (first, second) = match change {
+    let (first, second) = match transform {
         "objective" => (sheet.clone().weighted(1.125), sheet),
         "units" => (Recipe { octaves: recipe.octaves / 2, ..recipe }.solvable(float), sheet),
         _ => (

@@ -1,11 +1,11 @@
 //! A statement that can be put to a trial.
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::case::{Case, Range};
 use super::comparison::{Comparison, Judgement, Verdict, fact};
+use super::guard::guarded;
 use super::{Draw, Float};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ impl Effort {
 ///
 /// The check draws its inputs, runs the code under test and returns [`Comparison`]s. It returns none, or an
 /// [`Error::Unfit`], for inputs outside the statement's hypotheses; those are drawn again. Any other error, or
-/// a panic, violates the claim.
+/// a panic, violates the claim, and so does a solver that runs on without end.
 ///
 /// ```
 /// use ipalm::verify::{Bounded, Claim, Verifier, at_most};
@@ -54,6 +54,8 @@ pub struct Claim {
     id: String,
     summary: &'static str,
     page: Option<&'static str>,
+    /// Whether it is a result of the paper, and not a promise of this solver.
+    pub(crate) is_from_the_paper: bool,
     pub(crate) effort: Effort,
     /// The one precision that the code under test has, if it does not have all.
     precision: Option<Float>,
@@ -91,6 +93,7 @@ impl Claim {
             id,
             summary: "",
             page: None,
+            is_from_the_paper: false,
             effort: Effort::FORMULA,
             precision: None,
             counter_example: None,
@@ -129,6 +132,10 @@ impl Claim {
         Self { summary, page: Some(page), ..self }
     }
 
+    pub(crate) fn from_the_paper(self) -> Self {
+        Self { is_from_the_paper: true, ..self }
+    }
+
     pub(crate) fn with_effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
     }
@@ -151,7 +158,7 @@ impl Claim {
 
     /// Tries the claim, or names the hypothesis that the inputs miss.
     pub(crate) fn attempt(&self, mut draw: Draw) -> std::result::Result<Trial, String> {
-        let outcome = catch_unwind(AssertUnwindSafe(|| (self.check)(&mut draw)));
+        let outcome = guarded(|| (self.check)(&mut draw));
         let failed = |cause| (vec![fact("the code under test accepts a valid instance", false)], Some(cause));
         let (comparisons, accident) = match outcome {
             Ok(Ok(comparisons)) if comparisons.is_empty() => {
@@ -162,13 +169,7 @@ impl Claim {
             }
             Ok(Ok(comparisons)) => (comparisons, None),
             Ok(Err(error)) => failed(error.to_string()),
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str);
-                failed(format!(
-                    "it panicked: {}",
-                    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("?")
-                ))
-            }
+            Err(accident) => failed(accident),
         };
         Ok(Trial { case: draw.used, ranges: draw.ranges, judgement: Judgement::of(&comparisons), accident })
     }

@@ -1,16 +1,17 @@
 //! The machinery of checking, which knows nothing of optimisation.
 
-pub(super) mod bounded;
-pub(super) mod case;
-pub(super) mod claim;
-pub(super) mod comparison;
-pub(super) mod draw;
-pub(super) mod expectation;
-pub(super) mod float;
-pub(super) mod paths;
-pub(super) mod report;
+pub(crate) mod bounded;
+pub(crate) mod case;
+pub(crate) mod claim;
+pub(crate) mod comparison;
+pub(crate) mod draw;
+pub(crate) mod expectation;
+pub(crate) mod float;
+mod guard;
+pub(crate) mod paths;
+pub(crate) mod report;
 mod search;
 mod shrink;
-pub(super) mod verifier;
+pub(crate) mod verifier;
 
 use super::{Bounded, Claim, Comparison, Draw, Float, Verdict, Verifier};

@@ -316,11 +316,11 @@ impl Report {
     }
 }
 
-fn in_digits(share: f64) -> String {
+pub(crate) fn in_digits(share: f64) -> String {
     if share != 0.0 && !(1e-3..1e3).contains(&share) { format!("{share:.1e}") } else { format!("{share:.4}") }
 }
 
-/// The table that `ipalm verify` prints.
+/// The table that `ipalm verify --verbose` prints.
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.claims.iter().map(|outcome| outcome.id.chars().count()).fold(5, usize::max);

@@ -95,12 +95,15 @@ impl Verifier {
             .flat_map(|claim| self.floats.iter().map(move |&float| subject(claim, float)))
             .filter(|subject| subject.claim.runs_in(subject.float))
             .collect();
-        let outcomes = subjects
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|subject| self.check(subject))
-            .inspect(|outcome| finished(outcome));
-        Report::new(self.seed, self.shard, outcomes.collect())
+        // They start in their order, so that the first verdicts can be shown early.
+        let checked = subjects
+            .into_iter()
+            .enumerate()
+            .par_bridge()
+            .map(|(place, subject)| (place, self.check(subject)));
+        let mut outcomes: Vec<(usize, Outcome)> = checked.inspect(|(_, outcome)| finished(outcome)).collect();
+        outcomes.sort_by_key(|(place, _)| *place);
+        Report::new(self.seed, self.shard, outcomes.into_iter().map(|(_, outcome)| outcome).collect())
     }
 
     /// Tries `claim` on the instance of a counter-example, in the wording and precision that it records.

@@ -1,16 +1,13 @@
 //! Random problems, each seen twice: through the shipped code, and through an oracle.
 
-pub(super) mod central;
-pub(super) mod cones;
 mod descent;
 pub(super) mod fitted;
 pub(super) mod oracle;
 pub(super) mod parameters;
 pub(super) mod parts;
-pub(super) mod plain;
+pub(crate) mod plain;
 pub(super) mod restated;
 mod rounding;
-pub(super) mod rowwise;
 pub(super) mod run;
 pub(super) mod sample;
 mod setting;
@@ -135,10 +132,10 @@ impl Instance {
 
     /// Sets aside an `x` that is the minimiser itself, where a statement about its gap reads 0 ≤ 0.
     pub(crate) fn assume_apart(&self, x: &Point, minimum: &Minimum) -> Result<()> {
-        let blur = minimum.x.error
-            + self.oracle.blur(x)
-            + self.oracle.blur(&minimum.x)
+        let rounding_error = minimum.x.error
+            + self.oracle.rounding_error(x)
+            + self.oracle.rounding_error(&minimum.x)
             + self.oracle.float.rounding() * self.scales.unit;
-        assume(x.minus(&minimum.x).length() > blur, "x is not the minimiser")
+        assume(x.minus(&minimum.x).length() > rounding_error, "x is not the minimiser")
     }
 }

@@ -171,7 +171,7 @@ impl Oracle {
     }
 
     /// How far rounding to the precision under test can leave a point like `x` from where it belongs.
-    pub(crate) fn blur(&self, x: &Point) -> f64 {
+    pub(crate) fn rounding_error(&self, x: &Point) -> f64 {
         self.float.rounding() * (x.length() + self.parts.regularizer.as_ref().map_or(0.0, Simple::reach))
     }
 
@@ -241,7 +241,7 @@ impl Oracle {
     pub(crate) fn coarsened(&self, setting: &Setting, x: &Point, at: Evaluation) -> Evaluation {
         let coarser = |error: f64| self.coarser(error).max(self.float.underflow());
         let widen = |point: Point| Point { error: coarser(point.error), ..point };
-        let outside = self.pressure(setting, x, &at) * self.blur(x);
+        let outside = self.pressure(setting, x, &at) * self.rounding_error(x);
         let (multiplier, gradient) = (widen(at.multiplier), widen(at.gradient));
         let error = coarser(at.value.error()) + outside + setting.beta.value() * multiplier.error.squared();
         Evaluation { value: Bounded { error, ..at.value }, multiplier, gradient }

@@ -9,12 +9,12 @@ use crate::{Matrix, Real};
 
 /// The typical sizes of a function's argument and of its slopes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Units {
+pub(crate) struct Scaling {
     pub(crate) point: f64,
     pub(crate) slope: f64,
 }
 
-impl Units {
+impl Scaling {
     pub(crate) fn draw(draw: &mut Draw) -> Self {
         Self { point: draw.spread("unit"), slope: draw.spread("slope-unit") }
     }
@@ -30,7 +30,7 @@ impl Units {
 pub struct Parameters<'a, T> {
     pub(crate) draw: &'a mut Draw,
     size: usize,
-    units: Units,
+    units: Scaling,
     /// The total size of the locations and radii drawn.
     pub(crate) reach: f64,
     /// The total size of the slopes that the weights drawn can make.
@@ -42,7 +42,7 @@ pub struct Parameters<'a, T> {
 pub struct Lent {
     draw: Draw,
     size: usize,
-    units: Units,
+    units: Scaling,
     reach: f64,
     steepness: f64,
 }
@@ -75,7 +75,7 @@ impl Parameters<'_, f64> {
 }
 
 impl<'a, T: Real> Parameters<'a, T> {
-    pub(crate) fn new(draw: &'a mut Draw, size: usize, units: Units) -> Self {
+    pub(crate) fn new(draw: &'a mut Draw, size: usize, units: Scaling) -> Self {
         Self { draw, size, units, reach: 0.0, steepness: 0.0, precision: PhantomData }
     }
 

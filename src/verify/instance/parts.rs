@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::parameters::{Parameters, Units};
+use super::parameters::{Parameters, Scaling};
 use super::sample::{Sample, Simple, SmoothSample};
 use crate::function::{ConvexMap, QuadraticMap, Shifted};
 use crate::linalg::vector::{self, cast};
@@ -55,12 +55,12 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
-    pub(crate) fn of_variables(self) -> Units {
-        Units { point: self.unit, slope: self.gain * self.unit }
+    pub(crate) fn of_variables(self) -> Scaling {
+        Scaling { point: self.unit, slope: self.gain * self.unit }
     }
 
-    pub(crate) fn of_rows(self) -> Units {
-        Units { point: self.gain * self.unit, slope: self.unit }
+    pub(crate) fn of_rows(self) -> Scaling {
+        Scaling { point: self.gain * self.unit, slope: self.unit }
     }
 }
 
@@ -113,7 +113,12 @@ pub(crate) struct Parts<T> {
     pub(crate) blocks: Vec<Block<T>>,
 }
 
-fn simple<T: Real>(draw: &mut Draw, size: usize, units: Units, names: &[&str]) -> Result<Option<Sample<T>>> {
+fn simple<T: Real>(
+    draw: &mut Draw,
+    size: usize,
+    units: Scaling,
+    names: &[&str],
+) -> Result<Option<Sample<T>>> {
     let name = names[draw.choice("is", names)];
     let family = registry::simple::<T>().into_iter().find(|family| family.name == name);
     family.map(|family| Sample::draw(draw, size, units, &family.new)).transpose()
@@ -122,7 +127,7 @@ fn simple<T: Real>(draw: &mut Draw, size: usize, units: Units, names: &[&str]) -
 fn smooth<T: Real>(
     draw: &mut Draw,
     size: usize,
-    units: Units,
+    units: Scaling,
     name: &str,
 ) -> Result<Option<SmoothSample<T>>> {
     let family = registry::smooth::<T>().into_iter().find(|family| family.name == name);
@@ -140,7 +145,7 @@ fn rows<T: Real>(draw: &mut Draw, rows: usize, size: usize, gain: f64) -> Map<T>
 }
 
 fn quadratics<T: Real>(draw: &mut Draw, outputs: usize, size: usize, scales: Scales) -> Result<Map<T>> {
-    let units = Units { point: scales.unit, slope: scales.gain };
+    let units = Scaling { point: scales.unit, slope: scales.gain };
     let output = |i| {
         draw.within(&format!("row-{i}"), |draw| registry::quadratic(&mut Parameters::new(draw, size, units)))
     };

@@ -120,6 +120,7 @@ impl Plain {
     }
 
     /// √(‖A‖₁‖A‖∞), which bounds the norm of the matrix of the entries' sizes.
+    #[cfg(test)]
     pub(crate) fn gain(&self) -> f64 {
         let (mut of_rows, mut of_columns) = (vec![0.0; self.rows.len()], vec![0.0; self.columns]);
         for (i, j, value) in self.triplets() {

@@ -31,8 +31,8 @@ impl<T: Real> Restated<T> {
         let (problem, beta, rounding) =
             (step.subproblem.problem(), step.subproblem.beta(), oracle.float.rounding());
         let Pair { x, multipliers: y } = step
-            .form
-            .enter(&Pair { x: cast(&optimum.x.entries), multipliers: cast(&optimum.multiplier.entries) });
+            .reformulation
+            .forward(&Pair { x: cast(&optimum.x.entries), multipliers: cast(&optimum.multiplier.entries) });
         let (terms, image) = (problem.terms(), problem.terms().image(&x));
         let gradient: Vec<T> = terms.stationary_slope(&x, &image, &y).iter().map(|&slope| -slope).collect();
         let resting = Subproblem::unchecked(problem, x.clone(), y.clone(), beta);
@@ -40,26 +40,27 @@ impl<T: Real> Restated<T> {
             (read(&resting, &x), [&x, &y].map(|point| Point::exact(cast(point))));
 
         // A change of units stretches points by `of_points` at most, and derivatives by `of_slopes`.
-        let (units, weight) = (&step.form.units, step.form.units.objective.to_f64());
+        let (units, weight) = (&step.reformulation.scaling, step.reformulation.scaling.objective.to_f64());
         let most = |scales: &[T], power| {
             largest(&scales.iter().map(|scale| scale.to_f64().powi(power)).collect::<Vec<f64>>())
         };
         let of_points = most(&units.columns, -1).max(weight * most(&units.rows, -1));
         let of_slopes = (weight * most(&units.columns, 1)).max(most(&units.rows, 1));
-        let blur = oracle.blur(&optimum.x)
+        let rounding_error = oracle.rounding_error(&optimum.x)
             + optimum.x.error
             + optimum.multiplier.error
             + rounding * optimum.multiplier.length();
-        let near_optimum =
-            || oracle.coarser(oracle.smooth(&Point::exact(optimum.x.entries.clone())).1.error) / blur;
+        let near_optimum = || {
+            oracle.coarser(oracle.smooth(&Point::exact(optimum.x.entries.clone())).1.error) / rounding_error
+        };
         let of_rows = problem.norm_bound() + (resting.nonlinear_smoothness() * beta).sqrt();
         let stiffness = (beta + of_rows).to_f64() + problem.smoothness().map_or_else(near_optimum, T::to_f64);
 
         // Aᵀs + c rounds by the size of its terms, ‖A‖_F·‖s‖ + ‖c‖, though at the optimum they cancel.
-        let cancelled = norm(&terms.matrix.values()) * norm(&terms.row_slopes(&image, &y))
+        let cancelled = norm(&terms.matrix.values()) * norm(&terms.row_duals(&image, &y))
             + norm(&terms.linear)
             + norm(&gradient);
-        let displacement = blur * of_points;
+        let displacement = rounding_error * of_points;
         let of_planting = optimum.residual * of_slopes + displacement * stiffness;
         let of_rounding =
             rounding * (cancelled.to_f64() + stiffness * x.join(&multiplier).length()) + at_rest.image.error;

@@ -20,8 +20,8 @@ impl Oracle {
     }
 
     /// How far rounding leaves a step's end `x` from where it belongs.
-    fn blur_of_step(&self, setting: &Setting, x: &Point) -> f64 {
-        self.blur(x) + self.blur(&setting.center)
+    fn rounding_of_step(&self, setting: &Setting, x: &Point) -> f64 {
+        self.rounding_error(x) + self.rounding_error(&setting.center)
     }
 
     /// The proximal gradient step from `from`, as the solver that arrived at `end` could have computed it.
@@ -33,7 +33,7 @@ impl Oracle {
         end: &Point,
     ) -> Point {
         let gradient = self.as_computed(setting, from).gradient;
-        self.proximal_step(setting, from, &gradient, smoothness).widened(self.blur_of_step(setting, end))
+        self.proximal_step(setting, from, &gradient, smoothness).widened(self.rounding_of_step(setting, end))
     }
 
     /// The residuals in x and in λ that the solver reports at the end `x` of such a step, with their errors.
@@ -45,7 +45,7 @@ impl Oracle {
         [in_x, in_multiplier]: [Bounded; 2],
     ) -> [Bounded; 2] {
         let (at, beta) = (self.as_computed(setting, x), setting.beta.value());
-        let of_step = (smoothness.value() + beta) * self.blur_of_step(setting, x);
+        let of_step = (smoothness.value() + beta) * self.rounding_of_step(setting, x);
         [in_x.widened(2.0 * at.gradient.error + of_step), in_multiplier.widened(beta * at.multiplier.error)]
     }
 
@@ -64,7 +64,7 @@ impl Oracle {
         at: &Evaluation,
         defined: Bounded,
     ) -> f64 {
-        self.coarser(defined.error()) + self.pressure(setting, x, at) * self.blur(x)
+        self.coarser(defined.error()) + self.pressure(setting, x, at) * self.rounding_error(x)
     }
 }
 

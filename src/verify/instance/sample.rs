@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::parameters::{Parameters, Units};
+use super::parameters::{Parameters, Scaling};
 use crate::function::{Class, Kernel, Proximable, Smooth};
 use crate::linalg::vector::cast;
 use crate::verify::engine::bounded::{Point, length};
@@ -24,7 +24,7 @@ impl<T: Real> Sample<T> {
     pub(crate) fn draw(
         draw: &mut Draw,
         size: usize,
-        units: Units,
+        units: Scaling,
         new: Constructor<T, dyn Proximable<T>>,
     ) -> Result<Self> {
         let mut parameters = Parameters::new(draw, size, units);
@@ -168,7 +168,7 @@ impl<T: Real> SmoothSample<T> {
     pub(crate) fn draw(
         draw: &mut Draw,
         size: usize,
-        units: Units,
+        units: Scaling,
         new: Constructor<T, dyn Smooth<T>>,
     ) -> Result<Self> {
         let mut parameters = Parameters::new(draw, size, units);

@@ -3,37 +3,33 @@
 use super::Setting;
 use super::plain::observed;
 use super::shipped::{self, Shipped};
-use crate::inner::{Context, InnerRun, Workings};
+use crate::inner::{Anchored, Apg, Approx, Context, InnerRun, Katyusha};
 use crate::linalg::vector::cast;
 use crate::verify::engine::bounded::Point;
 use crate::verify::engine::float::at_precision;
 use crate::verify::registry::Inner;
-use crate::verify::{Comparison, Float};
-use crate::{Real, Result};
+use crate::verify::{Bounded, Comparison, Float};
+use crate::{F128, Real, Result};
 
-pub(crate) trait Watched {
+/// A run, with the `State` that its method's potential speaks of.
+pub(crate) trait Watched<State> {
     fn advance(&mut self, iterations: u64);
     fn point(&self) -> Point;
-    fn multiplier(&self) -> Option<Point>;
     /// ∇φ, if the solver has it at hand.
     fn gradient(&self) -> Option<Point>;
     fn has_stalled(&self) -> bool;
-    fn workings(&self) -> Workings;
+    fn state(&self) -> State;
 }
 
-struct Widened<'a, T>(Box<dyn InnerRun<T> + 'a>);
+struct Widened<'a, T, Run: ?Sized, State>(&'a mut Run, fn(&Run) -> State, std::marker::PhantomData<T>);
 
-impl<T: Real> Watched for Widened<'_, T> {
+impl<T: Real, Run: InnerRun<T> + ?Sized, State> Watched<State> for Widened<'_, T, Run, State> {
     fn advance(&mut self, iterations: u64) {
         self.0.advance(iterations);
     }
 
     fn point(&self) -> Point {
         observed(&self.0.point())
-    }
-
-    fn multiplier(&self) -> Option<Point> {
-        self.0.multiplier().map(|multiplier| observed(&multiplier))
     }
 
     fn gradient(&self) -> Option<Point> {
@@ -44,12 +40,13 @@ impl<T: Real> Watched for Widened<'_, T> {
         self.0.has_stalled()
     }
 
-    fn workings(&self) -> Workings {
-        self.0.workings()
+    fn state(&self) -> State {
+        self.1(self.0)
     }
 }
 
-type Watcher<'a> = &'a mut dyn FnMut(&mut dyn Watched) -> Result<Vec<Comparison>>;
+type Checks = Result<Vec<Comparison>>;
+type Watcher<'a, State> = &'a mut dyn FnMut(&mut dyn Watched<State>) -> Checks;
 
 /// One inner solve.
 pub(crate) struct Solve<'a> {
@@ -61,17 +58,31 @@ pub(crate) struct Solve<'a> {
     pub(crate) seed: u64,
 }
 
-impl Solve<'_> {
-    /// Starts the solver, and hands it to `watcher`.
-    pub(crate) fn watch(&self, watcher: Watcher) -> Result<Vec<Comparison>> {
-        fn in_precision<T: Real>(solve: &Solve, watcher: Watcher) -> Result<Vec<Comparison>> {
-            let (solver, start) = (solve.inner.at::<T>(), cast(&solve.start.entries));
-            let subproblem = shipped::subproblem(shipped::problem(solve.shipped), &solve.setting)?;
-            let (subproblem, mut context) = (subproblem.covering(&start), Context::new(solve.seed));
-            watcher(&mut Widened(solver.start(&subproblem, &start, &mut context)))
+/// Each method starts the solver, and hands it to a watcher.
+macro_rules! watching {
+    ($($name:ident -> $state:ty: |$inner:pat, $subproblem:ident, $x:ident, $context:pat_param| $run:expr, $read:expr;)*) => {$(
+        pub(crate) fn $name(&self, watcher: Watcher<$state>) -> Checks {
+            fn in_precision<T: Real>(solve: &Solve, watcher: Watcher<$state>) -> Checks {
+                let $x: &[T] = &cast(&solve.start.entries);
+                let $subproblem = &shipped::subproblem(shipped::problem(solve.shipped), &solve.setting)?.covering($x);
+                let ($inner, $context) = (&solve.inner, &mut Context::new(solve.seed));
+                watcher(&mut Widened::<T, _, _>($run, $read, Default::default()))
+            }
+            self.shipped.admits(&self.inner)?;
+            at_precision!(self.float, in_precision)(self, watcher)
         }
-        self.shipped.admits(&self.inner)?;
-        at_precision!(self.float, in_precision)(self, watcher)
+    )*};
+}
+
+impl Solve<'_> {
+    watching! {
+        watch -> (): |inner, subproblem, x, context| &mut *inner.at::<T>().start(subproblem, x, context), |_| ();
+        watch_apg -> (Point, Bounded, Bounded): |_, subproblem, x, _| &mut Apg.begin(subproblem, x),
+            |run| (observed(&run.leader), run.total_weight.widen().into(), run.curvature.widen().into());
+        watch_approx -> (Vec<F128>, F128): |inner, subproblem, x, context|
+            &mut inner.batched(Approx::default(), Approx::batch, 1).begin(subproblem, x, context), |run| run.leader_and_theta();
+        watch_katyusha -> Anchored: |inner, subproblem, x, context|
+            &mut inner.batched(Katyusha::default(), Katyusha::batch, 2).begin(subproblem, x, context), |run| run.anchored();
     }
 
     /// K_s.

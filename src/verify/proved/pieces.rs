@@ -166,9 +166,10 @@ impl Pieces {
             setting.beta.widened((self.float.round(setting.beta.value) - setting.beta.value).to_f64().abs());
         let moved = x.minus(center).length().hypot(at.multiplier.minus(multiplier).length());
         let stretch = 1.0 + norm / beta.value();
-        let blur = center.error + multiplier.error + moved * beta.error() / beta.value() + stretch * x.error;
-        at.value = at.value.widened(beta.value() * blur * (1.0 + moved + blur));
-        at.multiplier.error += blur;
+        let rounding_error =
+            center.error + multiplier.error + moved * beta.error() / beta.value() + stretch * x.error;
+        at.value = at.value.widened(beta.value() * rounding_error * (1.0 + moved + rounding_error));
+        at.multiplier.error += rounding_error;
         Ok(at)
     }
 

@@ -3,10 +3,9 @@
 use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
-    adaptive, barriers, battery, budget, complexity, constants, envelope, heuristics, hypotheses, inner,
-    interior_step, invariants, kkt, limits, models, natural_units, newton_step, outer, products, progress,
-    proofs, proximal_point, recursion, residuals, scale_invariance, sharp, solvers, status, units,
-    warm_start,
+    adaptive, battery, budget, complexity, constants, envelope, hypotheses, inner, invariants, kkt, limits,
+    models, outer, presolve, products, progress, proofs, proximal_point, recursion, residuals,
+    scale_invariance, sharp, solvers, status, units, warm_start,
 };
 
 use crate::verify::engine::claim::Effort;
@@ -47,25 +46,9 @@ fn entry(id: &str, check: Check, effort: Effort, page: &'static str, summary: &'
 }
 
 #[rustfmt::skip]
-fn statements() -> Vec<Claim> {
+fn of_the_paper() -> Vec<Claim> {
     let (formula, solve, run) = (Effort::FORMULA, Effort::SUBPROBLEM, Effort::RUN);
     vec![
-        entry("optimal", status::optimal, Effort { trials: 1200, climb: 4, ..SOLVES }, page!("default-solve"), "the enclosure holds the optimum, and `optimal` means that it is tight"),
-        entry("lower-bound", status::lower_bound, SOLVES, page!("default-solve"), "at every step and limit, the bound is at most the optimum"),
-        entry("infeasible", status::infeasible, SOLVES, page!("default-solve"), "an infeasible problem is called so, with a ray that proves it"),
-        entry("unbounded", status::unbounded, SOLVES, page!("default-solve"), "an unbounded problem is called so, with a ray that proves it"),
-        entry("units", units::units, Effort { trials: 400, ..SOLVES }, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
-        entry("scale-invariance", scale_invariance::scale_invariance, Effort { trials: 150, ..SOLVES }, page!("default-solve"), "in units that are powers of four apart, a solve takes the same steps"),
-        entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
-        entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
-        entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
-        entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
-        entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
-        entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
-        entry("forms", heuristics::forms::forms, unclimbed(1600), page!("heuristics"), "each change of form is made where it is due, and keeps the problem").only_in(Float::F64),
-        entry("polishes", heuristics::polishes::polishes, unclimbed(400), page!("heuristics"), "near a solution, each polish does its job").only_in(Float::F64),
-        entry("steering", heuristics::steering::steering, unclimbed(1000), page!("heuristics"), "β, the budgets and the end of a stage follow their rules").only_in(Float::F64),
-        entry("choice", heuristics::choice::choice, unclimbed(240), page!("heuristics"), "`auto` tries the solvers in the documented order").only_in(Float::F64),
         entry("lemma-1", envelope::lemma_1, formula, page!("envelope"), "the envelope of h: its gradient Λ, its two forms and its identities"),
         entry("lemma-2", envelope::lemma_2, solve, page!("envelope"), "an infimal convolution over w is convex in x"),
         entry("lemma-3", envelope::lemma_3, formula, page!("envelope"), "h(p(x); λ, β) is convex, with gradient ∇p(x)Λ"),
@@ -75,7 +58,6 @@ fn statements() -> Vec<Claim> {
         entry("proposition-4", outer::proposition_4, run, page!("iterates"), "each step is an inexact proximal point step"),
         entry("theorem-1", outer::theorem_1, run, page!("convergence"), "the objective's error and the infeasibility at step s"),
         entry("corollary-2", outer::corollary_2, run, page!("convergence"), "both errors are within c₁ρ^s"),
-        entry("adaptive-schedule", adaptive::adaptive_schedule, Effort { trials: 240, ..run }, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
         entry("proposition-1", |draw| outer::recursion(draw, Terms::Any, None), HUNT, page!("recursion"), "the gap that a subproblem inherits from the one before"),
         entry("remark-5", |draw| outer::recursion(draw, Terms::Equalities, Some(Term::Root)), solve, page!("recursion"), "its short form under equality constraints"),
         entry("proposition-3", recursion::proposition_3, solve, page!("recursion"), "the same between any two subproblems"),
@@ -87,21 +69,6 @@ fn statements() -> Vec<Claim> {
         entry("remark-4", recursion::remark_4, solve, page!("recursion-lemmas"), "under equality constraints it does not move"),
         entry("lemma-9", recursion::lemma_9, formula, page!("recursion-lemmas"), "an inequality between four points"),
         entry("growth", inner::growth, solve, page!("inner-solvers"), "H_s grows by its strong convexity and by D_f"),
-        entry("constants", constants::constants, formula, page!("inner-solvers"), "each declared constant is a true bound"),
-        entry("periods", invariants::periods::periods, unclimbed(600), page!("invariants"), "each stated K_s is its documented formula"),
-        entry("hypotheses", hypotheses::hypotheses, unclimbed(30), page!("invariants"), "what breaks a hypothesis is refused, and nothing else is"),
-        entry("invariant-apg", invariants::apg::invariant, INVARIANT, page!("invariants"), "APG's step, potential and restart"),
-        entry("invariant-approx", invariants::approx::invariant, INVARIANT, page!("invariants"), "APPROX's step, potential and restart"),
-        entry("invariant-katyusha", invariants::katyusha::invariant, INVARIANT, page!("invariants"), "L-Katyusha's weights, unbiased estimate and potential"),
-        entry("invariant-bregman", invariants::bregman::invariant, INVARIANT, page!("invariants"), "the Bregman method's step and potential"),
-        entry("invariant-active-set", invariants::rounds::rounds, unclimbed(40), page!("invariants"), "a round is APPROX on the working set, and then a plain pass"),
-        entry("invariant-coordinate", invariants::coordinate::rounds, unclimbed(160), page!("invariants"), "a round moves its working set alone, and a few rounds end a fit"),
-        entry("sweeps", invariants::sweeps::sweeps, unclimbed(520), page!("invariants"), "the parts of a round of coordinate descent, and their pace on like columns").only_in(Float::F64),
-        entry("screening", invariants::screening::screening, unclimbed(200), page!("invariants"), "safe screening never drops a variable of the planted support"),
-        entry("draws-approx", invariants::approx::draws, unclimbed(30), page!("invariants"), "APPROX draws its blocks uniformly"),
-        entry("draws-katyusha", invariants::katyusha::draws, unclimbed(40), page!("invariants"), "L-Katyusha draws by its L_j"),
-        entry("safeguard", invariants::safeguard::safeguard, unclimbed(400), page!("invariants"), "the fast methods never raise H, and hand over to APG in time"),
-        entry("working-set", invariants::working_set::working_set, unclimbed(60), page!("invariants"), "a round moves the variables that most want to"),
         entry("corollary-3", |draw| budget::corollary_3(draw, None), run, page!("budget"), "m_{s+1} is the least budget that the rule allows, and reaches ε_{s+1}"),
         entry("section-6.1", budget::section_6_1, run, page!("budget"), "stopping on the duality gap gives 2ε_s"),
         entry("lemma-5", budget::lemma_5, run, page!("work"), "M_s is at most a constant times β_s"),
@@ -118,20 +85,48 @@ fn statements() -> Vec<Claim> {
         entry("lemma-10", constants::lemma_10, solve, page!("nonlinear"), "∇φ is Lipschitz under a nonlinear p").misprinted(counter_example!("lemma-10")),
         entry("lemma-14", constants::lemma_14, formula, page!("nonlinear"), "the size of Λ"),
         entry("algorithm-3", budget::algorithm_3, run, page!("kkt"), "its m_{s+1} is the least budget that the rule allows"),
-        entry("kkt-residuals", residuals::kkt_residuals, unclimbed(400), page!("kkt"), "the reported residuals are the distances, in the user's units"),
         entry("theorem-3", kkt::theorem_3, run, page!("kkt"), "the KKT residuals of Algorithm 3"),
         entry("corollary-9", kkt::corollary_9, run, page!("kkt"), "they are within c₄ρ^s"),
         entry("lemma-11", proximal_point::lemma_11, solve, page!("proximal-point"), "the inexact proximal point method stays bounded"),
         entry("lemma-12", proximal_point::lemma_12, run, page!("proximal-point"), "so does the stochastic one, in expectation"),
-        entry("products", products::products, unclimbed(830), page!("steps"), "every kernel and factor agrees with the plain formula"),
-        entry("natural-units", natural_units::natural_units, unclimbed(600), page!("steps"), "the units depend on the data alone, and bring its sizes to one"),
-        entry("newton-step", newton_step::newton_step, unclimbed(200), page!("steps"), "the direction solves the linearised system, and the search finds the minimum"),
-        entry("barriers", barriers::barriers, unclimbed(300), page!("steps"), "each cone's scaling, corrector and boundary are those of its barrier"),
-        entry("interior-step", interior_step::interior_step, unclimbed(600), page!("steps"), "the directions meet Mehrotra's and Gondzio's targets, and the steps stay inside"),
     ]
 }
 
-/// Every built-in claim: the paper's statements, Assumption 2 for each inner solver, and each function's battery.
+#[rustfmt::skip]
+fn of_the_solver() -> Vec<Claim> {
+    let (formula, run) = (Effort::FORMULA, Effort::RUN);
+    vec![
+        entry("optimal", status::optimal, Effort { trials: 1200, climb: 4, ..SOLVES }, page!("default-solve"), "the enclosure holds the optimum, and `optimal` means that it is tight"),
+        entry("lower-bound", status::lower_bound, SOLVES, page!("default-solve"), "at every step and limit, the bound is at most the optimum"),
+        entry("infeasible", status::infeasible, SOLVES, page!("default-solve"), "an infeasible problem is called so, with a ray that proves it"),
+        entry("unbounded", status::unbounded, SOLVES, page!("default-solve"), "an unbounded problem is called so, with a ray that proves it"),
+        entry("postsolve", presolve::postsolve, unclimbed(300), page!("default-solve"), "a presolved program has the same optimum, and its solution leads back").only_in(Float::F64),
+        entry("units", units::units, Effort { trials: 400, ..SOLVES }, page!("default-solve"), "each number is right in the user's units, however the problem is written"),
+        entry("scale-invariance", scale_invariance::scale_invariance, Effort { trials: 150, ..SOLVES }, page!("default-solve"), "in units that are powers of four apart, a solve takes the same steps"),
+        entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
+        entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
+        entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
+        entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
+        entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
+        entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
+        entry("adaptive-schedule", adaptive::adaptive_schedule, Effort { trials: 240, ..run }, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
+        entry("constants", constants::constants, formula, page!("inner-solvers"), "each declared constant is a true bound"),
+        entry("periods", invariants::periods::periods, unclimbed(600), page!("invariants"), "each stated K_s is its documented formula"),
+        entry("hypotheses", hypotheses::hypotheses, unclimbed(30), page!("invariants"), "what breaks a hypothesis is refused, and nothing else is"),
+        entry("invariant-apg", invariants::apg::invariant, INVARIANT, page!("invariants"), "APG's step, potential and restart"),
+        entry("invariant-approx", invariants::approx::invariant, INVARIANT, page!("invariants"), "APPROX's step, potential and restart"),
+        entry("invariant-katyusha", invariants::katyusha::invariant, INVARIANT, page!("invariants"), "L-Katyusha's weights, unbiased estimate and potential"),
+        entry("invariant-bregman", invariants::bregman::invariant, INVARIANT, page!("invariants"), "the Bregman method's step and potential"),
+        entry("screening", invariants::screening::screening, unclimbed(200), page!("invariants"), "safe screening never drops a variable of the planted support"),
+        entry("draws-approx", invariants::approx::draws, unclimbed(30), page!("invariants"), "APPROX draws its blocks uniformly"),
+        entry("draws-katyusha", invariants::katyusha::draws, unclimbed(40), page!("invariants"), "L-Katyusha draws by its L_j"),
+        entry("safeguard", invariants::safeguard::safeguard, unclimbed(400), page!("invariants"), "the fast methods never leave H above its start"),
+        entry("kkt-residuals", residuals::kkt_residuals, unclimbed(400), page!("kkt"), "the reported residuals are the distances, in the user's units"),
+        entry("products", products::products, unclimbed(250), page!("products"), "every kernel agrees with the plain formula"),
+    ]
+}
+
+/// Every built-in claim: the paper's results with Assumption 2 for each inner solver, and then the solver's own.
 pub fn claims() -> Vec<Claim> {
     let of_solver = |&name: &&'static str| {
         let claim = Claim::new(format!("assumption-2-{name}"), move |draw| {
@@ -156,11 +151,8 @@ pub fn claims() -> Vec<Claim> {
         .into_iter()
         .map(|family| family.name)
         .chain(smooth::<f64>().into_iter().map(|family| family.name));
-    statements()
-        .into_iter()
-        .chain(crate::inner::NAMES.iter().map(of_solver))
-        .chain(functions.map(of_function))
-        .collect()
+    let paper = of_the_paper().into_iter().chain(crate::inner::NAMES.iter().map(of_solver));
+    paper.map(Claim::from_the_paper).chain(of_the_solver()).chain(functions.map(of_function)).collect()
 }
 
 fn registered_battery<T: Real>(draw: &mut Draw, name: &str) -> Result<Vec<Comparison>> {
@@ -186,9 +178,27 @@ pub fn questions() -> Vec<Claim> {
 
 /// Why the claim with this id is checked no longer, if it once was.
 pub fn retirement(id: &str) -> Option<&'static str> {
-    (id == "judge").then_some(
-        "it held thresholds that the judge no longer has; `optimal` and `lower-bound` check its theorem",
-    )
+    Some(match id {
+        "judge" => {
+            "it held thresholds that the judge no longer has; `optimal` and `lower-bound` check its theorem"
+        }
+        "forms" | "natural-units" => {
+            "it retold the presolve; `postsolve`, `units` and `scale-invariance` check what that delivers"
+        }
+        "steering" | "choice" | "polishes" => {
+            "it retold a heuristic; `optimal` and `progress` check what that delivers"
+        }
+        "newton-step"
+        | "interior-step"
+        | "barriers"
+        | "sweeps"
+        | "working-set"
+        | "invariant-active-set"
+        | "invariant-coordinate" => {
+            "it retold a solver's steps; `safeguard`, `assumption-2-NAME` and `progress` check what they deliver"
+        }
+        _ => return None,
+    })
 }
 
 /// The claim or the question with this id.

@@ -12,7 +12,7 @@ pub use functions::constructors;
 pub(crate) use functions::{Definition, ON_POSITIVE_POINTS, quadratic, simple, smooth};
 pub(crate) use solvers::{Inner, any_solver, some_variant};
 
-use super::instance::parameters::Units;
+use super::instance::parameters::Scaling;
 use super::instance::sample::{Declared, Sample, Simple, SmoothSample};
 
 use super::{Draw, Float};
@@ -23,7 +23,7 @@ pub(crate) fn simple_names(fits: impl Fn(&Declared) -> bool) -> Vec<&'static str
     let declared = DECLARED.get_or_init(|| {
         let probe = |family: functions::Family<f64, _>| {
             let sample =
-                Sample::draw(&mut typical(), 2, Units { point: 1.0, slope: 1.0 }, &family.new).ok()?;
+                Sample::draw(&mut typical(), 2, Scaling { point: 1.0, slope: 1.0 }, &family.new).ok()?;
             Some((family.name, sample.declared()))
         };
         simple().into_iter().filter_map(probe).collect()
@@ -37,7 +37,8 @@ pub(crate) fn smooth_names(fits: impl Fn(bool) -> bool) -> Vec<&'static str> {
     let known = IS_LIPSCHITZ.get_or_init(|| {
         let probe = |family: functions::Family<f64, _>| {
             let sample =
-                SmoothSample::draw(&mut typical(), 2, Units { point: 1.0, slope: 1.0 }, &family.new).ok()?;
+                SmoothSample::draw(&mut typical(), 2, Scaling { point: 1.0, slope: 1.0 }, &family.new)
+                    .ok()?;
             Some((family.name, sample.function.smoothness().is_some()))
         };
         smooth().into_iter().filter_map(probe).collect()

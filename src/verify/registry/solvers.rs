@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use crate::Real;
-use crate::inner::{self, InnerSolver};
+use crate::inner::{self, Approx, InnerSolver, Katyusha};
 use crate::verify::Draw;
 
 /// An inner solver.
@@ -17,22 +17,23 @@ pub(crate) enum Inner {
 }
 
 impl Inner {
+    /// A randomised solver in this one's variant. Variant 0 has its default settings, and the others a batch of this power of it.
+    pub(crate) fn batched<S>(&self, solver: S, batch: fn(S, usize) -> S, power: u32) -> S {
+        match *self {
+            Self::Named(_, variant @ 1..) => batch(solver, variant.pow(power)),
+            _ => solver,
+        }
+    }
+
     pub(crate) fn at<T: Real>(&self) -> Arc<dyn InnerSolver<T>> {
         match self {
-            Self::Named(name, variant) => solver(name, *variant),
+            Self::Named("approx", _) => Arc::new(self.batched(Approx::default(), Approx::batch, 1)),
+            Self::Named("katyusha", _) => Arc::new(self.batched(Katyusha::default(), Katyusha::batch, 2)),
+            Self::Named(name, _) => inner::by_name(name).expect("the name is from the list of solvers"),
             Self::Given(solver) => {
                 Arc::clone(solver.downcast_ref().expect("a solver is checked at its own precision"))
             }
         }
-    }
-}
-
-/// A built-in inner solver. Variant 0 has its default settings; the others have growing batches.
-fn solver<T: Real>(name: &str, variant: usize) -> Arc<dyn InnerSolver<T>> {
-    match (name, variant) {
-        ("approx", 1..) => Arc::new(inner::Approx::default().batch(variant)),
-        ("katyusha", 1..) => Arc::new(inner::Katyusha::default().batch(variant * variant)),
-        _ => inner::by_name(name).expect("the name is from the list of solvers"),
     }
 }
 

@@ -43,7 +43,7 @@ fn a_whole_weight_is_that_many_copies_of_the_row() {
 fn with_x_at_zero_the_offset_is_the_mean_the_quantile_or_the_log_odds() {
     let folder = Folder::new();
     folder.write("numbers.csv", "1,1\n2,-1\n4,1\n8,0\n20,1\n");
-    folder.write("classes.csv", "0,1\n1,-1\n1,1\n1,0\n");
+    folder.write("classes.csv", "y,a\n0,1\n1,-1\n1,1\n1,0\n");
     for (problem, offset) in [
         ("numbers.csv --model lasso", 7.0),
         ("numbers.csv --model quantile --quantile 0.7", 8.0),

@@ -59,7 +59,7 @@ fn bad_usage_names_its_cause() {
     folder.assert_refused("verify lemma-99", "lemma-99");
     folder.assert_refused("explain lemma-99", "--list");
     folder.assert_refused("verify --float f16", "f16");
-    folder.assert_refused("verify forms --float f32", "precision");
+    folder.assert_refused("verify forms", "retired");
     folder.assert_refused("verify --trials 0", "--trials");
     folder.assert_refused("verify --shard 3/2", "3/2");
     folder.assert_refused("verify --replay missing.json", "missing.json");

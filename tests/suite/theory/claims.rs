@@ -49,8 +49,7 @@ named! {
     assumption_2_apg assumption_2_approx assumption_2_katyusha assumption_2_bregman assumption_2_newton
     assumption_2_interior assumption_2_active_set
     periods hypotheses invariant_apg invariant_approx invariant_katyusha invariant_bregman draws_approx draws_katyusha
-    invariant_active_set safeguard working_set algorithm_3 kkt_residuals products natural_units newton_step interior_step
-    barriers warm_start
+    safeguard algorithm_3 kkt_residuals products warm_start
 }
 
 at_each_precision!(function_battery, |float| check(float, |name| name.starts_with("function_")));

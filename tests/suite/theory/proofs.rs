@@ -138,9 +138,17 @@ fn a_proof_at_one_value_is_none_for_the_range() {
 #[test]
 fn a_fixed_value_is_held_against_the_range_exactly() {
     let third = parse("parameter 1/3 <= rho <= 1; vector a; show |a|^2 <= 3*rho*|a|^2");
-    for outside in
-        ["0.3333333333333333", "0.333333333333333333333", "1.000000000000000000001", "-1/3", "1e1", "nan", ""]
-    {
+    for outside in [
+        "0.3333333333333333",
+        "0.333333333333333333333",
+        "1.000000000000000000001",
+        "-1/3",
+        "1/1e3",
+        "1/0",
+        "1e1",
+        "nan",
+        "",
+    ] {
         assert!(third.at_rho(outside).is_err(), "{outside}");
     }
     assert!(third.at_rho(1.0 / 3.0).is_err());
@@ -148,6 +156,8 @@ fn a_fixed_value_is_held_against_the_range_exactly() {
         ("1/3", "1/3"),
         ("0.333333333333333333334", "0.333333333333333333334"),
         ("5.0e-1", "0.5"),
+        ("1/2e-0", "0.5"),
+        ("4/1e1", "0.4"),
         ("1.0", "1"),
     ] {
         let proof = third.at_rho(inside).unwrap().prove().unwrap();
@@ -177,6 +187,7 @@ fn hypotheses_that_contradict_each_other_are_found_out() {
         ("vector a, b; number c; assume low: c + |a|^2 <= 0; assume high: 0 <= c; show <a, b> <= c", true),
         ("vector a, b; assume odd: 2*|a - b|^2 <= |a - b|^2; show 7*|a - b|^2 <= |a - b|^2", true),
         ("vector a, b; assume near: |a|^2 <= |b|^2; assume far: |b|^2 <= |a|^2; show <a, b> <= |a|^2", false),
+        ("vector a; assume fixed: 2*|a|^2 <= |a|^2; show |a|^2 <= 0", false),
         ("vector a, b; assume same: |a - b|^2 <= 0; show |a - b|^2 <= |a|^2", false),
     ] {
         let statement = parse(lines);

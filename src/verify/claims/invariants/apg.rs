@@ -1,26 +1,21 @@
 //! APG's step, its potential and its restart.
 
 use super::scene::Scene;
-use crate::inner::Workings;
 use crate::verify::claims::prelude::*;
-use crate::verify::instance::plain::observed;
 use crate::verify::instance::watched::Watched;
 use crate::verify::registry::Inner;
 
 /// Watches one iteration, which is the one after `since_restart` others.
-pub(super) fn accelerates(scene: &Scene, run: &mut dyn Watched, since_restart: u64) -> Checks {
+fn accelerates(
+    scene: &Scene,
+    run: &mut dyn Watched<(Point, Bounded, Bounded)>,
+    since_restart: u64,
+) -> Checks {
     let x = run.point();
-    let (leader, total) = match run.workings() {
-        Workings::Apg { leader, total_weight, .. } if since_restart > 0 => {
-            (observed(&leader), total_weight.into())
-        }
-        _ => (x.clone(), Bounded::ZERO),
-    };
+    let (leader, total, _) =
+        if since_restart > 0 { run.state() } else { (x.clone(), Bounded::ZERO, Bounded::ZERO) };
     run.advance(1);
-    let Workings::Apg { leader: next_leader, total_weight, curvature } = run.workings() else {
-        return Ok(vec![fact("APG takes the step", false)]);
-    };
-    let (next, next_leader, curvature) = (run.point(), observed(&next_leader), Bounded::exact(curvature));
+    let (next, (next_leader, total_weight, curvature)) = (run.point(), run.state());
 
     let weight = ((curvature * total * 4.0 + 1.0).sqrt() + 1.0) / (curvature * 2.0);
     let (next_total, probe) = (total + weight, x.plus(&leader.minus(&x).times(weight / (total + weight))));
@@ -57,7 +52,7 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let scene = Scene::draw(draw, Inner::Named("apg", 0), Wanted::default())?;
     let period = scene.solve().period()?;
     let done = Scene::moment(draw, period);
-    scene.solve().watch(&mut |run| {
+    scene.solve().watch_apg(&mut |run| {
         run.advance(done);
         accelerates(&scene, run, done % period)
     })

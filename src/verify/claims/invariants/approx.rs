@@ -1,21 +1,20 @@
 //! APPROX's step, its potential, its restart and its draws.
 
 use super::scene::Scene;
-use crate::inner::Workings;
+use crate::function::{L1, Quadratic};
+use crate::inner::{Approx, Context, InnerRun};
 use crate::verify::claims::prelude::*;
 use crate::verify::claims::sampling::Blocks;
 use crate::verify::engine::expectation::as_often;
-use crate::verify::instance::plain::{Seeded, observed};
-use crate::verify::instance::rowwise::{Layout, Rowwise};
-use crate::verify::instance::watched::{Solve, Watched};
+use crate::verify::instance::plain::observed;
+use crate::verify::instance::watched::Watched;
 use crate::verify::registry::Inner;
+use crate::{Matrix, Problem, Subproblem};
 
 const DRAWS: usize = 4000;
 
-fn state(run: &dyn Watched) -> (Point, Bounded) {
-    let Workings::Approx { leader, theta } = run.workings() else {
-        unreachable!("APPROX shows its workings")
-    };
+fn state(run: &dyn Watched<(Vec<F128>, F128)>) -> (Point, Bounded) {
+    let (leader, theta) = run.state();
     (observed(&leader), theta.into())
 }
 
@@ -33,7 +32,7 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let (done, rarity) =
         (Scene::moment(draw, period), Bounded::from(blocks.members.len() as f64) / blocks.batch as f64);
     let (oracle, setting, since_restart) = (&scene.instance.oracle, &scene.setting, done % period);
-    scene.solve().watch(&mut |run| {
+    scene.solve().watch_approx(&mut |run| {
         run.advance(done);
         let x = run.point();
         let (leader, theta) =
@@ -98,41 +97,42 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
 /// Each set of τ blocks is as likely as another, whatever the set before it.
 pub(crate) fn draws(draw: &mut Draw) -> Checks {
     let (size, batch) = (draw.count("variables", 2..=5), draw.count("batch", 1..=3));
+    let seed = draw.count("seed", 0..=1 << 22) as u64;
+    let sets = at_precision!(draw.float(), moved_sets)(size, batch, seed)?;
+    let possible: Vec<usize> =
+        (0..1_usize << size).filter(|set| set.count_ones() as usize == batch.min(size)).collect();
+    let chance = (possible.len() as f64).recip();
+    let repeats = sets.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    let mut checks = vec![
+        fact("an iteration moves τ blocks", sets.iter().all(|set| possible.contains(set))),
+        as_often("a draw does not depend on the one before", repeats, DRAWS - 1, chance),
+    ];
+    checks.extend(possible.iter().map(|set| {
+        as_often(
+            "each set of τ blocks is as likely as another",
+            sets.iter().filter(|&own| own == set).count(),
+            DRAWS,
+            chance,
+        )
+    }));
+    Ok(checks)
+}
+
+/// The variables that each iteration moves, as bits.
+fn moved_sets<T: Real>(size: usize, batch: usize, seed: u64) -> Result<Vec<usize>> {
+    let problem = Problem::builder(size).smooth(Quadratic::linear(vec![T::of(4.0); size]));
+    let problem = problem
+        .loss(Matrix::from_fn(1, size, |_, j| T::count(j + 1) / T::of(8.0)), L1::new(T::ONE)?)
+        .build()?;
     // So small a β keeps the minimiser out of reach, and then z moves in just the blocks that are drawn.
-    let layout = Layout { deviations: 1, ..Layout::empty(size, size..=size) };
-    let mut model = Rowwise::draw(&mut Seeded::draw(draw), layout, 0.5_f64.powi(16));
-    model.cost.fill(4.0);
-    model.center.fill(0.0);
-    let (shipped, seed) = (model.shipped()?, draw.used.digest());
-    Solve { inner: Inner::Named("approx", batch), seed, ..model.solve(shipped.as_ref(), "approx") }.watch(
-        &mut |run| {
-            let (mut leader, mut sets) = (state(run).0, Vec::new());
-            for _ in 0..DRAWS {
-                run.advance(1);
-                let before = std::mem::replace(&mut leader, state(run).0);
-                sets.push(
-                    (0..size)
-                        .map(|j| usize::from(before.entries[j] != leader.entries[j]) << j)
-                        .sum::<usize>(),
-                );
-            }
-            let possible: Vec<usize> =
-                (0..1_usize << size).filter(|set| set.count_ones() as usize == batch.min(size)).collect();
-            let chance = (possible.len() as f64).recip();
-            let repeats = sets.windows(2).filter(|pair| pair[0] == pair[1]).count();
-            let mut checks = vec![
-                fact("an iteration moves τ blocks", sets.iter().all(|set| possible.contains(set))),
-                as_often("a draw does not depend on the one before", repeats, DRAWS - 1, chance),
-            ];
-            checks.extend(possible.iter().map(|set| {
-                as_often(
-                    "each set of τ blocks is as likely as another",
-                    sets.iter().filter(|&own| own == set).count(),
-                    DRAWS,
-                    chance,
-                )
-            }));
-            Ok(checks)
-        },
-    )
+    let subproblem = Subproblem::new(&problem, problem.origin(), [T::ZERO], T::of(0.5_f64.powi(16)))?;
+    let mut context = Context::new(seed);
+    let mut run = Approx::default().batch(batch).begin(&subproblem, subproblem.center(), &mut context);
+    let moved = |_| {
+        let before = run.leader_and_theta().0;
+        run.advance(1);
+        let after = run.leader_and_theta().0;
+        (0..size).map(|j| usize::from(before[j] != after[j]) << j).sum()
+    };
+    Ok((0..DRAWS).map(moved).collect())
 }

@@ -64,7 +64,7 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
         let tilted = scene.gradient(&x).plus(&next.minus(&x).times(flat)).plus(&to.minus(&from).times(upper));
         let stiffness = flat + upper * slope;
         // The solver steps from x, and keeps its rounding however little of x is left.
-        let cancelled = scene.instance.oracle.blur(&x);
+        let cancelled = scene.instance.oracle.rounding_error(&x);
         let due = scene.coarse(&scene.step(&next, &tilted, stiffness.value.into())).widened(cancelled);
 
         let held = |x: &Point, flat: Bounded, curved: Bounded| {

@@ -2,22 +2,15 @@
 
 use super::periods::Weights;
 use super::scene::Scene;
-use crate::inner::{Anchored, Workings};
 use crate::verify::claims::prelude::*;
 use crate::verify::claims::sampling::Components;
 use crate::verify::engine::expectation::as_often;
 use crate::verify::instance::plain::observed;
-use crate::verify::instance::watched::Watched;
 use crate::verify::registry::Inner;
 
 const STEPS: usize = 2500;
 /// The potential is averaged over all the batches, where there are at most this many.
 const MOST_BATCHES: usize = 16;
-
-fn state(run: &dyn Watched) -> Anchored {
-    let Workings::Katyusha(state) = run.workings() else { unreachable!("L-Katyusha shows its workings") };
-    state
-}
 
 fn scene(draw: &mut Draw) -> Result<(Scene, Components)> {
     let variant = draw.count("variant", 0..=2);
@@ -35,11 +28,11 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let (weights, period) =
         (Weights::of(&scene.instance, &scene.setting, components)?, scene.solve().period()?);
     let (done, chances) = (Scene::moment(draw, period), components.chances());
-    scene.solve().watch(&mut |run| {
+    scene.solve().watch_katyusha(&mut |run| {
         run.advance(done);
-        let before = state(run);
+        let before = run.state();
         run.advance(1);
-        let after = state(run);
+        let after = run.state();
         let [x, leader, snapshot] = [&before.x, &before.leader, &before.snapshot].map(|own| observed(own));
         let [momentum, pull, smoothness] =
             [before.momentum, before.pull, before.smoothness].map(Bounded::exact);
@@ -124,11 +117,11 @@ pub(crate) fn draws(draw: &mut Draw) -> Checks {
     let (scene, components) = &scene(draw)?;
     let chances = components.chances();
     assume(chances.len() > 1, "there are components to choose from")?;
-    scene.solve().watch(&mut |run| {
+    scene.solve().watch_katyusha(&mut |run| {
         let (mut counts, mut moves) = (vec![0; chances.len()], 0);
         for _ in 0..STEPS {
             run.advance(1);
-            let now = state(run);
+            let now = run.state();
             now.drawn.iter().filter_map(|&row| components.with_row(row)).for_each(|j| counts[j] += 1);
             moves += usize::from(now.has_moved_snapshot);
         }

@@ -80,7 +80,7 @@ impl Scene {
     /// An oracle's point, with the error that the solver's precision would give it.
     pub(super) fn coarse(&self, point: &Point) -> Point {
         let oracle = &self.instance.oracle;
-        Point { error: oracle.coarser(point.error) + oracle.blur(point), ..point.clone() }
+        Point { error: oracle.coarser(point.error) + oracle.rounding_error(point), ..point.clone() }
     }
 
     /// An oracle's number, likewise.

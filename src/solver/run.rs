@@ -1,0 +1,224 @@
+//! One stage of a solve: Algorithm 1 on one reformulation of the problem, with each step judged and shown.
+
+use std::cell::Cell;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use super::penalty::{Next, PenaltyUpdate};
+use super::plan::Plan;
+use super::search::{Cost, Finding, Search};
+use super::{KktResiduals, Solver, Step};
+use crate::certificate::{Judge, Status};
+use crate::inner::{Context, InnerSolver, Limits};
+use crate::linalg::halt;
+use crate::outer::{Driver, Ipalm, Iterate};
+use crate::presolve::Reformulation;
+use crate::problem::{Pair, Problem, Scaling};
+use crate::real::Real;
+
+pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>;
+
+/// What lasts through all the stages of a solve.
+pub(super) struct Run<'a, T> {
+    pub(super) settings: &'a Solver<T>,
+    pub(super) plan: &'a Plan<T>,
+    pub(super) began: Instant,
+    pub(super) observer: Observer<'a, T>,
+    pub(super) context: &'a mut Context,
+    pub(super) inner_solvers: Vec<String>,
+    pub(super) stages: usize,
+    pub(super) outer_iterations: usize,
+    pub(super) inner_iterations: u64,
+    pub(super) passes: f64,
+    /// The products with the matrix that the present solver may still spend.
+    pub(super) allowance: f64,
+    /// While stages run without the objective: the problem that has it, and the error of its best certificate.
+    pub(super) set_aside: Option<(Problem<T>, T)>,
+}
+
+pub(super) enum Outcome<T> {
+    Found(Finding),
+    Stopped(Status),
+    /// The penalty update wants the proximal term this much heavier, from this point on.
+    Reweigh(T, Pair<T>),
+    /// It wants a new stage from the best point.
+    Restart,
+    GaveUp(Status),
+}
+
+impl<T> Outcome<T> {
+    pub(super) const NOTHING_TRIED: Self = Self::GaveUp(Status::IterationLimit);
+}
+
+fn reached(limits: &Limits) -> Option<Status> {
+    limits
+        .are_reached()
+        .then(|| if limits.is_interrupted() { Status::Interrupted } else { Status::TimeLimit })
+}
+
+impl<'a, T: Real> Run<'a, T> {
+    /// The clock runs from `began`.
+    pub(super) fn new(
+        settings: &'a Solver<T>,
+        plan: &'a Plan<T>,
+        began: Instant,
+        observer: Observer<'a, T>,
+        context: &'a mut Context,
+    ) -> Self {
+        let deadline = settings.time_limit.and_then(|limit| began.checked_add(limit));
+        context.limits = Limits { deadline, interrupt: settings.interrupt.clone() };
+        context.listener.clone_from(&settings.listener);
+        Self {
+            settings,
+            plan,
+            inner_solvers: Vec::new(),
+            began,
+            observer,
+            context,
+            stages: 0,
+            outer_iterations: 0,
+            inner_iterations: 0,
+            passes: 0.0,
+            allowance: 0.0,
+            set_aside: None,
+        }
+    }
+
+    /// A search for the status of `problem`, with a judge of its own.
+    pub(super) fn search_from(
+        &self,
+        problem: &Problem<T>,
+        scaling: &Scaling<T>,
+        start: &Pair<T>,
+        polishes: bool,
+    ) -> Search<T> {
+        let judge = Judge::new(problem, scaling.clone(), self.plan.tolerance, self.settings.reach_in_use());
+        let mut search = Search::new(judge, start, polishes);
+        search.is_eager = self.plan.rates.is_none();
+        search
+    }
+
+    /// The status for the limit that has been reached, if one has.
+    pub(super) fn limit(&self) -> Option<Status> {
+        reached(&self.context.limits)
+    }
+
+    pub(super) fn stage(
+        &mut self,
+        reformulation: &Reformulation<T>,
+        solver: &dyn InnerSolver<T>,
+        penalty: &mut dyn PenaltyUpdate<T>,
+        start: &Pair<T>,
+        search: &mut Search<T>,
+    ) -> Outcome<T> {
+        let (settings, limits) = (self.settings, self.context.limits.clone());
+        let mut method = Ipalm {
+            problem: reformulation.problem(),
+            last: reformulation.forward(start),
+            is_algorithm_3: settings.kkt,
+        };
+        loop {
+            let out_of_steps = settings.max_outer.is_some_and(|most| self.outer_iterations >= most);
+            if let Some(status) = reached(&limits).or(out_of_steps.then_some(Status::IterationLimit)) {
+                return Outcome::Stopped(status);
+            }
+            let cut_by = Cell::new(None);
+            let halts = || {
+                cut_by.set(reached(&limits));
+                cut_by.get().is_some()
+            };
+            let iterate =
+                method.step(&mut Driver { solver, context: self.context, halts: &halts }, penalty.rule());
+            if let ControlFlow::Break(end) =
+                self.review(&iterate, cut_by.get(), reformulation, solver, penalty, search)
+            {
+                return end;
+            }
+        }
+    }
+
+    /// Counts a step, has it judged and shows it. One that a limit cut short is only judged.
+    fn review(
+        &mut self,
+        iterate: &Iterate<T>,
+        cut_by: Option<Status>,
+        reformulation: &Reformulation<T>,
+        solver: &dyn InnerSolver<T>,
+        penalty: &mut dyn PenaltyUpdate<T>,
+        search: &mut Search<T>,
+    ) -> ControlFlow<Outcome<T>> {
+        let (Iterate { subproblem, inner, next, .. }, keeps_going) = (iterate, self.settings.keeps_going);
+        let passes = inner.iterations as f64 / solver.epoch(reformulation.problem()).max(1) as f64;
+        let products = inner.products.unwrap_or(passes * solver.profile().products_in_epoch);
+        self.inner_iterations += inner.iterations;
+        self.passes += passes;
+        self.allowance -= products;
+        if !next.x.iter().chain(&next.multipliers).all(|entry| entry.is_finite()) {
+            return ControlFlow::Break(
+                self.limit().map_or(Outcome::GaveUp(Status::PrecisionLimit), Outcome::Stopped),
+            );
+        }
+
+        let pair = reformulation.postsolve(&next.x, &next.multipliers, subproblem);
+        let own = inner
+            .own_multiplier
+            .as_ref()
+            .map(|own| reformulation.postsolve(inner.own_point.as_ref().unwrap_or(&next.x), own, subproblem));
+        let kkt = iterate
+            .residuals
+            .clone()
+            .map(|own| KktResiduals::of(reformulation.problem(), reformulation.postsolve_gradient(own)));
+        let cost = Cost { products, factors: inner.iterations as f64 * self.context.factor_cost };
+        let (objective, infeasibility) =
+            search.weigh(&pair, own, kkt, if cut_by.is_some() { Cost::default() } else { cost });
+        let finding = (!keeps_going).then(|| search.conclude()).flatten();
+        if let Some(status) = cut_by.or_else(|| self.limit().filter(|_| halt::has_lost_digits())) {
+            return ControlFlow::Break(finding.map_or(Outcome::Stopped(status), Outcome::Found));
+        }
+
+        let (objective, lower_bound, error) = match &self.set_aside {
+            Some((problem, error)) => (problem.objective(&pair.x), None, *error),
+            None => (objective, search.best_point.lower_bound(), search.best_point.error()),
+        };
+        let step = Step {
+            index: self.outer_iterations,
+            stage: self.stages,
+            inner_solver: solver.name(),
+            subproblem,
+            epsilon: iterate.epsilon,
+            period: inner.period,
+            budget: inner.budget,
+            inner_iterations: inner.iterations,
+            inner_point: &inner.point,
+            point: &next.x,
+            next_multiplier: &next.multipliers,
+            x: &pair.x,
+            multipliers: &pair.multipliers,
+            objective,
+            infeasibility,
+            lower_bound,
+            error,
+            kkt: kkt.filter(|_| self.set_aside.is_none()),
+            passes: self.passes,
+            seconds: self.began.elapsed().as_secs_f64(),
+            products,
+            reformulation,
+        };
+        let flow = halt::within(None, || (self.observer)(&step));
+        self.outer_iterations += 1;
+        ControlFlow::Break(match (finding, penalty.next(subproblem, T::of(search.best_point.least_error))) {
+            (Some(finding), _) => Outcome::Found(finding),
+            _ if flow.is_break() => Outcome::Stopped(Status::Interrupted),
+            (_, Next::Reweigh(factor)) => Outcome::Reweigh(factor, pair),
+            (_, Next::Restart) if !keeps_going => Outcome::Restart,
+            (_, Next::GiveUp(status)) if !keeps_going => {
+                search.last_try().map_or(Outcome::GaveUp(status), Outcome::Found)
+            }
+            _ if self.allowance < 0.0 && !keeps_going => Outcome::GaveUp(Status::IterationLimit),
+            _ => return ControlFlow::Continue(()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;
