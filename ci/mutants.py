@@ -18,7 +18,7 @@ from typing import Any
 
 from switches import ROOT, Switch, build, complaint, run, switch, verify
 
-FOLDERS = ("linalg", "problem", "inner", "outer", "certificate", "presolve", "polish", "solver")
+FOLDERS = ("linalg", "problem", "inner", "outer", "certificate", "presolve", "finish", "polish", "solver")
 # Sample problems, which only unit tests compile.
 FOR_TESTS = ("tests.rs", "samples.rs", "mixed.rs", "scripted.rs")
 

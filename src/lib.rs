@@ -50,6 +50,8 @@ mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(any(not(feature = "solver-only"), feature = "cli"))]
+mod columns;
 mod error;
 #[cfg(any(not(feature = "solver-only"), feature = "cli"))]
 pub mod experiment;

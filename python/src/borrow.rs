@@ -3,9 +3,8 @@
 #![allow(unsafe_code)]
 
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-use crate::convert::invalid;
 
 /// Invariant: `start` points at `length` aligned numbers of the array, which `_owner` keeps alive. NumPy does not move
 /// the data of an array that is referred to. As with any routine that releases the GIL, the caller must not write to it meanwhile.
@@ -24,7 +23,8 @@ impl Borrowed {
     pub fn of(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Self> {
         let values =
             array.as_slice().ok().filter(|values| array.is_c_contiguous() && values.as_ptr().is_aligned());
-        let values = values.ok_or_else(|| invalid("a dense matrix must be stored row after row"))?;
+        let values =
+            values.ok_or_else(|| PyValueError::new_err("a dense matrix must be stored row after row"))?;
         Ok(Self {
             _owner: array.as_unbound().clone_ref(array.py()),
             start: array.data(),

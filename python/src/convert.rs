@@ -50,6 +50,8 @@ pub enum Vector<'py> {
 /// A matrix by rows: its number of columns, then SciPy's `indptr`, `indices` and `data`.
 pub type Rows<'py> = (usize, PyReadonlyArray1<'py, usize>, PyReadonlyArray1<'py, u32>, Vector<'py>);
 
+pub type Array<'py> = Bound<'py, PyArray1<f64>>;
+
 pub fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }

@@ -12,9 +12,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::callback::{catching, detached};
-use crate::convert::{any_matrix, any_vector, count, if_same, invalid, prepared};
+use crate::convert::{Array, any_matrix, any_vector, count, if_same, invalid, prepared};
 use crate::own_function::{self, only_in_f64};
-use crate::problem::Array;
 
 /// Each constructor's name and parameters.
 #[pyfunction]

@@ -8,11 +8,9 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::callback::detached;
-use crate::convert::{any_matrix, any_vector, count, invalid};
+use crate::convert::{Array, any_matrix, any_vector, count, invalid};
 use crate::functions::{proximable, smooth};
 use crate::own_function::{self, only_in_f64};
-
-pub type Array<'py> = Bound<'py, PyArray1<f64>>;
 
 /// The builder's method; what it takes beside the function, if anything; and the function.
 pub type Term<'py> = (String, Bound<'py, PyAny>, Bound<'py, PyAny>);

@@ -5,8 +5,8 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::callback::detached;
-use crate::convert::{any_vector, invalid};
-use crate::problem::{Array, NativeProblem};
+use crate::convert::{Array, any_vector, invalid};
+use crate::problem::NativeProblem;
 
 /// H(x) = φ(x) + P(x), with φ(x) = f(x) + h(p(x); λ, β) smooth and P(x) = g(x) + (β/2)‖x − center‖² simple.
 #[pyclass(frozen, module = "ipalm._ipalm", name = "Subproblem")]

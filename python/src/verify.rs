@@ -9,11 +9,10 @@ use pyo3::prelude::*;
 
 use crate::background::{self, Pool};
 use crate::callback::{abandon_if_interrupted, call};
-use crate::convert::{invalid, json};
+use crate::convert::{Array, invalid, json};
 use crate::functions::{Function, proximable, smooth};
 use crate::own_solver::inner_solver;
 use crate::page::Page;
-use crate::problem::Array;
 
 /// The verdicts as JSON, as a table with each counter-example, and as a page.
 pub type Checked = (String, String, Page);

@@ -142,7 +142,7 @@ def test_compare_races_on_a_problem_whose_name_stays_text():
 def test_a_result_is_saved_pickled_and_shown_without_restyling_the_notebook(result, words):
     made = result()
     pickle.loads(pickle.dumps(made)).save("report.html")
-    assert Path("report.html").read_text("utf-8") == made.html() and made.html().startswith("<!doctype")
+    assert Path("report.html").read_text("utf-8") == made.html() and made.html().startswith("<!DOCTYPE")
     style, shown = made._repr_html_().removeprefix('<div class="ipalm"><style>').split("</style>", 1)
     selectors = [each for rule in style.strip().splitlines() for each in rule.split(" {")[0].split(", ")]
     assert words in shown and "<table" in shown and all(each.startswith(".ipalm") for each in selectors)

@@ -147,7 +147,8 @@ impl<T: Real> RayJudge<T> {
         let is_settled =
             |own: &Residual| is_held(own) || is_curved[own.place] || own.is_rounding(epsilon, 0.0);
         let reach = if is_curved.contains(&true) { CURVED_REACH } else { self.judge.reach };
-        let negated = |entry: F128| Precise::within(-entry, 0.0);
+        // The cones have to hold the very ray that is returned, which a division may have moved off an edge.
+        let (ray, negated) = (normalised(lower.duals.clone())?, |entry: F128| Precise::within(-entry, 0.0));
         let of_g: Vec<_> = lower.gradient.iter().map(|&entry| Precise::within(entry, 0.0)).collect();
         if is_set
             && lower.side.residuals.iter().all(is_settled)
@@ -156,12 +157,12 @@ impl<T: Real> RayJudge<T> {
                 &terms.outer,
                 &bare.cones[1],
                 1,
-                &Vec::from_iter(lower.duals.iter().copied().map(negated)),
+                &Vec::from_iter(ray.iter().copied().map(negated)),
                 share.min(epsilon),
             )
             && is_deep(&terms.regularizer, &bare.cones[0], 1, &of_g, share.min(epsilon))
         {
-            return Ok(Proof { status: Status::Infeasible, ray: Some(normalised(lower.duals)?) });
+            return Ok(Proof { status: Status::Infeasible, ray: Some(ray) });
         }
         Err(((margin(0.0) - dust) / (margin(0.0) - margin(1.0))).to_f64().max(0.0))
     }

@@ -38,7 +38,7 @@ impl<T: Real> Scaled<T> {
         self.scaling.objective.to_f64().recip()
     }
 
-    /// The unit that tells dust from data. One huge number inflates every natural unit, so a program's is at most 1.
+    /// The unit that tells dust from data. One huge number inflates every scale, so a program's is at most 1.
     pub(super) fn modest(&self, unit: f64) -> f64 {
         if self.is_regression { unit } else { unit.min(1.0) }
     }

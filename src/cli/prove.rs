@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::columns::aligned;
 use crate::prove::{self, Statement};
 use crate::verify;
 use serde::Serialize;
@@ -141,20 +142,16 @@ impl Prove {
     }
 
     fn table(&self, rows: &[Row]) -> String {
-        let width = rows.iter().map(|row| row.id.chars().count()).fold(5, usize::max);
-        let line = |id: &str, verdict: &str, worst: &str| {
-            format!("{id:width$}  {verdict:9}  {worst:>10}").trim_end().to_owned() + "\n"
-        };
         let worst = |found: Option<f64>| match found {
             Some(ratio) if ratio < 1e4 => format!("{ratio:.4}"),
             Some(ratio) => format!("{ratio:.4e}"),
             None => "-".to_owned(),
         };
-        let body =
-            rows.iter().map(|row| line(&row.id, row.verdict, &row.worst_case.map(worst).unwrap_or_default()));
-        [line("claim", "verdict", if self.rho.is_some() { "worst case" } else { "" })]
-            .into_iter()
-            .chain(body)
-            .collect()
+        let line = |row: &Row| {
+            vec![row.id.clone(), row.verdict.into(), row.worst_case.map(worst).unwrap_or_default()]
+        };
+        let header =
+            ["claim", "verdict", if self.rho.is_some() { "worst case" } else { "" }].map(String::from);
+        aligned([header.to_vec()].into_iter().chain(rows.iter().map(line)).collect(), &[2])
     }
 }

@@ -1,5 +1,6 @@
 //! An answer as a short table for people.
 
+use crate::columns::aligned;
 use crate::model::{Answer, Model, PathPoint, Sense};
 use crate::{Check, Real, Status};
 
@@ -92,18 +93,16 @@ pub fn table<T: Real>(model: &Model<T>, answer: &Answer<T>) -> String {
 
 /// A line for each point of a path, and nothing if there are none.
 pub fn path<T: Real>(points: &[PathPoint<T>]) -> String {
-    let line = |[l1, status, objective, support]: [&str; 4]| {
-        format!("{l1:<13} {status:<16} {support:>9}  {objective}\n")
-    };
-    let of_point = |point: &PathPoint<T>| {
+    let line = |point: &PathPoint<T>| {
         let support = point.x.iter().filter(|&&entry| entry != T::ZERO).count().to_string();
-        line([
-            &format!("{:.5e}", point.l1.to_f64()),
-            point.status.name(),
-            &precise(point.objective),
-            &support,
-        ])
+        vec![
+            format!("{:.5e}", point.l1.to_f64()),
+            point.status.to_string(),
+            support,
+            precise(point.objective),
+        ]
     };
-    let header = points.first().map(|_| "\n".to_owned() + &line(["l1", "status", "objective", "non-zeros"]));
-    header.into_iter().chain(points.iter().map(of_point)).collect()
+    let header = ["l1", "status", "non-zeros", "objective"].map(String::from).to_vec();
+    let table = aligned([header].into_iter().chain(points.iter().map(line)).collect(), &[2]);
+    if points.is_empty() { String::new() } else { format!("\n{table}") }
 }

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use crate::columns::aligned;
 use crate::verify::{self, Claim, Failure, Float, Report, Verdict, Verifier};
 
 use super::outputs::{ReportFlag, check_outputs, write_text};
@@ -208,16 +209,11 @@ impl Verify {
             return Ok(true);
         }
         claims.extend(questions);
-        let width = claims.iter().map(|claim| claim.id().len()).max().unwrap_or(0);
-        let line = |claim: &Claim| {
-            format!(
-                "{:width$}  {}{}\n",
-                claim.id(),
-                claim.summary(),
-                if claim.is_misprinted() { " (erratum)" } else { "" }
-            )
+        let row = |claim: &Claim| {
+            let erratum = if claim.is_misprinted() { " (erratum)" } else { "" };
+            vec![claim.id().to_owned(), format!("{}{erratum}", claim.summary())]
         };
-        terminal::print(&claims.iter().map(line).collect::<String>())?;
+        terminal::print(&aligned(claims.iter().map(row).collect(), &[]))?;
         Ok(true)
     }
 }

@@ -8,6 +8,7 @@ pub mod complexity;
 mod planted;
 mod regression;
 
+#[doc(hidden)]
 pub use planted::Hard;
 use planted::Planted;
 use regression::Estimate;

@@ -1,7 +1,7 @@
 //! A rough ray made exact. Either kind is half of a solution of the recession cone's own optimality conditions.
 
 use super::Finish;
-use crate::certificate::{Descent, Judge, Proof, RayJudge, Scaled, Upper};
+use crate::certificate::{Descent, Judge, Proof, RayJudge, Scaled, Upper, exact_epsilon};
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{Problem, Scaling, Terms};
@@ -14,8 +14,6 @@ const VANISHING: f64 = 1e-4;
 /// A block that is on the edge of its cone is moved this share of its length inside.
 const DEPTH: f64 = 1e-7;
 
-/// The share of its terms that a residual may keep.
-const EXACT: f64 = 1e-22;
 const MOST_ROUNDS: usize = 20;
 
 /// The ray in the scaled units, with a largest entry of 1.
@@ -89,7 +87,9 @@ fn leap<T: Real>(cone: &mut Scaled<T>, side: usize, ray: &[F128], budget: &mut f
         .filter(|&(k, _)| !in_joint[k] && finish.is_held(k) == ((k < n) == (side == 0)))
         .for_each(|(_, piece)| *piece = met);
     *cone = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
-    let has_moved = !finish.is_within(EXACT) && finish.leap();
+    // Well below what the judge takes for rounding, as far as the ray's own digits go.
+    let exact = (1e-6 * exact_epsilon::<T>()).max(0.1 * F128::EPSILON.to_f64());
+    let has_moved = !finish.is_within(exact) && finish.leap();
     *budget = finish.budget;
 
     let moved = std::mem::take(&mut <[_; 2]>::from(finish.pair())[side]);

@@ -28,7 +28,7 @@ pub(crate) mod vector;
 
 pub(crate) use conjugate::conjugate_gradients;
 pub(crate) use difference::central_difference;
-pub(crate) use least_squares::shortest_solution;
+pub(crate) use least_squares::{cgls, shortest_solution};
 pub(crate) use line::Line;
 pub use matrix::Matrix;
 pub(crate) use precise::Precise;

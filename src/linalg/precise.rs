@@ -15,6 +15,14 @@ pub(crate) struct Precise {
     pub(crate) terms: f64,
 }
 
+/// The rounded sum, and exactly what it lost.
+#[inline(always)]
+fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let taken = sum - a;
+    (sum, (a - (sum - taken)) + (b - taken))
+}
+
 impl Precise {
     /// A number that was computed elsewhere, to within `error`.
     pub(crate) fn within<T: Real>(value: T, error: f64) -> Self {
@@ -53,12 +61,21 @@ impl Precise {
     /// `rest` is a rounded sum of parts whose sizes add up to `parts`.
     #[inline(always)]
     fn add_words(&mut self, term: f64, rest: f64, parts: f64) {
-        let sum = self.high + term;
-        let taken = sum - self.high;
-        let carry = (self.high - (sum - taken)) + (term - taken);
+        let (sum, carry) = two_sum(self.high, term);
         self.high = sum;
         self.low += carry + rest;
         self.error += f64::EPSILON * (self.low.abs() + carry.abs() + 3.0 * parts);
+        self.terms += term.abs();
+    }
+
+    /// The same with each rounding measured. The bound above grows with the count of terms, past the rounding of `f128` data.
+    #[inline(always)]
+    fn add_words_finely(&mut self, term: f64, rest: f64, parts: f64) {
+        let (sum, carry) = two_sum(self.high, term);
+        let (small, first) = two_sum(carry, rest);
+        let (low, second) = two_sum(self.low, small);
+        (self.high, self.low) = two_sum(sum, low);
+        self.error += 1.01 * (first.abs() + second.abs()) + f64::EPSILON * 3.0 * parts;
         self.terms += term.abs();
     }
 
@@ -73,7 +90,12 @@ impl Precise {
         let ((a, a_low), (b, b_low)) = (a.widen().words(), b.widen().words());
         let product = a * b;
         let (lost, ahead, behind) = (a.mul_add(b, -product), a * b_low, a_low * b);
-        self.add_words(product, lost + (ahead + behind), lost.abs() + ahead.abs() + behind.abs());
+        let (rest, parts) = (lost + (ahead + behind), lost.abs() + ahead.abs() + behind.abs());
+        if size_of::<A>() > size_of::<f64>() {
+            self.add_words_finely(product, rest, parts);
+        } else {
+            self.add_words(product, rest, parts);
+        }
     }
 
     /// Adds `factor` times another sum, with its error and its terms.

@@ -115,10 +115,12 @@ impl<T: Real> Regression<T> {
                 break;
             }
             if at_zero - solution.objective <= solver.tolerance_in_use() * at_zero || size == T::ZERO {
-                return Ok(if l1 > self.l1 {
-                    l1 * (T::ONE + T::of(100.0) * solver.tolerance_in_use())
-                } else {
+                // Within the tolerance of a tie, x = 0 would not pass the judge.
+                let is_clear = l1 == self.l1 && size == T::ZERO;
+                return Ok(if is_clear {
                     l1
+                } else {
+                    l1 * (T::ONE + T::of(100.0) * solver.tolerance_in_use())
                 });
             }
             l1 += (at_zero - solution.objective) / size;

@@ -15,13 +15,13 @@ const LIFT_STIFFNESS: f64 = 4.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Reformulation<T> {
     original: Problem<T>,
-    /// Those of the problem that the changes of form leave.
+    /// That of the problem that the reductions leave.
     pub(crate) scaling: Scaling<T>,
     /// In the order in which they were applied.
     transforms: Vec<Arc<dyn Transform<T>>>,
     /// Whether one of them is a change of basis.
     pub(crate) has_basis: bool,
-    /// How many of them come before the change of units, if there is one.
+    /// How many of them come before the scaling, if there is one.
     before_scaling: Option<usize>,
     changed: Problem<T>,
     lift: Option<Lift<T>>,
@@ -68,7 +68,7 @@ impl<T: Real> Reformulation<T> {
         !self.transforms.is_empty()
     }
 
-    /// This form in other units, without its idle variables, and with g moved into h if it `lifts`.
+    /// The same in another scaling, without its idle variables, and with g moved into h if it `lifts`.
     pub(crate) fn rescaled(&self, scaling: &Scaling<T>, lifts: bool) -> Self {
         let (mut reformulation, mut stiffness) = (self.clone(), T::ONE);
         if self.changed.terms().is_rescalable() {
@@ -116,7 +116,7 @@ impl<T: Real> Reformulation<T> {
         pair
     }
 
-    /// A pair and what comes back of it: through the changes of form, and from there through the change of units.
+    /// A pair and what comes back of it: through the reductions, and from there through the scaling.
     ///
     /// They are apart since the first postsolve can magnify the second's rounding, as a big M does.
     pub(crate) fn round_trips(&self, pair: &Pair<T>) -> [[Pair<T>; 2]; 2] {

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
 use super::Plot;
-use super::table::{Table, escape};
+use super::table::Table;
 
 #[derive(Clone, Debug)]
 enum Part {
@@ -84,19 +86,27 @@ impl Report {
 
     /// The page.
     pub fn html(&self) -> String {
-        let mut origin = vec![format!("ipalm {}", env!("CARGO_PKG_VERSION"))];
-        origin.extend(self.seed.map(|seed| format!("seed {seed}")));
-        origin.extend(self.command.as_ref().map(|command| format!("<code>{}</code>", escape(command))));
-        format!(
-            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
-             <p class=\"origin\">{origin}</p>\n{body}</body>\n</html>\n",
-            title = escape(&self.title),
-            style = include_str!("style.css"),
-            origin = origin.join(" · "),
-            body = self.parts.iter().map(Part::html).collect::<String>(),
-        )
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (self.title) }
+                    style { (PreEscaped(include_str!("style.css"))) }
+                }
+                body {
+                    h1 { (self.title) }
+                    p.origin {
+                        "ipalm " (env!("CARGO_PKG_VERSION"))
+                        @if let Some(seed) = self.seed { " · seed " (seed) }
+                        @if let Some(command) = &self.command { " · " code { (command) } }
+                    }
+                    @for part in &self.parts { "\n" (part.html()) }
+                }
+            }
+        };
+        page.into_string()
     }
 }
 
@@ -113,32 +123,20 @@ impl fmt::Display for Report {
 }
 
 impl Part {
-    fn html(&self) -> String {
+    fn html(&self) -> Markup {
         match self {
-            Self::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
-            Self::Subheading(text) => format!("<h3>{}</h3>\n", escape(text)),
-            Self::Finding(text) => format!("<p><strong>{}</strong></p>\n", escape(text)),
-            Self::Paragraph(text) => format!("<p>{}</p>\n", escape(text)),
+            Self::Heading(text) => html! { h2 { (text) } },
+            Self::Subheading(text) => html! { h3 { (text) } },
+            Self::Finding(text) => html! { p { strong { (text) } } },
+            Self::Paragraph(text) => html! { p { (text) } },
             Self::Table(table) => table.html(),
-            Self::Folded(summary, table) => {
-                format!("<details><summary>{}</summary>\n{}</details>\n", escape(summary), table.html())
-            }
-            Self::Listing(summary, text) => {
-                let (summary, text) = (escape(summary), escape(text));
-                format!(
-                    "<details><summary>{summary}</summary>\n<pre class=\"scroll\">{text}</pre></details>\n"
-                )
-            }
-            Self::Plots(plots) => {
-                let figure = |plot: &Plot| {
-                    format!(
-                        "<figure role=\"img\" aria-label=\"{}\">{}</figure>\n",
-                        escape(plot.title()),
-                        plot.svg()
-                    )
-                };
-                format!("<div class=\"plots\">\n{}</div>\n", plots.iter().map(figure).collect::<String>())
-            }
+            Self::Folded(summary, table) => html! { details { summary { (summary) } (table.html()) } },
+            Self::Listing(summary, text) => html! { details { summary { (summary) } pre.scroll { (text) } } },
+            Self::Plots(plots) => html! {
+                div.plots {
+                    @for plot in plots { figure role="img" aria-label=(plot.title()) { (PreEscaped(plot.svg())) } }
+                }
+            },
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Line plots as SVG. Curves differ in marker as well as colour, so that they survive a grey print.
 
+use std::ops::Range;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axis::{Axis, Scale};
+use super::axis::Scale;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -125,9 +127,8 @@ impl Plot {
         )?;
 
         let positions = || self.curves.iter().flat_map(|curve| &curve.positions);
-        let across = Axis::covering(self.across.1, positions().map(|at| at.0));
-        let across = if positions().all(|at| at.0.fract() == 0.0) { across.whole() } else { across };
-        let up = Axis::covering(self.up.1, positions().map(|at| at.1));
+        let across = self.across.1.covering(positions().map(|at| at.0));
+        let up = self.up.1.covering(positions().map(|at| at.1));
         let (top, _) = canvas.split_vertically(CHART_HEIGHT);
         let mut chart = ChartBuilder::on(&top)
             .margin_top(64)
@@ -139,17 +140,23 @@ impl Plot {
             .build_cartesian_2d(across.clone(), up.clone())?;
         chart
             .configure_mesh()
+            .x_labels(8)
+            .y_labels(8)
+            .max_light_lines(0)
+            .x_label_formatter(&|&at| self.across.1.label(at))
+            .y_label_formatter(&|&at| self.up.1.label(at))
             .x_desc(&self.across.0)
             .y_desc(&self.up.0)
             .label_style(("sans-serif", TEXT))
             .set_all_tick_mark_size(8)
             .axis_style(BLACK.stroke_width(2))
-            .light_line_style(TRANSPARENT)
             .bold_line_style(RGBColor(226, 226, 226).stroke_width(2))
             .draw()?;
 
+        let share = |of: &Range<f64>, at: f64| (at - of.start) / (of.end - of.start);
         let pixels = |positions: &[(f64, f64)], spacing: f64| -> Vec<Pixel> {
-            let shares: Vec<_> = positions.iter().map(|at| (across.share(at.0), up.share(at.1))).collect();
+            let shares: Vec<_> =
+                positions.iter().map(|at| (share(&across, at.0), share(&up, at.1))).collect();
             spaced(&shares, spacing).map(|kept| chart.backend_coord(&positions[kept])).collect()
         };
         for curve in &self.curves {
@@ -221,4 +228,39 @@ fn draw_marker(canvas: &Canvas, style: usize, colour: RGBColor, (x, y): Pixel) -
         corners.iter().chain(&corners[..2]).map(|&(right, down)| (x + right, y + down)).collect();
     canvas.draw(&Polygon::new(outline.clone(), fill))?;
     canvas.draw(&PathElement::new(outline, colour.stroke_width(3)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn drawn(scale: Scale, values: &[f64]) -> String {
+        Plot::new("", ("", scale), ("", scale)).measured("", values.iter().map(|&at| (at, at))).svg()
+    }
+
+    #[test]
+    fn ticks_are_round_and_cover_the_data() {
+        let (log, linear) = (drawn(Scale::Log, &[0.02, 0.3]), drawn(Scale::Linear, &[0.0, 1.0]));
+        assert!(log.contains("10⁻²") && log.contains("10⁻¹") && linear.contains("\n0.4\n"), "{linear}");
+    }
+
+    #[test]
+    fn values_that_cannot_be_drawn_leave_an_axis() {
+        for scale in [Scale::Linear, Scale::Log] {
+            for values in [
+                &[][..],
+                &[f64::NAN, f64::INFINITY],
+                &[0.0, -1.0],
+                &[5.0],
+                &[f64::MAX, f64::MIN],
+                &[0.0, 1e-310],
+                &[-9e299, 9e299],
+            ] {
+                assert!(
+                    (6..60).contains(&drawn(scale, values).matches("<text").count()),
+                    "{scale:?} {values:?}"
+                );
+            }
+        }
+    }
 }

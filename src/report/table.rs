@@ -2,6 +2,10 @@
 
 use std::fmt::{self, Display};
 
+use maud::{Markup, html};
+
+use crate::columns::aligned;
+
 /// How an outcome is marked. A sign goes with each colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -43,23 +47,22 @@ impl Cell {
         Self { bar: share.filter(|share| !share.is_nan()), ..self }
     }
 
-    fn html(&self) -> String {
+    fn html(&self) -> Markup {
         let (class, sign) = match self.mark {
-            Some(Mark::Good) => (" class=\"good\"", "✓ "),
-            Some(Mark::Unsure) => (" class=\"unsure\"", "? "),
-            Some(Mark::Bad) => (" class=\"bad\"", "✗ "),
-            None if self.numeric => (" class=\"number\"", ""),
-            None => ("", ""),
+            Some(Mark::Good) => (Some("good"), "✓ "),
+            Some(Mark::Unsure) => (Some("unsure"), "? "),
+            Some(Mark::Bad) => (Some("bad"), "✗ "),
+            None => (self.numeric.then_some("number"), ""),
         };
-        let text = escape(&self.text);
-        let text = if self.strong { format!("<strong>{text}</strong>") } else { text };
-        let bar = self.bar.map_or(String::new(), |share| {
-            format!(
-                "<span class=\"bar\"><i style=\"width:{:.0}%\"></i></span>",
-                100.0 * share.clamp(0.0, 1.0)
-            )
-        });
-        format!("<td{class}>{sign}{text}{bar}</td>")
+        html! {
+            td class=[class] {
+                (sign)
+                @if self.strong { strong { (self.text) } } @else { (self.text) }
+                @if let Some(share) = self.bar {
+                    span.bar { i style=(format!("width:{:.0}%", 100.0 * share.clamp(0.0, 1.0))) {} }
+                }
+            }
+        }
     }
 }
 
@@ -105,37 +108,24 @@ impl Table {
         self.rows.iter().any(|row| row[column].numeric)
     }
 
-    pub(super) fn html(&self) -> String {
-        let mut html = String::from("<div class=\"scroll\"><table>\n<thead><tr>");
-        for (column, name) in self.header.iter().enumerate() {
-            let class = if self.is_numeric(column) { " class=\"number\"" } else { "" };
-            html += &format!("<th{class}>{}</th>", escape(name));
+    pub(super) fn html(&self) -> Markup {
+        html! {
+            div.scroll { table {
+                thead { tr {
+                    @for (column, name) in self.header.iter().enumerate() {
+                        th class=[self.is_numeric(column).then_some("number")] { (name) }
+                    }
+                } }
+                tbody { @for row in &self.rows { tr { @for cell in row { (cell.html()) } } "\n" } }
+            } }
         }
-        html += "</tr></thead>\n<tbody>\n";
-        for row in &self.rows {
-            html += &format!("<tr>{}</tr>\n", row.iter().map(Cell::html).collect::<String>());
-        }
-        html + "</tbody></table></div>\n"
     }
 }
 
 impl Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let body = self.rows.iter().map(|row| row.iter().map(|cell| &cell.text).collect());
-        let lines: Vec<Vec<&String>> = std::iter::once(self.header.iter().collect()).chain(body).collect();
-        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-        let layout: Vec<_> =
-            (0..self.header.len()).map(|column| (width(column), self.is_numeric(column))).collect();
-        for line in &lines {
-            let padded = line.iter().zip(&layout).map(|(text, &(width, numeric))| {
-                if numeric { format!("{text:>width$}") } else { format!("{text:<width$}") }
-            });
-            writeln!(formatter, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
-        }
-        Ok(())
+        let body = self.rows.iter().map(|row| row.iter().map(|cell| cell.text.clone()).collect());
+        let numeric: Vec<usize> = (0..self.header.len()).filter(|&column| self.is_numeric(column)).collect();
+        formatter.write_str(&aligned([self.header.clone()].into_iter().chain(body).collect(), &numeric))
     }
-}
-
-pub(super) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -268,7 +268,12 @@ impl<T: Real> BestPoint<T> {
 
     pub(super) fn has_runaway_multipliers(&self) -> bool {
         let Scaling { rows, objective, .. } = &self.judge.scaled.scaling;
-        let roundings = self.pair().multipliers.into_iter().zip(rows).map(|(own, &row)| own / row * *objective * T::EPSILON);
+        let roundings = self
+            .pair()
+            .multipliers
+            .into_iter()
+            .zip(rows)
+            .map(|(own, &row)| own / row * *objective * T::EPSILON);
         roundings.map(T::abs).any(|rounding| rounding.to_f64() > self.judge.tolerance)
     }
 

@@ -14,6 +14,13 @@ impl<T: Real> Run<'_, T> {
     pub(super) fn solution(self, end: Outcome<T>, mut search: Search<T>) -> Solution<T> {
         // A limit may have spoilt the step at which the last solver gave up.
         let is_in_doubt = halt::has_lost_digits() || matches!(end, Outcome::GaveUp(_));
+        // A cap on the steps is no promise of time, so a tight point gets the whole finish before it has a status.
+        let is_capped = matches!(end, Outcome::Stopped(Status::IterationLimit)) && search.verdict().is_some();
+        let end = is_capped
+            .then(|| search.last_try())
+            .flatten()
+            .filter(|found| matches!(found, Finding::Proof(_)))
+            .map_or(end, Outcome::Found);
         let end = match self.limit().filter(|_| is_in_doubt).map_or(end, Outcome::Stopped) {
             // What the finish has left tight stays so, whichever limit ends the search for more reach.
             end @ (Outcome::Stopped(Status::TimeLimit | Status::IterationLimit) | Outcome::GaveUp(_))

@@ -207,8 +207,10 @@ impl<T: Real> Search<T> {
             self.best_point.keep_finished(&finished, is_exact.then(|| finish.residuals()));
             let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
             // Far out in a cone, a projection's rounding can hide a slope from the finish, but not from the judge.
-            let is_open = (!is_exact && (finish.has_lead() || finish.is_cut_short()))
-                || (!is_optimal && judge.has_plain_slope(&finished));
+            let has_slope = judge.has_plain_slope(&finished);
+            // A lead that neither lowers the objective nor keeps the judge from its verdict is only rounding.
+            let has_lead = finish.has_lead() && (has_fallen || has_slope || !is_optimal);
+            let is_open = (!is_exact && (has_lead || finish.is_cut_short())) || (!is_optimal && has_slope);
             is_descending = is_open && (self.best_point.is_descending || (has_fallen && finish.has_lead()));
             if !is_exact || is_optimal {
                 break;

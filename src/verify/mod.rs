@@ -16,6 +16,8 @@ mod registry;
 pub mod theory;
 
 pub use audit::Audit;
+#[doc(hidden)]
+pub use claims::progress::measured_allowances;
 pub use engine::bounded::Bounded;
 pub use engine::claim::Claim;
 pub use engine::comparison::{Comparison, Verdict, at_most, equal};

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use only those before it.
-const ORDER: &str = "real error linalg function problem inner outer certificate presolve finish polish solver baseline model io prove verify experiment report cli";
+const ORDER: &str = "real error columns linalg function problem inner outer certificate presolve finish polish solver baseline model io prove verify experiment report cli";
 /// And the first of each pair may not use the second.
 const APART: [(&str, &str); 8] = [
     ("certificate", "inner"),

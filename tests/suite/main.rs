@@ -5,6 +5,7 @@ mod bregman;
 mod command;
 mod complexity;
 mod dependents;
+mod files;
 mod fixtures;
 mod katyusha;
 mod layers;

@@ -192,7 +192,7 @@ impl Compare {
             };
             let (track, goal) = (Track { problem, reference, seed: self.seed }, race.goal());
             for (lane, method) in Method::all().into_iter().enumerate() {
-                match pool.install(|| self.forward(method, lane, &track, goal)) {
+                match pool.install(|| self.enter(method, lane, &track, goal)) {
                     Ok(entrant) => race.entrants.push(entrant),
                     Err(refusal) => race.refusals.push(refusal.to_string()),
                 }
@@ -203,7 +203,7 @@ impl Compare {
         Ok(races)
     }
 
-    fn forward(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
+    fn enter(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
         let run = |beta0, limit| {
             Ok(Entrant { method: method.name(), beta0, samples: method.run(track, beta0, limit)?, lane })
         };

@@ -121,7 +121,9 @@ fn may_be_names(row: &Record, below: &[Record]) -> bool {
         && data(below).all(has_fraction);
     // Two samples that are alike by chance are data, but one series among many that are not stands out.
     is_whole_above_fractions
-        || (is_series(row) && data(below).all(|other| other.filled().ne(row.filled())) && 4 * data(below).filter(|row| is_series(row)).count() < data(below).count())
+        || (is_series(row)
+            && data(below).all(|other| other.filled().ne(row.filled()))
+            && 4 * data(below).filter(|row| is_series(row)).count() < data(below).count())
 }
 
 /// As the upper row of a header with two levels does.

@@ -7,7 +7,7 @@ use rand::distr::weighted::WeightedIndex;
 use super::MonotoneOperator;
 use crate::error::{Error, Result, require_finite, require_size};
 use crate::linalg::random::Random;
-use crate::linalg::{Matrix, vector};
+use crate::linalg::{Matrix, cgls, vector};
 use crate::real::Real;
 
 /// Monotonicity is checked by a dense factorisation, up to this order.
@@ -131,22 +131,10 @@ impl<T: Real> System<T> {
     }
 
     /// One run of conjugate gradients, until the residual that it tracks is within half of `accuracy`.
-    fn descend(&self, point: &mut [T], mut residual: Vec<T>, accuracy: T) {
-        let mut direction = self.matrix.transposed_times(&residual);
-        let mut slope = vector::norm_squared(&direction);
-        for _ in 0..20 * point.len() {
-            let image = self.matrix.times(&direction);
-            let length = slope / vector::norm_squared(&image);
-            vector::add_scaled(point, length, &direction);
-            vector::add_scaled(&mut residual, -length, &image);
-            if vector::norm(&residual) <= accuracy.half() {
-                break;
-            }
-            let descent = self.matrix.transposed_times(&residual);
-            let previous = std::mem::replace(&mut slope, vector::norm_squared(&descent));
-            vector::scale(&mut direction, slope / previous);
-            vector::add_scaled(&mut direction, T::ONE, &descent);
-        }
+    fn descend(&self, point: &mut [T], residual: Vec<T>, accuracy: T) {
+        cgls(&self.matrix, point, residual, 20 * point.len(), &|left, _| {
+            vector::norm(left) <= accuracy.half()
+        });
     }
 
     /// The squared residual, as a multiple of half of `accuracy`².

@@ -83,7 +83,13 @@ pub(crate) fn offset(draw: &mut Draw) -> Checks {
         // While the tolerance is ten times the rounding of all the targets, a limit is counted as inconclusive.
         let rounding = mean * T::EPSILON.to_f64() * fitted.matrix.rows.len() as f64;
         let is_within_reach = 10.0 * rounding < tolerance.to_f64() * best.value();
-        let is_decided = Bounded::exact(f64::from(near.is_some() || !is_within_reach));
+        // `optimal` counts a residual at its reach, and the finish has no digits beyond those of `f128`.
+        let at_reach = rounding
+            * (F128::EPSILON / T::EPSILON.widen()).to_f64()
+            * Solver::<T>::new().reach_in_use().to_f64();
+        let is_almost =
+            found.status == Status::AlmostOptimal && 10.0 * at_reach >= tolerance.to_f64() * best.value();
+        let is_decided = Bounded::exact(f64::from(near.is_some() || is_almost || !is_within_reach));
         let decided = equal(
             "a limit is rare while the digits suffice",
             is_decided.widened(2.0 - 2.0 * is_decided.value()),

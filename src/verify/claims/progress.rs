@@ -83,32 +83,23 @@ pub(crate) fn progress(draw: &mut Draw) -> Checks {
     })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Prints the table with twice today's means. A solve that fails counts as eight times its present allowance.
-    #[test]
-    #[ignore = "it prints the rows of theory/progress.tsv anew"]
-    fn allowances() {
-        const SEEDS: u64 = 64;
-        for (name, cells) in table() {
-            let twice = |(&float, old): (&Float, &[&str])| {
-                let (Ok(products), Ok(steps)) = (old[0].parse(), old[1].parse()) else {
-                    return "-\t-".to_owned();
-                };
-                let costs: Vec<[f64; 2]> = (0..SEEDS)
-                    .map(|seed| cost_of(name, float, u64::MAX - seed, [products, steps]).unwrap())
-                    .collect();
-                let [products, steps] = [0, 1]
-                    .map(|k| (2.0 * costs.iter().map(|cost| cost[k]).sum::<f64>() / SEEDS as f64).ceil());
-                assert!(products.is_finite() && steps > 0.0);
-                format!("{products}\t{steps}")
-            };
-            println!(
-                "{name}\t{}",
-                Float::ALL.iter().zip(cells.chunks(2)).map(twice).collect::<Vec<_>>().join("\t")
-            );
-        }
-    }
+/// The rows of the table with twice today's means. A solve that fails counts as eight times its present allowance.
+#[doc(hidden)]
+pub fn measured_allowances() -> String {
+    const SEEDS: u64 = 64;
+    let twice = |name: &'static str, float: Float, old: &[&str]| {
+        let allowed = [old[0].parse().ok()?, old[1].parse().ok()?];
+        let costs: Option<Vec<[f64; 2]>> =
+            (0..SEEDS).map(|seed| cost_of(name, float, u64::MAX - seed, allowed).ok()).collect();
+        let mean = |k: usize| Some(costs.as_ref()?.iter().map(|cost| cost[k]).sum::<f64>() / SEEDS as f64);
+        Some(format!("\t{}\t{}", (2.0 * mean(0)?).ceil(), (2.0 * mean(1)?).ceil()))
+    };
+    let row = |(name, cells): (&'static str, Vec<&str>)| {
+        let cells = Float::ALL
+            .iter()
+            .zip(cells.chunks(2))
+            .map(|(&float, old)| twice(name, float, old).unwrap_or("\t-\t-".into()));
+        format!("{name}{}\n", cells.collect::<String>())
+    };
+    table().map(row).collect()
 }

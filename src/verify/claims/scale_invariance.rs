@@ -10,7 +10,7 @@ use crate::Problem;
 use crate::linalg::vector::largest;
 use crate::presolve::Presolved;
 use crate::problem::{BlockSum, Scaling, ScalingCache};
-use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet};
+use crate::verify::planted::{MODELS, PROGRAMS, Recipe, Sheet, Truth};
 
 /// The judge measures a program against 1 too, which this many octaves below its data never counts.
 const FAR_BELOW_ONE: f64 = 120.0;
@@ -92,6 +92,8 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
         }
     };
 
+    let is_exact_fit = MODELS.contains(&recipe.family) && matches!(sheet.truth, Truth::Optimum(0.0));
+    assume(!is_exact_fit, "a fit's optimum is not zero, which the judge measures against 1")?;
     let other = sheet.clone().in_units(weight, &mut |is_row| if is_row { rows } else { columns });
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);

@@ -56,6 +56,19 @@ fn distant_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Bounded {
     planted_optimum(problem, sheet).widened(rounding * duals.iter().enumerate().map(of_row).sum::<f64>())
 }
 
+/// What the answer's multipliers charge the planted point, where dust in a side keeps it from meeting a row exactly.
+fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
+    let (terms, duals) = (attempt.model.problem().terms(), &attempt.solution.certificate.duals);
+    let of_row = |(k, piece): (usize, &Piece<T>)| {
+        let (i, (low, high)) = (terms.fit.len() + k, piece.domain());
+        let row: F128 =
+            terms.matrix.row(i).iter().map(|(j, entry)| entry.widen() * F128::of(sheet.x[j])).sum();
+        let missed = (row - row.clamp(low.widen(), high.widen())).to_f64().abs();
+        if missed < T::EPSILON.to_f64() { missed * duals[i].to_f64().abs() } else { 0.0 }
+    };
+    terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row).sum()
+}
+
 /// The enclosure holds the planted optimum, and a solved problem's objective is near it.
 pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Vec<Comparison> {
     let (problem, solution) = (attempt.model.problem(), &attempt.solution);
@@ -64,6 +77,7 @@ pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> 
     let (excess, [low, high]) = (Bounded::exact(solution.objective) - best, solution.enclosure);
     let size = best.value().abs() + allowed.value() / attempt.tolerance;
     let known = if solution.status == Status::Optimal { best } else { distant_optimum(attempt, sheet) };
+    let known = known.widened(worth_of_dust(attempt, sheet));
     let mut checks =
         Vec::from_iter(low.map(|low| at_most("the lower side is at most the optimum", low.widen(), known)));
     checks.extend(high.map(|high| at_most("the upper side is at least the optimum", best, high.widen())));
@@ -184,7 +198,7 @@ pub(crate) fn lower_bound(draw: &mut Draw) -> Checks {
             ControlFlow::Continue(())
         })?;
         let (problem, solution) = (attempt.model.problem(), &attempt.solution);
-        let best = distant_optimum(&attempt, sheet);
+        let best = distant_optimum(&attempt, sheet).widened(worth_of_dust(&attempt, sheet));
         let size = solution.certificate.scaling.objective.to_f64().recip();
         let below =
             |bound: T| at_most("the lower bound is at most the optimum", bound.widen(), best).beside(size);

@@ -28,10 +28,7 @@ pub(super) fn guarded<V>(trial: impl FnOnce() -> V) -> Result<V, String> {
     let before = (IS_IN_TRIAL.replace(true), halt::allow_looks(MOST_LOOKS));
     let outcome = panic::catch_unwind(AssertUnwindSafe(trial));
     IS_IN_TRIAL.set(before.0);
-    let left = halt::allow_looks(before.1);
-    if MOST_LOOKS - left > 30000 {
-        eprintln!("LOOKS {}", MOST_LOOKS - left);
-    } //DBG
+    halt::allow_looks(before.1);
     outcome.map_err(|panic| {
         let text =
             panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());

@@ -9,6 +9,7 @@ use super::case::Case;
 use super::claim::{Subject, Trial};
 use super::comparison::{Judgement, Relation, Verdict};
 use super::{Bounded, Float};
+use crate::columns::aligned;
 use crate::{Error, Result};
 
 const VERSION: u32 = 1;
@@ -323,21 +324,22 @@ pub(crate) fn in_digits(share: f64) -> String {
 /// The table that `ipalm verify --verbose` prints.
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = self.claims.iter().map(|outcome| outcome.id.chars().count()).fold(5, usize::max);
-        writeln!(formatter, "{:width$}  float  verdict       trials  inconclusive  tightness", "claim")?;
+        let header = |names: &[&str]| names.iter().map(ToString::to_string).collect();
+        let mut rows = vec![header(&["claim", "float", "verdict", "trials", "inconclusive", "tightness"])];
         for Outcome { id, float, verdict, trials, inconclusive, tightness, .. } in &self.claims {
             let tightness = tightness.map_or("-".to_owned(), in_digits);
-            writeln!(
-                formatter,
-                "{id:width$}  {float:5}  {verdict:12}  {trials:6}  {inconclusive:12}  {tightness:>9}"
-            )?;
+            let cells: [&dyn fmt::Display; 6] = [id, float, verdict, trials, inconclusive, &tightness];
+            rows.push(cells.map(ToString::to_string).to_vec());
         }
-        let statements = self.statements();
-        if !statements.is_empty() {
-            writeln!(formatter, "\n{:width$}  tightness  inequality", "claim")?;
-        }
-        for (id, statement, tightness) in statements {
-            writeln!(formatter, "{id:width$}  {:>9}  {statement}", in_digits(tightness))?;
+        formatter.write_str(&aligned(rows, &[3, 4, 5]))?;
+        let mut rows = vec![header(&["claim", "tightness", "inequality"])];
+        rows.extend(
+            self.statements()
+                .into_iter()
+                .map(|(id, words, share)| vec![id.into(), in_digits(share), words.into()]),
+        );
+        if rows.len() > 1 {
+            write!(formatter, "\n{}", aligned(rows, &[1]))?;
         }
         for Outcome { id, float, undecided, .. } in
             self.claims.iter().filter(|outcome| outcome.verdict == Verdict::Inconclusive)

@@ -177,3 +177,11 @@ fn error_bounds_enclose() {
         .tests(2000)
         .quickcheck(law as fn(i16, i16, (u8, u8), (bool, bool)) -> bool);
 }
+
+#[test]
+#[ignore = "it prints the rows of theory/progress.tsv anew"]
+fn allowances() {
+    let rows = ipalm::verify::measured_allowances();
+    assert!(rows.lines().count() > 10);
+    print!("{rows}");
+}

@@ -1,8 +1,7 @@
 //! Whatever is written is read back, and whatever is damaged is read or refused without a panic.
 
-use crate::io::{Content, Format, Reader};
-use crate::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
-use crate::{F128, Real};
+use ipalm::io::{Content, Format, Reader};
+use ipalm::{F128, Real};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -62,24 +61,26 @@ fn mps(rows: &Rows, gap: &str) -> String {
     )
 }
 
-fn sdpa(rows: &Rows) -> (SemidefiniteProgram<f64>, String) {
+fn sdpa(rows: &Rows) -> (Vec<String>, String) {
     let cost = rows[0].clone();
     let sizes: Vec<String> = (1..rows.len()).map(|b| format!("{}{}", ["-", ""][b % 2], b + 1)).collect();
     let costs: Vec<String> = cost.iter().map(|cost| format!("{cost:e}")).collect();
     let mut text =
         format!("{}\n{}\n{}\n{{{}}}\n", cost.len(), sizes.len(), sizes.join(" "), costs.join(", "));
-    let mut blocks = Vec::new();
+    let mut parts = vec![format!("{cost:?}")];
     for (b, values) in rows.iter().enumerate().skip(1) {
-        let mut block = MatrixBlock { order: b + 1, diagonal: b % 2 == 0, entries: Vec::new() };
+        let (order, diagonal, mut entries) = (b + 1, b % 2 == 0, Vec::new());
         for (matrix, &value) in values.iter().enumerate() {
-            let row = matrix % block.order;
-            let column = if block.diagonal { row } else { b };
-            block.entries.push(MatrixEntry { matrix, row, column, value });
+            let row = matrix % order;
+            let column = if diagonal { row } else { b };
+            entries.push(format!(
+                "MatrixEntry {{ matrix: {matrix}, row: {row}, column: {column}, value: {value:?} }}"
+            ));
             text += &format!("{matrix} {b} {} {} {value:e}\n", row + 1, column + 1);
         }
-        blocks.push(block);
+        parts.push(format!("order: {order}, diagonal: {diagonal}, entries: [{}]", entries.join(", ")));
     }
-    (SemidefiniteProgram::new(cost, blocks), text)
+    (parts, text)
 }
 
 /// Laid out as for [`mps`]. `gap` stands between all the words.
@@ -180,8 +181,9 @@ proptest! {
 
     #[test]
     fn sdpa_is_read_back(rows in rows(any_entry())) {
-        let (program, text) = sdpa(&rows);
-        prop_assert_eq!(semidefinite(read(&Reader::new(), "data", text)), program);
+        let (parts, text) = sdpa(&rows);
+        let program = format!("{:?}", semidefinite(read(&Reader::new(), "data", text)));
+        prop_assert!(parts.iter().all(|part| program.contains(part)), "{program}");
     }
 
     #[test]

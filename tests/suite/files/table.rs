@@ -1,4 +1,4 @@
-use crate::io::{Content, DecimalMark, Reader};
+use ipalm::io::{Content, DecimalMark, Reader};
 
 use super::{assert_refused, read, samples};
 

@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use crate::F128;
-use crate::io::{FileErrorKind, Format, Reader, limits, read_groups};
+use ipalm::io::{FileErrorKind, Format, Reader, read_groups};
+use ipalm::{F128, Real};
 
 use super::{assert_refused, gzip, program, read, samples};
 
@@ -95,7 +95,7 @@ fn the_format_is_told_from_the_content() {
 #[test]
 fn numbers_are_read_at_the_precision_of_the_run() {
     let tenth = samples(Reader::new().read_from::<F128>("a.svm", "1 1:0.1".as_bytes()).unwrap())[0][1];
-    assert!((tenth.words().1 + 5.551115123125783e-18).abs() < 1e-31);
+    assert!(((tenth - F128::of(0.1)).to_f64() + 5.551115123125783e-18).abs() < 1e-31);
     let overflow = Reader::new().read_from::<f32>("a.svm", "1 1:1e60".as_bytes()).unwrap_err();
     assert_eq!(overflow.to_string(), "a.svm, line 1: index 1: `1e60` is not a finite number in f32");
 }
@@ -126,7 +126,7 @@ fn an_endless_line_is_refused() {
 #[test]
 fn a_small_file_that_unpacks_without_end_is_refused() {
     let megabyte = gzip(format!("#{}\n", " ".repeat(1 << 20)));
-    let bomb = megabyte.repeat(4 * (limits::UNPACKED_BYTES >> 20) as usize);
+    let bomb = megabyte.repeat(512);
     assert_eq!(assert_refused("a.svm.gz", &bomb, None, "unpacked").kind, FileErrorKind::TooLarge);
 
     // Behind an honest start it is met only while lines are being read.

@@ -1,4 +1,4 @@
-use crate::io::{FileErrorKind, Reader};
+use ipalm::io::{FileErrorKind, Reader};
 
 use super::{assert_refused, read, samples};
 

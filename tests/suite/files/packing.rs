@@ -2,7 +2,7 @@ use std::io::Write;
 
 use rawzip::{CompressionMethod, ZipArchiveWriter};
 
-use crate::io::{FileErrorKind, Format, Reader};
+use ipalm::io::{FileErrorKind, Format, Reader};
 
 use super::{assert_refused, gzip, read, samples};
 

@@ -1,5 +1,5 @@
-use crate::io::{Content, FileErrorKind, Reader};
-use crate::{Solution, Solver, Status};
+use ipalm::io::{Content, FileErrorKind, Reader};
+use ipalm::{Solution, Solver, Status};
 
 use super::{assert_refused, read};
 

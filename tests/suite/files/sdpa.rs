@@ -1,5 +1,4 @@
-use crate::io::Reader;
-use crate::model::{MatrixBlock, MatrixEntry, SemidefiniteProgram};
+use ipalm::io::Reader;
 
 use super::{assert_refused, read, semidefinite};
 
@@ -7,14 +6,18 @@ const PREAMBLE: &str = "2\n2\n2 -3\n1.5 -4\n";
 
 #[test]
 fn every_way_of_writing_gives_the_same_program() {
-    let entry = |matrix, row, column, value| vec![MatrixEntry { matrix, row, column, value }];
-    let blocks = vec![
-        MatrixBlock { order: 2, diagonal: false, entries: entry(0, 0, 1, 5.0) },
-        MatrixBlock { order: 3, diagonal: true, entries: entry(2, 2, 2, -1.0) },
-    ];
-    let expected = SemidefiniteProgram::new(vec![1.5, -4.0], blocks);
+    let expected =
+        semidefinite(read(&Reader::new(), "a.dat-s", format!("{PREAMBLE}0 1 1 2 5\n2 2 3 3 -1\n")));
+    let written = format!("{expected:?}");
+    for part in [
+        "[1.5, -4.0]",
+        "order: 3, diagonal: true",
+        "matrix: 0, row: 0, column: 1, value: 5.0",
+        "matrix: 2, row: 2, column: 2, value: -1.0",
+    ] {
+        assert!(written.contains(part), "{written}");
+    }
     for text in [
-        "2\n2\n2 -3\n1.5 -4\n0 1 1 2 5\n2 2 3 3 -1\n",
         "\"title\"\n* note\n 2 = mDIM\n2 blocks\n(2, -3) = sizes\n{+1.5,\n-4.0}\n\n0 1 2 1 5\n2,2,3,3,-1",
         "2\n2\n2 -3\n1.5 -4\n0 1 1 2 5\n0 1 2 1 5\n2 2 3 3 -1 * note\n",
     ] {

@@ -1,6 +1,6 @@
-use crate::io::{FileErrorKind, Format, Reader};
-use crate::model::{Program, Sense};
-use crate::{Solver, Status};
+use ipalm::io::{FileErrorKind, Format, Reader};
+use ipalm::model::{Program, Sense};
+use ipalm::{Solver, Status};
 
 use super::{assert_refused, dense, program, read};
 

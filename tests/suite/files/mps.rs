@@ -1,5 +1,5 @@
-use crate::io::{FileErrorKind, Reader};
-use crate::model::{Program, Sense};
+use ipalm::io::{FileErrorKind, Reader};
+use ipalm::model::{Program, Sense};
 
 use super::{assert_refused, dense, program, read};
 
