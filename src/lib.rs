@@ -80,8 +80,8 @@ mod unit;
 
 pub use certificate::Status;
 pub use error::{Error, Result};
-pub use linalg::{Matrix, Random};
-pub use outer::{Budget, proximal_point};
-pub use problem::{Problem, ProblemBuilder, Subproblem};
+pub use linalg::{LinearMap, Matrix, Operator, Random};
+pub use outer::{Budget, InnerState, OuterRule, OuterStep, proximal_point};
+pub use problem::{Problem, ProblemBuilder, Subproblem, Work};
 pub use real::{F128, Real};
 pub use solver::{Check, KktResiduals, Schedule, Solution, Solver, Step, Workspace};

@@ -4,15 +4,17 @@ from importlib import import_module
 from types import ModuleType
 
 from . import function, kit
+from ._arrays import Vector
+from ._audit import audit
 from ._check import Check, CheckSettings
 from ._experiments import Findings, Races, compare, complexity
 from ._ipalm import VERSION as __version__
-from ._ipalm import Random, Subproblem, Workspace
+from ._ipalm import InnerState, OuterStep, Random, Subproblem, Workspace
 from ._models import check_file, fit, read_data, solve_cone_program, solve_file, solve_program
-from ._own import ConvexMap, InnerSolver, Proximable, Smooth
+from ._own import ConvexMap, InnerSolver, OuterRule, Proximable, Smooth
 from ._problem import Problem, ProblemBuilder
 from ._prove import Decision, Decisions, prove
-from ._solution import PathPoint, Settings, Solution, Step
+from ._solution import PathPoint, Settings, Solution, Step, Work
 from ._verify import Verdict, Verdicts, explain, verify
 
 __all__ = [
@@ -23,6 +25,9 @@ __all__ = [
     "Decisions",
     "Findings",
     "InnerSolver",
+    "InnerState",
+    "OuterRule",
+    "OuterStep",
     "PathPoint",
     "Problem",
     "ProblemBuilder",
@@ -34,10 +39,13 @@ __all__ = [
     "Solution",
     "Step",
     "Subproblem",
+    "Vector",
     "Verdict",
     "Verdicts",
+    "Work",
     "Workspace",
     "__version__",
+    "audit",
     "check_file",
     "compare",
     "complexity",

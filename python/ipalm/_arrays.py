@@ -12,8 +12,9 @@ Numbers: TypeAlias = NDArray[Any]
 """`float64`, or for numbers with more digits `complex128`: the nearest `float64`, and the rest."""
 Rows: TypeAlias = tuple[int, NDArray[np.uintp], NDArray[np.uint32], Numbers]
 MatrixLike: TypeAlias = Any
-"""A SciPy sparse matrix or array, or anything that NumPy makes a two-dimensional array of."""
+"""A SciPy sparse array or `LinearOperator`, or anything that NumPy makes a two-dimensional array of."""
 
+_MOST_LISTED = 100_000_000
 _LEAST_DENSE = 4096
 _ENTRIES_SAMPLED = 16384
 
@@ -69,8 +70,23 @@ def labels(name: str, values: ArrayLike) -> list[int]:
     return [*map(int, np.unique(np.asarray(values), return_inverse=True)[1])]
 
 
+def is_operator(value: object) -> bool:
+    return all(hasattr(value, name) for name in ("shape", "matvec", "rmatvec"))
+
+
+def _listed(name: str, operator: Any) -> Any:
+    """An operator's entries, from a product for each column, for a model that reads them."""
+    rows, columns = operator.shape
+    if rows * columns > _MOST_LISTED:
+        raise ValueError(
+            f"{name} is an operator with more than {_MOST_LISTED} entries to list; "
+            "the terms of `Problem.builder` take it as it is"
+        )
+    return np.column_stack([operator.matvec(np.eye(1, columns, j)[0]) for j in range(columns)])
+
+
 def _matrix(name: str, matrix: MatrixLike) -> Any:
-    array = _real(name, matrix)
+    array = _real(name, _listed(name, matrix) if is_operator(matrix) else matrix)
     if array.ndim != 2:
         raise ValueError(f"{name} must be a matrix, but has shape {array.shape}")
     return array

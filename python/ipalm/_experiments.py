@@ -1,11 +1,12 @@
 """Work against accuracy, and races between methods."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 from . import _ipalm
+from ._own import InnerSolver, OuterRule
 from ._problem import Problem
 from ._report import Tabled
 
@@ -16,7 +17,7 @@ class Findings(Tabled):
     data: dict[str, Any]
     """All of it, as `ipalm complexity --json` prints it."""
     fits: list[dict[str, Any]]
-    """Each has `id`, `predicted`, `exponent`, `interval`, `decades` and `verdict`."""
+    """Each has `id`, `predicted`, `exponent`, `interval`, `decades`, `work` and `verdict`."""
     holds: bool
     """Whether every measurement that has a bound shows that it holds."""
 
@@ -44,16 +45,31 @@ def complexity(*ids: str, seed: int = 0) -> Findings:
 
 
 def compare(
-    problems: Problem | Mapping[str, Problem] | None = None, *, time_limit: float = 0.75, seed: int = 0
+    problems: Problem | Mapping[str, Problem] | None = None,
+    *,
+    inner: InnerSolver | Iterable[InnerSolver] = (),
+    outer: OuterRule | Iterable[OuterRule] | Mapping[str, OuterRule] = (),
+    against: Iterable[str] | None = None,
+    time_limit: float = 0.75,
+    seed: int = 0,
+    seeds: int = 1,
+    axis: Literal["time", "work"] | None = None,
 ) -> Races:
-    """Races IPALM with each inner solver against ASGARD-DL and SMART-CD.
+    """Races IPALM with each inner solver against ASGARD-DL and SMART-CD, and against your own methods.
 
-    `time_limit` is in seconds, for each run. Several problems go by name; by default, the paper's four.
+    Several problems go by name; by default, the paper's four. Your `inner` solvers run under Algorithm 2,
+    and your `outer` rules with APG. `against` names the built-in methods to keep, such as `ipalm-apg`.
+    `time_limit` is in seconds, for each run. With several `seeds`, the plots shade what the runs cover.
     """
     named = {"a problem": problems} if isinstance(problems, Problem) else problems
     if not isinstance(named, Mapping | None):
         raise TypeError("problems must be a Problem, or a dictionary of them by name")
-    data, csv, text, page = _ipalm.race(None if named is None else [*named.items()], time_limit, seed)
+    solvers = [inner] if isinstance(inner, InnerSolver | str) else [*inner]
+    listed = [outer] if isinstance(outer, OuterRule) else outer
+    rules = [*listed.items()] if isinstance(listed, Mapping) else [(rule.name, rule) for rule in listed]
+    kept = None if against is None else [against] if isinstance(against, str) else [*against]
+    given = None if named is None else [*named.items()]
+    data, csv, text, page = _ipalm.race(given, (solvers, rules, kept), time_limit, seed, seeds, axis)
     races = Races(json.loads(data))
     races._csv, races._text, races._page = csv, text, page
     return races

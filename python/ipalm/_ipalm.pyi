@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Self, TypeAlias, final
 
@@ -8,9 +8,13 @@ from typing_extensions import disjoint_base
 from ._arrays import Numbers, Rows, Vector
 
 __all__ = [
+    "Battery",
     "Data",
+    "Draw",
     "Function",
+    "InnerState",
     "Model",
+    "OuterStep",
     "Page",
     "Problem",
     "Random",
@@ -18,9 +22,8 @@ __all__ = [
     "Subproblem",
     "VERSION",
     "Workspace",
+    "audit",
     "catalogue",
-    "check_function",
-    "check_inner_solver",
     "command",
     "complexity",
     "cone_program",
@@ -106,7 +109,7 @@ def catalogue() -> list[tuple[str, list[str]]]: ...
 
 @disjoint_base
 class Problem:
-    def __new__(cls, variables: int, terms: _Terms) -> Self: ...
+    def __new__(cls, variables: int | Problem, terms: _Terms) -> Self: ...
     @property
     def variables(self) -> int: ...
     @property
@@ -126,6 +129,7 @@ class Problem:
 
 @final
 class Subproblem:
+    def __new__(cls, problem: Problem, center: ArrayLike, multiplier: ArrayLike, beta: float) -> Self: ...
     @property
     def problem(self) -> Problem: ...
     @property
@@ -163,13 +167,54 @@ class Data:
     def matrix(self, name: str) -> Vector: ...
     def targets(self, name: str) -> Vector: ...
 
+@final
+class Draw:
+    def count(self, name: str, low: int, high: int) -> int: ...
+    def between(self, name: str, low: float, high: float) -> float: ...
+    def scale(self, name: str, low: float, high: float) -> float: ...
+    def choice(self, name: str, options: Sequence[str]) -> str: ...
+    def vector(self, name: str, size: int) -> Vector: ...
+    def subproblem(self, name: str) -> Subproblem: ...
+
+@final
+class InnerState:
+    @property
+    def gap(self) -> float: ...
+    @property
+    def beta(self) -> float: ...
+    @property
+    def step_squared(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def x(self) -> Vector: ...
+    @property
+    def subproblem(self) -> Subproblem: ...
+
+@final
+class OuterStep:
+    @property
+    def s(self) -> int: ...
+    @property
+    def center(self) -> Vector: ...
+    @property
+    def point(self) -> Vector: ...
+    @property
+    def subproblem(self) -> Subproblem: ...
+
+@final
+class Battery:
+    def __new__(cls, kind: str, subject: object) -> Self: ...
+    def run(self, seed: int, trials: int | None) -> _Checked: ...
+    def replay(self, text: str) -> _Checked: ...
+    def problem(self, text: str) -> Problem: ...
+
 def verify_claims(
     ids: Sequence[str], floats: list[str], seed: int, trials: int | None, as_printed: bool
 ) -> _Checked: ...
-def check_function(
-    new: Callable[[Data], object], is_smooth: bool, seed: int, trials: int | None
+def audit(
+    problem: Problem, start: Sequence[ArrayLike] | None, steps: Sequence[tuple[float, Sequence[ArrayLike]]]
 ) -> _Checked: ...
-def check_inner_solver(solver: object, seed: int, trials: int | None) -> _Checked: ...
 def explain(id: str | None) -> str: ...
 
 @final
@@ -187,10 +232,21 @@ def proved_ids() -> list[str]: ...
 def report_decisions(rows: Sequence[tuple[str, str, float | None, str | None]]) -> tuple[str, Page]: ...
 def complexity(ids: Sequence[str], seed: int) -> _Measured: ...
 def own_complexity(
-    solver: object, predicted: float, shape: str, strongly_convex: bool, decades: float, seed: int
+    solver: object,
+    outer: object,
+    predicted: float,
+    shape: str,
+    flags: tuple[bool, bool],
+    decades: float,
+    seed: int,
 ) -> _Measured: ...
 def race(
-    problems: Sequence[tuple[str, Problem]] | None, time_limit: float, seed: int
+    problems: Sequence[tuple[str, Problem]] | None,
+    entrants: tuple[Sequence[object], Sequence[tuple[str, object]], list[str] | None],
+    time_limit: float,
+    seed: int,
+    seeds: int,
+    axis: str | None,
 ) -> tuple[str, str, str, Page]: ...
 
 @final

@@ -1,4 +1,4 @@
-"""The base classes of a function or an inner solver that is written in Python.
+"""The base classes of a function, an inner solver or an outer rule that is written in Python.
 
 Each method is given `float64` arrays of its own, which it may change. An exception ends the solve or the
 check, and reaches its caller. Attributes are read once, when the object is put to use.
@@ -42,7 +42,7 @@ class Proximable(ABC):
         """sup ⟨y, x⟩ − value(x), at a y in the closure of the set where that is finite."""
 
     def lipschitz(self, dimension: int, /) -> float | None:
-        """A Lipschitz constant on vectors of this length. Only with one can it be a loss."""
+        """A Lipschitz constant on vectors of this length, if it has one."""
         return None
 
     def radius(self, dimension: int, /) -> float | None:
@@ -135,3 +135,23 @@ class InnerSolver(ABC):
     def epoch(self, problem: _ipalm.Problem, /) -> int:
         """How many iterations cost about as much as one gradient."""
         return 1
+
+
+class OuterRule(ABC):
+    """What Algorithm 1 leaves open. A rule that keeps a state starts it afresh at s = 0."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @abstractmethod
+    def beta(self, s: int, /) -> float:
+        """β_s, which has to be positive. Steps count from 0."""
+
+    @abstractmethod
+    def is_done(self, inner: _ipalm.InnerState, /) -> bool:
+        """Whether the inner solve ends here. It is asked after each epoch."""
+
+    def next_center(self, step: _ipalm.OuterStep, /) -> ArrayLike:
+        """The next x and λ, as one array. It need not be in any domain."""
+        return step.point

@@ -18,14 +18,17 @@ Term: TypeAlias = tuple[str, Any, Any]
 class Problem(_ipalm.Problem):
     """A problem that has passed its checks. `Problem.builder` starts one."""
 
-    _terms: list[Term]
+    _terms: list[Term] | None
+    """None for a problem that a check has drawn, which exists only in f64."""
 
-    def __new__(cls, variables: int, terms: list[Term]) -> Self:
-        problem = super().__new__(cls, variables, terms)
+    def __new__(cls, variables: int | _ipalm.Problem, terms: list[Term] | None) -> Self:
+        problem = super().__new__(cls, variables, terms or [])
         problem._terms = terms
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._terms is None:
+            raise TypeError("a drawn problem cannot be pickled; store the counter-example that it came from")
         return type(self), (self.variables, self._terms)
 
     def __repr__(self) -> str:
@@ -36,9 +39,18 @@ class Problem(_ipalm.Problem):
         """Starts a problem in this many variables, with every term zero."""
         return ProblemBuilder(variables)
 
+    def _model(self, float: str) -> _ipalm.Model:
+        if self._terms is None and float != "f64":
+            raise ValueError("a drawn problem exists only in f64")
+        return _ipalm.general(float, self, self._terms or [])
+
+    def subproblem(self, center: ArrayLike, multiplier: ArrayLike, beta: float) -> _ipalm.Subproblem:
+        """The H with this centre, multiplier and β, to experiment with."""
+        return _ipalm.Subproblem(self, center, multiplier, beta)
+
     def solve(self, **settings: Unpack[Settings]) -> Solution:
         """The multipliers are those of the losses, and then those of the constraints."""
-        return solve(_ipalm.general(precision(settings), self, self._terms), settings)
+        return solve(self._model(precision(settings)), settings)
 
     def check(
         self,
@@ -49,8 +61,7 @@ class Problem(_ipalm.Problem):
         **settings: Unpack[CheckSettings],
     ) -> Check:
         """Judges anyone's answer, and never moves `x`. Without multipliers, a solve proposes them."""
-        model = _ipalm.general(settings.get("float", "f64"), self, self._terms)
-        return check(model, x, multipliers, ray, settings)
+        return check(self._model(settings.get("float", "f64")), x, multipliers, ray, settings)
 
 
 class ProblemBuilder:
@@ -83,7 +94,7 @@ class ProblemBuilder:
         return self._add("ridge", weight, None)
 
     def loss(self, matrix: MatrixLike, function: Simple) -> Self:
-        """Adds function(Ax) to h₁. The function has to be Lipschitz."""
+        """Adds function(Ax) to h₁. One that is not Lipschitz stands for function(u) under u = Ax."""
         return self._add("loss", matrix, function)
 
     def nonlinear_loss(self, map: QuadraticMap | ConvexMap, function: Simple) -> Self:

@@ -1,7 +1,9 @@
 """Results as HTML, in a file or in a notebook."""
 
+import html
 import re
 from os import PathLike
+from pathlib import Path
 
 from . import _ipalm
 
@@ -26,6 +28,17 @@ class Reported:
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the report."""
         _ipalm.write_text(path, self.html())
+
+    def save_plots(self, folder: str | PathLike[str]) -> list[Path]:
+        """Writes each plot of the report as an SVG file in this folder, and gives their paths."""
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        plots = re.findall(r'<figure [^>]*aria-label="([^"]*)">(.*?)</figure>', self.html(), re.DOTALL)
+        paths = []
+        for number, (title, svg) in enumerate(plots, 1):
+            name = "-".join(re.findall("[a-z0-9]+", html.unescape(title).lower()))
+            paths.append(Path(folder, f"{number:02}-{name}.svg"))
+            _ipalm.write_text(paths[-1], svg)
+        return paths
 
     def _repr_html_(self) -> str | None:
         if self._page is None:

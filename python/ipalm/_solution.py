@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _ipalm
 from ._arrays import Numbers, Vector, vector
-from ._own import InnerSolver
+from ._own import InnerSolver, OuterRule
 from ._report import Reported
 from ._verify import Float, Verdicts, verdicts
 
@@ -26,6 +26,14 @@ Status = Literal[
     "precision_limit",
     "interrupted",
 ]
+
+
+class Work(TypedDict):
+    """What the inner solves have cost. A pass is a product with the matrix and one with its transpose."""
+
+    gradients: int
+    proxes: int
+    passes: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +69,8 @@ class Step:
     x: Vector = field(repr=False)
     offset: float | None = field(repr=False)
     multipliers: Vector = field(repr=False)
+    work: Work = field(repr=False)
+    """That of the whole solve so far."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +111,7 @@ class Solution(Reported):
     """The lesser side first. Short of `optimal`, a side is given only where its residual is rounding."""
     reach: float = 0.0
     """How many times as large as `x` a rival may be, with the enclosure still within the tolerance."""
+    work: Work = field(default_factory=lambda: Work(gradients=0, proxes=0, passes=0.0), repr=False)
 
 
 class Settings(TypedDict, total=False):
@@ -111,7 +122,9 @@ class Settings(TypedDict, total=False):
     time_limit: float | None
     max_outer: int | None
     inner: str | InnerSolver
-    schedule: Literal["adaptive", "paper", "early-stop"]
+    outer: OuterRule | None
+    """Runs in place of a schedule, on the problem as it is given."""
+    schedule: Literal["adaptive", "paper", "early-stop", "relative", "linear", "horizon"]
     budget: Literal["paper", "sharp"]
     beta0: float | None
     rho: float | None
@@ -142,7 +155,7 @@ _DEFAULTS = dict.fromkeys(Settings.__annotations__) | {
     "trace": False,
     "trace_iterates": False,
 }
-_COUNTS = ("version", "s", "period", "budget", "inner_iterations", "seconds")
+_COUNTS = ("version", "s", "period", "budget", "inner_iterations", "work", "seconds")
 """The fields of a trace that do not have the solve's precision."""
 
 
@@ -178,6 +191,7 @@ def solve(model: _ipalm.Model, settings: Settings) -> Solution:
     fields["trace"] = [read(line) for line in fields["trace"]]
     fields["path"] = [PathPoint(*point) for point in fields["path"]]
     fields["audit"] = fields["audit"] and verdicts(fields["audit"])
+    fields["work"] = json.loads(fields["work"])
     page = fields.pop("page")
     solution = Solution(**fields)
     # It is no field, so that `asdict` gives plain data and `replace` keeps no stale report.

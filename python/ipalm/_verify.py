@@ -28,6 +28,14 @@ class Verdict(TypedDict):
 class Verdicts(Tabled, list[Verdict]):
     """A verdict for each claim and precision. It prints as a table, with each counter-example."""
 
+    lost: list[Verdict]
+    """The paper's results that fail under an outer rule which does not meet their hypotheses."""
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        """The counter-example of each violated claim. As JSON it can be stored, and `kit.replay` takes it."""
+        return [verdict["failure"] for verdict in self if "failure" in verdict]
+
     @property
     def holds(self) -> bool:
         """Whether something was checked, and all of it holds."""
@@ -41,7 +49,9 @@ class Verdicts(Tabled, list[Verdict]):
 
 
 def verdicts(checked: tuple[str, str, _ipalm.Page]) -> Verdicts:
-    found = Verdicts(json.loads(checked[0]))
+    report = json.loads(checked[0])
+    found = Verdicts(report["claims"])
+    found.lost = report.get("lost", [])
     _, found._text, found._page = checked
     return found
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ipalm::function::{Proximable, Smooth};
 use ipalm::verify::catalogue::{Arguments, Blocks, Constructor};
 use ipalm::verify::constructors;
-use ipalm::{Error, Matrix, Real};
+use ipalm::{Error, LinearMap, Matrix, Real};
 use numpy::IntoPyArray;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -14,6 +14,7 @@ use pyo3::types::PyDict;
 use crate::callback::{catching, detached};
 use crate::convert::{Array, any_matrix, any_vector, count, if_same, invalid, prepared};
 use crate::own_function::{self, only_in_f64};
+use crate::own_operator::any_map;
 
 /// Each constructor's name and parameters.
 #[pyfunction]
@@ -61,6 +62,17 @@ impl<T: Real> Arguments<T> for Given<'_, '_> {
 
     fn matrix(&mut self, name: &str) -> ipalm::Result<Matrix<T>> {
         self.read(name, |value| any_matrix(name, value))
+    }
+
+    fn map(&mut self, name: &str) -> ipalm::Result<LinearMap<T>> {
+        self.read(name, |value| any_map(name, value))
+    }
+
+    fn shape(&mut self, name: &str) -> ipalm::Result<(usize, usize)> {
+        self.read(name, |value| match &value.extract::<Vec<Bound<PyAny>>>().unwrap_or_default()[..] {
+            [rows, columns] => Ok((count("a number of rows", rows)?, count("a number of columns", columns)?)),
+            _ => Err(PyTypeError::new_err(format!("{name} must be (rows, columns)"))),
+        })
     }
 
     fn function(&mut self, name: &str) -> ipalm::Result<Arc<dyn Proximable<T>>> {

@@ -10,7 +10,10 @@ mod convert;
 mod experiments;
 mod functions;
 mod models;
+mod own_claim;
 mod own_function;
+mod own_operator;
+mod own_rule;
 mod own_solver;
 mod page;
 mod problem;
@@ -18,6 +21,7 @@ mod prove;
 mod settings;
 mod solve;
 mod subproblem;
+mod verdicts;
 mod verify;
 mod workspace;
 
@@ -30,13 +34,15 @@ mod _ipalm {
         experiments::{complexity, own_complexity, race},
         functions::{Function, catalogue},
         models::{cone_program, general, largest_l1, program, read_data, read_program, regression},
+        own_claim::NativeDraw,
+        own_rule::{NativeInner, NativeOuterStep},
         own_solver::NativeRandom,
         page::{Page, write_text},
         problem::NativeProblem,
         prove::{NativeStatement, proved_ids, report_decisions},
         solve::NativeModel,
         subproblem::NativeSubproblem,
-        verify::{Data, check_function, check_inner_solver, explain, verify_claims},
+        verify::{Battery, Data, audit, explain, verify_claims},
         workspace::NativeWorkspace,
     };
 

@@ -83,7 +83,15 @@ impl InnerSolver<f64> for OwnSolver {
                 |_| PyTypeError::new_err(format!("the iterates of {} must come from `yield`", self.name));
             Ok(iterates.cast_into::<PyIterator>().map_err(refusal)?.unbind())
         });
-        Box::new(OwnRun { solver: self, iterates, point: x.to_vec(), has_ended: false, random, context })
+        Box::new(OwnRun {
+            solver: self,
+            iterates,
+            point: x.to_vec(),
+            made: 0,
+            has_ended: false,
+            random,
+            context,
+        })
     }
 
     fn is_randomised(&self) -> bool {
@@ -103,6 +111,7 @@ struct OwnRun<'a> {
     solver: &'a OwnSolver,
     iterates: Py<PyIterator>,
     point: Vec<f64>,
+    made: u64,
     has_ended: bool,
     random: NativeRandom,
     context: &'a mut Context,
@@ -119,6 +128,7 @@ impl InnerRun<f64> for OwnRun<'_> {
                     break;
                 };
                 self.point = self.solver.instance.vector("iterates", &next?, self.point.len())?;
+                self.made += 1;
             }
             Ok(())
         });
@@ -127,6 +137,10 @@ impl InnerRun<f64> for OwnRun<'_> {
 
     fn point(&self) -> Vec<f64> {
         self.point.clone()
+    }
+
+    fn iterations(&self) -> Option<u64> {
+        Some(self.made)
     }
 
     fn has_stalled(&self) -> bool {

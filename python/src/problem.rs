@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use ipalm::function::{ConvexMap, Quadratic, QuadraticMap};
 use ipalm::{Problem, Real};
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::callback::detached;
 use crate::convert::{Array, any_matrix, any_vector, count, invalid};
 use crate::functions::{proximable, smooth};
 use crate::own_function::{self, only_in_f64};
+use crate::own_operator::any_map;
 
 /// The builder's method; what it takes beside the function, if anything; and the function.
 pub type Term<'py> = (String, Bound<'py, PyAny>, Bound<'py, PyAny>);
@@ -39,9 +40,9 @@ pub fn pose<T: Real>(variables: &Bound<'_, PyAny>, terms: &[Term<'_>]) -> PyResu
                 let (start, end) = given.extract()?;
                 builder.regularizer_on(start..end, proximable(function)?)
             }
-            "loss" => builder.loss(any_matrix("a loss's matrix", given)?, proximable(function)?),
+            "loss" => builder.loss(any_map("a loss's matrix", given)?, proximable(function)?),
             "constraint" => {
-                builder.constraint(any_matrix("a constraint's matrix", given)?, proximable(function)?)
+                builder.constraint(any_map("a constraint's matrix", given)?, proximable(function)?)
             }
             "nonlinear_loss" => builder.nonlinear_loss(convex_map(given)?, proximable(function)?),
             "nonlinear_constraint" => builder.nonlinear_constraint(convex_map(given)?, proximable(function)?),
@@ -70,7 +71,10 @@ impl NativeProblem {
 impl NativeProblem {
     #[new]
     fn new(variables: &Bound<'_, PyAny>, terms: Vec<Term<'_>>) -> PyResult<Self> {
-        pose(variables, &terms).map(Self)
+        match variables.cast::<Self>() {
+            Ok(built) => Ok(Self::of(&built.get().0)),
+            Err(_) => pose(variables, &terms).map(Self),
+        }
     }
 
     #[getter]

@@ -7,6 +7,7 @@ use ipalm::{Budget, Real, Schedule, Solver};
 use pyo3::prelude::*;
 
 use crate::convert::{Vector, invalid, vector};
+use crate::own_rule::OwnRule;
 use crate::own_solver::inner_solver;
 use crate::workspace::NativeWorkspace;
 
@@ -20,6 +21,7 @@ pub struct Settings<'py> {
     time_limit: Option<f64>,
     max_outer: Option<usize>,
     inner: Bound<'py, PyAny>,
+    outer: Option<Bound<'py, PyAny>>,
     schedule: String,
     budget: String,
     beta0: Option<f64>,
@@ -55,7 +57,7 @@ impl Settings<'_> {
     }
 
     pub fn has_own_solver(&self) -> bool {
-        self.inner.extract::<String>().is_err()
+        self.inner.extract::<String>().is_err() || self.outer.is_some()
     }
 
     /// The solver for this model, or with none for a path.
@@ -64,7 +66,14 @@ impl Settings<'_> {
             "adaptive" => Schedule::Adaptive,
             "paper" => Schedule::Paper,
             "early-stop" => Schedule::EarlyStop,
-            _ => return Err(invalid("schedule must be adaptive, paper or early-stop")),
+            "relative" => Schedule::Relative,
+            "linear" => Schedule::Linear,
+            "horizon" => Schedule::Horizon,
+            _ => {
+                return Err(invalid(
+                    "schedule must be adaptive, paper, early-stop, relative, linear or horizon",
+                ));
+            }
         };
         let budget = match self.budget.as_str() {
             "paper" => Budget::Paper,
@@ -74,7 +83,8 @@ impl Settings<'_> {
         if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(invalid(format!("threads must be from 1 to {MOST_THREADS}")));
         }
-        let mut solver = Solver::new()
+        let solver = self.outer.as_ref().map_or(Ok(Solver::new()), |rule| OwnRule::of(rule)?.solver())?;
+        let mut solver = solver
             .tolerance(self.tolerance())
             .schedule(schedule)
             .budget(budget)

@@ -17,7 +17,7 @@ use crate::check::{Given, check};
 use crate::convert::{Vector, array, invalid, json, number, optional};
 use crate::page::Page;
 use crate::settings::Settings;
-use crate::verify::checked;
+use crate::verdicts::checked;
 use crate::workspace::NativeWorkspace;
 
 #[derive(Clone)]
@@ -113,7 +113,7 @@ fn step_fields<T: Real>(
     step: &Step<T>,
 ) -> impl FnOnce(Python<'_>) -> PyResult<Py<PyDict>> + use<T> {
     let (x, offset, multipliers) = model.iterate(step);
-    let (inner_solver, seconds) = (step.inner_solver.to_owned(), step.seconds);
+    let (inner_solver, seconds, work) = (step.inner_solver.to_owned(), step.seconds, step.work);
     let counts = [
         ("s", step.index as u64),
         ("period", step.period),
@@ -134,6 +134,7 @@ fn step_fields<T: Real>(
         counts.into_iter().try_for_each(|(name, count)| fields.set_item(name, count))?;
         numbers.into_iter().try_for_each(|(name, value)| fields.set_item(name, optional(py, value)?))?;
         fields.set_item("inner_solver", inner_solver)?;
+        fields.set_item("work", py.import("json")?.call_method1("loads", (json(&work)?,))?)?;
         fields.set_item("seconds", seconds)?;
         fields.set_item("x", array(py, &x)?)?;
         fields.set_item("multipliers", array(py, &multipliers)?)?;
@@ -273,6 +274,7 @@ impl<T: Real> Solved<T> {
         fields.set_item("inner_solvers", &solution.inner_solvers)?;
         fields.set_item("outer_iterations", solution.outer_iterations)?;
         fields.set_item("inner_iterations", solution.inner_iterations)?;
+        fields.set_item("work", json(&solution.work)?)?;
         fields.set_item("seconds", solution.seconds)?;
         fields.set_item("column_names", self.model.column_names())?;
         fields.set_item("row_names", self.model.row_names())?;

@@ -10,6 +10,7 @@ use crate::problem::NativeProblem;
 
 /// H(x) = φ(x) + P(x), with φ(x) = f(x) + h(p(x); λ, β) smooth and P(x) = g(x) + (β/2)‖x − center‖² simple.
 #[pyclass(frozen, module = "ipalm._ipalm", name = "Subproblem")]
+#[derive(Clone)]
 pub struct NativeSubproblem(pub Subproblem<f64>);
 
 impl NativeSubproblem {
@@ -25,6 +26,18 @@ impl NativeSubproblem {
 
 #[pymethods]
 impl NativeSubproblem {
+    #[new]
+    fn new(
+        problem: &NativeProblem,
+        center: &Bound<'_, PyAny>,
+        multiplier: &Bound<'_, PyAny>,
+        beta: f64,
+    ) -> PyResult<Self> {
+        let (center, multiplier) =
+            (any_vector("the centre", center, None)?, any_vector("the multiplier", multiplier, None)?);
+        Subproblem::new(&problem.0, center, multiplier, beta).map(Self).map_err(invalid)
+    }
+
     /// The problem that the loop runs on. The adaptive schedule has rescaled it.
     #[getter]
     fn problem(&self) -> NativeProblem {

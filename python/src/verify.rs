@@ -2,25 +2,22 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ipalm::verify::{self, Claim, Float, Lent, Parameters, Report, Verifier};
-use ipalm::{Error, report};
+use ipalm::Error;
+use ipalm::model::{Claimed, Model};
+use ipalm::verify::{self, Claim, Failure, Float, Lent, Parameters, RunAudit, Verifier};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::background::{self, Pool};
 use crate::callback::{abandon_if_interrupted, call};
-use crate::convert::{Array, invalid, json};
+use crate::convert::{Array, any_vector, invalid};
 use crate::functions::{Function, proximable, smooth};
+use crate::own_claim;
+use crate::own_operator::OwnOperator;
+use crate::own_rule::OwnRule;
 use crate::own_solver::inner_solver;
-use crate::page::Page;
-
-/// The verdicts as JSON, as a table with each counter-example, and as a page.
-pub type Checked = (String, String, Page);
-
-pub fn checked(report: &Report) -> PyResult<Checked> {
-    let failures: String = report.failures().map(|failure| format!("\n{failure}\n")).collect();
-    Ok((json(&report.claims)?, format!("{report}{failures}"), report::verify(report).into()))
-}
+use crate::problem::NativeProblem;
+use crate::verdicts::{Checked, checked};
 
 fn verifier(seed: u64, trials: Option<usize>) -> Verifier {
     trials.into_iter().fold(Verifier::new().seed(seed), Verifier::trials)
@@ -56,30 +53,110 @@ pub fn explain(id: Option<&str>) -> PyResult<String> {
     verify::explain(id).map_err(invalid)
 }
 
-#[pyfunction]
-pub fn check_inner_solver(solver: &Bound<'_, PyAny>, seed: u64, trials: Option<usize>) -> PyResult<Checked> {
-    let (verifier, claims) = (verifier(seed, trials), Claim::of_inner_solver::<f64>(inner_solver(solver)?));
-    checked(&background::run(solver.py(), Pool::FOR_PYTHON, move |_| verifier.run(&claims))?)
+/// The claims about one thing: a solver, a rule, a function or an operator of the user's, a claim of theirs, or a built-in one.
+#[pyclass(frozen, module = "ipalm._ipalm")]
+pub struct Battery(Vec<Claim>);
+
+#[pymethods]
+impl Battery {
+    #[new]
+    fn new(kind: &str, subject: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(match kind {
+            "inner solver" => Claim::of_inner_solver::<f64>(inner_solver(subject)?).to_vec(),
+            "outer rule" => Claim::of_outer_rule(OwnRule::of(subject)?),
+            "operator" => vec![Claim::of_operator(
+                OwnOperator::of(subject)?
+                    .ok_or_else(|| invalid("an operator needs shape, matvec and rmatvec"))?,
+            )],
+            "claim" => vec![own_claim::claim(subject)?],
+            "counter-example" => vec![verify::claim_of(&failure(subject.extract()?)?).map_err(invalid)?],
+            _ => {
+                let (new, is_smooth) = (
+                    Arc::new(subject.clone().unbind()),
+                    (kind != "any function").then_some(kind == "smooth function"),
+                );
+                vec![background::run(subject.py(), Pool::FOR_PYTHON, move |_| of_function(new, is_smooth))?]
+            }
+        }))
+    }
+
+    fn run(&self, py: Python<'_>, seed: u64, trials: Option<usize>) -> PyResult<Checked> {
+        let (verifier, claims) = (verifier(seed, trials).floats(&[Float::F64]), self.0.clone());
+        checked(&background::run(py, Pool::FOR_PYTHON, move |_| verifier.run(&claims).sort_out_lost())?)
+    }
+
+    fn replay(&self, py: Python<'_>, text: &str) -> PyResult<Checked> {
+        let (claim, failure) = self.failed(text)?;
+        checked(
+            &background::run(py, Pool::FOR_PYTHON, move |_| Verifier::replay(&claim, &failure))?
+                .map_err(invalid)?,
+        )
+    }
+
+    fn problem(&self, py: Python<'_>, text: &str) -> PyResult<NativeProblem> {
+        let (claim, failure) = self.failed(text)?;
+        background::run(py, Pool::FOR_PYTHON, move |_| claim.problem_of(&failure))?
+            .map(NativeProblem)
+            .map_err(invalid)
+    }
 }
 
+impl Battery {
+    fn failed(&self, text: &str) -> PyResult<(Claim, Failure)> {
+        let failure = failure(text)?;
+        let claim = self.0.iter().find(|claim| claim.id() == failure.claim).cloned();
+        Ok((
+            claim.ok_or_else(|| {
+                invalid(format!("the counter-example is to {}, which is no claim about this", failure.claim))
+            })?,
+            failure,
+        ))
+    }
+}
+
+fn failure(text: &str) -> PyResult<Failure> {
+    Failure::from_json(text).map_err(invalid)
+}
+
+fn of_function(new: Arc<Py<PyAny>>, is_smooth: Option<bool>) -> Claim {
+    let (class, has_gradient) = class_of(Arc::clone(&new));
+    let id = format!("function-{class}");
+    let claim = if is_smooth.unwrap_or(has_gradient) {
+        Claim::of_smooth_function(move |data| Ok(made(&new, data, smooth::<f64>)))
+    } else {
+        Claim::of_function(move |data| Ok(made(&new, data, proximable::<f64>)))
+    };
+    claim.named(id)
+}
+
+/// x, and the multipliers.
+type Iterate<'py> = [Bound<'py, PyAny>; 2];
+
+/// The paper's results on a run that came from anywhere. Each step is its β and its iterate.
 #[pyfunction]
-pub fn check_function(
-    py: Python<'_>,
-    new: Py<PyAny>,
-    is_smooth: bool,
-    seed: u64,
-    trials: Option<usize>,
+pub fn audit<'py>(
+    py: Python<'py>,
+    problem: &NativeProblem,
+    start: Option<Iterate<'py>>,
+    steps: Vec<(f64, Iterate<'py>)>,
 ) -> PyResult<Checked> {
-    let (verifier, new) = (verifier(seed, trials), Arc::new(new));
+    let claimed = |[x, multipliers]: &Iterate| {
+        let mut claimed = Claimed::new(any_vector::<f64>("x", x, None)?);
+        claimed.multipliers = Some(any_vector("multipliers", multipliers, None)?);
+        PyResult::Ok(claimed)
+    };
+    let (model, start) = (Model::from(problem.0.clone()), start.as_ref().map(claimed).transpose()?);
+    let steps: Vec<_> =
+        steps.iter().map(|(beta, iterate)| Ok((*beta, claimed(iterate)?))).collect::<PyResult<_>>()?;
     checked(&background::run(py, Pool::FOR_PYTHON, move |_| {
-        let id = format!("function-{}", name_of(Arc::clone(&new)));
-        let claim = if is_smooth {
-            Claim::of_smooth_function(move |data| Ok(made(&new, data, smooth::<f64>)))
-        } else {
-            Claim::of_function(move |data| Ok(made(&new, data, proximable::<f64>)))
-        };
-        verifier.run(&[claim.named(id)])
-    })?)
+        let mut audit =
+            RunAudit::new(&model, start.as_ref()).map_err(|error| invalid(format!("the start: {error}")))?;
+        for (s, (beta, step)) in steps.iter().enumerate() {
+            abandon_if_interrupted();
+            audit.observe(*beta, step).map_err(|error| invalid(format!("step {s}: {error}")))?;
+        }
+        PyResult::Ok(audit.report())
+    })??)
 }
 
 /// What the user's `new` makes of this trial's data.
@@ -97,13 +174,17 @@ fn made<V>(
     })
 }
 
-/// The class of what `new` makes names the claim, and only a trial has the data to make one.
-fn name_of(new: Arc<Py<PyAny>>) -> String {
-    let class = |function: &Bound<'_, PyAny>| match function.cast::<Function>() {
-        Ok(_) => function.getattr("name")?.extract(),
-        Err(_) => function.get_type().name()?.extract(),
+/// The class of what `new` makes, and whether it is an f. Only a trial has the data to make one.
+fn class_of(new: Arc<Py<PyAny>>) -> (String, bool) {
+    let class = |function: &Bound<'_, PyAny>| {
+        let name = if function.cast::<Function>().is_ok() {
+            function.getattr("name")?
+        } else {
+            function.get_type().name()?.into_any()
+        };
+        Ok((name.extract()?, smooth::<f64>(function).is_ok()))
     };
-    let name = Arc::new(OnceLock::<String>::new());
+    let name = Arc::new(OnceLock::<(String, bool)>::new());
     let found = Arc::clone(&name);
     let probe = Claim::of_function::<f64, Arc<dyn ipalm::function::Proximable<f64>>>(move |data| {
         found.get_or_init(|| made(&new, data, class));

@@ -170,3 +170,11 @@ def test_a_variable_that_is_capped_at_zero_has_a_value(concave):
     x = cp.Variable(3)
     problem = cp.Problem(cp.Maximize(cp.sum(concave(x))), [x <= [0.25, 0, 0.25]])
     assert problem.solve(solver=ipalm.cvxpy.IPALM()) == pytest.approx(2 * concave(0.25).value, rel=1e-4)
+
+
+def test_a_tall_fit_with_slack_variables_gets_a_factor():
+    random = np.random.default_rng(0)
+    A, x = random.normal(size=(2100, 100)), cp.Variable(100)
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.huber(A @ x - random.standard_t(2, 2100)))))
+    problem.solve(solver=ipalm.cvxpy.IPALM())
+    assert problem.status == "optimal" and problem.solver_stats.extra_stats.inner_solvers == ["interior"]

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+EXAMPLES = Path(__file__).parents[1] / "examples"
 
-@pytest.mark.parametrize("name", ["conjecture", "fused_lasso", "inner_solver"])
-def test_the_example_runs(name, capsys):
-    runpy.run_path(Path(__file__).parents[1] / "examples" / f"{name}.py")
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_the_example_runs(path, capsys):
+    runpy.run_path(path)
     assert capsys.readouterr().out

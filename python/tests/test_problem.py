@@ -191,7 +191,7 @@ def test_each_precision_reads_a_file_and_a_dense_array():
         (lambda: fn.SecondOrderCone().prox([], 1), ValueError, "must have an entry"),
         (lambda: near_center().smooth(fn.L1(1)).build(), TypeError, "L1 has no gradient"),
         (lambda: near_center().loss(M, fn.Quadratic.linear(V)).build(), TypeError, "can only be f"),
-        (lambda: near_center().loss(M, fn.Ball(1)).build(), ValueError, "loss 1 is not Lipschitz"),
+        (lambda: near_center().loss(M, fn.Ball(1)).build(), ValueError, "loss 1 is a set"),
         (lambda: near_center().loss(M[:, :2], fn.L1(1)).build(), ValueError, "each row of loss 1"),
         (lambda: near_center().regularizer_on(range(0, 6, 2), fn.L1(1)), ValueError, "step 1"),
         (lambda: near_center().regularizer_on(range(9), fn.L1(1)).build(), ValueError, "outside"),

@@ -31,7 +31,7 @@ impl AsgardDl {
         problem: &Problem<T>,
     ) -> Result<impl Iterator<Item = Stage<T>> + use<T>> {
         require_lipschitz_smooth("asgard-dl", problem)?;
-        if !problem.is_linear() {
+        if !problem.terms().curved.is_empty() {
             return Err(Error::unfit("asgard-dl", "p is nonlinear"));
         }
         Ok(Run {

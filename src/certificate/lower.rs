@@ -7,6 +7,9 @@ use crate::linalg::{Precise, vector};
 use crate::problem::{Joint, trusted_rounding};
 use crate::real::{F128, Real};
 
+/// A slope that is still outside its domain after this many steps towards it is shrunk to zero.
+const MOST_SHRINKINGS: usize = 50;
+
 /// A dual point that the judge has measured. Others can read it, but cannot make one.
 #[derive(Debug)]
 pub(crate) struct Lower<T> {
@@ -32,24 +35,21 @@ fn feasible_share<T: Real>(joint: &Joint<T>, gradient: &[Precise], most: T) -> T
     let (radius, noise) = (inner_radius(joint), trusted_rounding(vector::norm(&slope)));
     // If the domain holds a longer slope and a cube around 0, then it holds a small cube around this one.
     let spare = if radius > T::ZERO { T::of(vector::largest(&errors) + noise) / radius } else { T::ZERO };
-    let is_feasible = |share: T| {
+    let mut share = most * (T::ONE + spare);
+    for round in 0..MOST_SHRINKINGS {
         let scaled: Vec<T> = slope.iter().map(|&slope| -share * slope).collect();
         let mut nearest = scaled.clone();
         joint.project_dual(&mut nearest);
-        vector::distance(&scaled, &nearest) <= share * T::of(noise)
-    };
-    let (mut inside, mut outside) = (T::ZERO, most * (T::ONE + spare));
-    if is_feasible(outside) {
-        return most;
+        let normal = vector::difference(&scaled, &nearest);
+        if vector::norm(&normal) <= share * T::of(noise) {
+            let is_worth_it = round > 0 && (radius > T::ZERO || share > most.half());
+            return if is_worth_it { share / (T::ONE + spare) } else { most };
+        }
+        // The domain lies behind the plane through the nearest point. What is lost is 1 − share, so that needs two digits.
+        share *= (vector::dot(&normal, &nearest) / vector::dot(&normal, &scaled)).clamp(T::ZERO, T::ONE);
+        share = (share - (T::ONE - share).abs() * T::of(0.01) - T::of(2.0) * T::EPSILON).max(T::ZERO);
     }
-    // What is lost is 1 − share, so that is what needs a few digits.
-    while outside - inside
-        > (T::ONE - outside).abs() * T::of(0.01) + T::of(2.0) * T::EPSILON * outside.max(T::ONE)
-    {
-        let middle = (inside + outside).half();
-        if is_feasible(middle) { inside = middle } else { outside = middle }
-    }
-    if radius > T::ZERO || inside > most.half() { inside / (T::ONE + spare) } else { most }
+    if radius > T::ZERO { T::ZERO } else { most }
 }
 
 impl<T: Real> Scaled<T> {

@@ -128,7 +128,7 @@ impl<T: Real> RayJudge<T> {
     pub(crate) fn infeasible(&self, ray: Vec<F128>, near: &Upper<T>) -> Result<Proof, f64> {
         let (bare, ray) = (self.bare(), normalised(ray)?);
         let (terms, lower) = (bare.terms(), bare.lower(near, ray, self.judge.tolerance));
-        let is_set = terms.regularizer.is_indicator();
+        let is_set = terms.regularizer.is_indicator() && terms.outer.is_indicator();
         let epsilon = exact_epsilon::<T>();
         // A bound is dropped only for a residual that is rounding.
         let is_held = |own: &Residual| own.cap < f64::INFINITY && !own.is_rounding(epsilon, 0.0);

@@ -134,7 +134,11 @@ impl<T: Real> Scaled<T> {
             if (precise - rough).abs() <= T::of(64.0) * T::EPSILON * rough.abs() { rough } else { precise };
         let is_rounding =
             |residual: &Residual| residual.is_rounding(T::EPSILON.to_f64(), self.unit_of(residual));
-        let mut violation = if self.problem.is_constrained() { terms.violation(&image) } else { Vec::new() };
+        let mut violation = if self.problem.is_constrained() || terms.has_steep_loss() {
+            terms.violation(&image)
+        } else {
+            Vec::new()
+        };
         let outside =
             own.residuals.iter().filter(|own| own.place >= self.problem.multipliers() && !is_rounding(own));
         violation.extend(outside.map(|residual| T::of(residual.size)));

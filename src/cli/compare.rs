@@ -37,6 +37,12 @@ pub struct Compare {
     /// The seed of the generated data, the planted x and the randomised methods
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Run each method with this many seeds, and shade what the runs cover
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seeds: usize,
+    /// Plot the error against this alone
+    #[arg(long, value_parser = ["time", "work"])]
+    axis: Option<String>,
     #[command(flatten)]
     input: InputFlags,
 
@@ -68,10 +74,16 @@ impl Compare {
             }
             None => (compare::section_seven(self.seed)?, GENERATED_LIMIT),
         };
-        let settings = compare::Compare::new().seed(self.seed).time_limit(self.time_limit.unwrap_or(limit));
+        let settings = compare::Compare::new()
+            .seed(self.seed)
+            .seeds(self.seeds)
+            .time_limit(self.time_limit.unwrap_or(limit));
         let races = settings.run(&problems, &job_counter()?)?;
 
-        let report = report::compare(&races).seed(self.seed);
+        let efforts = [("time", report::Effort::Time), ("work", report::Effort::Work)].into_iter();
+        let efforts = efforts.filter(|(name, _)| self.axis.as_ref().is_none_or(|axis| axis == name));
+        let report =
+            report::compare_against(&races, &Vec::from_iter(efforts.map(|own| own.1))).seed(self.seed);
         let stored = self.csv.as_ref().map_or(Ok(()), |path| write_text(path, &report::compare_csv(&races)));
         let printed = if self.json {
             terminal::print_json(&Printed { version: 1, seed: self.seed, races: &races })

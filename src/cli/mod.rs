@@ -1,5 +1,6 @@
 //! The commands of the `ipalm` program: a thin shell around the rest of the library.
 
+mod audit;
 mod check;
 mod compare;
 mod complexity;
@@ -44,6 +45,7 @@ struct Cli {
 enum Command {
     Solve(Box<solve::Solve>),
     Check(Box<check::Check>),
+    Audit(Box<audit::Audit>),
     Verify(verify::Verify),
     Prove(prove::Prove),
     Explain(explain::Explain),
@@ -71,6 +73,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     let outcome = match Cli::parse_from(words).command {
         Command::Solve(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Audit(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Prove(command) => command.run(),
         Command::Explain(command) => command.run(),

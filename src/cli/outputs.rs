@@ -17,14 +17,23 @@ pub struct ReportFlag {
     /// Write the results as one HTML page with plots
     #[arg(id = "report", long = "report", help_heading = "Output", value_name = "FILE.html")]
     pub path: Option<PathBuf>,
+    /// Write each plot of that page as an SVG file in this folder
+    #[arg(long, help_heading = "Output", value_name = "FOLDER")]
+    plots: Option<PathBuf>,
 }
 
 impl ReportFlag {
     /// Writes the report, if one was asked for, with the command line that made it.
     pub fn write(&self, report: impl FnOnce() -> Report) -> Outcome<()> {
-        let Some(path) = &self.path else { return Ok(()) };
+        if self.path.is_none() && self.plots.is_none() {
+            return Ok(());
+        }
         let words = COMMAND_LINE.get().into_iter().flatten().map(|word| word.to_string_lossy());
-        write_text(path, &report().command(words).html())
+        let report = report().command(words);
+        self.path.iter().try_for_each(|path| write_text(path, &report.html()))?;
+        let Some(folder) = &self.plots else { return Ok(()) };
+        std::fs::create_dir_all(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
+        report.plots().iter().try_for_each(|(name, svg)| write_text(&folder.join(name), svg))
     }
 }
 

@@ -16,6 +16,12 @@ enum ScheduleName {
     Paper,
     /// Algorithm 2, with inner solves ended by their duality gap (Section 6.1)
     EarlyStop,
+    /// A fixed β, with inner solves ended by an error that is small beside the step
+    Relative,
+    /// A fixed β and five periods a step, for a linear rate
+    Linear,
+    /// Algorithm 2 with one accuracy for all the steps up to --max-outer
+    Horizon,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -127,6 +133,9 @@ impl SolverFlags {
             ScheduleName::Adaptive => Schedule::Adaptive,
             ScheduleName::Paper => Schedule::Paper,
             ScheduleName::EarlyStop => Schedule::EarlyStop,
+            ScheduleName::Relative => Schedule::Relative,
+            ScheduleName::Linear => Schedule::Linear,
+            ScheduleName::Horizon => Schedule::Horizon,
         };
         let budget = match self.budget {
             BudgetName::Paper => Budget::Paper,

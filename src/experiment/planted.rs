@@ -20,6 +20,8 @@ const BOX: f64 = 4.0;
 pub(crate) struct Planted<T> {
     problem: Problem<T>,
     optimum: T,
+    /// Of a hard problem: ΣVᵀ, for A = UΣVᵀ, and its product with the solution.
+    modes: Option<(Matrix<f64>, Vec<f64>)>,
 }
 
 /// The shape of a generated problem on which the paper's bounds are attained.
@@ -39,7 +41,7 @@ pub enum Hard {
 impl<T: Real> Planted<T> {
     fn new(builder: ProblemBuilder<T>, solution: &[T]) -> Result<Self> {
         let problem = builder.build()?;
-        Ok(Self { optimum: problem.objective(solution), problem })
+        Ok(Self { optimum: problem.objective(solution), problem, modes: None })
     }
 
     /// The problem.
@@ -117,6 +119,9 @@ impl Planted<f64> {
         let modes: Vec<f64> = singular.iter().map(|value| if is_curved { -value } else { 1.0 }).collect();
         let solution = Matrix::from(&right).times(&modes);
 
+        let by_mode = Matrix::from(&(DMatrix::from_diagonal(&singular.clone().into()) * right.transpose()));
+        let modes = Some((by_mode.clone(), by_mode.times(&solution)));
+
         let mut slope = matrix.transposed_times(&multiplier);
         vector::add_scaled(&mut slope, ridge, &solution);
         let (targets, builder) = (matrix.times(&solution), Problem::builder(MODES).ridge(ridge));
@@ -134,10 +139,21 @@ impl Planted<f64> {
                     AbsoluteDeviation::new(targets.iter().map(|target| weight * target).collect::<Vec<_>>());
                 builder.regularizer(cube(MODES)?).loss(matrix.map(|_, _, entry| weight * entry), loss)
             }
-            Hard::Nonlinear => return Self::bent(&matrix, &singular, solution, slope, ridge),
+            Hard::Nonlinear => {
+                return Ok(Self { modes, ..Self::bent(&matrix, &singular, solution, slope, ridge)? });
+            }
         };
         vector::scale(&mut slope, -1.0);
-        Self::new(builder.smooth(Quadratic::linear(slope)), &solution)
+        Ok(Self { modes, ..Self::new(builder.smooth(Quadratic::linear(slope)), &solution)? })
+    }
+
+    /// The largest residual along one singular vector: the worst of many problems whose solutions are equally far.
+    ///
+    /// At a fixed β the residuals of all the resolved modes are alike, so their sum would carry a logarithm.
+    pub(crate) fn error_of_worst_mode(&self, x: &[f64]) -> f64 {
+        self.modes.as_ref().map_or(f64::NAN, |(by_mode, due)| {
+            vector::largest(&vector::difference(&by_mode.times(&x[..MODES]), due))
+        })
     }
 
     /// Bends every row with one more variable u, to ⟨aᵢ, x⟩ + σᵢ·BEND·u²/2 ≤ bᵢ. All are active at u = 1.

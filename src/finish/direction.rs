@@ -11,7 +11,7 @@ const FACTOR_DAMPING: f64 = 1e-8;
 const MOST_ITERATIONS: usize = 60;
 /// Past this share of the residual, iterations go on only while each gains a digit.
 const ROUGH: f64 = 1e-3;
-/// Up to this many variables, a Hessian that is known only by gradients is formed.
+/// Up to this many variables and rows, a derivative that is known only by its products is formed.
 const MOST_FORMED: usize = 1000;
 /// What a product in more digits costs, and an ordering, for each entry of the matrix.
 pub(super) const PRECISE_COST: f64 = 8.0;
@@ -52,6 +52,8 @@ impl<T: Real> Linearised<T> {
         if terms.is_transparent() {
             return Some(Self { rows: terms.matrix.clone(), hessian: terms.quadratic.clone() });
         }
+        let unlisted: usize = terms.curved.iter().map(|curved| curved.rows.len()).sum();
+        (terms.is_at_most_quadratic() || n.max(unlisted) <= MOST_FORMED).then_some(())?;
         let (x, duals): (Vec<T>, Vec<T>) = (vector::cast(&z[..n]), vector::cast(&z[n..]));
         let rows = Matrix::assemble(duals.len(), n, |i, push| {
             match terms.curved.iter().find(|own| own.rows.contains(&i)) {
@@ -74,7 +76,6 @@ impl<T: Real> Linearised<T> {
                 entries.extend(row.hessian.triplets().map(|(i, j, entry)| (i, j, slope * entry)));
             }
         } else {
-            (n <= MOST_FORMED).then_some(())?;
             *budget -= (n as f64).powi(3);
             let gradient = |point: &mut Vec<T>| *point = terms.unlisted_gradient(point, &duals);
             for j in 0..n {

@@ -4,6 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{QuadraticMap, Smooth};
+use crate::linalg::operator::Unlisted;
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -27,6 +28,12 @@ pub trait ConvexMap<T: Real>: Debug + Send + Sync {
     /// The map itself if it is quadratic, which lets it be rescaled and its rays be checked.
     #[doc(hidden)]
     fn as_quadratic(&self) -> Option<&QuadraticMap<T>> {
+        None
+    }
+
+    /// The map itself if it is an operator, which is linear.
+    #[doc(hidden)]
+    fn as_operator(&self) -> Option<&Unlisted<T>> {
         None
     }
 }
@@ -53,6 +60,9 @@ impl<T> MapBounds<T> {
 impl<T: Real, M: ConvexMap<T> + ?Sized> ConvexMap<T> for Arc<M> {
     fn as_quadratic(&self) -> Option<&QuadraticMap<T>> {
         M::as_quadratic(self)
+    }
+    fn as_operator(&self) -> Option<&Unlisted<T>> {
+        M::as_operator(self)
     }
     fn inputs(&self) -> usize {
         M::inputs(self)
@@ -107,5 +117,31 @@ impl<T: Real> ConvexMap<T> for QuadraticMap<T> {
             curvatures.push(curvature);
         }
         MapBounds::new(vector::norm(&sizes), vector::norm(&slopes), vector::norm(&curvatures))
+    }
+}
+
+impl<T: Real> ConvexMap<T> for Unlisted<T> {
+    fn as_operator(&self) -> Option<&Self> {
+        Some(self)
+    }
+
+    fn inputs(&self) -> usize {
+        self.shape().1
+    }
+
+    fn outputs(&self) -> usize {
+        self.shape().0
+    }
+
+    fn evaluate(&self, x: &[T], image: &mut [T]) {
+        image.copy_from_slice(&self.times(x));
+    }
+
+    fn add_gradient(&self, _: &[T], weights: &[T], gradient: &mut [T]) {
+        vector::add_scaled(gradient, T::ONE, &self.transposed_times(weights));
+    }
+
+    fn bounds(&self, center: &[T], radius: T) -> MapBounds<T> {
+        MapBounds::new(self.norm * (vector::norm(center) + radius), self.norm, T::ZERO)
     }
 }

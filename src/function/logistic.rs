@@ -1,18 +1,18 @@
 use super::row_loss::{RowLoss, smooth_from_rows};
 use crate::error::{Error, Result};
-use crate::linalg::Matrix;
+use crate::linalg::{LinearMap, Matrix};
 use crate::real::Real;
 
 /// Σ ln(1 + exp(−bᵢ⟨aᵢ, x⟩)).
 #[derive(Clone, Debug)]
 pub struct Logistic<T> {
-    matrix: Matrix<T>,
+    matrix: LinearMap<T>,
     losses: Vec<RowLoss<T>>,
 }
 
 impl<T: Real> Logistic<T> {
     /// Fails unless there is one label for each row, and each is 1 or −1.
-    pub fn new(matrix: impl Into<Matrix<T>>, labels: &[T]) -> Result<Self> {
+    pub fn new(matrix: impl Into<LinearMap<T>>, labels: &[T]) -> Result<Self> {
         if let Some(label) = labels.iter().find(|label| label.abs() != T::ONE) {
             return Err(Error::invalid("a logistic label", format!("must be 1 or -1, but is {label}")));
         }
@@ -23,7 +23,10 @@ impl<T: Real> Logistic<T> {
 
     /// The same with a positive weight for each row, and a sign that has been checked.
     pub(crate) fn weighted(matrix: Matrix<T>, rows: impl Iterator<Item = (T, T)>) -> Self {
-        Self { matrix, losses: rows.map(|(label, weight)| RowLoss::Logistic { label, weight }).collect() }
+        Self {
+            matrix: matrix.into(),
+            losses: rows.map(|(label, weight)| RowLoss::Logistic { label, weight }).collect(),
+        }
     }
 }
 

@@ -3,10 +3,10 @@
 //! | Part | Trait | Built in |
 //! |---|---|---|
 //! | f | [`Smooth`] | [`LeastSquares`], [`Huber`], [`Logistic`], [`Quadratic`] (also linear); smooth relative to a [`Kernel`]: [`Quartic`], [`RelativeEntropy`] |
-//! | g | [`Proximable`] | [`L1`], [`ElasticNet`], [`GroupNorm`], [`TotalVariation`], [`Interval`], [`Simplex`], [`Ball`] |
-//! | h₁ | [`Proximable`], Lipschitz | [`AbsoluteDeviation`], [`Hinge`], [`Quantile`], [`EuclideanNorm`], [`InfinityNorm`], [`Max`], [`PositivePartNorm`] |
+//! | g | [`Proximable`] | [`L1`], [`ElasticNet`], [`GroupNorm`], [`TotalVariation`], [`NuclearNorm`], [`Interval`], [`Simplex`], [`Ball`] |
+//! | h₁ | [`Proximable`] | [`Poisson`], [`AbsoluteDeviation`], [`Hinge`], [`Quantile`], [`EuclideanNorm`], [`InfinityNorm`], [`Max`], [`PositivePartNorm`] |
 //! | K | [`Proximable`], an indicator | [`Interval`], [`Ball`], [`SecondOrderCone`], [`SemidefiniteCone`], [`ExponentialCone`], [`PowerCone`] and their duals, [`Product`] |
-//! | p | a matrix, or [`ConvexMap`] | [`QuadraticMap`] |
+//! | p | a matrix, an [`Operator`](crate::Operator), or [`ConvexMap`] | [`QuadraticMap`] |
 //!
 //! [`Shifted`] moves any [`Proximable`] by a vector, which gives p a constant term.
 
@@ -28,7 +28,9 @@ mod l1;
 mod least_squares;
 mod logistic;
 mod max;
+mod nuclear_norm;
 mod piece;
+mod poisson;
 mod positive_part_norm;
 mod power_cone;
 mod product;
@@ -65,7 +67,9 @@ pub use l1::L1;
 pub use least_squares::LeastSquares;
 pub use logistic::Logistic;
 pub use max::Max;
+pub use nuclear_norm::NuclearNorm;
 pub(crate) use piece::Piece;
+pub use poisson::Poisson;
 pub use positive_part_norm::PositivePartNorm;
 pub use power_cone::{DualPowerCone, PowerCone};
 pub use product::Product;

@@ -1,7 +1,7 @@
 //! The scalar losses that a smooth function applies to the rows of its matrix.
 
 use crate::error::{Result, require_finite, require_size};
-use crate::linalg::Matrix;
+use crate::linalg::LinearMap;
 use crate::real::Real;
 
 /// A smooth convex function of one row's product u = ⟨a, x⟩.
@@ -20,8 +20,12 @@ fn miss_probability<T: Real>(margin: T) -> T {
 }
 
 impl<T: Real> RowLoss<T> {
-    pub(super) fn for_rows(matrix: &Matrix<T>, targets: &[T], loss: impl Fn(T) -> Self) -> Result<Vec<Self>> {
-        require_size("the vector of targets", matrix.rows(), targets.len())?;
+    pub(super) fn for_rows(
+        matrix: &LinearMap<T>,
+        targets: &[T],
+        loss: impl Fn(T) -> Self,
+    ) -> Result<Vec<Self>> {
+        require_size("the vector of targets", matrix.shape().0, targets.len())?;
         require_finite("the targets", targets)?;
         Ok(targets.iter().map(|&target| loss(target)).collect())
     }
@@ -112,7 +116,7 @@ macro_rules! smooth_from_rows {
     ($name:ident) => {
         impl<T: Real> super::Smooth<T> for $name<T> {
             fn dimension(&self) -> usize {
-                self.matrix.columns()
+                self.matrix.shape().1
             }
 
             fn value(&self, x: &[T]) -> T {
@@ -120,9 +124,10 @@ macro_rules! smooth_from_rows {
             }
 
             fn add_gradient(&self, x: &[T], gradient: &mut [T]) {
-                for (i, loss) in self.losses.iter().enumerate() {
-                    self.matrix.row(i).add_to(gradient, loss.slope(self.matrix.row(i).dot(x)));
-                }
+                let slopes = Vec::from_iter(
+                    self.losses.iter().zip(self.matrix.times(x)).map(|(loss, u)| loss.slope(u)),
+                );
+                $crate::linalg::vector::add_scaled(gradient, T::ONE, &self.matrix.transposed_times(&slopes));
             }
 
             fn smoothness(&self) -> Option<T> {

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{RelativeSmoothness, RowLoss};
-use crate::linalg::Matrix;
+use crate::linalg::{LinearMap, Matrix};
 use crate::real::Real;
 
 /// A convex function that is differentiable on an open set around the domain of g.
@@ -39,7 +39,7 @@ pub enum Form<'a, T> {
     /// Nothing.
     Opaque,
     /// It is a sum of one loss for each row of a matrix.
-    Rows(&'a Matrix<T>, &'a [RowLoss<T>]),
+    Rows(&'a LinearMap<T>, &'a [RowLoss<T>]),
     /// It is ½xᵀQx + cᵀx + constant.
     Quadratic(&'a Matrix<T>, &'a [T], T),
 }

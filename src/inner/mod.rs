@@ -11,6 +11,7 @@ mod interior;
 mod katyusha;
 mod limits;
 mod newton;
+mod primal_dual;
 mod profile;
 mod registry;
 mod safeguard;
@@ -34,6 +35,7 @@ pub(crate) use katyusha::Anchored;
 pub use katyusha::Katyusha;
 pub(crate) use limits::Limits;
 pub use newton::Newton;
+pub use primal_dual::PrimalDual;
 pub use profile::Family;
 pub(crate) use profile::{Cost, Looks, Profile};
 pub use registry::{NAMES, by_name};
@@ -102,6 +104,11 @@ pub trait InnerRun<T> {
 
     /// The current iterate, in the domain of g.
     fn point(&self) -> Vec<T>;
+
+    /// The iterations that it has made, if it can end before it is told to. The inner solve then ends too.
+    fn iterations(&self) -> Option<u64> {
+        None
+    }
 
     /// The solver's own estimate of the minimiser's multiplier, if it keeps one. It only serves certificates.
     fn multiplier(&self) -> Option<Vec<T>> {

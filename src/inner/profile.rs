@@ -47,6 +47,8 @@ pub(crate) enum Cost {
     Epochs(f64),
     /// Nothing.
     Flat,
+    /// Nothing, as long as each step is centred on the pair that the solver keeps for itself.
+    Restarts,
 }
 
 /// When it pays to ask whether an inner solve is done.

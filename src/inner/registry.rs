@@ -31,4 +31,5 @@ solvers! {
     "interior" => super::Interior::default(),
     "active-set" => super::ActiveSet::default(),
     "coordinate" => super::Coordinate::default(),
+    "primal-dual" => super::PrimalDual::default(),
 }

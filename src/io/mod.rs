@@ -39,6 +39,6 @@ pub use format::Format;
 pub use groups::read_groups;
 pub use reader::{Content, Input, Reader};
 pub use solution::{CheckRecord, SolutionRecord};
-pub use stored::{read_answer, read_warm_start};
+pub use stored::{read_answer, read_steps, read_warm_start};
 pub use table::DecimalMark;
 pub use trace::TraceRecord;

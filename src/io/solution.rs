@@ -28,6 +28,7 @@ pub struct SolutionRecord<'a, T: Real> {
     inner_solvers: &'a [String],
     outer_iterations: usize,
     inner_iterations: u64,
+    work: crate::Work,
     seconds: f64,
     x: Numbers<'a, T>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,6 +75,7 @@ impl<'a, T: Real> SolutionRecord<'a, T> {
             inner_solvers: &solution.inner_solvers,
             outer_iterations: solution.outer_iterations,
             inner_iterations: solution.inner_iterations,
+            work: solution.work,
             seconds: solution.seconds,
             x: Numbers::of(&solution.x),
             intercept: answer.intercept.map(Number),

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::error::{Fault, FileError, Parsed, quoted, refuse, refuse_at};
+use super::lines::Lines;
 use super::solution::VERSION;
 use super::{number, source};
 use crate::Solver;
@@ -31,6 +32,42 @@ pub fn read_warm_start<T: Real>(
     let start = read_answer(&path, model)?;
     let solver = model.warm_start(solver, &start.x, start.intercept, start.multipliers.as_deref());
     solver.map_err(|error| Fault::from(error).in_file(path.as_ref().display()))
+}
+
+/// Gives `take` the β and the point of each step in the trace at `path`, which has one JSON object a line.
+///
+/// A line has `beta` and the fields of an answer. An error, of `take` too, names its line.
+pub fn read_steps<T: Real>(
+    path: impl AsRef<Path>,
+    model: &Model<T>,
+    take: &mut dyn FnMut(T, &Claimed<T>) -> crate::Result<()>,
+) -> Result<(), FileError> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object with `beta`, `x` and `multipliers`")]
+    struct Fields<'a> {
+        #[serde(borrow)]
+        beta: Option<&'a RawValue>,
+        x: Option<&'a RawValue>,
+        multipliers: Option<&'a RawValue>,
+    }
+    let mut read = || {
+        let mut steps = 0;
+        Lines::new(source::open(Box::new(File::open(&path)?))?.0).each(|line, text| {
+            if text.trim().is_empty() {
+                return Ok(());
+            }
+            let placed = |fault: Fault| Fault { line: Some(line), ..fault };
+            let Fields { beta, x, multipliers } = serde_json::from_str(text).map_err(|error| placed(malformed(text, "a step", &error)))?;
+            let (Some(beta), Some(_), true) = (beta, x, multipliers.is_some() || model.problem().multipliers() == 0) else {
+                return refuse!("a step needs `beta`, `x` and `multipliers`; `ipalm solve` writes them with --trace-iterates");
+            };
+            steps += 1;
+            let beta = number::finite(beta.get()).map_err(|fault| fault.within("`beta`"))?;
+            Ok(take(beta, &of_json(text, model).map_err(placed)?)?)
+        })?;
+        if steps == 0 { refuse!("the trace has no step") } else { Ok(()) }
+    };
+    read().map_err(|fault: Fault| fault.in_file(path.as_ref().display()))
 }
 
 fn parse<T: Real>(path: &Path, model: &Model<T>) -> Parsed<Claimed<T>> {
@@ -67,24 +104,26 @@ struct Stored<'a> {
 }
 
 /// Python writes NaN and Infinity, which are no JSON. The message then names them, and the field that they are in.
-fn malformed(text: &str, error: &serde_json::Error) -> Fault {
+fn malformed(text: &str, wanted: &str, error: &serde_json::Error) -> Fault {
     let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let place = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
     let (before, after) = text.split_at_checked(place).unwrap_or((text, ""));
     let word = ["NaN", "Infinity"].into_iter().find(|word| after.starts_with(word));
     match word.zip(before.rsplit('"').nth(1)) {
         Some((word, field)) => Fault::malformed(format!("{} holds {word}", quoted(field))),
-        None => Fault::malformed(format!("this is not a solution file: {error}")),
+        None => Fault::malformed(format!("this is not {wanted}: {error}")),
     }
     .at(error.line())
 }
 
 fn of_json<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
-    let Versioned { version } = serde_json::from_str(text).map_err(|error| malformed(text, &error))?;
+    let Versioned { version } =
+        serde_json::from_str(text).map_err(|error| malformed(text, "a solution file", &error))?;
     if let Some(version) = version.filter(|&version| version > VERSION) {
         return Err(Fault::unsupported(format!("the file has version {version}, and needs a newer ipalm")));
     }
-    let stored: Stored = serde_json::from_str(text).map_err(|error| malformed(text, &error))?;
+    let stored: Stored =
+        serde_json::from_str(text).map_err(|error| malformed(text, "a solution file", &error))?;
     let read = |field: &str, value: &RawValue| {
         number::finite(value.get()).map_err(|fault| fault.within(format!("`{field}`")))
     };

@@ -22,6 +22,7 @@ pub struct TraceRecord<'a, T: Real> {
     inner_iterations: u64,
     objective: Number<T>,
     infeasibility: Number<T>,
+    work: crate::Work,
     seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     kkt: Option<Kkt<T>>,
@@ -49,6 +50,7 @@ impl<'a, T: Real> TraceRecord<'a, T> {
             inner_iterations: step.inner_iterations,
             objective: Number(model.objective(step.objective)),
             infeasibility: Number(step.infeasibility),
+            work: step.work,
             seconds: step.seconds,
             kkt: step.kkt.map(Kkt::from),
             x: iterates.then(|| Numbers(model.spread(x))),

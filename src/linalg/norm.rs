@@ -37,7 +37,7 @@ impl<T: Real> Matrix<T> {
         let squared = if tall.columns() <= GRAM_ORDER {
             tall.dense_gram().symmetric_eigenvalues().max()
         } else {
-            top_by_lanczos(&tall)
+            top_by_lanczos(tall.columns(), SHORTFALL, &mut |x| tall.transposed_times(&tall.times(x)))
         };
         (unit * T::of(squared.sqrt() * ROUNDING_MARGIN)).min(self.quick_norm_bound_of(rows))
     }
@@ -78,34 +78,35 @@ impl<T: Real> Matrix<T> {
     }
 }
 
-fn top_by_lanczos(tall: &Matrix<f64>) -> f64 {
-    let order = tall.columns();
+/// At least the largest eigenvalue of the semidefinite `gram`, and at most that over 1 − `shortfall`.
+pub(super) fn top_by_lanczos(order: usize, shortfall: f64, gram: &mut dyn FnMut(&[f64]) -> Vec<f64>) -> f64 {
     let odds = 1.648 * (order as f64).sqrt() / FAILURE_PROBABILITY;
-    let steps = ((odds.ln() / SHORTFALL.sqrt() + 1.0) / 2.0).ceil() as usize;
+    let steps = ((odds.ln() / shortfall.sqrt() + 1.0) / 2.0).ceil() as usize;
 
     let mut random = Random::new(0);
     let mut current: Vec<f64> = (0..order).map(|_| gaussian(&mut random)).collect();
     let mut length = vector::norm(&current);
-    let (mut previous, mut next, mut image) = (vec![0.0; order], vec![0.0; order], vec![0.0; tall.rows()]);
+    let mut previous = vec![0.0; order];
     let mut tridiagonal = DMatrix::<f64>::zeros(steps + 1, steps + 1);
     for step in 0..steps {
         vector::scale(&mut current, 1.0 / length);
-        tall.multiply(&current, &mut image);
-        tall.multiply_transposed(&image, &mut next);
+        let mut next = gram(&current);
         vector::add_scaled(&mut next, -length, &previous);
         let diagonal = vector::dot(&next, &current);
         vector::add_scaled(&mut next, -diagonal, &current);
         length = vector::norm(&next);
         tridiagonal[(step, step)] = diagonal;
+        if !length.is_finite() {
+            return f64::INFINITY;
+        }
         if length <= f64::EPSILON * diagonal || step + 1 == steps {
             break;
         }
         tridiagonal[(step + 1, step)] = length;
         tridiagonal[(step, step + 1)] = length;
-        std::mem::swap(&mut previous, &mut current);
-        std::mem::swap(&mut current, &mut next);
+        previous = std::mem::replace(&mut current, next);
     }
-    tridiagonal.symmetric_eigenvalues().max() / (1.0 - SHORTFALL)
+    tridiagonal.symmetric_eigenvalues().max() / (1.0 - shortfall)
 }
 
 #[cfg(test)]

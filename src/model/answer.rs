@@ -165,8 +165,12 @@ impl<T: Real> Model<T> {
         Ok(solver.warm_start(self.own_point("the warm start's x", x, intercept)?, own?))
     }
 
+    pub(crate) fn has_constant(&self) -> bool {
+        self.constant.is_some()
+    }
+
     /// The problem's point, for the user's.
-    pub(super) fn own_point(&self, name: &str, x: &[T], intercept: Option<T>) -> Result<Vec<T>> {
+    pub(crate) fn own_point(&self, name: &str, x: &[T], intercept: Option<T>) -> Result<Vec<T>> {
         require_size(name, self.columns(), x.len())?;
         let mut x = self.columns.as_ref().map_or_else(|| x.to_vec(), |columns| columns.gather(x));
         x.extend(self.constant.map(|_| intercept.unwrap_or(T::ZERO)));
@@ -175,7 +179,7 @@ impl<T: Real> Model<T> {
     }
 
     /// The problem's multipliers, for the user's.
-    pub(super) fn own_multipliers(&self, name: &str, given: &[T]) -> Result<Vec<T>> {
+    pub(crate) fn own_multipliers(&self, name: &str, given: &[T]) -> Result<Vec<T>> {
         require_size(name, self.problem.multipliers(), given.len())?;
         let mut own = given.to_vec();
         own.iter_mut().zip(&self.row_places).for_each(|(own, &(place, sign))| *own = sign * given[place]);

@@ -1,6 +1,6 @@
 //! One inner solve, run until its budget is spent or its stopping rule is met.
 
-use super::{Progress, Rule};
+use super::{Asking, InnerState, OuterRule};
 use crate::inner::{Context, InnerSolver, Looks};
 use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
@@ -31,24 +31,33 @@ pub(crate) struct InnerEnd<T> {
 }
 
 impl<T: Real> InnerEnd<T> {
-    pub(super) fn progress<'a>(&'a self, subproblem: &'a Subproblem<T>) -> Progress<'a, T> {
-        let Self { gap, epochs, has_stalled, .. } = *self;
-        Progress { subproblem, point: &self.point, at_point: &self.at_point, gap, epochs, has_stalled }
-    }
-
-    /// Λ(p(x); λ^s, β_s) at its point.
-    pub(super) fn multiplier(&self, subproblem: &Subproblem<T>) -> Vec<T> {
-        self.at_point.slopes[subproblem.problem().terms().fit.len()..].to_vec()
+    pub(super) fn progress<'a>(&'a self, subproblem: &'a Subproblem<T>) -> InnerState<'a, T> {
+        let Self { gap, iterations, epochs, has_stalled, .. } = *self;
+        let own_pair =
+            self.own_multiplier.as_deref().map(|own| [self.own_point.as_ref().unwrap_or(&self.point), own]);
+        InnerState {
+            iterations,
+            epochs,
+            has_stalled,
+            own_pair,
+            ..InnerState::at(subproblem, &self.point, &self.at_point, gap)
+        }
     }
 }
 
 impl<T: Real> Driver<'_, T> {
-    /// Runs the solver from the subproblem's centre.
-    pub(super) fn minimise(&mut self, subproblem: &Subproblem<T>, rule: &mut dyn Rule<T>) -> InnerEnd<T> {
-        let (solver, looks) = (self.solver, self.solver.profile().looks);
+    /// Runs the solver from `start`, which is in the domain of g.
+    pub(super) fn minimise(
+        &mut self,
+        subproblem: &Subproblem<T>,
+        start: &[T],
+        rule: &mut dyn OuterRule<T>,
+    ) -> InnerEnd<T> {
+        let (solver, asking) = (self.solver, rule.asking());
+        let looks = if asking == Asking::EveryEpoch { Looks::EveryEpoch } else { solver.profile().looks };
         let (period, epoch) = (solver.period(subproblem).max(1), solver.epoch(subproblem.problem()).max(1));
         let budget = rule.budget(period, epoch);
-        let mut run = solver.start(subproblem, subproblem.center(), self.context);
+        let mut run = solver.start(subproblem, start, self.context);
         let mut end = InnerEnd {
             point: Vec::new(),
             at_point: Gradient::blank(subproblem),
@@ -66,11 +75,12 @@ impl<T: Real> Driver<'_, T> {
         loop {
             let count = epoch.min(budget - end.iterations);
             run.advance(count);
-            end.iterations += count;
+            let asked = end.iterations + count;
+            end.iterations = run.iterations().map_or(asked, |made| made.min(asked));
             end.epochs += 1;
             end.has_stalled = run.has_stalled();
-            let is_over = end.iterations == budget || (self.halts)();
-            if is_over || (rule.stops_early() && (end.epochs >= next_look || end.has_stalled)) {
+            let is_over = asked == budget || end.iterations < asked || (self.halts)();
+            if is_over || (asking != Asking::Never && (end.epochs >= next_look || end.has_stalled)) {
                 end.point = run.point();
                 match run.gradient() {
                     Some(known) => end.at_point.copy_from(known),

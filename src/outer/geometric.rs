@@ -1,7 +1,7 @@
 //! Algorithm 2: β_s = β₀ρˢ and ε_s = ε₀ηˢ, with the budget of Corollary 3.
 
 use super::budget::{Budget, halvings, inherited_gap};
-use super::{Progress, Rule, sharp};
+use super::{Asking, InnerState, OuterRule, sharp};
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -13,6 +13,8 @@ pub(crate) struct Rates<T> {
     pub(crate) first_budget: Option<u64>,
     pub(crate) stops_early: bool,
     pub(crate) budget: Budget,
+    /// If the last step N is known, steps 1 to N share the accuracy ε₀ρᴺ. See `theory/horizon.md`.
+    pub(crate) horizon: Option<usize>,
 }
 
 pub(crate) struct Geometric<T> {
@@ -22,11 +24,12 @@ pub(crate) struct Geometric<T> {
     epsilon: Option<T>,
     /// The periods that the coming step needs.
     halvings: Option<u64>,
+    steps: usize,
 }
 
 impl<T: Real> Geometric<T> {
     pub(crate) fn new(beta: T, rates: Rates<T>) -> Self {
-        Self { rates, beta, epsilon: None, halvings: None }
+        Self { rates, beta, epsilon: None, halvings: None, steps: 0 }
     }
 
     /// Whether the coming step has a budget at this precision.
@@ -36,16 +39,15 @@ impl<T: Real> Geometric<T> {
 }
 
 /// The duality gap with room for its rounding, which also keeps ε₀ positive at an exact minimiser.
-fn first_epsilon<T: Real>(end: &Progress<T>) -> T {
+fn first_epsilon<T: Real>(end: &InnerState<T>) -> T {
     let subproblem = end.subproblem;
     let rows = vector::sum_pairs(&end.at_point.image, &end.at_point.slopes, |u, slope| (u * slope).abs());
-    let size =
-        end.gap + rows + subproblem.smooth_value(end.point).abs() + subproblem.simple_value(end.point).abs();
+    let size = end.gap + rows + subproblem.smooth_value(end.x).abs() + subproblem.simple_value(end.x).abs();
     if size == T::ZERO { subproblem.beta() * T::EPSILON } else { end.gap + T::of(64.0) * T::EPSILON * size }
 }
 
-impl<T: Real> Rule<T> for Geometric<T> {
-    fn beta(&self) -> T {
+impl<T: Real> OuterRule<T> for Geometric<T> {
+    fn beta(&self, _s: usize) -> T {
         self.beta
     }
 
@@ -54,17 +56,23 @@ impl<T: Real> Rule<T> for Geometric<T> {
             .map_or(self.rates.first_budget.unwrap_or(period), |halvings| halvings.saturating_mul(period))
     }
 
-    fn stops_early(&self) -> bool {
-        self.rates.stops_early && self.epsilon.is_some()
+    fn asking(&self) -> Asking {
+        if self.rates.stops_early && self.epsilon.is_some() { Asking::Sparingly } else { Asking::Never }
     }
 
-    fn is_done(&mut self, progress: &Progress<T>) -> bool {
+    fn is_done(&mut self, progress: &InnerState<T>) -> bool {
         self.epsilon.is_some_and(|epsilon| progress.gap <= epsilon)
     }
 
-    fn record(&mut self, end: &Progress<T>, point: &[T], next_multiplier: &[T]) -> T {
+    fn record(&mut self, end: &InnerState<T>, point: &[T], next_multiplier: &[T]) -> T {
         let epsilon = self.epsilon.unwrap_or_else(|| first_epsilon(end));
-        let (next_beta, next_epsilon) = (self.rates.rho * self.beta, self.rates.eta * epsilon);
+        let fall = match self.rates.horizon.filter(|&last| self.steps < last) {
+            Some(last) if self.steps == 0 => self.rates.rho.powf(T::count(last)),
+            Some(_) => T::ONE,
+            None => self.rates.eta,
+        };
+        let (next_beta, next_epsilon) = (self.rates.rho * self.beta, fall * epsilon);
+        self.steps += 1;
         let needed = match self.rates.budget {
             Budget::Paper => {
                 epsilon + epsilon + inherited_gap(end.subproblem, point, next_multiplier, next_beta)

@@ -5,7 +5,9 @@ mod budget;
 mod drive;
 mod geometric;
 mod kkt;
+mod linear;
 pub mod proximal_point;
+mod relative;
 mod rule;
 #[cfg(test)]
 pub(crate) mod scripted;
@@ -15,4 +17,7 @@ pub(crate) use algorithm::{Ipalm, Iterate};
 pub use budget::Budget;
 pub(crate) use drive::Driver;
 pub(crate) use geometric::{Geometric, Rates};
-pub(crate) use rule::{Progress, Rule};
+pub(crate) use linear::Linear;
+pub(crate) use relative::{ERROR_SHARE, Relative};
+pub(crate) use rule::{Asking, RuleMaker};
+pub use rule::{InnerState, OuterRule, OuterStep};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Progress, Rule};
+use super::{Asking, InnerState, OuterRule};
 use crate::Subproblem;
 use crate::inner::{Context, Family, InnerRun, InnerSolver};
 
@@ -99,8 +99,8 @@ pub(crate) struct Script {
     pub(crate) looks: Vec<u64>,
 }
 
-impl Rule<f64> for Script {
-    fn beta(&self) -> f64 {
+impl OuterRule<f64> for Script {
+    fn beta(&self, _s: usize) -> f64 {
         0.7
     }
 
@@ -108,16 +108,16 @@ impl Rule<f64> for Script {
         self.budget
     }
 
-    fn stops_early(&self) -> bool {
-        self.stops_early
+    fn asking(&self) -> Asking {
+        if self.stops_early { Asking::Sparingly } else { Asking::Never }
     }
 
-    fn is_done(&mut self, progress: &Progress<f64>) -> bool {
+    fn is_done(&mut self, progress: &InnerState<f64>) -> bool {
         self.looks.push(progress.epochs);
         progress.has_stalled
     }
 
-    fn record(&mut self, end: &Progress<f64>, _: &[f64], _: &[f64]) -> f64 {
+    fn record(&mut self, end: &InnerState<f64>, _: &[f64], _: &[f64]) -> f64 {
         end.gap
     }
 }

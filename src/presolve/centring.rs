@@ -75,7 +75,7 @@ impl<T: Real> Transform<T> for Centring<T> {
             terms.outer.insert(
                 (0..targets.len()).collect(),
                 Arc::new(Shifted::unchecked(Arc::new(norm), targets)),
-                &mut |_, _| (),
+                None,
             );
         }
         Problem::from_terms(terms)

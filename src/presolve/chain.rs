@@ -32,7 +32,7 @@ impl<T: Real> Chain<T> {
         }
         let (penalty, mut regularizer) = (TotalVariation::sparse(l1, weight).ok()?, g.clone());
         regularizer.pieces[..=links].fill(Piece::FREE);
-        regularizer.insert((0..=links).collect(), Arc::new(penalty.clone()), &mut |_, _| ());
+        regularizer.insert((0..=links).collect(), Arc::new(penalty.clone()), None);
         let (matrix, outer) = (terms.matrix.slice(0..first), BlockSum::zero(0));
         let changed =
             Problem::from_terms(Terms { matrix, regularizer, outer, loss_rows: 0, ..terms.clone() });

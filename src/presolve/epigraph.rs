@@ -41,7 +41,7 @@ impl<T: Real> Epigraph<T> {
             .filter_map(|row| Some((row, terms.quadratic_row(terms.fit.len() + row)?)))
             .collect();
         let cubes: f64 = rows.iter().map(|(_, own)| (coupled(&own.hessian).len() as f64).powi(3)).sum();
-        if rows.is_empty() || !terms.is_rescalable() || cubes > MOST_CUBES {
+        if rows.is_empty() || !terms.is_at_most_quadratic() || cubes > MOST_CUBES {
             return None;
         }
         let square = |(row, own): (usize, &Quadratic<T>)| {
@@ -84,7 +84,7 @@ impl<T: Real> Transform<T> for Epigraph<T> {
             shift.extend([-square.height, square.height]);
             shift.resize(rows.len() - first, T::ZERO);
             outer.pieces.resize(shift.len(), Piece::FREE);
-            outer.insert((start..shift.len()).collect(), Arc::new(SecondOrderCone), &mut |_, _| ());
+            outer.insert((start..shift.len()).collect(), Arc::new(SecondOrderCone), None);
         }
         let copied = |rows: usize, of: &dyn Fn(usize) -> Vec<(usize, T)>| {
             Matrix::assemble(rows, order, |i, push| of(i).into_iter().for_each(|(j, entry)| push(j, entry)))

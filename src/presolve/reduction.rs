@@ -40,7 +40,7 @@ impl<T: Real> Reduction<T> {
         let is_program = terms.fit.is_empty()
             && terms.matrix.dense_rows() == 0
             && terms.loss_rows == 0
-            && terms.is_rescalable()
+            && terms.is_at_most_quadratic()
             && terms.regularizer.joints.is_empty()
             && terms.regularizer.pieces.iter().all(is_interval);
         if !is_program {

@@ -1,9 +1,9 @@
-//! A change of units.
+//! A scaling, as a transform.
 
 use std::sync::Arc;
 
 use super::Transform;
-use crate::function::RowLoss;
+use crate::function::{ConvexMap, RowLoss};
 use crate::problem::{Curved, Pair, Problem, Scaling, Terms};
 use crate::real::Real;
 
@@ -22,10 +22,12 @@ impl<T: Real> Transform<T> for Scaling<T> {
         rows.extend_from_slice(&self.rows);
         let inverse_rows: Vec<T> = self.rows.iter().map(|scale| scale.recip()).collect();
         let rescaled_map = |curved: &Curved<T>| {
-            Some(Curved {
-                rows: curved.rows.clone(),
-                map: Arc::new(curved.map.as_quadratic()?.rescaled(&rows[curved.rows.clone()], columns)),
-            })
+            let map: Arc<dyn ConvexMap<T>> = match curved.map.as_operator() {
+                // Its rows share a scale, and so do all the columns.
+                Some(operator) => Arc::new(operator.scaled(rows[curved.rows.start] * columns[0])),
+                None => Arc::new(curved.map.as_quadratic()?.rescaled(&rows[curved.rows.clone()], columns)),
+            };
+            Some(Curved { rows: curved.rows.clone(), map })
         };
         Problem::from_terms(Terms {
             matrix: terms.matrix.map(|i, j, entry| rows[i] * entry * columns[j]),

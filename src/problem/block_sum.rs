@@ -134,25 +134,29 @@ impl<T: Real> BlockSum<T> {
         Self { pieces: vec![Piece::FREE; dimension], joints: Vec::new() }
     }
 
-    /// Puts a function on entries that have none yet. What its pieces leave out goes to `ridge`.
+    /// Puts a function on entries that have none yet. What its pieces leave out goes to `ridge`, and with none it stays whole.
     pub(crate) fn insert(
         &mut self,
         places: Vec<usize>,
         function: Arc<dyn Proximable<T>>,
-        ridge: &mut dyn FnMut(usize, T),
+        mut ridge: Option<&mut [T]>,
     ) {
-        match function.shape(places.len()) {
+        let shape = match function.shape(places.len()) {
+            Shape::Pieces(_) if ridge.is_none() && function.strong_convexity() > T::ZERO => Shape::Joint,
+            shape => shape,
+        };
+        match shape {
             Shape::Joint if places.is_empty() => (),
             Shape::Joint => self.joints.push(Joint { places, function, scale: T::ONE, weight: T::ONE }),
             Shape::Pieces(pieces) => {
                 for (place, piece) in places.into_iter().zip(pieces) {
                     self.pieces[place] = piece;
-                    ridge(place, function.strong_convexity());
+                    ridge.iter_mut().for_each(|ridge| ridge[place] += function.strong_convexity());
                 }
             }
             Shape::Parts(parts) => {
                 for (within, part) in parts {
-                    self.insert(within.into_iter().map(|k| places[k]).collect(), part, ridge);
+                    self.insert(within.into_iter().map(|k| places[k]).collect(), part, ridge.as_deref_mut());
                 }
             }
         }
@@ -215,6 +219,16 @@ impl<T: Real> BlockSum<T> {
     pub(crate) fn value(&self, x: &[T]) -> T {
         let joints: T = self.joints.iter().map(|joint| joint.value(joint.gather(x))).sum();
         vector::sum_pairs(&self.pieces, x, |piece, x| piece.value(x)) + joints
+    }
+
+    /// The same at the nearest point of the domain, for a loss that is not finite everywhere.
+    pub(crate) fn value_nearby(&self, x: &[T]) -> T {
+        if self.joints.iter().all(|joint| joint.class() != Class::Other) {
+            return self.value(x);
+        }
+        let mut nearest = x.to_vec();
+        self.each_joint(&mut nearest, Joint::project);
+        self.value(&nearest)
     }
 
     /// ⟨y, u⟩ less the conjugate at y, with the cancellation done entry by entry.

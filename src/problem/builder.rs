@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::{BlockSum, Curved, Problem, Terms};
 use crate::error::{Error, Result, non_negative, require_finite, require_size};
 use crate::function::{Class, ConvexMap, Form, Proximable, Smooth};
-use crate::linalg::{Matrix, vector};
+use crate::linalg::operator::Linear;
+use crate::linalg::{LinearMap, Matrix, vector};
 use crate::real::Real;
 
 /// Collects the terms of a [`Problem`]. Every check waits for [`build`](Self::build).
@@ -31,7 +32,7 @@ struct Composition<T> {
 
 #[derive(Debug)]
 enum Map<T> {
-    Linear(Matrix<T>),
+    Linear(LinearMap<T>),
     Nonlinear(Arc<dyn ConvexMap<T>>),
 }
 
@@ -81,8 +82,8 @@ impl<T: Real> ProblemBuilder<T> {
         Self { ridged: count, ..self.ridge(weight) }
     }
 
-    /// Adds function(Ax) to h₁. The function has to be Lipschitz.
-    pub fn loss(mut self, matrix: impl Into<Matrix<T>>, function: impl Proximable<T> + 'static) -> Self {
+    /// Adds function(Ax) to h₁. If the function is not Lipschitz, that stands for function(u) under the constraint u = Ax.
+    pub fn loss(mut self, matrix: impl Into<LinearMap<T>>, function: impl Proximable<T> + 'static) -> Self {
         self.losses.push(Composition { map: Map::Linear(matrix.into()), function: Arc::new(function) });
         self
     }
@@ -98,7 +99,7 @@ impl<T: Real> ProblemBuilder<T> {
     }
 
     /// Adds the constraint Ax ∈ set.
-    pub fn constraint(mut self, matrix: impl Into<Matrix<T>>, set: impl Proximable<T> + 'static) -> Self {
+    pub fn constraint(mut self, matrix: impl Into<LinearMap<T>>, set: impl Proximable<T> + 'static) -> Self {
         self.constraints.push(Composition { map: Map::Linear(matrix.into()), function: Arc::new(set) });
         self
     }
@@ -180,8 +181,8 @@ fn add_smooth<T: Real>(
         require_size("the argument of a smooth term", n, function.dimension())?;
         match function.form() {
             Form::Opaque => terms.opaque.push(function.clone()),
-            Form::Rows(matrix, losses) => {
-                matrices.push(matrix.clone());
+            Form::Rows(map, losses) => {
+                matrices.push(rows_of(terms, map.clone()));
                 terms.fit.extend_from_slice(losses);
             }
             Form::Quadratic(matrix, linear, constant) => {
@@ -215,9 +216,27 @@ fn add_regularizers<T: Real>(
             None => return Err(Error::invalid(name, "is outside the variables")),
         }
         require_size(&name, block.len(), function.dimension().unwrap_or(block.len()))?;
-        terms.regularizer.insert(block.collect(), function, &mut |j, ridge| terms.ridge[j] += ridge);
+        terms.regularizer.insert(block.collect(), function, Some(&mut terms.ridge));
     }
     Ok(())
+}
+
+/// The next rows of the stacked matrix.
+fn rows_of<T: Real>(terms: &mut Terms<T>, map: LinearMap<T>) -> Matrix<T> {
+    match map.0 {
+        Linear::Listed(matrix) => matrix,
+        Linear::Unlisted(operator) => unlisted_rows(terms, Arc::new(operator)),
+    }
+}
+
+/// They stay empty, and the map fills in their values.
+fn unlisted_rows<T: Real>(terms: &mut Terms<T>, map: Arc<dyn ConvexMap<T>>) -> Matrix<T> {
+    let (start, empty) = (
+        terms.fit.len() + terms.outer.pieces.len(),
+        Matrix::assemble(map.outputs(), map.inputs(), |_, _| ()),
+    );
+    terms.curved.push(Curved { rows: start..start + map.outputs(), map });
+    empty
 }
 
 /// Appends the block to h and returns its rows of the stacked matrix.
@@ -227,21 +246,16 @@ fn add_composition<T: Real>(
     name: &str,
     is_set: bool,
 ) -> Result<Matrix<T>> {
-    let first = terms.outer.pieces.len();
+    let (first, is_linear) = (terms.outer.pieces.len(), matches!(block.map, Map::Linear(_)));
     let matrix = match block.map {
-        Map::Linear(matrix) => matrix,
+        Map::Linear(map) => rows_of(terms, map),
         Map::Nonlinear(_) if !block.function.is_monotone() => {
             return Err(Error::hypothesis(format!(
                 "{name} is not convex, which breaks Assumption 1: a nonlinear map needs a monotone loss or an upper \
                  bound, and cannot be under an equality or a lower bound"
             )));
         }
-        Map::Nonlinear(map) => {
-            let empty = Matrix::assemble(map.outputs(), map.inputs(), |_, _| ());
-            let start = terms.fit.len() + first;
-            terms.curved.push(Curved { rows: start..start + map.outputs(), map });
-            empty
-        }
+        Map::Nonlinear(map) => unlisted_rows(terms, map),
     };
     let rows = matrix.rows();
     require_size(&format!("each row of {name}"), terms.linear.len(), matrix.columns())?;
@@ -249,23 +263,27 @@ fn add_composition<T: Real>(
     match (block.function.class(rows), is_set) {
         (Class::Indicator, true) => (),
         (Class::Lipschitz(constant), false) if constant.is_finite() => (),
+        (Class::Other, false) if is_linear => (),
         _ if rows == 0 => (),
         (_, true) => {
             return Err(Error::hypothesis(format!("{name} is not a set; add a finite function as a loss")));
+        }
+        (Class::Indicator, false) => {
+            return Err(Error::hypothesis(format!("{name} is a set; add it as a constraint")));
         }
         (_, false) => {
             return Err(Error::hypothesis(format!("{name} is not Lipschitz, which breaks Assumption 1(a)")));
         }
     }
     terms.outer.pieces.resize(first + rows, crate::function::Piece::FREE);
-    terms.outer.insert((first..first + rows).collect(), block.function, &mut |_, _| ());
+    terms.outer.insert((first..first + rows).collect(), block.function, None);
     Ok(matrix)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::function::{Ball, ElasticNet, Interval, L1, Quadratic, QuadraticMap};
+    use crate::function::{Ball, Interval, L1, Quadratic, QuadraticMap};
     use crate::problem::mixed::rows;
 
     #[test]
@@ -282,8 +300,7 @@ mod tests {
             (scalar().regularizer(l1()).regularizer(l1()), "overlaps another"),
             (scalar().regularizer_on(0..2, l1()), "is outside the variables"),
             (scalar().regularizer(Interval::non_negative(2)), "the regularizer on 0..1 has size"),
-            (scalar().loss(one(), l1()).loss(one(), ball()), "loss 2 is not Lipschitz"),
-            (scalar().loss(one(), ElasticNet::new(3.0, 3.0).unwrap()), "loss 1 is not Lipschitz"),
+            (scalar().loss(one(), l1()).loss(one(), ball()), "loss 2 is a set"),
             (scalar().loss(rows(&[[3.0]; 4]), L1::new(f64::MAX).unwrap()), "loss 1 is not Lipschitz"),
             (scalar().constraint(one(), ball()).constraint(one(), l1()), "constraint 2 is not a set"),
             (scalar().constraint(rows(&[[3.0; 2]]), ball()), "each row of constraint 1"),

@@ -41,6 +41,7 @@ impl<T: Real> Gradient<T> {
 
     pub(crate) fn move_to_image(&mut self, subproblem: &Subproblem<T>, x: &[T], image: Vec<T>) {
         let terms = subproblem.problem().terms();
+        subproblem.meter.count_gradient();
         self.image = image;
         subproblem.write_slopes(&self.image, &mut self.slopes);
         terms.pull_back(x, &self.slopes, &mut self.gradient);

@@ -58,7 +58,11 @@ impl<T: Real> Lift<T> {
         let (upper, lower) =
             (terms.matrix.slice(0..unconstrained), terms.matrix.slice(unconstrained..fit_rows + own_rows));
         let moved = |curved: &Curved<T>| {
-            let start = fit_rows + place(curved.rows.start - fit_rows);
+            let start = curved
+                .rows
+                .start
+                .checked_sub(fit_rows)
+                .map_or(curved.rows.start, |row| fit_rows + place(row));
             Curved { rows: start..start + curved.rows.len(), ..curved.clone() }
         };
         lift.problem = Problem::from_terms(Terms {

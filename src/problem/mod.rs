@@ -16,6 +16,7 @@ mod scaling;
 mod smoothness;
 mod subproblem;
 mod terms;
+mod work;
 
 use std::sync::Arc;
 
@@ -28,6 +29,7 @@ pub(crate) use precise::trusted_rounding;
 pub(crate) use scaling::{Scaling, ScalingCache};
 pub use subproblem::Subproblem;
 pub(crate) use terms::{Curved, Terms};
+pub use work::Work;
 
 use crate::linalg::vector;
 use crate::real::Real;
@@ -93,7 +95,7 @@ impl<T: Real> Problem<T> {
             regularizer: terms.regularizer.domain(),
             ridge: vec![T::ZERO; n],
             outer: terms.outer.domain(),
-            curved: terms.curved.iter().map(moved).collect(),
+            curved: terms.curved.iter().filter(|curved| curved.rows.start >= dropped).map(moved).collect(),
             ..terms.clone()
         })
     }
@@ -116,6 +118,7 @@ impl<T: Real> Problem<T> {
             && terms.quadratic.is_none()
             && vector::largest(&terms.linear) == T::ZERO
             && !self.is_constrained()
+            && !terms.has_steep_loss()
             && terms.regularizer.lipschitz(0..self.variables()).is_finite()
     }
 
@@ -165,7 +168,7 @@ impl<T: Real> Problem<T> {
 
     /// Whether p is linear.
     pub fn is_linear(&self) -> bool {
-        self.0.curved.is_empty()
+        self.0.nonlinear().next().is_none()
     }
 
     /// F(x) = f(x) + g(x) + h₁(p₁(x)), for x in the domain of g.

@@ -104,7 +104,7 @@ impl<T: Real> Terms<T> {
             sum.add_multiple(1.0, &trusted(term.value(&point)));
             term.add_gradient(&point, &mut gradient);
         }
-        for curved in &self.curved {
+        for curved in self.nonlinear() {
             let (weights, mut values) = (&duals[curved.rows.clone()], vec![T::ZERO; curved.rows.len()]);
             if let Some(map) = curved.map.as_quadratic() {
                 for (k, &weight) in weights.iter().enumerate() {

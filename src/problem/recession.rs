@@ -54,7 +54,7 @@ fn directions<T: Real>(sum: &BlockSum<T>) -> Option<BlockSum<T>> {
     let mut cone = BlockSum { pieces, joints: Vec::new() };
     for joint in joints {
         (joint.class() == Class::Indicator).then_some(())?;
-        cone.insert(joint.places.clone(), Arc::new(Directions(joint)), &mut |_, _| ());
+        cone.insert(joint.places.clone(), Arc::new(Directions(joint)), None);
     }
     Some(cone)
 }
@@ -74,7 +74,7 @@ impl<T: Real> Problem<T> {
     ///
     /// `None` if some function keeps its behaviour far out to itself.
     pub(crate) fn recession_cone(&self) -> Option<Self> {
-        let terms = Some(self.terms()).filter(|terms| terms.is_rescalable())?;
+        let terms = Some(self.terms()).filter(|terms| terms.is_at_most_quadratic())?;
         let (n, first, still) = (self.variables(), terms.fit.len(), Piece::interval(T::ZERO, T::ZERO));
         let (mut regularizer, mut outer) = (directions(&terms.regularizer)?, directions(&terms.outer)?);
         (0..n).filter(|&j| terms.ridge[j] > T::ZERO).for_each(|j| regularizer.pieces[j] = still);

@@ -11,17 +11,19 @@ impl<T: Real> Terms<T> {
     fn norms_by(&self, bound: impl Fn(&Matrix<T>, Range<usize>) -> T) -> Norms<T> {
         let steepest = self.fit.iter().fold(T::ZERO, |steepest, loss| steepest.max(loss.smoothness()));
         let quadratic = self.quadratic.as_ref().map_or(T::ZERO, |matrix| bound(matrix, 0..matrix.rows()));
-        Norms {
-            smooth: steepest * bound(&self.matrix, 0..self.fit.len()).squared() + quadratic,
-            outer: bound(&self.matrix, self.fit.len()..self.matrix.rows()),
-        }
+        let [fit, outer] = [0..self.fit.len(), self.fit.len()..self.matrix.rows()].map(|rows| {
+            let operators = self.operators().filter(|(own, _)| rows.contains(&own.start));
+            operators
+                .fold(bound(&self.matrix, rows.clone()), |norm, (_, own)| vector::norm(&[norm, own.norm]))
+        });
+        Norms { smooth: steepest * fit.squared() + quadratic, fit, quadratic, outer }
     }
 
-    fn norms(&self) -> Norms<T> {
+    pub(crate) fn norms(&self) -> Norms<T> {
         *self.norms.tight.get_or_init(|| self.norms_by(Matrix::norm_bound_of))
     }
 
-    fn opaque_smoothness(&self) -> Option<T> {
+    pub(crate) fn opaque_smoothness(&self) -> Option<T> {
         self.opaque.iter().map(|term| term.smoothness()).sum()
     }
 }
@@ -75,8 +77,7 @@ impl<T: Real> Subproblem<T> {
 
     /// Σ L_∇p·max‖Λ‖ + M_∇p²/β over the nonlinear blocks, with Lemma 14's bound on Λ.
     pub(crate) fn nonlinear_smoothness(&self) -> T {
-        let terms = self.problem().terms();
-        if terms.curved.is_empty() {
+        if self.problem().is_linear() {
             return T::ZERO;
         }
         let (center, radius) = self.confinement();
@@ -102,7 +103,7 @@ impl<T: Real> Subproblem<T> {
             };
             bounds.curvature * largest_multiplier + bounds.slope.squared() / self.beta()
         };
-        terms.curved.iter().map(of_block).sum()
+        terms.nonlinear().map(of_block).sum()
     }
 
     /// The centre and radius of a ball that the inner solver stays in.

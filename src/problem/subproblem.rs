@@ -1,6 +1,9 @@
 //! The subproblem H_s of one outer step.
 
+use std::sync::Arc;
+
 use super::Problem;
+use super::work::Meter;
 use crate::error::{Result, positive, require_finite, require_size};
 use crate::linalg::vector::{self, vectorised};
 use crate::real::Real;
@@ -22,6 +25,7 @@ pub struct Subproblem<T> {
     beta: T,
     /// A start other than the centre that the constants of a nonlinear p have to cover.
     pub(super) other_start: Option<Vec<T>>,
+    pub(crate) meter: Arc<Meter>,
 }
 
 impl<T: Real> Subproblem<T> {
@@ -41,7 +45,7 @@ impl<T: Real> Subproblem<T> {
     }
 
     pub(crate) fn unchecked(problem: &Problem<T>, center: Vec<T>, multiplier: Vec<T>, beta: T) -> Self {
-        Self { problem: problem.clone(), center, multiplier, beta, other_start: None }
+        Self { problem: problem.clone(), center, multiplier, beta, other_start: None, meter: Arc::default() }
     }
 
     /// The same function, with a [`smoothness`](Self::smoothness) that also holds for a solver that starts at
@@ -88,6 +92,7 @@ impl<T: Real> Subproblem<T> {
     pub fn smooth_value(&self, x: &[T]) -> T {
         let terms = self.problem.terms();
         let image = terms.image(x);
+        self.meter.count_value();
         terms.smooth_value(x, &image) + self.envelope(&image[terms.fit.len()..])
     }
 
@@ -128,6 +133,7 @@ impl<T: Real> Subproblem<T> {
 
     /// Λ(p(x); λ, β): the next multiplier, if the inner solver stops at `x`.
     pub fn multiplier(&self, x: &[T]) -> Vec<T> {
+        self.meter.count_value();
         self.envelope_gradient(&self.problem.image(x))
     }
 
@@ -172,6 +178,7 @@ impl<T: Real> Subproblem<T> {
     ) {
         let terms = self.problem.terms();
         let n = to.len();
+        self.meter.count_prox();
         let (from, gradient, center, ridge, steps) =
             (&from[..n], &gradient[..n], &self.center[..n], &terms.ridge[..n], &mut steps[..n]);
         vectorised(

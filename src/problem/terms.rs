@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::{BlockSum, Joint};
+use crate::linalg::operator::Unlisted;
 use crate::linalg::system::Matrices;
 
 use crate::function::{Class, ConvexMap, Norm, Piece, Quadratic, RowLoss, Smooth};
@@ -12,7 +13,7 @@ use crate::real::Real;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terms<T> {
-    /// The rows of f, then those of p₁, then those of p₂. A nonlinear p's rows are empty.
+    /// The rows of f, then those of p₁, then those of p₂. Those of an operator or a nonlinear p are empty.
     pub(crate) matrix: Matrix<T>,
     /// The loss of each of f's rows.
     pub(crate) fit: Vec<RowLoss<T>>,
@@ -43,14 +44,17 @@ pub(crate) struct KnownNorms<T> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Norms<T> {
+pub(crate) struct Norms<T> {
     /// L, for the terms of f that have matrices.
     pub(super) smooth: T,
     /// ‖A‖.
-    pub(super) outer: T,
+    pub(crate) outer: T,
+    /// The norms of f's rows, and of its quadratic.
+    pub(crate) fit: T,
+    pub(crate) quadratic: T,
 }
 
-/// A nonlinear block of p.
+/// A block of rows that no matrix lists: a nonlinear part of p, or an operator.
 #[derive(Clone, Debug)]
 pub(crate) struct Curved<T> {
     /// Its rows of the stacked matrix.
@@ -134,7 +138,9 @@ impl<T: Real> Terms<T> {
     }
 
     pub(crate) fn objective(&self, x: &[T], image: &[T]) -> T {
-        self.smooth_value(x, image) + self.regularizer_value(x) + self.outer.value(&image[self.fit.len()..])
+        self.smooth_value(x, image)
+            + self.regularizer_value(x)
+            + self.outer.value_nearby(&image[self.fit.len()..])
     }
 
     /// p(x) less its projection on the domain of h.
@@ -174,9 +180,31 @@ impl<T: Real> Terms<T> {
         self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()
     }
 
-    /// Whether f has no opaque term and p is at most quadratic.
-    pub(crate) fn is_rescalable(&self) -> bool {
+    /// Whether f has no opaque term and each row is listed or quadratic.
+    pub(crate) fn is_at_most_quadratic(&self) -> bool {
         self.opaque.is_empty() && self.curved.iter().all(|curved| curved.map.as_quadratic().is_some())
+    }
+
+    /// The same, with operators allowed.
+    pub(crate) fn is_rescalable(&self) -> bool {
+        self.opaque.is_empty() && self.nonlinear().all(|curved| curved.map.as_quadratic().is_some())
+    }
+
+    pub(crate) fn nonlinear(&self) -> impl Iterator<Item = &Curved<T>> {
+        self.curved.iter().filter(|curved| curved.map.as_operator().is_none())
+    }
+
+    /// Each operator, with its rows.
+    pub(crate) fn operators(&self) -> impl Iterator<Item = (Range<usize>, &Unlisted<T>)> {
+        self.curved.iter().filter_map(|curved| Some((curved.rows.clone(), curved.map.as_operator()?)))
+    }
+
+    /// Whether some loss is not Lipschitz, and so may confine its rows as a constraint does.
+    pub(crate) fn has_steep_loss(&self) -> bool {
+        self.outer
+            .joints
+            .iter()
+            .any(|joint| joint.places[0] < self.loss_rows && joint.class() == Class::Other)
     }
 
     /// The quadratic that is row `i` of the stacked matrix, if one is.
@@ -207,6 +235,7 @@ impl<T: Real> Terms<T> {
             || h.pieces[..self.loss_rows].iter().any(|piece| *piece != Piece::FREE)
             || g.pieces.iter().any(|piece| *piece != Piece::FREE && piece.steepest().is_finite());
         has_a_loss
+            && !self.has_steep_loss()
             && self.is_transparent()
             && self.quadratic.is_none()
             && vector::largest(&self.linear) == T::ZERO

@@ -26,5 +26,7 @@ pub(super) const STORED: &[(&str, Option<&str>)] = &[
     proved!("lemma-9"),
     proved!("growth"),
     proved!("theorem-1"),
+    proved!("relative-step"),
+    proved!("linear-rate"),
     (text!("proposition-1-bare", ".statement"), None),
 ];

@@ -26,7 +26,8 @@ fn add_fits(report: &mut Report, fits: &[Fit]) {
         "The paper bounds the inner iterations that Algorithm 2 needs for an error ε by a power of 1/ε times a \
          logarithm. Each exponent is the mean slope over four seeded problems with a known solution, with the \
          logarithm (the halvings that each outer step asks for) divided out. A bound is attained if the exponent is \
-         within 0.15 of it, and respected if the exponent is lower still.",
+         within 0.15 of it, and respected if the exponent is lower still. For your own solver or rule, the work is the \
+         passes over the data that it needed, as counted.",
     );
     let mut table = Table::new([
         "id",
@@ -56,8 +57,8 @@ fn add_fits(report: &mut Report, fits: &[Fit]) {
     report.add_plots(fits.iter().map(fit_plot));
 }
 
-fn curve(fit: &Fit, work: fn(&Sample) -> u64) -> impl Iterator<Item = (f64, f64)> + Clone {
-    fit.samples.iter().map(move |sample| (sample.error.recip(), work(sample) as f64))
+fn curve(fit: &Fit, work: fn(&Sample) -> f64) -> impl Iterator<Item = (f64, f64)> + Clone {
+    fit.samples.iter().map(move |sample| (sample.error.recip(), work(sample)))
 }
 
 /// A line of this slope on log axes, as wide as the points, at `lift` times their geometric mean.
@@ -70,11 +71,11 @@ pub(super) fn guide(points: impl Iterator<Item = (f64, f64)>, slope: f64, lift: 
 
 fn fit_plot(fit: &Fit) -> Plot {
     let bare = curve(fit, |sample| sample.periods);
-    Plot::new(fit.id, (INVERSE_ERROR, Log), ("inner iterations", Log))
+    Plot::new(fit.id, (INVERSE_ERROR, Log), ("work", Log))
         .measured(&format!("logarithm divided out: slope {:.2}", fit.exponent), bare.clone())
         .measured(
             &format!("as counted: slope {:.2}", fit.exponent_with_logarithm),
-            curve(fit, |sample| sample.iterations),
+            curve(fit, |sample| sample.cost),
         )
         .predicted(&format!("predicted slope {}", fit.predicted), guide(bare, fit.predicted, 0.5))
 }

@@ -22,7 +22,7 @@ mod studies;
 mod table;
 mod verify;
 
-pub use compare::{compare, compare_csv};
+pub use compare::{Effort, compare, compare_against, compare_csv};
 pub use complexity::complexity;
 pub use page::Report;
 use plot::Plot;

@@ -84,6 +84,20 @@ impl Report {
         self.parts.push(Part::Plots(plots.into_iter().collect()));
     }
 
+    /// Each plot as an SVG document, with a name for its file.
+    pub fn plots(&self) -> Vec<(String, String)> {
+        let plots =
+            self.parts.iter().flat_map(|part| if let Part::Plots(plots) = part { &plots[..] } else { &[] });
+        let named = |(number, plot): (usize, &Plot)| {
+            let words = plot
+                .title()
+                .split(|sign: char| !sign.is_ascii_alphanumeric())
+                .filter(|word| !word.is_empty());
+            (format!("{number:02}-{}.svg", Vec::from_iter(words).join("-").to_lowercase()), plot.svg())
+        };
+        (1..).zip(plots).map(named).collect()
+    }
+
     /// The page.
     pub fn html(&self) -> String {
         let page = html! {

@@ -50,6 +50,8 @@ struct Curve {
     label: String,
     look: Look,
     positions: Vec<(f64, f64)>,
+    /// The outline of the region that its repeats cover.
+    band: Vec<(f64, f64)>,
 }
 
 /// A chart with labelled axes and a legend below it.
@@ -83,6 +85,18 @@ impl Plot {
         self.with(Look::Measured(style), label, points)
     }
 
+    /// Shades the region with this outline, in the colour of the last curve.
+    pub(crate) fn banded(mut self, outline: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let band = outline
+            .into_iter()
+            .filter_map(|(x, y)| self.across.1.position(x).zip(self.up.1.position(y)))
+            .collect();
+        if let Some(curve) = self.curves.last_mut() {
+            curve.band = band;
+        }
+        self
+    }
+
     /// Adds a predicted slope or a bound, as a dashed line.
     pub(crate) fn predicted(self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let style = self.curves.iter().filter(|curve| matches!(curve.look, Look::Predicted(_))).count();
@@ -93,7 +107,7 @@ impl Plot {
         let place = |(x, y)| self.across.1.position(x).zip(self.up.1.position(y));
         let positions: Vec<_> = points.into_iter().filter_map(place).collect();
         let label = if positions.is_empty() { format!("{label} (no points)") } else { label.into() };
-        self.curves.push(Curve { label, look, positions });
+        self.curves.push(Curve { label, look, positions, band: Vec::new() });
         self
     }
 
@@ -126,7 +140,7 @@ impl Plot {
             (WIDTH as i32 / 2, 16),
         )?;
 
-        let positions = || self.curves.iter().flat_map(|curve| &curve.positions);
+        let positions = || self.curves.iter().flat_map(|curve| curve.positions.iter().chain(&curve.band));
         let across = self.across.1.covering(positions().map(|at| at.0));
         let up = self.up.1.covering(positions().map(|at| at.1));
         let (top, _) = canvas.split_vertically(CHART_HEIGHT);
@@ -159,6 +173,10 @@ impl Plot {
                 positions.iter().map(|at| (share(&across, at.0), share(&up, at.1))).collect();
             spaced(&shares, spacing).map(|kept| chart.backend_coord(&positions[kept])).collect()
         };
+        for Curve { look, band, .. } in self.curves.iter().filter(|curve| !curve.band.is_empty()) {
+            let (Look::Measured(style) | Look::Predicted(style)) = look;
+            canvas.draw(&Polygon::new(pixels(band, 0.0), COLOURS[style % COLOURS.len()].mix(0.2)))?;
+        }
         for curve in &self.curves {
             let (line, marks) =
                 (pixels(&curve.positions, VERTEX_SPACING), pixels(&curve.positions, MARKER_SPACING));
@@ -211,10 +229,10 @@ impl Look {
     }
 }
 
-/// Five shapes, each of which comes once filled and once hollow.
+/// Five shapes, each of which comes once filled and once hollow. A colour that comes round again has another.
 fn draw_marker(canvas: &Canvas, style: usize, colour: RGBColor, (x, y): Pixel) -> Drawn {
     let fill = if style.is_multiple_of(2) { colour } else { WHITE };
-    let corners: &[Pixel] = match style % 5 {
+    let corners: &[Pixel] = match (style + style / COLOURS.len()) % 5 {
         0 => {
             canvas.draw(&Circle::new((x, y), 7, fill.filled()))?;
             return canvas.draw(&Circle::new((x, y), 7, colour.stroke_width(3)));
@@ -242,6 +260,14 @@ mod tests {
     fn ticks_are_round_and_cover_the_data() {
         let (log, linear) = (drawn(Scale::Log, &[0.02, 0.3]), drawn(Scale::Linear, &[0.0, 1.0]));
         assert!(log.contains("10⁻²") && log.contains("10⁻¹") && linear.contains("\n0.4\n"), "{linear}");
+    }
+
+    #[test]
+    fn no_two_of_fifty_styles_look_alike() {
+        let drawn = |style| {
+            Plot::new("", ("", Scale::Linear), ("", Scale::Linear)).styled(style, "", [(0.0, 1.0)]).svg()
+        };
+        assert_eq!((0..50).map(drawn).collect::<std::collections::BTreeSet<_>>().len(), 50);
     }
 
     #[test]

@@ -97,7 +97,7 @@ pub(super) fn add_linear_rate(report: &mut Report, runs: &[Convergence]) {
     if runs.is_empty() {
         return;
     }
-    report.heading("Open question: APG's iterations for each decade, on piecewise linear-quadratic problems");
+    report.heading("APG's iterations for each decade, on piecewise linear-quadratic problems");
     report.paragraph(
         "The paper conjectures a linear rate on such problems, which is a straight line in these plots. The runs are in \
          f128. The rate counts as linear if a late decade of the error costs at most 1.5 times an early one. A dash is \

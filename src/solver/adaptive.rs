@@ -8,7 +8,7 @@ use super::penalty::{Next, PenaltyUpdate};
 use crate::certificate::Status;
 use crate::inner::{Cost, Profile};
 use crate::linalg::vector;
-use crate::outer::{Progress, Rule};
+use crate::outer::{Asking, InnerState, OuterRule, OuterStep};
 use crate::problem::Subproblem;
 use crate::real::Real;
 
@@ -22,6 +22,10 @@ const GAIN: f64 = 0.9;
 const HELD_SHARE: f64 = 0.1;
 /// An interior solver's first steps end early, and each is followed by a new stage, since Λ would carry its residual divided by β.
 const SHORT_STEPS: usize = 3;
+
+/// A primal-dual solver's first restarts come soon, to set its weights. Later ones would only cost the judge's work.
+const RESTART_GROWTH: f64 = 1.3;
+const LONGEST_RESTART: f64 = 200.0;
 
 /// A step that moves by no more than this many roundings of its terms is only rounding.
 const ROUNDINGS_IN_STEP: f64 = 32.0;
@@ -97,15 +101,14 @@ impl<T: Real> Adaptive<T> {
     }
 
     /// In the scaling, so with the primal weight undone.
-    fn residuals(&self, progress: &Progress<T>) -> Residuals {
+    fn residuals(&self, progress: &InnerState<T>) -> Residuals {
         let (subproblem, beta, weight) =
             (progress.subproblem, self.beta.to_f64(), self.profile.primal_weight);
         let next_multiplier = &progress.at_point.slopes[subproblem.problem().terms().fit.len()..];
         Residuals {
             primal: beta
                 * vector::distance_squared(next_multiplier, subproblem.center_multiplier()).to_f64().sqrt(),
-            dual: beta
-                * (weight * vector::distance_squared(progress.point, subproblem.center()).to_f64()).sqrt(),
+            dual: beta * (weight * vector::distance_squared(progress.x, subproblem.center()).to_f64()).sqrt(),
             inner: (2.0 * beta * weight * progress.gap.to_f64()).sqrt(),
         }
     }
@@ -114,7 +117,7 @@ impl<T: Real> Adaptive<T> {
     fn factor(&self, residuals: Residuals, epochs: u64) -> f64 {
         let lag = residuals.inner / residuals.outer();
         match self.profile.cost {
-            Cost::Flat => 1.0,
+            Cost::Flat | Cost::Restarts => 1.0,
             // A smaller β speeds the outer steps, and is worth it while the solves stay short.
             Cost::Epochs(steady) if lag <= self.profile.accuracy => (epochs as f64 / steady).sqrt().min(1.0),
             Cost::Epochs(_) => 2.0,
@@ -125,8 +128,8 @@ impl<T: Real> Adaptive<T> {
     }
 }
 
-impl<T: Real> Rule<T> for Adaptive<T> {
-    fn beta(&self) -> T {
+impl<T: Real> OuterRule<T> for Adaptive<T> {
+    fn beta(&self, _s: usize) -> T {
         self.beta
     }
 
@@ -134,16 +137,25 @@ impl<T: Real> Rule<T> for Adaptive<T> {
         epoch.saturating_mul(self.profile.epochs as u64)
     }
 
-    fn stops_early(&self) -> bool {
-        true
+    fn asking(&self) -> Asking {
+        Asking::Sparingly
     }
 
-    fn is_done(&mut self, progress: &Progress<T>) -> bool {
+    fn is_done(&mut self, progress: &InnerState<T>) -> bool {
         let residuals = self.residuals(progress);
         progress.has_stalled || residuals.inner <= self.profile.accuracy * residuals.outer()
     }
 
-    fn record(&mut self, end: &Progress<T>, point: &[T], next_multiplier: &[T]) -> T {
+    fn next_center(&mut self, step: &OuterStep<T>) -> Vec<T> {
+        let Some(own) = step.inner.own_pair.filter(|_| self.profile.cost == Cost::Restarts) else {
+            return step.point.to_vec();
+        };
+        self.profile.epochs =
+            (self.profile.epochs * RESTART_GROWTH).min(LONGEST_RESTART.max(self.profile.epochs));
+        own.concat()
+    }
+
+    fn record(&mut self, end: &InnerState<T>, point: &[T], next_multiplier: &[T]) -> T {
         let residuals = self.residuals(end);
         let size = vector::norm(&end.at_point.image)
             + self.beta * (vector::norm(point) + vector::norm(next_multiplier));
@@ -163,7 +175,7 @@ impl<T: Real> Rule<T> for Adaptive<T> {
 }
 
 impl<T: Real> PenaltyUpdate<T> for Adaptive<T> {
-    fn rule(&mut self) -> &mut dyn Rule<T> {
+    fn rule(&mut self) -> &mut dyn OuterRule<T> {
         self
     }
 
@@ -204,7 +216,7 @@ impl<T: Real> PenaltyUpdate<T> for Adaptive<T> {
             self.profile.epochs = (self.profile.epochs * 1.3).ceil();
         }
         if self.held_steps >= 2
-            && self.profile.cost != Cost::Flat
+            && matches!(self.profile.cost, Cost::Lag(_) | Cost::Epochs(_))
             && self.profile.primal_weight > LEAST_PRIMAL_WEIGHT
         {
             (self.held_steps, self.profile.primal_weight) = (0, 0.1 * self.profile.primal_weight);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::inner::{Cost, InnerSolver, by_name};
 use crate::linalg::system::Costs;
-use crate::problem::{Problem, Subproblem, Terms};
+use crate::problem::{Joint, Problem, Subproblem, Terms};
 use crate::real::Real;
 
 /// A dense factorisation of this cost takes about a fiftieth of a second.
@@ -65,8 +65,14 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
     let is_dense = 5 * terms.matrix.nonzeros() >= terms.matrix.rows() * terms.matrix.columns();
     let is_piecewise = terms.is_separable() && terms.is_huber_only();
 
-    if terms.is_transparent() && !terms.outer.joints.is_empty() && !terms.has_cones() && !factors_cheaply {
-        vec!["apg", "newton"]
+    let is_whole = |joint: &Joint<T>| joint.norm().is_none() && joint.conic().is_none();
+    let has_loose_joints = !terms.outer.joints.is_empty() && !terms.has_cones() && !factors_cheaply;
+    if terms.operators().next().is_some()
+        || (terms.regularizer.joints.iter().any(is_whole) && !terms.has_cones())
+    {
+        vec!["primal-dual", "apg"]
+    } else if terms.is_transparent() && has_loose_joints {
+        vec!["primal-dual", "apg", "newton"]
     } else if !terms.is_transparent() || !terms.outer.joints.is_empty() {
         vec!["interior", "newton", "apg"]
     } else if !may_fit {

@@ -6,12 +6,14 @@ use super::run::{Outcome, Run};
 use super::search::{Finding, Search};
 use super::solution::Certificate;
 use crate::certificate::Status;
+use crate::error::Result;
 use crate::linalg::{halt, vector};
 use crate::problem::Pair;
 use crate::real::Real;
 
 impl<T: Real> Run<'_, T> {
-    pub(super) fn solution(self, end: Outcome<T>, mut search: Search<T>) -> Solution<T> {
+    pub(super) fn solution(self, end: Outcome<T>, mut search: Search<T>) -> Result<Solution<T>> {
+        self.fault.clone().map_or(Ok(()), Err)?;
         // A limit may have spoilt the step at which the last solver gave up.
         let is_in_doubt = halt::has_lost_digits() || matches!(end, Outcome::GaveUp(_));
         // A cap on the steps is no promise of time, so a tight point gets the whole finish before it has a status.
@@ -45,7 +47,7 @@ impl<T: Real> Run<'_, T> {
         let (BestPoint { judge, best, kkt, .. }, is_optimal) = (&search.best_point, status.is_optimal());
         let enclosure = search.best_point.reported(is_optimal).map(|side| side.filter(|_| ray.is_none()));
         let (Pair { x, multipliers }, duals) = (search.best_point.pair(), best.lower.duals.clone());
-        Solution {
+        Ok(Solution {
             status,
             x,
             multipliers,
@@ -61,6 +63,7 @@ impl<T: Real> Run<'_, T> {
             outer_iterations: self.outer_iterations,
             inner_iterations: self.inner_iterations,
             passes: self.passes,
+            work: self.work,
             seconds: self.began.elapsed().as_secs_f64(),
             certificate: Certificate {
                 x: best.upper.precise_x(),
@@ -69,6 +72,6 @@ impl<T: Real> Run<'_, T> {
                 scaling: judge.scaled.scaling.clone(),
                 reach: judge.reach,
             },
-        }
+        })
     }
 }

@@ -6,7 +6,7 @@ use super::penalty::{Next, PenaltyUpdate};
 use crate::certificate::Status;
 use crate::function::RowLoss;
 use crate::linalg::vector;
-use crate::outer::{Progress, Rule};
+use crate::outer::{Asking, InnerState, OuterRule};
 use crate::problem::{Problem, Subproblem};
 use crate::real::Real;
 
@@ -46,8 +46,8 @@ impl<T: Real> Direct<T> {
     }
 }
 
-impl<T: Real> Rule<T> for Direct<T> {
-    fn beta(&self) -> T {
+impl<T: Real> OuterRule<T> for Direct<T> {
+    fn beta(&self, _s: usize) -> T {
         self.beta
     }
 
@@ -55,26 +55,22 @@ impl<T: Real> Rule<T> for Direct<T> {
         MOST_ROUNDS
     }
 
-    fn stops_early(&self) -> bool {
-        true
+    fn asking(&self) -> Asking {
+        Asking::Sparingly
     }
 
-    fn is_done(&mut self, progress: &Progress<T>) -> bool {
+    fn is_done(&mut self, progress: &InnerState<T>) -> bool {
         progress.has_stalled
     }
 
-    fn record(&mut self, end: &Progress<T>, _point: &[T], _next_multiplier: &[T]) -> T {
+    fn record(&mut self, end: &InnerState<T>, _point: &[T], _next_multiplier: &[T]) -> T {
         end.gap
     }
 }
 
 impl<T: Real> PenaltyUpdate<T> for Direct<T> {
-    fn rule(&mut self) -> &mut dyn Rule<T> {
+    fn rule(&mut self) -> &mut dyn OuterRule<T> {
         self
-    }
-
-    fn first_primal_weight(&self) -> T {
-        T::ONE
     }
 
     fn next(&mut self, _: &Subproblem<T>, error: T) -> Next<T> {

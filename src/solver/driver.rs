@@ -21,7 +21,7 @@ struct Driver<'a, T> {
 }
 
 impl<T: Real> Driver<'_, T> {
-    fn solve(mut self, problem: &Problem<T>) -> Solution<T> {
+    fn solve(mut self, problem: &Problem<T>) -> Result<Solution<T>> {
         // A smooth fit needs no presolve and no scaling. If it is not proved, its point is the start.
         let fitted = match self.run.fit_directly(problem) {
             Some((Outcome::GaveUp(_), search)) => Some(search.best_point.pair()),
@@ -67,7 +67,7 @@ impl<T: Real> Driver<'_, T> {
         scaling: &Scaling<T>,
         ray: Descent,
         search: Search<T>,
-    ) -> Solution<T> {
+    ) -> Result<Solution<T>> {
         let bare = problem.without_objective();
         let bare_scaling = Scaling::of(&bare);
         let mut feasible = self.run.search_from(&bare, &bare_scaling, &Pair::origin(&bare), false);
@@ -120,6 +120,6 @@ impl<T: Real> Solver<T> {
             .filter(|limits| limits.deadline.is_some() || limits.interrupt.is_some());
         let test = limits.map(|limits| Rc::new(move || limits.are_reached()) as halt::Test);
         let driver = Driver { run, router: Router { settings: self, plan, cache } };
-        Ok(halt::within(test, || driver.solve(problem)))
+        halt::within(test, || driver.solve(problem))
     }
 }

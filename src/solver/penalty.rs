@@ -1,12 +1,15 @@
 //! A penalty update: a rule for Algorithm 1, and what to do after each of its steps.
 
 use crate::certificate::Status;
-use crate::outer::{Geometric, Rates, Rule};
+use crate::outer::{Geometric, OuterRule, Rates};
 use crate::problem::Subproblem;
 use crate::real::Real;
 
 /// Once the error is below √ε of the type, a fall of β by this factor with no gain is put down to rounding.
 const FRUITLESS_FALL: f64 = 4.0;
+
+/// The steps that a rule gets before its first gain.
+const LEAST_PATIENCE: usize = 5000;
 
 /// What a penalty update wants after a step.
 #[derive(Debug, PartialEq)]
@@ -20,11 +23,13 @@ pub(crate) enum Next<T> {
     GiveUp(Status),
 }
 
-pub(crate) trait PenaltyUpdate<T> {
-    fn rule(&mut self) -> &mut dyn Rule<T>;
+pub(crate) trait PenaltyUpdate<T: Real> {
+    fn rule(&mut self) -> &mut dyn OuterRule<T>;
 
     /// How much heavier than in the scaled problem the proximal term should start.
-    fn first_primal_weight(&self) -> T;
+    fn first_primal_weight(&self) -> T {
+        T::ONE
+    }
 
     /// Takes in the subproblem of the last step, and the error of the best certificate so far.
     fn next(&mut self, last: &Subproblem<T>, error: T) -> Next<T>;
@@ -44,16 +49,12 @@ impl<T: Real> UntilRounding<T> {
 }
 
 impl<T: Real> PenaltyUpdate<T> for UntilRounding<T> {
-    fn rule(&mut self) -> &mut dyn Rule<T> {
+    fn rule(&mut self) -> &mut dyn OuterRule<T> {
         &mut self.rule
     }
 
-    fn first_primal_weight(&self) -> T {
-        T::ONE
-    }
-
     fn next(&mut self, last: &Subproblem<T>, error: T) -> Next<T> {
-        let beta = self.rule.beta();
+        let beta = self.rule.beta(0);
         if error < self.last_gain.0 * T::of(0.9) {
             self.last_gain = (error, beta);
         }
@@ -68,27 +69,61 @@ impl<T: Real> PenaltyUpdate<T> for UntilRounding<T> {
     }
 }
 
+/// Any other rule, given up once its error has not fallen by a tenth in the last three quarters of the run.
+pub(crate) struct WhileGaining<T> {
+    rule: Box<dyn OuterRule<T>>,
+    steps: usize,
+    /// The error when it last fell, and the step.
+    last_gain: (T, usize),
+}
+
+impl<T: Real> WhileGaining<T> {
+    pub(crate) fn new(rule: Box<dyn OuterRule<T>>) -> Self {
+        Self { rule, steps: 0, last_gain: (T::INFINITY, 0) }
+    }
+}
+
+impl<T: Real> PenaltyUpdate<T> for WhileGaining<T> {
+    fn rule(&mut self) -> &mut dyn OuterRule<T> {
+        self.rule.as_mut()
+    }
+
+    fn next(&mut self, _: &Subproblem<T>, error: T) -> Next<T> {
+        self.steps += 1;
+        if error < self.last_gain.0 * T::of(0.9) {
+            self.last_gain = (error, self.steps);
+        }
+        let is_rounding = error < T::EPSILON.sqrt();
+        match self.steps > 4 * self.last_gain.1 + if is_rounding { 0 } else { LEAST_PATIENCE } {
+            true => Next::GiveUp(if is_rounding { Status::PrecisionLimit } else { Status::IterationLimit }),
+            false => Next::Continue,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Matrix;
-    use crate::outer::Progress;
+    use crate::outer::InnerState;
     use crate::problem::Gradient;
     use crate::problem::samples::basis_pursuit;
 
-    const RATES: Rates<f64> =
-        Rates { rho: 0.75, eta: 0.375, first_budget: None, stops_early: true, budget: crate::Budget::Paper };
+    const RATES: Rates<f64> = Rates {
+        rho: 0.75,
+        eta: 0.375,
+        first_budget: None,
+        stops_early: true,
+        budget: crate::Budget::Paper,
+        horizon: None,
+    };
 
     /// After an inner solve under 3x = 0 that stayed at zero, with this gap.
     fn gives_up(penalty: &mut UntilRounding<f64>, gap: f64, error: f64) -> bool {
         let problem = basis_pursuit(&Matrix::from_rows(&[[3.0]]).unwrap(), &[0.0]);
-        let subproblem = &Subproblem::new(&problem, [0.0], [0.0], penalty.rule.beta()).unwrap();
+        let subproblem = &Subproblem::new(&problem, [0.0], [0.0], penalty.rule.beta(0)).unwrap();
         let (point, at_point) = (&[0.0], &Gradient::at(subproblem, &[0.0]));
-        penalty.rule.record(
-            &Progress { subproblem, point, at_point, gap, epochs: 1, has_stalled: false },
-            point,
-            &[0.0],
-        );
+        penalty.rule.record(&InnerState::at(subproblem, point, at_point, gap), point, &[0.0]);
         penalty.next(subproblem, error) == Next::GiveUp(Status::PrecisionLimit)
     }
 

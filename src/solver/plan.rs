@@ -6,7 +6,7 @@ use super::{Schedule, Solver};
 use crate::certificate::MOST_REACH;
 use crate::error::{Error, Result, positive, require_finite, require_size};
 use crate::inner::{Coordinate, InnerSolver, require_lipschitz_smooth};
-use crate::outer::{Budget, Rates};
+use crate::outer::{Budget, Linear, Rates, Relative, RuleMaker};
 use crate::presolve::{Basis, Reformulation};
 use crate::problem::{Pair, Problem};
 use crate::real::Real;
@@ -16,10 +16,17 @@ const DEFAULT_RHO: f64 = 0.8;
 pub(super) struct Plan<T> {
     /// The reformulation and the rule of a direct fit, if it comes first.
     pub(super) direct: Option<(Reformulation<T>, Direct<T>)>,
-    /// Algorithm 2's parameters, or `None` for the adaptive rule.
+    /// Algorithm 2's parameters, or another rule. With neither, the schedule is the adaptive one.
     pub(super) rates: Option<Rates<T>>,
+    pub(super) rule: Option<RuleMaker<T>>,
     pub(super) tolerance: T,
     pub(super) start: Pair<T>,
+}
+
+impl<T> Plan<T> {
+    pub(super) fn is_adaptive(&self) -> bool {
+        self.rates.is_none() && self.rule.is_none()
+    }
 }
 
 impl<T: Real> Solver<T> {
@@ -28,12 +35,13 @@ impl<T: Real> Solver<T> {
         self.beta0.map(|beta0| positive("beta0", beta0)).transpose()?;
         let has_rates =
             self.rho.is_some() || self.eta.is_some() || self.m0.is_some() || self.budget != Budget::Paper;
-        let rates =
-            (has_rates || self.schedule != Schedule::Adaptive).then(|| self.rates(problem)).transpose()?;
+        let rule = self.rule(has_rates)?;
+        let follows_the_paper = rule.is_none() && (has_rates || self.schedule != Schedule::Adaptive);
+        let rates = follows_the_paper.then(|| self.rates(problem)).transpose()?;
         if self.kkt {
             require_lipschitz_smooth("Algorithm 3 (kkt)", problem)?;
         }
-        let direct = rates.is_none().then(|| self.direct(problem, tolerance)).flatten();
+        let direct = (rates.is_none() && rule.is_none()).then(|| self.direct(problem, tolerance)).flatten();
         if let Some(solver) = &self.inner {
             solver.check(problem)?;
         } else if !problem.is_lipschitz_smooth() && choose(problem, false).is_empty() {
@@ -51,7 +59,7 @@ impl<T: Real> Solver<T> {
         )?;
         require_finite("the warm start's point", &start.x)?;
         require_finite("the warm start's multipliers", &start.multipliers)?;
-        Ok(Plan { direct, rates, tolerance, start })
+        Ok(Plan { direct, rates, rule, tolerance, start })
     }
 
     /// The tolerance, once it and the reach are known to be valid.
@@ -68,7 +76,7 @@ impl<T: Real> Solver<T> {
 
     /// Whether a fit's points may be polished. The paper's schedules return their own.
     pub(super) fn polishes(&self) -> bool {
-        self.schedule == Schedule::Adaptive && !self.kkt
+        self.schedule == Schedule::Adaptive && !self.kkt && self.outer.is_none()
     }
 
     /// The solver that a direct fit runs.
@@ -87,6 +95,26 @@ impl<T: Real> Solver<T> {
         // Another basis would make rows of the groups, which costs more than it mends.
         let wants_basis = problem.terms().regularizer.joints.is_empty() && Basis::is_called_for(problem);
         (solver.check(reformulation.problem()).is_ok() && !wants_basis).then_some((reformulation, rule))
+    }
+
+    fn rule(&self, has_rates: bool) -> Result<Option<RuleMaker<T>>> {
+        if self.outer.is_some() && (self.schedule != Schedule::Adaptive || self.beta0.is_some() || has_rates)
+        {
+            return Err(Error::invalid(
+                "an outer rule",
+                "is the schedule, so it takes no schedule, beta0, rho, eta, m0 or budget",
+            ));
+        }
+        let beta = self.beta0.unwrap_or(T::ONE);
+        match self.schedule {
+            Schedule::Relative | Schedule::Linear if has_rates => Err(Error::invalid(
+                "this schedule",
+                "keeps beta fixed, so it takes no rho, eta, m0 or budget",
+            )),
+            Schedule::Relative => Ok(Some(RuleMaker::of(Relative::new(beta)))),
+            Schedule::Linear => Ok(Some(RuleMaker::of(Linear { beta }))),
+            _ => Ok(self.outer.clone()),
+        }
     }
 
     fn rates(&self, problem: &Problem<T>) -> Result<Rates<T>> {
@@ -124,8 +152,13 @@ impl<T: Real> Solver<T> {
         if self.m0 == Some(0) {
             return Err(Error::invalid("m0", "must be at least 1"));
         }
-        let stops_early = self.schedule != Schedule::Paper;
-        Ok(Rates { rho, eta, first_budget: self.m0, stops_early, budget: self.budget })
+        let stops_early = !matches!(self.schedule, Schedule::Paper | Schedule::Horizon);
+        let to_tolerance = (self.tolerance_in_use().to_f64().ln() / rho.to_f64().ln()).ceil() as usize;
+        let horizon = (self.schedule == Schedule::Horizon)
+            .then(|| self.max_outer.map_or(to_tolerance, |steps| steps.saturating_sub(1)));
+        // Proposition 1 needs the Lipschitz constant of the losses, and its sharp form does not.
+        let budget = if problem.loss_lipschitz().is_finite() { self.budget } else { Budget::Sharp };
+        Ok(Rates { rho, eta, first_budget: self.m0, stops_early, budget, horizon })
     }
 }
 

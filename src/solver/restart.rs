@@ -3,7 +3,7 @@
 use super::Schedule;
 use super::adaptive::Adaptive;
 use super::choice::Choice;
-use super::penalty::{PenaltyUpdate, UntilRounding};
+use super::penalty::{PenaltyUpdate, UntilRounding, WhileGaining};
 use super::run::{Outcome, Run};
 use super::search::Search;
 use crate::inner::Cost;
@@ -33,20 +33,20 @@ impl<T: Real> Run<'_, T> {
         Choice { solver, allowance }: &Choice<T>,
         search: &mut Search<T>,
     ) -> Outcome<T> {
-        let settings = self.settings;
+        let (settings, plan) = (self.settings, self.plan);
         (self.allowance, self.context.factor_cost) = (*allowance, 0.0);
-        let is_flat =
-            solver.profile().cost == Cost::Flat && self.plan.rates.is_none() && !settings.keeps_going;
+        let is_flat = solver.profile().cost == Cost::Flat && self.plan.is_adaptive() && !settings.keeps_going;
         self.context.tolerance = if is_flat { self.plan.tolerance.to_f64() } else { 0.0 };
         if self.inner_solvers.last().is_none_or(|last| last != solver.name()) {
             self.inner_solvers.push(solver.name().to_owned());
         }
-        let mut penalty: Box<dyn PenaltyUpdate<T>> = match self.plan.rates {
-            Some(rates) => Box::new(UntilRounding::new(settings.beta0.unwrap_or(T::ONE), rates)),
-            None => Box::new(Adaptive::new(solver.profile(), settings.beta0, self.plan.tolerance)),
+        let mut penalty: Box<dyn PenaltyUpdate<T>> = match (&self.plan.rule, self.plan.rates) {
+            (Some(rule), _) => Box::new(WhileGaining::new(rule.make())),
+            (None, Some(rates)) => Box::new(UntilRounding::new(settings.beta0.unwrap_or(T::ONE), rates)),
+            (None, None) => Box::new(Adaptive::new(solver.profile(), settings.beta0, self.plan.tolerance)),
         };
         // Algorithm 2's hypotheses were checked on the problem as it is, and moving g into h could break them.
-        let lifts = solver.profile().wants_no_kinks && !settings.kkt && self.plan.rates.is_none();
+        let lifts = solver.profile().wants_no_kinks && !settings.kkt && self.plan.is_adaptive();
         let (mut scaling, mut start) =
             (presolved.scaling.with_primal_weight(penalty.first_primal_weight()), search.best_point.pair());
         // The proximal term would hold the multipliers where their own rounding is beyond the tolerance.
@@ -54,7 +54,7 @@ impl<T: Real> Run<'_, T> {
             start.multipliers.fill(T::ZERO);
         }
         let reformulated_in = |scaling: &Scaling<T>| match settings.schedule {
-            Schedule::Adaptive => presolved.reformulation.rescaled(scaling, lifts),
+            Schedule::Adaptive if plan.rule.is_none() => presolved.reformulation.rescaled(scaling, lifts),
             _ => presolved.reformulation.clone(),
         };
         let mut reformulation = reformulated_in(&scaling);

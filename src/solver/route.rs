@@ -27,7 +27,7 @@ pub(super) struct Router<'a, T> {
 impl<T: Real> Router<'_, T> {
     /// Algorithms 2 and 3 speak of the problem as it is.
     fn may_reformulate(&self) -> bool {
-        self.plan.rates.is_none() && !self.settings.kkt
+        self.plan.is_adaptive() && !self.settings.kkt
     }
 
     /// `None` if no solver fits it.
@@ -38,7 +38,7 @@ impl<T: Real> Router<'_, T> {
             None => choose(problem, self.may_reformulate()),
         };
         let last = solvers.iter().position(|choice| choice.allowance.is_infinite())?;
-        let spare = solvers.drain(last + 1..).next().filter(|_| self.plan.rates.is_none());
+        let spare = solvers.drain(last + 1..).next().filter(|_| self.plan.is_adaptive());
         Some(Route { presolved, solvers, spare, without_cones: None })
     }
 

@@ -9,11 +9,12 @@ use super::plan::Plan;
 use super::search::{Cost, Finding, Search};
 use super::{KktResiduals, Solver, Step};
 use crate::certificate::{Judge, Status};
+use crate::error::Error;
 use crate::inner::{Context, InnerSolver, Limits};
 use crate::linalg::halt;
 use crate::outer::{Driver, Ipalm, Iterate};
 use crate::presolve::Reformulation;
-use crate::problem::{Pair, Problem, Scaling};
+use crate::problem::{Pair, Problem, Scaling, Work};
 use crate::real::Real;
 
 pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>;
@@ -30,6 +31,9 @@ pub(super) struct Run<'a, T> {
     pub(super) outer_iterations: usize,
     pub(super) inner_iterations: u64,
     pub(super) passes: f64,
+    pub(super) work: Work,
+    /// What a rule of the user's got wrong.
+    pub(super) fault: Option<Error>,
     /// The products with the matrix that the present solver may still spend.
     pub(super) allowance: f64,
     /// While stages run without the objective: the problem that has it, and the error of its best certificate.
@@ -79,6 +83,8 @@ impl<'a, T: Real> Run<'a, T> {
             outer_iterations: 0,
             inner_iterations: 0,
             passes: 0.0,
+            work: Work::default(),
+            fault: None,
             allowance: 0.0,
             set_aside: None,
         }
@@ -94,7 +100,7 @@ impl<'a, T: Real> Run<'a, T> {
     ) -> Search<T> {
         let judge = Judge::new(problem, scaling.clone(), self.plan.tolerance, self.settings.reach_in_use());
         let mut search = Search::new(judge, start, polishes);
-        search.is_eager = self.plan.rates.is_none();
+        search.is_eager = self.plan.is_adaptive();
         search
     }
 
@@ -112,11 +118,7 @@ impl<'a, T: Real> Run<'a, T> {
         search: &mut Search<T>,
     ) -> Outcome<T> {
         let (settings, limits) = (self.settings, self.context.limits.clone());
-        let mut method = Ipalm {
-            problem: reformulation.problem(),
-            last: reformulation.forward(start),
-            is_algorithm_3: settings.kkt,
-        };
+        let mut method = Ipalm::new(reformulation.problem(), reformulation.forward(start), settings.kkt);
         loop {
             let out_of_steps = settings.max_outer.is_some_and(|most| self.outer_iterations >= most);
             if let Some(status) = reached(&limits).or(out_of_steps.then_some(Status::IterationLimit)) {
@@ -127,8 +129,11 @@ impl<'a, T: Real> Run<'a, T> {
                 cut_by.set(reached(&limits));
                 cut_by.get().is_some()
             };
-            let iterate =
-                method.step(&mut Driver { solver, context: self.context, halts: &halts }, penalty.rule());
+            let driver = &mut Driver { solver, context: self.context, halts: &halts };
+            let Ok(iterate) = method.step(driver, penalty.rule()).map_err(|fault| self.fault = Some(fault))
+            else {
+                return Outcome::Stopped(Status::Interrupted);
+            };
             if let ControlFlow::Break(end) =
                 self.review(&iterate, cut_by.get(), reformulation, solver, penalty, search)
             {
@@ -153,6 +158,8 @@ impl<'a, T: Real> Run<'a, T> {
         self.inner_iterations += inner.iterations;
         self.passes += passes;
         self.allowance -= products;
+        let counted = subproblem.meter.work();
+        self.work = self.work + Work { passes: counted.passes.max(products / 2.0), ..counted };
         if !next.x.iter().chain(&next.multipliers).all(|entry| entry.is_finite()) {
             return ControlFlow::Break(
                 self.limit().map_or(Outcome::GaveUp(Status::PrecisionLimit), Outcome::Stopped),
@@ -168,6 +175,11 @@ impl<'a, T: Real> Run<'a, T> {
             .residuals
             .clone()
             .map(|own| KktResiduals::of(reformulation.problem(), reformulation.postsolve_gradient(own)));
+        let mean = penalty.rule().mean().filter(|mean| mean.len() == next.x.len() + next.multipliers.len());
+        if let Some((x, multipliers)) = mean.filter(|_| kkt.is_none()).map(|mean| mean.split_at(next.x.len()))
+        {
+            search.best_point.weigh(reformulation.postsolve(x, multipliers, subproblem), None);
+        }
         let cost = Cost { products, factors: inner.iterations as f64 * self.context.factor_cost };
         let (objective, infeasibility) =
             search.weigh(&pair, own, kkt, if cut_by.is_some() { Cost::default() } else { cost });
@@ -200,6 +212,8 @@ impl<'a, T: Real> Run<'a, T> {
             error,
             kkt: kkt.filter(|_| self.set_aside.is_none()),
             passes: self.passes,
+            work: self.work,
+            follows: iterate.follows,
             seconds: self.began.elapsed().as_secs_f64(),
             products,
             reformulation,

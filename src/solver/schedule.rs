@@ -13,4 +13,12 @@ pub enum Schedule {
     Paper,
     /// Algorithm 2, with an inner solve also ended once its duality gap is at most ε_s (Section 6.1).
     EarlyStop,
+    /// β stays at β₀, and an inner solve ends once its duality gap is small beside the step. Its work is O(1/ε).
+    Relative,
+    /// β stays at β₀, and each step has five periods. Under metric subregularity it converges linearly.
+    Linear,
+    /// Algorithm 2 with one accuracy for all the steps up to `max_outer`, whose work has no logarithm.
+    ///
+    /// With no `max_outer` that is the step at which ρˢ reaches the tolerance.
+    Horizon,
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Schedule;
 use crate::certificate::default_reach;
 use crate::inner::{InnerSolver, Listener};
-use crate::outer::Budget;
+use crate::outer::{Budget, OuterRule, RuleMaker};
 use crate::problem::Pair;
 use crate::real::Real;
 
@@ -28,6 +28,7 @@ use crate::real::Real;
 #[must_use]
 pub struct Solver<T> {
     pub(super) inner: Option<Arc<dyn InnerSolver<T>>>,
+    pub(super) outer: Option<RuleMaker<T>>,
     pub(super) schedule: Schedule,
     pub(super) budget: Budget,
     pub(super) beta0: Option<T>,
@@ -77,6 +78,11 @@ impl<T: Real> Solver<T> {
     /// Uses this inner solver and no other.
     pub fn inner(self, solver: impl InnerSolver<T> + 'static) -> Self {
         Self { inner: Some(Arc::new(solver)), ..self }
+    }
+
+    /// Runs this rule in place of a schedule, on the problem as it is given. Each solve gets a clone of it.
+    pub fn outer(self, rule: impl OuterRule<T> + Clone + Send + Sync + 'static) -> Self {
+        Self { outer: Some(RuleMaker::of(rule)), ..self }
     }
 
     /// Sets how β_s and ε_s are chosen.

@@ -2,6 +2,7 @@
 
 use crate::certificate::Status;
 use crate::linalg::vector::norm;
+use crate::problem::Work;
 use crate::problem::{Pair, Problem, Scaling};
 use crate::real::{F128, Real};
 
@@ -65,6 +66,8 @@ pub struct Solution<T> {
     pub inner_iterations: u64,
     /// The inner iterations in epochs, each of which costs a first-order solver about one gradient.
     pub passes: f64,
+    /// The gradients, proximal maps and passes that they took.
+    pub work: Work,
     /// The wall-clock time of the solve.
     pub seconds: f64,
     pub(crate) certificate: Certificate<T>,

@@ -2,7 +2,7 @@
 
 use super::KktResiduals;
 use crate::presolve::Reformulation;
-use crate::problem::Subproblem;
+use crate::problem::{Subproblem, Work};
 
 /// One completed step of Algorithm 1.
 ///
@@ -51,10 +51,14 @@ pub struct Step<'a, T> {
     pub kkt: Option<KktResiduals<T>>,
     /// The inner iterations of the whole solve so far, in epochs.
     pub passes: f64,
+    /// The work of the whole solve so far.
+    pub work: Work,
     /// The time since the solve began.
     pub seconds: f64,
     /// About how many products with the matrix this step cost.
     pub(crate) products: f64,
+    /// Whether its centre is where the step before ended.
+    pub(crate) follows: bool,
     pub(crate) reformulation: &'a Reformulation<T>,
 }
 

@@ -1,7 +1,7 @@
 //! The paper's theory as checks on the solver that ships.
 //!
 //! [`claims`] lists the checks and a [`Verifier`] runs them. [`Audit`] checks one solve as it goes.
-//! [`inner_solver`], [`function`] and [`smooth_function`] give your own code the same battery, and
+//! [`inner_solver`], [`outer_rule`], [`operator`], [`function`] and [`smooth_function`] give your own code the same battery, and
 //! [`Claim::new`] states a claim of your own. The [`theory`] pages say what each claim means.
 
 mod audit;
@@ -15,11 +15,11 @@ mod proved;
 mod registry;
 pub mod theory;
 
-pub use audit::Audit;
+pub use audit::{Audit, RunAudit};
 #[doc(hidden)]
 pub use claims::progress::measured_allowances;
 pub use engine::bounded::Bounded;
-pub use engine::claim::Claim;
+pub use engine::claim::{Claim, assume};
 pub use engine::comparison::{Comparison, Verdict, at_most, equal};
 pub use engine::draw::Draw;
 pub use engine::float::Float;
@@ -29,7 +29,7 @@ pub use explain::explain;
 #[doc(hidden)]
 pub use instance::parameters::Lent;
 pub use instance::parameters::Parameters;
-pub use kit::{function, inner_solver, smooth_function};
+pub use kit::{function, inner_solver, operator, outer_rule, smooth_function};
 pub use proved::witness::refute;
 #[doc(hidden)]
 pub use registry::{catalogue, constructors};

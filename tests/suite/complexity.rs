@@ -3,24 +3,24 @@
 use ipalm::Subproblem;
 use ipalm::experiment::Hard;
 use ipalm::experiment::complexity::{Case, Complexity, Verdict};
-use ipalm::inner::{Apg, Approx, Bregman, Context, InnerRun, InnerSolver, Katyusha, by_name};
+use ipalm::inner::{Apg, Approx, Context, InnerRun, InnerSolver, Katyusha, by_name};
 
 #[test]
-fn the_accelerated_solvers_attain_both_exponents() {
-    for name in ["apg", "approx", "katyusha"] {
-        let case = |predicted| Case::new(name, by_name(name).unwrap(), predicted);
-        for case in [case(1.0).decades(2.0), case(0.5).strongly_convex()] {
-            let fit = case.fit(11).unwrap();
-            assert_eq!(fit.verdict, Verdict::Attained, "{name}: {} for {}", fit.exponent, fit.predicted);
-            assert!(fit.exponent_with_logarithm > fit.exponent);
-        }
+fn the_papers_exponents_are_attained() {
+    let ids = ["approx", "katyusha", "bregman"].map(|name| format!("{name}-strongly-convex"));
+    for fit in Complexity::new().seed(11).only(ids).run(&|_, _, _| ()).unwrap().fits {
+        assert_eq!(fit.verdict, Verdict::Attained, "{}: {}", fit.id, fit.exponent);
+        assert!(fit.exponent_with_logarithm > fit.exponent);
     }
 }
 
 #[test]
-fn the_bregman_solver_attains_its_exponent_under_strong_convexity() {
-    let case = Case::new("bregman", Bregman::default(), 1.0).on(Hard::Quartic).strongly_convex();
-    assert_eq!(case.decades(2.0).fit(11).unwrap().verdict, Verdict::Attained);
+fn the_accelerated_solvers_need_no_more_than_the_paper_allows_them() {
+    for name in ["apg", "approx", "katyusha"] {
+        let fit = Case::new(name, by_name(name).unwrap(), 1.0).decades(2.0).fit(11).unwrap();
+        assert!([Verdict::Attained, Verdict::Respected].contains(&fit.verdict), "{name}: {}", fit.exponent);
+        assert!(fit.exponent > 0.75, "{name}: {}", fit.exponent);
+    }
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod data;
 mod method;
 mod reference;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use data::{labelled, plant, section_seven};
@@ -27,7 +28,9 @@ pub use reference::{Reference, Sample};
 use serde::Serialize;
 
 use super::Progress;
+use crate::Solver;
 use crate::error::{Error, Result};
+use crate::inner::InnerSolver;
 use crate::presolve::Transform;
 use crate::problem::{Problem, Scaling};
 
@@ -43,12 +46,18 @@ const REFERENCE_TIME: Duration = Duration::from_secs(10);
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Entrant {
-    /// `asgard-dl`, `smart-cd`, `ipalm-` and an inner solver's name, or `ipalm-default`.
+    /// `asgard-dl`, `smart-cd`, `ipalm-` and an inner solver's name, `ipalm-default`, or the name that you gave.
     pub method: String,
     /// The β₀ of its best trial. A run under the adaptive schedule has no trials.
     pub beta0: Option<f64>,
     /// Its progress.
     pub samples: Vec<Sample>,
+    /// Its progress with each further seed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub repeats: Vec<Vec<Sample>>,
+    /// Whether it is the user's.
+    #[serde(skip)]
+    pub(crate) is_own: bool,
     /// Its place among all the methods, fitting or not.
     #[serde(skip)]
     pub(crate) lane: usize,
@@ -134,12 +143,15 @@ fn with_unit_slopes(problem: &Problem<f64>) -> (f64, Problem<f64>) {
 #[must_use]
 pub struct Compare {
     seed: u64,
+    seeds: usize,
     time_limit: Duration,
+    own: Vec<Method>,
+    only: Option<Vec<String>>,
 }
 
 impl Default for Compare {
     fn default() -> Self {
-        Self { seed: 0, time_limit: Duration::from_secs(1) }
+        Self { seed: 0, seeds: 1, time_limit: Duration::from_secs(1), own: Vec::new(), only: None }
     }
 }
 
@@ -154,6 +166,43 @@ impl Compare {
         Self { seed, ..self }
     }
 
+    /// Runs each method with this many seeds in a row, from 1 to 100. The plots shade what the runs cover.
+    pub fn seeds(self, seeds: usize) -> Self {
+        Self { seeds, ..self }
+    }
+
+    /// Enters your inner solver as the paper's are entered: under Algorithm 2, with the best of five β₀.
+    pub fn inner(mut self, solver: impl InnerSolver<f64> + 'static) -> Self {
+        self.own.push(Method::Paper(Arc::new(solver)));
+        self
+    }
+
+    /// Enters any settings, such as `Solver::new().outer(rule)`, on each problem as it is given.
+    pub fn entrant(mut self, name: impl Into<String>, solver: Solver<f64>) -> Self {
+        self.own.push(Method::Given(name.into(), Box::new(solver)));
+        self
+    }
+
+    /// Keeps only these of the built-in methods, such as `ipalm-apg`.
+    pub fn only(self, methods: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { only: Some(methods.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The methods that run, each with its lane.
+    fn methods(&self) -> Result<Vec<(usize, Method)>> {
+        let (built_in, is_kept) =
+            (Method::all(), |name: String| self.only.as_ref().is_none_or(|only| only.contains(&name)));
+        let names: Vec<String> = built_in.iter().map(Method::name).collect();
+        if let Some(unknown) = self.only.iter().flatten().find(|name| !names.contains(name)) {
+            return Err(Error::invalid(
+                format!("the method {unknown:?}"),
+                format!("is not one of {}", names.join(", ")),
+            ));
+        }
+        let all = built_in.into_iter().chain(self.own.clone()).enumerate();
+        Ok(all.filter(|(lane, method)| *lane >= names.len() || is_kept(method.name())).collect())
+    }
+
     /// Sets the time for each run. A method's five trials take as long again.
     pub fn time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit, ..self }
@@ -164,16 +213,23 @@ impl Compare {
         if self.time_limit.is_zero() || self.time_limit > Duration::from_secs(1_000_000) {
             return Err(Error::invalid("the time limit", "must be above 0 and at most 1e6 seconds"));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+        if !(1..=100).contains(&self.seeds) {
+            return Err(Error::invalid("the number of seeds", "must be from 1 to 100"));
+        }
+        // A caller that is on a single thread already may have set that thread up for its callbacks.
+        let pool = (rayon::current_num_threads() > 1)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(1).build())
+            .transpose();
         let pool =
             pool.map_err(|error| Error::invalid("a thread for the race", format!("did not start: {error}")))?;
+        let methods = self.methods()?;
         let (mut races, mut done) = (Vec::new(), 0);
-        for (name, problem) in problems {
+        for (name, given) in problems {
             let mut finished = |job: &str| {
                 done += 1;
-                progress(done, problems.len() * (Method::all().len() + 1), &format!("{name}: {job}"));
+                progress(done, problems.len() * (methods.len() + 1), &format!("{name}: {job}"));
             };
-            let (weight, problem) = &with_unit_slopes(problem);
+            let (weight, problem) = &with_unit_slopes(given);
             let reference = Reference::of(problem, (self.time_limit * REFERENCE_RUNS).max(REFERENCE_TIME))?;
             // Computed once and kept, so that whoever runs first does not pay for it.
             problem.norm_bound();
@@ -185,14 +241,24 @@ impl Compare {
                 reference: Reference {
                     objective: reference.objective / weight,
                     lower_bound: reference.lower_bound.map(|bound| bound / weight),
+                    units: (reference.units.0 / weight, reference.units.1),
                     ..reference
                 },
                 entrants: Vec::new(),
                 refusals: Vec::new(),
             };
             let (track, goal) = (Track { problem, reference, seed: self.seed }, race.goal());
-            for (lane, method) in Method::all().into_iter().enumerate() {
-                match pool.install(|| self.enter(method, lane, &track, goal)) {
+            let as_given = Track { problem: given, reference: race.reference, ..track };
+            for (lane, method) in &methods {
+                let enter = || {
+                    self.enter(
+                        method,
+                        *lane,
+                        if matches!(method, Method::Given(..)) { as_given } else { track },
+                        goal,
+                    )
+                };
+                match pool.as_ref().map_or_else(enter, |pool| pool.install(enter)) {
                     Ok(entrant) => race.entrants.push(entrant),
                     Err(refusal) => race.refusals.push(refusal.to_string()),
                 }
@@ -203,17 +269,24 @@ impl Compare {
         Ok(races)
     }
 
-    fn enter(&self, method: Method, lane: usize, track: &Track, goal: f64) -> Result<Entrant> {
+    fn enter(&self, method: &Method, lane: usize, track: Track, goal: f64) -> Result<Entrant> {
         let run = |beta0, limit| {
-            Ok(Entrant { method: method.name(), beta0, samples: method.run(track, beta0, limit)?, lane })
+            let (samples, is_own) = (method.run(&track, beta0, limit)?, lane >= Method::all().len());
+            Ok(Entrant { method: method.name(), beta0, samples, repeats: Vec::new(), is_own, lane })
         };
-        if let Method::Adaptive(_) = method {
-            return run(None, self.time_limit);
-        }
         // The largest β₀ goes first and so wins a tie, in which no trial finished a step: its steps are the shortest.
+        let tried = BETA0_TRIALS
+            .into_iter()
+            .rev()
+            .filter(|_| !matches!(method, Method::Adaptive(_) | Method::Given(..)));
         let trials =
-            BETA0_TRIALS.into_iter().rev().map(|beta0| run(Some(beta0), self.time_limit / TRIAL_SHARE));
-        let chosen = best(trials.collect::<Result<Vec<_>>>()?.into_iter(), goal);
-        run(chosen.and_then(|trial| trial.beta0), self.time_limit)
+            tried.map(|beta0| run(Some(beta0), self.time_limit / TRIAL_SHARE)).collect::<Result<Vec<_>>>()?;
+        let beta0 = best(trials.into_iter(), goal).and_then(|trial| trial.beta0);
+        let repeat =
+            |k: u64| method.run(&Track { seed: track.seed.wrapping_add(k), ..track }, beta0, self.time_limit);
+        Ok(Entrant {
+            repeats: (1..self.seeds as u64).map(repeat).collect::<Result<_>>()?,
+            ..run(beta0, self.time_limit)?
+        })
     }
 }

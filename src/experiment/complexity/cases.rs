@@ -3,6 +3,7 @@
 use super::Case;
 use crate::experiment::Hard;
 use crate::inner::{Apg, Approx, Bregman, Katyusha};
+use crate::{Schedule, Solver};
 
 pub(super) fn all() -> Vec<Case> {
     let apg = |id, predicted| Case::new(id, Apg::default(), predicted);
@@ -37,5 +38,10 @@ pub(super) fn all() -> Vec<Case> {
         apg("kkt-strongly-convex", 0.5).kkt().strongly_convex().decades(6.0).cited("Corollary 9"),
         apg("lipschitz-convex", 1.0).on(Hard::Lipschitz).cited("Corollary 5"),
         apg("bounded-convex", 1.0).on(Hard::Lipschitz).without_logarithm().cited("Section 6.3"),
+        apg("relative-convex", 1.0)
+            .decades(2.0)
+            .of_mean()
+            .under(Solver::new().schedule(Schedule::Relative).beta0(0.1), "relative-rate"),
+        apg("horizon-convex", 1.0).over_horizons(),
     ]
 }

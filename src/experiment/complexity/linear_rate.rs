@@ -47,8 +47,12 @@ pub(super) fn measure(seed: u64) -> Result<Vec<Convergence>> {
     ];
     let solver = Solver::new().inner(Apg::default()).keep_going();
     let paper = |rho: f64| solver.clone().schedule(Schedule::Paper).rho(F128::of(rho));
-    let solvers =
-        [("paper, ρ = 0.8", paper(0.8)), ("paper, ρ = 0.99", paper(0.99)), ("adaptive", solver.clone())];
+    let solvers = [
+        ("paper, ρ = 0.8", paper(0.8)),
+        ("paper, ρ = 0.99", paper(0.99)),
+        ("adaptive", solver.clone()),
+        ("linear", solver.clone().schedule(Schedule::Linear)),
+    ];
     let pairs: Vec<_> =
         problems.iter().flat_map(|problem| solvers.iter().map(move |solver| (problem, solver))).collect();
     let run = |(&(problem, ref planted), &(schedule, ref solver)): (
@@ -60,7 +64,7 @@ pub(super) fn measure(seed: u64) -> Result<Vec<Convergence>> {
             let error = planted.error(step.x);
             iterations += step.inner_iterations;
             errors.push((iterations, error));
-            if error <= MARKS[2] || iterations > MOST_ITERATIONS {
+            if error <= 0.1 * MARKS[2] || iterations > MOST_ITERATIONS {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

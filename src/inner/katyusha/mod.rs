@@ -91,7 +91,7 @@ impl<T: Real> InnerSolver<T> for Katyusha {
         if self.batch == Some(0) {
             return Err(Error::invalid("the batch size", "must be at least 1"));
         }
-        if !problem.is_linear() {
+        if !problem.terms().curved.is_empty() {
             return Err(Error::unfit(
                 "katyusha",
                 "p is nonlinear, so it has no rows to sample; apg takes it",

@@ -90,7 +90,7 @@ impl<'a, T: Real> Product<'a, T> {
 
     /// The Jacobian of all the rows.
     fn jacobian(&self) -> Matrix<f64> {
-        if self.subproblem.problem().is_linear() {
+        if self.subproblem.problem().terms().curved.is_empty() {
             return self.matrices.rows.clone();
         }
         let (linear, curved) = (&self.matrices.rows, self.curved_rows());

@@ -41,6 +41,13 @@ impl Costs {
                 gram + size * size * (1.0 + size / (6.0 * DENSE_SPEED))
             }
         };
+        // An ordering puts a few dense lines last, where they fill nothing in.
+        let dense_length = 10 * (matrix.rows() + matrix.columns()).isqrt();
+        let are_thin = |lines: usize, length: &dyn Fn(usize) -> usize| {
+            let are_few = 4 * (0..lines).filter(|&k| length(k) > dense_length).count() <= lines;
+            let mut counted = (0..lines).map(length).filter(|&length| !are_few || length <= dense_length);
+            squares(&mut counted) <= 15.0 * matrix.nonzeros() as f64
+        };
         let coupling_rows = (0..matrix.rows()).filter(|&i| matrix.row(i).len() > 1).count();
         let is_diagonal = quadratic.is_none_or(|quadratic| quadratic.triplets().all(|(i, j, _)| i == j));
         Self {
@@ -54,7 +61,8 @@ impl Costs {
                 > 3 * coupling_rows,
             ordering: 2.0 * row_products,
             may_be_sparse: matrix.nonzeros() <= 200_000
-                || row_products.min(column_products) <= 15.0 * matrix.nonzeros() as f64,
+                || are_thin(matrix.rows(), &|i| matrix.row(i).len())
+                || are_thin(matrix.columns(), &|j| matrix.column_length(j)),
         }
     }
 

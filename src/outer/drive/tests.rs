@@ -16,7 +16,14 @@ fn subproblem() -> Subproblem<f64> {
 fn driven(walker: &Walker, budget: u64, stops_early: bool) -> (InnerEnd<f64>, Vec<u64>) {
     let (mut context, mut rule) = (Context::new(0), Script { budget, stops_early, ..Script::default() });
     let halts = &|| walker.flag.load(Ordering::Relaxed);
-    (Driver { solver: walker, context: &mut context, halts }.minimise(&subproblem(), &mut rule), rule.looks)
+    (
+        Driver { solver: walker, context: &mut context, halts }.minimise(
+            &subproblem(),
+            subproblem().center(),
+            &mut rule,
+        ),
+        rule.looks,
+    )
 }
 
 #[test]

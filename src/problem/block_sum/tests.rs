@@ -6,7 +6,7 @@ use crate::problem::samples::{assert_close, intervals, vector as drawn};
 
 fn sum(dimension: usize, function: impl Proximable<f64> + 'static) -> BlockSum<f64> {
     let mut sum = BlockSum::zero(dimension);
-    sum.insert((0..dimension).collect(), Arc::new(function), &mut |_, _| ());
+    sum.insert((0..dimension).collect(), Arc::new(function), None);
     sum
 }
 

@@ -63,7 +63,11 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
         [0..fit_rows, fit_rows..fit_rows + terms.loss_rows, fit_rows + terms.loss_rows..matrix.rows()];
     let mut row_blocks = joint_places(&terms.outer, fit_rows);
     row_blocks.push(parts[0].clone().collect());
-    let column_blocks = joint_places(&terms.regularizer, 0);
+    let mut column_blocks = joint_places(&terms.regularizer, 0);
+    for (rows, _) in terms.operators() {
+        row_blocks.extend((rows.start >= fit_rows).then(|| rows.collect()));
+        column_blocks = vec![(0..matrix.columns()).collect()];
+    }
     let (mut rows, mut columns) = (vec![1.0; matrix.rows()], vec![1.0; matrix.columns()]);
     for part in parts.clone() {
         let norms: Vec<f64> = part.clone().map(|i| vector::norm(matrix.row(i).values).to_f64()).collect();
@@ -119,10 +123,10 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
 
 /// The scales of the last matrices, which stay the same while only costs and sides change.
 #[derive(Debug, Default)]
-pub(crate) struct ScalingCache<T>(RefCell<Vec<Scaling<T>>>);
+pub(crate) struct ScalingCache<T>(RefCell<Vec<Known<T>>>);
 
 #[derive(Debug)]
-struct Scaling<T> {
+struct Known<T> {
     matrix: Matrix<T>,
     /// All else that the scales depend on.
     layout: (usize, usize, bool, [Vec<Vec<usize>>; 2]),
@@ -133,7 +137,7 @@ impl<T: Real> ScalingCache<T> {
     /// What [`equilibrate`] gives.
     pub(super) fn of(&self, terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
         // Dense rows may be the caller's own memory, which can change between two solves.
-        if terms.matrix.dense_rows() > 0 {
+        if terms.matrix.dense_rows() > 0 || terms.operators().next().is_some() {
             return equilibrate(terms);
         }
         let blocks = [&terms.outer, &terms.regularizer].map(|sum| joint_places(sum, 0));
@@ -141,7 +145,7 @@ impl<T: Real> ScalingCache<T> {
             ((terms.fit.len(), terms.loss_rows, terms.is_program(), blocks), self.0.borrow_mut());
         let place = known.iter().position(|own| own.layout == layout && own.matrix.equals(&terms.matrix));
         let scales = place.map_or_else(|| equilibrate(terms), |place| known.remove(place).scales);
-        known.insert(0, Scaling { matrix: terms.matrix.clone(), layout, scales: scales.clone() });
+        known.insert(0, Known { matrix: terms.matrix.clone(), layout, scales: scales.clone() });
         known.truncate(KEPT);
         scales
     }

@@ -22,13 +22,19 @@ pub(crate) struct Scaling<T> {
     pub(crate) objective: T,
 }
 
-/// The terms with each quadratic row replaced by a linear one that is about as steep where it meets its bound.
+/// The terms with each quadratic row replaced by a linear one that is about as steep where it meets its bound,
+/// and each operator by ones along its diagonals, times what gives them its norm.
 fn linear_stand_in<T: Real>(terms: &Terms<T>) -> Cow<'_, Terms<T>> {
     if terms.curved.is_empty() {
         return Cow::Borrowed(terms);
     }
     let mut stand_in = terms.clone();
     stand_in.matrix = Matrix::assemble(terms.matrix.rows(), terms.matrix.columns(), |i, push| {
+        if let Some((rows, operator)) = terms.operators().find(|(rows, _)| rows.contains(&i)) {
+            let (m, n) = operator.shape();
+            let entry = operator.norm / T::count(m.max(n).div_ceil(m.min(n))).sqrt();
+            return ((i - rows.start) % n..n).step_by(m).for_each(|j| push(j, entry));
+        }
         let Some(row) = terms.quadratic_row(i) else {
             return terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry));
         };

@@ -21,9 +21,9 @@ fn subproblem(center: f64, beta: f64) -> Subproblem<f64> {
     Subproblem::new(&problem, [center], [500.0], beta).unwrap()
 }
 
-fn at<V>(subproblem: &Subproblem<f64>, x: f64, gap: f64, read: impl FnOnce(Progress<f64>) -> V) -> V {
+fn at<V>(subproblem: &Subproblem<f64>, x: f64, gap: f64, read: impl FnOnce(InnerState<f64>) -> V) -> V {
     let at_point = &Gradient::at(subproblem, &[x]);
-    read(Progress { subproblem, point: &[x], at_point, gap, epochs: 5, has_stalled: false })
+    read(InnerState { epochs: 5, ..InnerState::at(subproblem, &[x], at_point, gap) })
 }
 
 /// Records an exact inner solve that ends this far from feasible, after moving x this far.
@@ -53,7 +53,7 @@ fn stall(mut rule: Adaptive<f64>, error: f64) -> (usize, Status) {
 fn a_hint_scales_the_first_beta_within_a_range() {
     for family in FAMILIES {
         let shares = [3.0, 1e9, 1e-9]
-            .map(|hint| Adaptive::new(family.profile(), Some(hint), 1e-6).beta() / rule(family).beta());
+            .map(|hint| Adaptive::new(family.profile(), Some(hint), 1e-6).beta(0) / rule(family).beta(0));
         assert_close(&shares, &[3.0, HINT_RANGE, 1.0 / HINT_RANGE], 1e-12);
     }
 }
@@ -68,14 +68,14 @@ fn beta_stays_large_enough_for_the_multiplier_to_certify_the_tolerance() {
 
     let mut rule = Adaptive::new(Family::Newton.profile(), None, 1e-11);
     (0..40).for_each(|_| record(&mut rule, 0.5, 0.0));
-    assert_eq!(rule.beta(), least(Family::Newton, 1e-11));
+    assert_eq!(rule.beta(0), least(Family::Newton, 1e-11));
 }
 
 #[test]
 fn the_active_set_gets_single_rounds_and_a_bolder_schedule_than_other_first_order_solvers() {
     let (rounds, plain) = (rule(Family::ActiveSet), rule(Family::FirstOrder));
     assert_eq!((rounds.budget(999, 7), plain.budget(999, 7)), (7, 700));
-    assert!(rounds.beta() < plain.beta() && factor(&rounds, 2.0, 1) < factor(&plain, 2.0, 1));
+    assert!(rounds.beta(0) < plain.beta(0) && factor(&rounds, 2.0, 1) < factor(&plain, 2.0, 1));
     assert!(rounds.first_primal_weight() < plain.first_primal_weight());
     assert!(stall(rounds, 0.5).0 < stall(plain, 0.5).0);
 }
@@ -83,7 +83,7 @@ fn the_active_set_gets_single_rounds_and_a_bolder_schedule_than_other_first_orde
 #[test]
 fn newton_starts_bolder_than_a_first_order_solver_and_is_held_to_fewer_steps() {
     let (newton, plain) = (rule(Family::Newton), rule(Family::FirstOrder));
-    assert!(newton.beta() < plain.beta() && newton.budget(1, 1) < plain.budget(1, 1));
+    assert!(newton.beta(0) < plain.beta(0) && newton.budget(1, 1) < plain.budget(1, 1));
     // Its factor loses digits as β or the proximal term shrinks.
     assert!(newton.profile.least_beta > plain.profile.least_beta);
     assert!(newton.first_primal_weight() > plain.first_primal_weight());
@@ -94,12 +94,12 @@ fn newton_starts_bolder_than_a_first_order_solver_and_is_held_to_fewer_steps() {
 fn only_an_interior_solve_runs_to_its_end_at_a_tiny_beta_in_the_natural_units() {
     for family in FAMILIES {
         let (rule, is_interior) = (rule(family), family == Family::Interior);
-        assert_eq!(rule.beta() < 1e-6, is_interior);
+        assert_eq!(rule.beta(0) < 1e-6, is_interior);
         assert_eq!(rule.first_primal_weight() == 1.0, is_interior);
         assert_eq!(rule.profile.accuracy == 0.0, is_interior);
         assert_eq!(rule.profile.least_beta < 1e-12, is_interior);
         assert_eq!(rule.budget(1, 1) >= 250, is_interior);
-        assert!(rule.stops_early());
+        assert!(rule.asking() == Asking::Sparingly);
     }
 }
 
@@ -122,7 +122,7 @@ fn an_inner_solve_is_done_once_it_is_ahead_of_the_outer_step_or_has_stalled() {
     let threshold = (rule.profile.accuracy * per_unit.outer() / per_unit.inner).powi(2);
     for (share, has_stalled, is_done) in [(0.9, false, true), (1.1, false, false), (1.1, true, true)] {
         let found =
-            at(&subproblem, 4.7, share * threshold, |end| rule.is_done(&Progress { has_stalled, ..end }));
+            at(&subproblem, 4.7, share * threshold, |end| rule.is_done(&InnerState { has_stalled, ..end }));
         assert_eq!(found, is_done);
     }
     assert_eq!(at(&subproblem, 4.7, 0.37, |end| rule.record(&end, &[4.7], &[0.0])), 0.37);
@@ -147,7 +147,7 @@ fn a_first_order_beta_follows_the_lag_and_rises_only_after_the_first_steps() {
         record(&mut rule, 0.5, 0.0);
     }
     assert_eq!(factor(&rule, 100.0, 5), 1.1);
-    assert_close(&[rule.beta()], &[0.8f64.powi(8)], 1e-12);
+    assert_close(&[rule.beta(0)], &[0.8f64.powi(8)], 1e-12);
 }
 
 #[test]
@@ -212,5 +212,5 @@ fn inner_solves_grow_longer_with_every_tenth_step_that_gains_nothing() {
     let budgets: Vec<u64> =
         (0..20).map(|_| (rule.next(&subproblem(0.0, 1.0), 0.5), rule.budget(1, 1)).1).collect();
     assert_eq!(budgets, [vec![100; 9], vec![130; 10], vec![169]].concat());
-    assert_eq!(rule.beta(), 1.0);
+    assert_eq!(rule.beta(0), 1.0);
 }

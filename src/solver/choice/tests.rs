@@ -47,7 +47,7 @@ fn the_first_choice_follows_the_shape_and_the_cost_of_a_factor() {
         (logistic(banded(6, 20, 4)), ["newton", "active-set", "active-set"]),
         (logistic(banded(6, 20, 3)), ["active-set"; 3]),
         (program.build().unwrap(), ["interior", "interior", "active-set"]),
-        (losses().build().unwrap(), ["interior", "apg", "apg"]),
+        (losses().build().unwrap(), ["interior", "primal-dual", "primal-dual"]),
         (losses().constraint(rows(3, 1), Ball::new(3.0).unwrap()).build().unwrap(), ["interior"; 3]),
         (with_curved_rows(losses()).build().unwrap(), ["interior"; 3]),
         (with_curved_rows(with_every_row(0)).build().unwrap(), ["interior"; 3]),

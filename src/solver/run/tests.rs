@@ -3,7 +3,7 @@
 use super::*;
 use crate::certificate::Judge;
 use crate::inner::Family;
-use crate::outer::Rule;
+use crate::outer::OuterRule;
 use crate::outer::scripted::{EPOCH, Script, Walker};
 use crate::problem::samples::{assert_close, lad};
 use crate::problem::{Scaling, Subproblem};
@@ -20,7 +20,7 @@ fn problem() -> Problem<f64> {
 struct Wishes(Script, Vec<Next<f64>>);
 
 impl PenaltyUpdate<f64> for Wishes {
-    fn rule(&mut self) -> &mut dyn Rule<f64> {
+    fn rule(&mut self) -> &mut dyn OuterRule<f64> {
         &mut self.0
     }
 

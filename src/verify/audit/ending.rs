@@ -25,6 +25,37 @@ impl Enclosure {
     }
 }
 
+/// What an audit reads of a step, whoever took it.
+pub(super) struct Seen<'a, T> {
+    pub(super) stage: usize,
+    pub(super) subproblem: &'a Subproblem<T>,
+    pub(super) point: &'a [T],
+    pub(super) next_multiplier: &'a [T],
+    /// x̃^s, in Algorithm 3.
+    pub(super) inner_point: Option<&'a [T]>,
+    pub(super) epsilon: Option<T>,
+    /// The solver that narrows the enclosures, and the iterations that it starts with.
+    pub(super) inner_solver: &'a str,
+    pub(super) inner_iterations: u64,
+}
+
+impl<'a, T: Real> Seen<'a, T> {
+    pub(super) fn of(step: &Step<'a, T>) -> Self {
+        let Step { stage, subproblem, point, next_multiplier, inner_solver, inner_iterations, .. } = *step;
+        let (inner_point, epsilon) = (step.kkt.map(|_| step.inner_point), Some(step.epsilon));
+        Self {
+            stage,
+            subproblem,
+            point,
+            next_multiplier,
+            inner_point,
+            epsilon,
+            inner_solver,
+            inner_iterations,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Ending<T> {
     pub(super) stage: usize,
@@ -40,11 +71,10 @@ pub(super) struct Ending<T> {
 }
 
 impl<T: Real> Ending<T> {
-    pub(super) fn of(step: &Step<T>, at: &Reading) -> Self {
+    pub(super) fn of(step: &Seen<T>, at: &Reading) -> Self {
         let subproblem = step.subproblem.clone().covering(step.point);
         // Algorithm 3's step lowers H, though not always the duality gap.
-        let high =
-            if step.kkt.is_some() { at.gap.min(read(&subproblem, step.inner_point).gap) } else { at.gap };
+        let high = step.inner_point.map_or(at.gap, |before| at.gap.min(read(&subproblem, before).gap));
         let mut ending = Self {
             stage: step.stage,
             point: step.point.to_vec(),

@@ -2,12 +2,14 @@
 
 mod enclosure;
 mod ending;
+mod foreign;
 pub(super) mod ledger;
 mod promise;
 mod rays;
 pub(super) mod reading;
 
-use ending::{Enclosure, Ending};
+use ending::{Enclosure, Ending, Seen};
+pub use foreign::RunAudit;
 use ledger::Ledger;
 
 use reading::{Reading, meets_assumption_1, multiplier, read, setting, split};
@@ -176,8 +178,14 @@ impl<T: Real> Audit<T> {
         Report::new(0, None, self.outcomes.clone())
     }
 
-    #[inline(never)]
     pub(super) fn compare(&mut self, step: &Step<T>) -> Vec<(&'static str, Vec<Comparison>)> {
+        // A rule may move the centre, and then no result ties the step to the one before.
+        self.last.take_if(|_| !step.follows);
+        self.compare_seen(&Seen::of(step))
+    }
+
+    #[inline(never)]
+    fn compare_seen(&mut self, step: &Seen<T>) -> Vec<(&'static str, Vec<Comparison>)> {
         let (subproblem, problem, now) =
             (step.subproblem, step.subproblem.problem(), setting(step.subproblem));
         let (at, mut last) =
@@ -198,7 +206,7 @@ impl<T: Real> Audit<T> {
         let mut checks = vec![("proposition-4", update)];
 
         let constraints = split(problem, &next_multiplier.minus(&now.multiplier)).1;
-        if !constraints.entries.is_empty() {
+        if !constraints.entries.is_empty() && !problem.terms().has_steep_loss() {
             let distance = Bounded::exact(problem.infeasibility(step.point)).widened(at.image.error);
             let bound =
                 at_most("dist(p₂(x^s), K) ≤ β‖λ₂^{s+1} − λ₂^s‖", distance, now.beta * constraints.norm());
@@ -211,7 +219,10 @@ impl<T: Real> Audit<T> {
         let enclosed = loop {
             let inherited = last.as_ref().and_then(|last| recursion(last, &ending));
             let found = [
-                ("corollary-3", accuracy(&ending, step.epsilon.to_f64(), is_deterministic)),
+                (
+                    "corollary-3",
+                    step.epsilon.and_then(|epsilon| accuracy(&ending, epsilon.to_f64(), is_deterministic)),
+                ),
                 ("proposition-1", inherited),
                 ("proposition-1-sharp", last.as_ref().and_then(|last| sharp_recursion(last, &ending))),
             ];

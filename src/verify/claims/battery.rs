@@ -147,7 +147,9 @@ fn definition(
     let rounding = Float::F64.rounding();
     let extent = at.input.length() + at.point.length() + function.reach();
     if !function.declared().is_indicator {
-        let x = at.input.clone().widened(rounding * extent);
+        // Only a Lipschitz function is sure to be finite at the input.
+        let x = if function.declared().lipschitz.is_some() { &at.input } else { &at.point };
+        let x = Point::exact(draw.settle(x).entries).widened(rounding * extent);
         return vec![
             equal(
                 "value follows the definition",

@@ -46,7 +46,6 @@ fn builder<T: Real>(data: &Data<T>) -> Checks {
         ("a matrix of another width is refused", data.empty().loss(other_size, l1()?)),
         ("a set of another size is refused", data.empty().constraint(matrix.slice(1..size), point())),
         ("a set is refused as a loss", data.empty().loss(matrix, point())),
-        ("a loss has to be Lipschitz", data.empty().loss(matrix, ElasticNet::new(*weight, *weight)?)),
         ("a constraint has to be a set", data.empty().constraint(matrix, l1()?)),
         (
             "a convex map takes no lower bound",
@@ -85,7 +84,7 @@ fn solvers<T: Real>(data: &Data<T>) -> Checks {
     };
     let entropy = || RelativeEntropy::new(ones.clone(), ones.clone());
     let in_box = |lower: T| Interval::new(vec![lower; size], vec![lower + *weight; size]);
-    let all_but_bregman = "apg approx katyusha newton interior active-set coordinate";
+    let all_but_bregman = "apg approx katyusha newton interior active-set coordinate primal-dual";
     let kinds = [
         (
             data.empty()
@@ -94,11 +93,14 @@ fn solvers<T: Real>(data: &Data<T>) -> Checks {
                 .loss(matrix, L1::new(*weight)?),
             "coordinate",
         ),
-        (data.empty().smooth(Logistic::new(matrix, &ones)?), "interior"),
+        (data.empty().smooth(Logistic::new(matrix, &ones)?), "interior primal-dual"),
         (data.empty().regularizer(norm()?), "interior"),
         (data.empty().loss(matrix, norm()?), "approx interior active-set coordinate"),
-        (curved()?.regularizer(in_box(T::ZERO)?), "approx katyusha interior active-set coordinate"),
-        (curved()?, "approx katyusha bregman interior active-set coordinate"),
+        (
+            curved()?.regularizer(in_box(T::ZERO)?),
+            "approx katyusha interior active-set coordinate primal-dual",
+        ),
+        (curved()?, "approx katyusha bregman interior active-set coordinate primal-dual"),
         (data.empty().smooth(Quartic::new(matrix)?).smooth(Quartic::new(matrix)?), all_but_bregman),
         (data.empty().smooth(entropy()?).regularizer(in_box(*weight)?), all_but_bregman),
         (data.empty().smooth(entropy()?).regularizer(in_box(T::ZERO)?), "all"),

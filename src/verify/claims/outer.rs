@@ -7,17 +7,17 @@ use crate::verify::instance::oracle::Minimum;
 use crate::verify::instance::run::{Record, Run};
 
 /// (x^{s−1}, λ^s).
-fn before(step: &Record) -> Point {
+pub(super) fn before(step: &Record) -> Point {
     step.setting.center.join(&step.setting.multiplier)
 }
 
 /// (x^s, λ^{s+1}).
-fn after(step: &Record) -> Point {
+pub(super) fn after(step: &Record) -> Point {
     step.x.join(&step.next_multiplier)
 }
 
 /// A step with its `minimum`, and the saddle point, as the proved statement `id` names them.
-fn values(id: &str, experiment: &Experiment, step: &Record, minimum: &Minimum) -> Values<'static> {
+pub(super) fn values(id: &str, experiment: &Experiment, step: &Record, minimum: &Minimum) -> Values<'static> {
     let mut at = experiment.evaluate(step);
     (at.value, at.multiplier) =
         (experiment.gap(step, &step.x, minimum) + minimum.value, experiment.next_multiplier(step));

@@ -156,6 +156,12 @@ impl Claim {
         Self { worst_cases, ..self }
     }
 
+    /// What it builds from these inputs.
+    pub(crate) fn built(&self, mut draw: Draw) -> Option<Box<dyn std::any::Any + Send>> {
+        drop(guarded(|| (self.check)(&mut draw)));
+        draw.built
+    }
+
     /// Tries the claim, or names the hypothesis that the inputs miss.
     pub(crate) fn attempt(&self, mut draw: Draw) -> std::result::Result<Trial, String> {
         let outcome = guarded(|| (self.check)(&mut draw));
@@ -196,6 +202,6 @@ impl Subject<'_> {
 }
 
 /// Sets aside inputs that miss a hypothesis of the claim.
-pub(crate) fn assume(condition: bool, hypothesis: &str) -> Result<()> {
+pub fn assume(condition: bool, hypothesis: &str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::unfit(CLAIM, hypothesis)) }
 }

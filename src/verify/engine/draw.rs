@@ -1,5 +1,6 @@
 //! The source of a trial's inputs: proptest strategies for a fresh trial, a stored case for any other.
 
+use std::any::Any;
 use std::ops::RangeInclusive;
 
 use proptest::strategy::{Just, Strategy, ValueTree};
@@ -26,6 +27,8 @@ pub struct Draw {
     pub(crate) used: Case,
     pub(crate) ranges: Vec<(String, Range)>,
     scope: String,
+    /// What the trial made of its inputs, for a user who wants to look at it.
+    pub(crate) built: Option<Box<dyn Any + Send>>,
 }
 
 impl Draw {
@@ -37,7 +40,13 @@ impl Draw {
 
     pub(crate) fn replaying(float: Float, as_printed: bool, given: Case) -> Self {
         let (used, ranges, scope) = Default::default();
-        Self { float, as_printed, runner: None, given, used, ranges, scope }
+        Self { float, as_printed, runner: None, given, used, ranges, scope, built: None }
+    }
+
+    /// Takes its place, for a caller that can hold no borrow, such as a Python object. Assign it back afterwards.
+    #[doc(hidden)]
+    pub fn lend(&mut self) -> Self {
+        std::mem::replace(self, Self::replaying(self.float, false, Case::default()))
     }
 
     /// The precision under test.

@@ -29,6 +29,9 @@ pub struct Report {
     pub shard: Option<(usize, usize)>,
     /// One entry for each claim and precision.
     pub claims: Vec<Outcome>,
+    /// The paper's results that fail under an [outer rule](crate::verify::outer_rule) which does not meet their hypotheses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lost: Vec<Outcome>,
 }
 
 /// How one claim fared at one precision.
@@ -253,7 +256,7 @@ impl Outcome {
 
 impl Report {
     pub(crate) fn new(seed: u64, shard: Option<(usize, usize)>, claims: Vec<Outcome>) -> Self {
-        Self { version: VERSION, seed, shard, claims }
+        Self { version: VERSION, seed, shard, claims, lost: Vec::new() }
     }
 
     /// Whether something was checked, and all of it holds.
@@ -340,6 +343,13 @@ impl fmt::Display for Report {
         );
         if rows.len() > 1 {
             write!(formatter, "\n{}", aligned(rows, &[1]))?;
+        }
+        for failure in self.lost.iter().filter_map(|outcome| outcome.failure.as_ref()) {
+            writeln!(
+                formatter,
+                "\n{} does not survive: it is false that {}\n  {}",
+                failure.claim, failure.statement, failure.evidence
+            )?;
         }
         for Outcome { id, float, undecided, .. } in
             self.claims.iter().filter(|outcome| outcome.verdict == Verdict::Inconclusive)

@@ -41,8 +41,9 @@ pub(crate) struct Optimum {
 
 impl Instance {
     fn oracle(draw: &mut Draw, wanted: Wanted) -> Result<(Scales, Oracle)> {
-        let gain = if wanted.maps == Maps::Identity { 1.0 } else { draw.spread("gain") };
-        let scales = Scales { unit: draw.spread("unit"), gain };
+        let gain =
+            if wanted.maps == Maps::Identity || wanted.has_unit_scales { 1.0 } else { draw.spread("gain") };
+        let scales = Scales { unit: if wanted.has_unit_scales { 1.0 } else { draw.spread("unit") }, gain };
         let (parts, quick) = (Parts::draw(draw, scales, wanted)?, Parts::draw(draw, scales, wanted)?);
         Ok((scales, Oracle { parts, quick, float: draw.float() }))
     }

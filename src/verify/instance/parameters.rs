@@ -4,7 +4,6 @@ use std::marker::PhantomData;
 
 use crate::linalg::vector;
 use crate::verify::Draw;
-use crate::verify::engine::case::Case;
 use crate::{Matrix, Real};
 
 /// The typical sizes of a function's argument and of its slopes.
@@ -62,9 +61,8 @@ impl Parameters<'_, f64> {
     /// Gives away the draw, until [`take_back`](Self::take_back).
     #[doc(hidden)]
     pub fn lend(&mut self) -> Lent {
-        let empty = Draw::replaying(self.draw.float(), false, Case::default());
         let Self { size, units, reach, steepness, .. } = *self;
-        Lent { draw: std::mem::replace(self.draw, empty), size, units, reach, steepness }
+        Lent { draw: self.draw.lend(), size, units, reach, steepness }
     }
 
     /// Goes on from what was drawn meanwhile.

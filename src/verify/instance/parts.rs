@@ -18,6 +18,7 @@ pub(crate) struct Wanted {
     pub(crate) maps: Maps,
     pub(crate) terms: Terms,
     pub(crate) bounded_domain: bool,
+    pub(crate) has_unit_scales: bool,
     /// Whether f, if there is one, has to lack a Lipschitz gradient.
     pub(crate) relatively_smooth: bool,
     /// The most variables, and rows in a block, if not the usual four and three.

@@ -22,6 +22,8 @@ pub(crate) enum Rule {
     Kkt,
     /// Algorithm 2 with the sharp budget.
     Sharp,
+    /// One of the schedules past the paper.
+    Further(Schedule),
 }
 
 pub(crate) struct Plan {
@@ -38,7 +40,7 @@ pub(crate) struct Plan {
 /// Step s of a run.
 #[derive(Clone)]
 pub(crate) struct Record {
-    /// H_s as Algorithm 1 defines it from the step before, whatever the solver took it to be.
+    /// H_s as Algorithm 1 defines it from the step before, whatever the solver took it to be, unless the rule moves the centre.
     pub(crate) setting: Setting,
     /// x̃^s.
     pub(crate) inner_x: Point,
@@ -59,22 +61,28 @@ pub(super) fn record<T: Real>(problem: &Problem<T>, plan: &Plan, seed: u64) -> R
         (|number: Bounded| T::narrow(number.value), |entries: &[T]| Point::exact(cast(entries)));
     let solver = Solver::new()
         .inner(plan.inner.at::<T>())
-        .schedule(if plan.rule == Rule::Gap { Schedule::EarlyStop } else { Schedule::Paper })
+        .schedule(match plan.rule {
+            Rule::Gap => Schedule::EarlyStop,
+            Rule::Further(schedule) => schedule,
+            _ => Schedule::Paper,
+        })
         .budget(if plan.rule == Rule::Sharp { Budget::Sharp } else { Budget::Paper })
         .kkt(plan.rule == Rule::Kkt)
         .warm_start(cast(&plan.start.center.entries), cast(&plan.start.multiplier.entries))
         .beta0(number(plan.start.beta))
-        .rho(number(plan.rho))
-        .eta(number(plan.eta))
-        .m0(plan.first_budget)
         .max_outer(plan.steps)
         .keep_going()
         .seed(seed);
+    let solver = match plan.rule {
+        Rule::Further(Schedule::Relative | Schedule::Linear) => solver,
+        _ => solver.rho(number(plan.rho)).eta(number(plan.eta)).m0(plan.first_budget),
+    };
     let mut run = Run::new();
     solver.solve_observed(problem, |step| {
         // The solver projects its start, which moves a point of the domain by rounding at most.
         let first = (step.subproblem.center(), step.subproblem.center_multiplier());
-        let (center, multiplier) = match run.last() {
+        let (center, multiplier) = match run.last().filter(|_| plan.rule != Rule::Further(Schedule::Relative))
+        {
             Some(last) => (last.x.clone(), last.next_multiplier.clone()),
             None => (point(first.0), point(first.1)),
         };

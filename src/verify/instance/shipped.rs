@@ -89,7 +89,9 @@ fn build<T: Real>(
             (Map::Convex(map), true) => builder.nonlinear_constraint(map, function),
         };
     }
-    Ok(Box::new(builder.build()?))
+    let problem = builder.build()?;
+    draw.built = Some(Box::new(problem.clone()));
+    Ok(Box::new(problem))
 }
 
 /// The shipped problem, for a check that is generic.

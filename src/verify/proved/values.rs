@@ -84,6 +84,17 @@ impl<'a> Values<'a> {
         self.point(name, minimum.value, &minimum.multiplier).vector(&format!("{name}.x"), &minimum.x)
     }
 
+    /// Gives the point `to` the values of the point `from`.
+    pub(crate) fn copying(mut self, from: &str, to: &str) -> Self {
+        for field in [".x", ".multiplier"] {
+            let known = self.vector_called(&[from, field].concat()).cloned();
+            self = known.into_iter().fold(self, |values, known| values.vector(&[to, field].concat(), &known));
+        }
+        let place = self.content.scope.numbers.iter().position(|name| *name == [from, ".value"].concat());
+        let value = place.and_then(|place| self.numbers[place]);
+        value.into_iter().fold(self, |values, value| values.number(&[to, ".value"].concat(), value))
+    }
+
     pub(super) fn constant(&self, fraction: &Fraction) -> Bounded {
         let of = |polynomial: &Polynomial| -> Bounded {
             let terms = polynomial.terms().map(|(powers, whole)| {

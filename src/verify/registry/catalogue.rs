@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::function::{Proximable, Smooth};
-use crate::{Matrix, Result};
+use crate::{LinearMap, Matrix, Result};
 
 /// A function of each run of so many entries.
 pub type Blocks<T> = Vec<(usize, Arc<dyn Proximable<T>>)>;
@@ -16,6 +16,8 @@ pub trait Arguments<T> {
     fn vector(&mut self, name: &str) -> Result<Vec<T>>;
     fn labels(&mut self, name: &str) -> Result<Vec<usize>>;
     fn matrix(&mut self, name: &str) -> Result<Matrix<T>>;
+    fn map(&mut self, name: &str) -> Result<LinearMap<T>>;
+    fn shape(&mut self, name: &str) -> Result<(usize, usize)>;
     fn function(&mut self, name: &str) -> Result<Arc<dyn Proximable<T>>>;
     fn blocks(&mut self, name: &str) -> Result<Blocks<T>>;
 }
@@ -54,6 +56,8 @@ arguments! {
     vector: Vec<T>,
     labels: Vec<usize>,
     matrix: Matrix<T>,
+    map: LinearMap<T>,
+    shape: (usize, usize),
     function: Arc<dyn Proximable<T>>,
     blocks: Blocks<T>,
 }

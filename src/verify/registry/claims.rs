@@ -3,9 +3,9 @@
 use super::{simple, smooth, some_variant};
 use crate::verify::claims::recursion::Term;
 use crate::verify::claims::{
-    adaptive, battery, budget, complexity, constants, envelope, hypotheses, inner, invariants, kkt, limits,
-    models, outer, presolve, products, progress, proofs, proximal_point, recursion, residuals,
-    scale_invariance, sharp, solvers, status, units, warm_start,
+    adaptive, battery, budget, complexity, constants, envelope, further, hypotheses, inner, invariants, kkt,
+    limits, models, operator, outer, presolve, products, progress, proofs, proximal_point, recursion,
+    residuals, scale_invariance, sharp, solvers, status, units, warm_start,
 };
 
 use crate::verify::engine::claim::Effort;
@@ -106,10 +106,15 @@ fn of_the_solver() -> Vec<Claim> {
         entry("models", models::models, Effort { trials: 200, ..SOLVES }, page!("default-solve"), "each named model is its formula, with an intercept and with weights too"),
         entry("offset", models::offset, Effort { trials: 120, ..SOLVES }, page!("default-solve"), "a large mean in the targets makes no bound or status false"),
         entry("path", models::path, Effort { trials: 80, batch: 10, ..SOLVES }, page!("default-solve"), "a path starts at the least weight that keeps x at 0, and each point is optimal"),
+        entry("operators", operator::operators, unclimbed(100), page!("default-solve"), "an operator's products give the optimum that its matrix does"),
         entry("warm-start", warm_start::warm_start, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "a solve in a workspace is right, and short after a small change"),
         entry("limits", limits::limits, Effort { trials: 100, batch: 10, ..SOLVES }, page!("default-solve"), "an interrupt ends a solve at once, with true figures, and until then changes nothing"),
         entry("progress", progress::progress, Effort { trials: 120, batch: 10, ..SOLVES }, page!("default-solve"), "each family of problems is solved within a stated count of work"),
         entry("adaptive-schedule", adaptive::adaptive_schedule, Effort { trials: 240, ..run }, page!("adaptive"), "Algorithm 1's claims hold on the default schedule"),
+        entry("relative-step", further::relative_step, run, page!("relative"), "a step of the relative-error rule, against any point"),
+        entry("relative-rate", further::relative_rate, run, page!("relative"), "its gap falls as 1/N, at a bounded cost for each step"),
+        entry("linear-rate", further::linear_rate, run, page!("linear-rate"), "under metric subregularity, five periods a step converge linearly"),
+        entry("horizon", further::horizon, run, page!("horizon"), "with the last step known, Theorem 2 loses its logarithm"),
         entry("constants", constants::constants, formula, page!("inner-solvers"), "each declared constant is a true bound"),
         entry("periods", invariants::periods::periods, unclimbed(600), page!("invariants"), "each stated K_s is its documented formula"),
         entry("hypotheses", hypotheses::hypotheses, unclimbed(30), page!("invariants"), "what breaks a hypothesis is refused, and nothing else is"),

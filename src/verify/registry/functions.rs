@@ -13,7 +13,8 @@ use crate::function::*;
 use crate::linalg::vector::{difference, dot, norm, norm_squared};
 use crate::verify::Parameters;
 
-use crate::{Matrix, Real, Result};
+use crate::verify::claims::operator::Hidden;
+use crate::{LinearMap, Matrix, Real, Result};
 
 /// A function's textbook formula: its value, or for a set a number that is positive exactly outside it.
 pub(crate) type Definition = fn(&mut Parameters<f64>, &[f64]) -> f64;
@@ -97,6 +98,12 @@ pub(crate) fn simple<T: Real>() -> Vec<Family<T, dyn Proximable<T>>> {
         "max": |d| Max(weight = d.weight("w")) => Max::new(weight)?, |d, x| d.weight("w") * top(x, |u| u);
         "positive-part-norm": |d| PositivePartNorm(weight = d.weight("w")) => PositivePartNorm::new(weight)?,
             |d, x| d.weight("w") * sum(x, |u| f64::max(u, 0.0).powi(2)).sqrt();
+        "nuclear-norm": |d| NuclearNorm(weight = d.weight("w"), shape = squarest(d.size())) => NuclearNorm::new(weight, shape)?, |d, x| {
+            let (rows, columns) = squarest(x.len());
+            d.weight("w") * nalgebra::DMatrix::from_row_slice(rows, columns, x).singular_values().sum()
+        };
+        "poisson": |d| Poisson(counts = counts(d)) => Poisson::new(counts)?,
+            |d, x| sum(&zip(x, &counts(d), |u, count| if count > 0.0 { u - count * u.ln() } else { u }), |term| term);
         "shifted-norm": |d| Shifted(function = shared(EuclideanNorm::new(d.weight("w"))?), shift = d.location("b")) => Shifted::new(function, shift)?,
             |d, x| d.weight("w") * norm(&from(d, "b", x));
         "shifted-elastic-net": |d| Shifted(function = shared(ElasticNet::new(T::ZERO, d.curvature("l2"))?), shift = d.location("b"))
@@ -142,14 +149,16 @@ pub(crate) fn smooth<T: Real>() -> Vec<Family<T, dyn Smooth<T>>> {
         "linear": |d| Quadratic.linear(costs = d.slopes("c")) => Quadratic::linear(costs), |d, x| dot(&d.slopes("c"), x);
         "quadratic": |d| Quadratic(hessian = gram(d), linear = d.slopes("c")) => Quadratic::new(hessian, linear)?,
             |d, x| norm_squared(&d.matrix("B").times(x)) / 2.0 + dot(&d.slopes("c"), x);
-        "least-squares": |d| LeastSquares(matrix = d.matrix("B"), targets = d.targets("b")) => LeastSquares::new(matrix, &targets)?,
+        "least-squares": |d| LeastSquares(matrix = LinearMap::from(d.matrix("B")), targets = d.targets("b")) => LeastSquares::new(matrix, &targets)?,
             |d, x| norm_squared(&residuals(d, x)) / 2.0;
-        "huber": |d| Huber(matrix = d.matrix("B"), targets = d.targets("b"), threshold = d.threshold("delta"))
+        "least-squares-by-products": |d| LeastSquares(matrix = LinearMap::of(Hidden(d.matrix("B")))?, targets = d.targets("b"))
+            => LeastSquares::new(matrix, &targets)?, |d, x| norm_squared(&residuals(d, x)) / 2.0;
+        "huber": |d| Huber(matrix = LinearMap::from(d.matrix("B")), targets = d.targets("b"), threshold = d.threshold("delta"))
             => Huber::new(matrix, &targets, threshold)?, |d, x| {
             let delta = d.threshold("delta");
             sum(&residuals(d, x), |r| if r.abs() <= delta { r * r / 2.0 } else { delta * (r.abs() - delta / 2.0) })
         };
-        "logistic": |d| Logistic(matrix = d.matrix("B"), labels = signs(d)) => Logistic::new(matrix, &labels)?,
+        "logistic": |d| Logistic(matrix = LinearMap::from(d.matrix("B")), labels = signs(d)) => Logistic::new(matrix, &labels)?,
             |d, x| sum(&zip(&d.matrix("B").times(x), &signs(d), |u, b| u * b), |m| if m < -40.0 { -m } else { (-m).exp().ln_1p() });
         "quartic": |d| Quartic(matrix = d.quartic_matrix("B")) => Quartic::new(matrix)?,
             |d, x| norm_squared(&d.quartic_matrix("B").times(x)).powi(2) / 4.0;
@@ -163,6 +172,17 @@ pub(crate) fn smooth<T: Real>() -> Vec<Family<T, dyn Smooth<T>>> {
 
 /// The smooth functions that are differentiable only where every entry is positive.
 pub(crate) const ON_POSITIVE_POINTS: &[&str] = &["relative-entropy"];
+
+/// The functions that are neither finite everywhere nor indicators, which only the battery can take.
+pub(crate) const WITH_OPEN_DOMAINS: &[&str] = &["poisson"];
+
+fn counts<T: Real>(data: &mut Parameters<T>) -> Vec<T> {
+    data.location("counts").into_iter().map(|count| count.max(T::ZERO)).collect()
+}
+
+fn squarest(size: usize) -> (usize, usize) {
+    if size.is_multiple_of(2) { (2, size / 2) } else { (size, 1) }
+}
 
 fn each<'a, T: Real>(
     data: &mut Parameters<'a, T>,

@@ -26,7 +26,11 @@ pub(crate) fn simple_names(fits: impl Fn(&Declared) -> bool) -> Vec<&'static str
                 Sample::draw(&mut typical(), 2, Scaling { point: 1.0, slope: 1.0 }, &family.new).ok()?;
             Some((family.name, sample.declared()))
         };
-        simple().into_iter().filter_map(probe).collect()
+        simple()
+            .into_iter()
+            .filter(|family| !functions::WITH_OPEN_DOMAINS.contains(&family.name))
+            .filter_map(probe)
+            .collect()
     });
     declared.iter().filter(|(_, declared)| fits(declared)).map(|&(name, _)| name).collect()
 }
@@ -41,7 +45,11 @@ pub(crate) fn smooth_names(fits: impl Fn(bool) -> bool) -> Vec<&'static str> {
                     .ok()?;
             Some((family.name, sample.function.smoothness().is_some()))
         };
-        smooth().into_iter().filter_map(probe).collect()
+        smooth()
+            .into_iter()
+            .filter(|family| !family.name.ends_with("by-products"))
+            .filter_map(probe)
+            .collect()
     });
     known.iter().filter(|(_, is_lipschitz)| fits(*is_lipschitz)).map(|&(name, _)| name).collect()
 }

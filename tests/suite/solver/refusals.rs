@@ -36,7 +36,6 @@ fn a_malformed_problem_is_refused_with_its_cause() {
 fn what_breaks_assumption_1_is_refused() {
     let two = || Problem::<f64>::builder(2);
     let bowl = || QuadraticMap::new([Quadratic::new(Matrix::identity(2), [0.0; 2]).unwrap()]).unwrap();
-    assert_refused(two().loss(row(), ElasticNet::new(1.0, 1.0).unwrap()).build(), "not Lipschitz");
     assert_refused(two().constraint(row(), L1::new(1.0).unwrap()).build(), "not a set");
     assert_refused(two().nonlinear_constraint(bowl(), Interval::equal_to([1.0])).build(), "Assumption 1");
     assert_refused(two().nonlinear_constraint(bowl(), Interval::at_least([1.0])).build(), "Assumption 1");

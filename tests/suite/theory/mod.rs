@@ -7,6 +7,7 @@ mod machinery;
 mod pages;
 mod planted;
 mod proofs;
+mod rules;
 mod scalar_laws;
 
 use ipalm::verify::{Claim, Float, Report, Verdict, Verifier, claim};

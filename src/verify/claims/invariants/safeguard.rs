@@ -8,7 +8,7 @@ use crate::verify::registry::Inner;
 const MOST_STEPS: u64 = 30;
 
 pub(crate) fn safeguard(draw: &mut Draw) -> Checks {
-    let names = ["newton", "interior", "active-set", "coordinate"];
+    let names = ["newton", "interior", "active-set", "coordinate", "primal-dual"];
     let name = names[draw.choice("solver", &names)];
     let scene = &Scene::draw(draw, Inner::Named(name, 0), Wanted::default())?;
     let period = scene.solve().period()? / 2;
