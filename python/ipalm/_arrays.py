@@ -82,7 +82,11 @@ def _listed(name: str, operator: Any) -> Any:
             f"{name} is an operator with more than {_MOST_LISTED} entries to list; "
             "the terms of `Problem.builder` take it as it is"
         )
-    return np.column_stack([operator.matvec(np.eye(1, columns, j)[0]) for j in range(columns)])
+    entries = np.column_stack([operator.matvec(np.eye(1, columns, j)[0]) for j in range(columns)])
+    probe = np.cos(np.arange(columns) + 2.0)
+    if np.linalg.norm(operator.matvec(probe) - entries @ probe) > 1e-5 * np.linalg.norm(entries):
+        raise ValueError(f"{name} is an operator that is not linear")
+    return entries
 
 
 def _matrix(name: str, matrix: MatrixLike) -> Any:

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from . import _ipalm
@@ -18,16 +19,23 @@ class Comparison(NamedTuple):
     error: float
 
 
+_made: ContextVar[list[Comparison]] = ContextVar("made")
+"""The comparisons of the trial that is running, so that one that is not returned still counts."""
+
+
 def _compared(
     statement: str, is_equation: bool, left: float, right: float, error: float | None
 ) -> Comparison:
+    left, right = float(left), float(right)
     if error is None:
         error = _ROUNDING * max(
             (abs(side) for side in (left, right) if abs(side) < float("inf")), default=0.0
         )
     if not 0 <= error < float("inf"):
         raise ValueError(f"the error must be finite and not negative, but is {error}")
-    return Comparison(statement, is_equation, float(left), float(right), float(error))
+    comparison = Comparison(statement, is_equation, left, right, float(error))
+    _made.get([]).append(comparison)
+    return comparison
 
 
 def at_most(statement: str, left: float, right: float, *, error: float | None = None) -> Comparison:
@@ -66,10 +74,11 @@ class Claim:
         return verdicts(_ipalm.Battery("claim", self).run(seed, trials))
 
     def _trial(self, draw: _ipalm.Draw) -> tuple[str | None, list[Comparison]]:
+        _made.set([])
         try:
             found = self._check(draw)
             if found is None:
-                return None, [equal("its assertions hold", 1, 1)]
+                return None, [*_made.get()] or [equal("its assertions hold", 1, 1)]
             listed = (
                 [*found] if isinstance(found, Iterable) and not isinstance(found, Comparison) else [found]
             )

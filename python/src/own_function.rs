@@ -98,7 +98,7 @@ impl Instance {
 
 /// NumPy computes in `f64`, so a certificate at another precision would promise digits that were never there.
 pub fn only_in_f64<Given: 'static, Wanted: 'static>(own: Given) -> PyResult<Wanted> {
-    if_same(own).ok_or_else(|| invalid("a function or an inner solver written in Python needs float=\"f64\""))
+    if_same(own).ok_or_else(|| invalid("code that is written in Python needs float=\"f64\""))
 }
 
 fn add(gradient: &mut [f64], terms: Vec<f64>) {

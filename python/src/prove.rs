@@ -1,4 +1,4 @@
-//! Exact proofs of one-step statements, and counter-examples to them.
+//! Exact proofs of statements, and counter-examples to them.
 
 use ipalm::prove::{self, Statement};
 use ipalm::{report, verify};
@@ -11,6 +11,12 @@ use crate::page::Page;
 #[pyclass(frozen, module = "ipalm._ipalm", name = "Statement")]
 pub struct NativeStatement(Statement);
 
+type Attempt = (Option<String>, Option<String>);
+
+fn attempted(proof: ipalm::Result<prove::Proof>) -> Attempt {
+    proof.map_or_else(|doubt| (None, Some(doubt.to_string())), |proof| (Some(proof.to_string()), None))
+}
+
 /// The built-in statements that have a proof.
 #[pyfunction]
 pub fn proved_ids() -> Vec<&'static str> {
@@ -22,12 +28,22 @@ pub fn proved_ids() -> Vec<&'static str> {
 impl NativeStatement {
     /// From its text, or a built-in one from its id.
     #[new]
-    fn new(py: Python<'_>, source: &str, is_text: bool, rho: Option<&str>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        source: &str,
+        is_text: bool,
+        rho: Option<&str>,
+        fixed: Vec<(String, String)>,
+    ) -> PyResult<Self> {
         let statement =
             py.detach(|| if is_text { Statement::parse(source) } else { prove::statement(source).cloned() });
         let statement = statement.map_err(invalid)?;
-        let fixed = rho.map(|rho| statement.at_rho(rho));
-        fixed.unwrap_or(Ok(statement)).map(Self).map_err(invalid)
+        let at_rho = rho.map(|rho| statement.at_rho(rho)).unwrap_or(Ok(statement)).map_err(invalid)?;
+        fixed
+            .iter()
+            .try_fold(at_rho, |statement, (name, value)| statement.fix(name, value))
+            .map(Self)
+            .map_err(invalid)
     }
 
     #[getter]
@@ -41,16 +57,26 @@ impl NativeStatement {
             .map_err(invalid)
     }
 
-    fn prove(&self, py: Python<'_>, search: bool) -> PyResult<Option<String>> {
-        self.work(py, move |statement| {
-            if search { statement.search() } else { statement.prove() }.map(|proof| proof.to_string())
-        })
+    /// A certificate, or else why none was found.
+    fn prove(&self, py: Python<'_>, search: bool) -> PyResult<Attempt> {
+        self.work(py, move |statement| attempted(statement.attempt(search)))
     }
 
-    /// Both sides in words, and the counter-example as JSON.
-    fn refute(&self, py: Python<'_>) -> PyResult<Option<(String, String)>> {
+    /// The statement at the best value, that value's estimate and its text, and the attempt at a proof.
+    fn best(&self, py: Python<'_>, name: String) -> PyResult<(Self, f64, String, Attempt)> {
+        let best = self.work(py, move |statement| statement.best(&name))?.map_err(invalid)?;
+        Ok((Self(best.statement), best.estimate, best.value, attempted(best.proof)))
+    }
+
+    fn latex(&self, certificate: &str) -> PyResult<String> {
+        self.0.check(certificate).map(|proof| self.0.latex(&proof)).map_err(invalid)
+    }
+
+    /// Both sides in words, the formulas, and the counter-example as JSON.
+    fn refute(&self, py: Python<'_>) -> PyResult<Option<(String, Vec<String>, String)>> {
         self.work(py, |statement| {
-            verify::refute(statement).map(|failure| (failure.evidence.clone(), failure.to_json()))
+            verify::refute(statement)
+                .map(|failure| (failure.evidence.clone(), verify::formulas_of(&failure), failure.to_json()))
         })
     }
 

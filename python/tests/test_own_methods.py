@@ -88,6 +88,18 @@ def test_a_rule_that_diverges_is_refuted_on_a_small_problem_that_replays(tmp_pat
     assert problem.variables <= 2 and problem.solve().status == "optimal"
 
 
+def test_a_rule_that_stops_short_of_the_solution_is_refuted():
+    class Frozen(Relaxed):
+        def next_center(self, step):
+            return step.point if step.s < 5 else step.center
+
+    class Biased(Relaxed):
+        def next_center(self, step):
+            return 0.99 * step.point
+
+    assert not kit.outer_rule(Frozen()).holds and not kit.outer_rule(Biased()).holds
+
+
 def method_of_multipliers(step_length):
     x, multipliers, beta = np.zeros(12), np.zeros(6), 0.5
     for _ in range(8):
@@ -149,6 +161,14 @@ def test_a_claim_is_searched_shrunk_and_replayed():
     assert not kit.replay(failure, false).holds and kit.replay(failure, true).holds
 
 
+def test_a_comparison_that_is_not_returned_still_counts():
+    @kit.claim
+    def forgetful(draw):
+        kit.at_most("it is negative", draw.between("x", 0, 1), 0)
+
+    assert forgetful.check().failures
+
+
 def test_a_claim_can_draw_a_subproblem_and_give_it_back():
     @kit.claim
     def the_centre_is_the_minimiser(draw):
@@ -168,6 +188,14 @@ def test_an_operator_stands_wherever_a_matrix_does():
         return solution.objective, ipalm.fit("lad", matrix, B).objective
 
     assert optimum(aslinearoperator(A)) == pytest.approx(optimum(A), 1e-5)
+
+
+@pytest.mark.parametrize("small", [1e-3, 1e-9, 1e-18])
+def test_the_units_of_an_operators_rows_and_columns_do_not_matter(small):
+    operator, builder = aslinearoperator(np.diag([1, small])), lambda: ipalm.Problem.builder(2).regularizer(L1(1))
+    for targets, optimum in [([1, 1], 1 + 1 / small), ([1, small], 2)]:
+        solution = builder().constraint(operator, Interval.equal_to(targets)).build().solve(time_limit=5)
+        assert solution.status == "optimal" and solution.objective == pytest.approx(optimum, 1e-5)
 
 
 def test_the_kit_finds_a_wrong_adjoint_and_a_norm_that_is_too_small():

@@ -170,3 +170,11 @@ def test_a_result_is_saved_pickled_and_shown_without_restyling_the_notebook(resu
 def test_bad_input_raises(call, exception, words):
     with pytest.raises(exception, match=words):
         call()
+
+
+def test_the_best_constant_is_a_fraction_and_a_doubt_has_a_reason():
+    (step,) = ipalm.prove(STATEMENT.with_name("gradient-descent.statement"), set={"L": 3}, best="c")
+    assert (step.verdict, str(step.best)) == ("proved", "1/14") and "align" in step.latex
+    run = STATEMENT.with_name("gradient-descent-run.statement").read_text("utf-8")
+    (doubt,) = ipalm.prove(run.replace("to k + 1", "to k + 3"))
+    assert doubt.verdict == "undecided" and "potential holds at the next step" in doubt.reason

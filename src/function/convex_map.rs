@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{QuadraticMap, Smooth};
-use crate::linalg::operator::Unlisted;
+use crate::linalg::operator::{Operator, Unlisted};
 use crate::linalg::vector;
 use crate::real::Real;
 

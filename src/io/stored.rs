@@ -49,6 +49,8 @@ pub fn read_steps<T: Real>(
         beta: Option<&'a RawValue>,
         x: Option<&'a RawValue>,
         multipliers: Option<&'a RawValue>,
+        #[serde(default)]
+        rescaled: bool,
     }
     let mut read = || {
         let mut steps = 0;
@@ -57,10 +59,13 @@ pub fn read_steps<T: Real>(
                 return Ok(());
             }
             let placed = |fault: Fault| Fault { line: Some(line), ..fault };
-            let Fields { beta, x, multipliers } = serde_json::from_str(text).map_err(|error| placed(malformed(text, "a step", &error)))?;
+            let Fields { beta, x, multipliers, rescaled } = serde_json::from_str(text).map_err(|error| placed(malformed(text, "a step", &error)))?;
             let (Some(beta), Some(_), true) = (beta, x, multipliers.is_some() || model.problem().multipliers() == 0) else {
                 return refuse!("a step needs `beta`, `x` and `multipliers`; `ipalm solve` writes them with --trace-iterates");
             };
+            if rescaled {
+                return refuse!("this `beta` is of a rescaled problem; `ipalm solve --audit` checks such a run");
+            }
             steps += 1;
             let beta = number::finite(beta.get()).map_err(|fault| fault.within("`beta`"))?;
             Ok(take(beta, &of_json(text, model).map_err(placed)?)?)

@@ -15,6 +15,8 @@ const VERSION: u32 = 1;
 pub struct TraceRecord<'a, T: Real> {
     version: u32,
     s: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    rescaled: bool,
     beta: Number<T>,
     epsilon: Number<T>,
     period: u64,
@@ -43,6 +45,7 @@ impl<'a, T: Real> TraceRecord<'a, T> {
         Self {
             version: VERSION,
             s: step.index,
+            rescaled: !std::ptr::eq(step.subproblem.problem().terms(), model.problem().terms()),
             beta: Number(step.subproblem.beta()),
             epsilon: Number(step.epsilon),
             period: step.period,

@@ -11,6 +11,10 @@ use crate::real::Real;
 
 /// Each step of Lanczos is two products of the user's, so the bound on ‖A‖² may be this share too large.
 const SHORTFALL: f64 = 0.2;
+/// The products of each kind from which the lengths of the rows and columns are estimated.
+const PROBES: usize = 8;
+/// A line within this factor of the median counts as just as long. An estimate is that far off once in 1e11.
+const ALIKE: f64 = 32.0;
 /// The most entries that [`LinearMap::to_matrix`] looks at.
 const MOST_ENTRIES: usize = 100_000_000;
 
@@ -67,13 +71,16 @@ pub(crate) enum Linear<T> {
     Unlisted(Unlisted<T>),
 }
 
-/// A multiple of an operator.
+/// An operator between two diagonal matrices.
 #[derive(Clone, Debug)]
 pub struct Unlisted<T> {
     operator: Arc<dyn Operator<T>>,
-    factor: T,
-    /// At least its norm, with the factor.
+    /// For its rows, and for its columns.
+    scales: [Arc<[T]>; 2],
+    /// At least its norm, with the scales.
     pub(crate) norm: T,
+    /// Before the scales, it is about like a matrix of ones between these two diagonals. Most operators have only ones here.
+    pub(crate) levels: [Arc<[f64]>; 2],
 }
 
 impl<T: Real, M: Into<Matrix<T>>> From<M> for LinearMap<T> {
@@ -103,6 +110,22 @@ pub(crate) fn adjoint_test<T: Real>(operator: &dyn Operator<T>, random: &mut Ran
 pub(crate) fn norm_by_lanczos<T: Real>(operator: &dyn Operator<T>) -> f64 {
     let gram = &mut |x: &[f64]| vector::cast(&operator.transposed_times(&operator.times(&vector::cast(x))));
     top_by_lanczos(operator.shape().1, SHORTFALL, gram).max(0.0).sqrt()
+}
+
+/// The length of each line over the median length, where that is far from 1, from products with Gaussian vectors.
+fn levels(size: usize, product: &dyn Fn(Vec<f64>) -> Vec<f64>) -> Arc<[f64]> {
+    let mut random = Random::new(1);
+    let images = (0..PROBES).map(|_| product((0..size).map(|_| gaussian(&mut random)).collect()));
+    let lengths =
+        images.reduce(|sum, image| sum.iter().zip(image).map(|(sum, entry)| sum.hypot(entry)).collect());
+    let mut sorted: Vec<f64> =
+        lengths.iter().flatten().copied().filter(|length| length.is_normal()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let level = |length: f64| {
+        let ratio = length / sorted.get(sorted.len() / 2).unwrap_or(&1.0);
+        if ratio.is_normal() && !(ALIKE.recip()..ALIKE).contains(&ratio) { ratio } else { 1.0 }
+    };
+    lengths.into_iter().flatten().map(level).collect()
 }
 
 impl<T: Real> LinearMap<T> {
@@ -137,7 +160,13 @@ impl<T: Real> LinearMap<T> {
                 format!("is given as {norm}, but is at least {gain:e}"),
             ));
         }
-        Ok(Self(Linear::Unlisted(Unlisted { operator, factor: T::ONE, norm })))
+        let of_columns = levels(rows, &|y| vector::cast(&operator.transposed_times(&vector::cast(&y))));
+        let of_rows = levels(columns, &|x| {
+            let levelled = Vec::from_iter(x.iter().zip(&*of_columns).map(|(x, level)| T::of(x / level)));
+            vector::cast(&operator.times(&levelled))
+        });
+        let scales = [rows, columns].map(|size| vec![T::ONE; size].into());
+        Ok(Self(Linear::Unlisted(Unlisted { operator, scales, norm, levels: [of_rows, of_columns] })))
     }
 
     /// The numbers of rows and of columns.
@@ -186,24 +215,41 @@ impl<T: Real> LinearMap<T> {
 }
 
 impl<T: Real> Unlisted<T> {
-    pub(crate) fn shape(&self) -> (usize, usize) {
+    /// Its rows and its columns times these. Unless each list is one number, the norm is bounded anew.
+    pub(crate) fn scaled(&self, rows: &[T], columns: &[T]) -> Self {
+        let scales =
+            [self.with_scales(0, rows.to_vec()).into(), self.with_scales(1, columns.to_vec()).into()];
+        let scaled = Self { scales, norm: self.norm * rows[0] * columns[0], ..self.clone() };
+        let is_even = |scales: &[T]| scales.iter().all(|&scale| scale == scales[0]);
+        if is_even(rows) && is_even(columns) {
+            scaled
+        } else {
+            Self { norm: T::of(norm_by_lanczos(&scaled)), ..scaled }
+        }
+    }
+
+    /// What stands for entry (i, j) when units are chosen.
+    pub(crate) fn size_of_entries(&self) -> impl Fn(usize, usize) -> T {
+        let unit = self.norm.to_f64() / (vector::largest(&self.levels[0]) * vector::largest(&self.levels[1]));
+        move |i, j| T::of(unit * self.levels[0][i] * self.levels[1][j])
+    }
+
+    fn with_scales(&self, side: usize, mut entries: Vec<T>) -> Vec<T> {
+        entries.iter_mut().zip(&*self.scales[side]).for_each(|(entry, &scale)| *entry *= scale);
+        entries
+    }
+}
+
+impl<T: Real> Operator<T> for Unlisted<T> {
+    fn shape(&self) -> (usize, usize) {
         self.operator.shape()
     }
 
-    pub(crate) fn scaled(&self, factor: T) -> Self {
-        Self { operator: self.operator.clone(), factor: self.factor * factor, norm: self.norm * factor }
+    fn times(&self, x: &[T]) -> Vec<T> {
+        self.with_scales(0, self.operator.times(&self.with_scales(1, x.to_vec())))
     }
 
-    fn with_factor(&self, mut product: Vec<T>) -> Vec<T> {
-        vector::scale(&mut product, self.factor);
-        product
-    }
-
-    pub(crate) fn times(&self, x: &[T]) -> Vec<T> {
-        self.with_factor(self.operator.times(x))
-    }
-
-    pub(crate) fn transposed_times(&self, y: &[T]) -> Vec<T> {
-        self.with_factor(self.operator.transposed_times(y))
+    fn transposed_times(&self, y: &[T]) -> Vec<T> {
+        self.with_scales(1, self.operator.transposed_times(&self.with_scales(0, y.to_vec())))
     }
 }

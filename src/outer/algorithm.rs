@@ -2,7 +2,7 @@
 
 use super::drive::{Driver, InnerEnd};
 use super::{OuterRule, OuterStep, kkt};
-use crate::error::{Result, positive, require_size};
+use crate::error::{Error, Result, positive, require_size};
 use crate::problem::{Pair, Problem, Subproblem};
 use crate::real::Real;
 
@@ -64,6 +64,9 @@ impl<'a, T: Real> Ipalm<'a, T> {
             inner: end,
         });
         require_size("the rule's next centre", point.len(), x.len())?;
+        if point.iter().all(|entry| entry.is_finite()) && x.iter().any(|entry| entry.is_nan()) {
+            return Err(Error::invalid("the rule's next centre", "has an entry that is NaN"));
+        }
         let follows = !std::mem::replace(&mut self.is_moved, x != point);
         (self.center, self.s) = (Pair { multipliers: x.split_off(next.x.len()), x }, s + 1);
         Ok(Iterate { subproblem, follows, inner, next, epsilon, residuals })

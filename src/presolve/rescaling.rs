@@ -23,8 +23,7 @@ impl<T: Real> Transform<T> for Scaling<T> {
         let inverse_rows: Vec<T> = self.rows.iter().map(|scale| scale.recip()).collect();
         let rescaled_map = |curved: &Curved<T>| {
             let map: Arc<dyn ConvexMap<T>> = match curved.map.as_operator() {
-                // Its rows share a scale, and so do all the columns.
-                Some(operator) => Arc::new(operator.scaled(rows[curved.rows.start] * columns[0])),
+                Some(operator) => Arc::new(operator.scaled(&rows[curved.rows.clone()], columns)),
                 None => Arc::new(curved.map.as_quadratic()?.rescaled(&rows[curved.rows.clone()], columns)),
             };
             Some(Curved { rows: curved.rows.clone(), map })

@@ -81,6 +81,17 @@ impl<T: Real> Terms<T> {
             let weights: Vec<T> = vector::cast(&duals[curved.rows.clone()]);
             add_given(&|x, gradient| curved.map.add_gradient(x, &weights, gradient));
         }
+        // An operator's product may have cancelled, so its rounding goes by the sizes of the entries.
+        for (rows, operator) in self.operators() {
+            let weighted =
+                duals[rows].iter().zip(&*operator.levels[0]).map(|(slope, level)| slope.to_f64() * level);
+            let (length, size) =
+                (vector::norm(&Vec::from_iter(weighted)) / operator.levels[0][0], operator.size_of_entries());
+            for (sum, &j) in sums.iter_mut().zip(columns) {
+                let terms = length * size(0, j).to_f64();
+                (sum.terms, sum.error) = (sum.terms + terms, sum.error + T::EPSILON.to_f64() * terms);
+            }
+        }
         let curved_rows = self.curved.iter().flat_map(|curved| curved.rows.clone());
         for (slope, row) in curved_rows.filter_map(|i| Some((duals[i], self.quadratic_row(i)?))) {
             for (sum, &j) in sums.iter_mut().zip(columns) {

@@ -62,7 +62,7 @@ fn directions<T: Real>(sum: &BlockSum<T>) -> Option<BlockSum<T>> {
 impl<T: Real> Terms<T> {
     /// The variables along which the rows' sum with these slopes may bend.
     pub(crate) fn curved_columns(&self, duals: &[F128]) -> Vec<bool> {
-        let rows = self.curved.iter().flat_map(|curved| curved.rows.clone());
+        let rows = self.nonlinear().flat_map(|curved| curved.rows.clone());
         let used = Vec::from_iter(rows.filter(|&i| duals[i] != F128::ZERO).map(|i| self.quadratic_row(i)));
         let bends = |j: usize| used.iter().any(|row| row.is_none_or(|own| !own.hessian.row(j).is_empty()));
         (0..self.linear.len()).map(bends).collect()

@@ -2,14 +2,14 @@
 
 use std::cmp::Ordering;
 
-use super::content::{Content, Goal};
+use super::content::Content;
 use super::form::{Form, Term, Vector};
 use super::fraction::Fraction;
 use super::line::{Line, each_line};
-use super::scope::Parsed;
+use super::scope::{Parsed, Scope};
 use crate::error::{Error, Result};
 
-/// A goal's right side less its left, as a weighted sum of things that are not negative.
+/// A weighted sum of things that are not negative.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Decomposition {
     /// By their places in the statement.
@@ -18,16 +18,52 @@ pub(super) struct Decomposition {
 }
 
 impl Decomposition {
-    /// What the sum leaves of the goal.
-    pub(super) fn remainder(&self, content: &Content, goal: &Goal) -> Form {
+    /// What the sum leaves of a goal's right side less its left.
+    pub(super) fn remainder(&self, content: &Content, slack: &Form) -> Form {
         let facts = self.facts.iter().map(|(weight, place)| (weight, content.facts[*place].form.clone()));
         let squares = self.squares.iter().map(|(weight, vector)| (weight, vector.squared()));
-        facts.chain(squares).fold(goal.slack(), |rest, (weight, form)| rest.plus_times(&-weight, &form))
+        facts.chain(squares).fold(slack.clone(), |rest, (weight, form)| rest.plus_times(&-weight, &form))
+    }
+}
+
+/// The part of a certificate that is about one statement.
+struct Part<'a> {
+    content: &'a Content,
+    /// A copy, since reading a norm may add to it.
+    scope: Scope,
+    /// How many goals have been begun.
+    goals: usize,
+    /// Each goal's number, a form that has to be shown not negative, and the sum that it is said to be.
+    sums: Vec<(usize, Form, Decomposition)>,
+    /// Of a goal by squares, the side whose sign has yet to be begun.
+    sign: Option<Form>,
+}
+
+impl Part<'_> {
+    /// The rest of `goal N`, `goal N by squares` or `goal N sign`.
+    fn begin_sum(&mut self, line: &mut Line) -> Parsed<()> {
+        self.goals += usize::from(self.sign.is_none());
+        line.expect(&self.goals.to_string())?;
+        let goal = self.content.goals.get(self.goals - 1).ok_or("the statement has no such goal")?;
+        let form = if let Some(side) = self.sign.take() {
+            line.expect("sign").map(|()| side)?
+        } else if line.take("by") {
+            let [squares, side] =
+                goal.by_squares().ok_or("only a goal between two scalars can be squared")?;
+            self.sign = Some(side);
+            line.expect("squares").map(|()| squares)?
+        } else {
+            goal.slack()
+        };
+        self.sums.push((self.goals, form, Decomposition::default()));
+        Ok(())
     }
 
     /// Reads `WEIGHT times [FACT]` or `WEIGHT times |VECTOR|^2`, and refuses a weight that may be negative.
-    fn read_term(&mut self, content: &Content, line: &mut Line) -> Parsed<()> {
-        let (scope, weight) = (&content.scope, line.constant(&content.scope)?);
+    fn read_term(&mut self, line: &mut Line) -> Parsed<()> {
+        let (scope, (_, _, sum)) =
+            (&mut self.scope, self.sums.last_mut().ok_or_else(|| line.unexpected("`goal 1`"))?);
+        let weight = line.constant(scope)?;
         scope.range.require(
             &weight,
             Ordering::is_ge,
@@ -35,10 +71,10 @@ impl Decomposition {
         )?;
         line.expect("times")?;
         if line.take("[") {
-            let name = line.until(']');
-            let place = content.facts.iter().position(|fact| fact.name == name);
-            self.facts
-                .push((weight, place.ok_or_else(|| format!("the statement has no inequality {name:?}"))?));
+            let (name, facts) = (line.until(']'), &self.content.facts);
+            let place = facts.iter().position(|fact| fact.name == name && fact.after < self.goals);
+            let unknown = || format!("the statement has no inequality {name:?} that this goal may use");
+            sum.facts.push((weight, place.ok_or_else(unknown)?));
             return line.expect("]");
         }
         let vector = line.expect("|").and_then(|()| line.rest_of_square(scope))?;
@@ -46,45 +82,65 @@ impl Decomposition {
             let divisor = coefficient.denominator.clone().into();
             scope.range.require(&divisor, Ordering::is_ne, "this vector may be undefined in the range")?;
         }
-        self.squares.push((weight, vector));
+        sum.squares.push((weight, vector));
+        Ok(())
+    }
+
+    fn conclude(&self) -> Result<()> {
+        let (done, wanted) = (self.goals - usize::from(self.sign.is_some()), self.content.goals.len());
+        if done != wanted {
+            return Err(Error::invalid(
+                "the certificate",
+                format!("has {done} goals, but the statement has {wanted}"),
+            ));
+        }
+        for (number, form, sum) in &self.sums {
+            let left_over = match sum.remainder(self.content, form).terms().next() {
+                None => continue,
+                Some((Term::Number(k), _)) => self.scope.numbers[k].clone(),
+                Some((Term::Product(i, j), _)) => {
+                    format!("<{}, {}>", self.scope.vectors[i].0, self.scope.vectors[j].0)
+                }
+            };
+            return Err(Error::invalid(
+                format!("goal {number} of {}", self.content.name),
+                format!("is not the certificate's sum: {left_over} does not cancel"),
+            ));
+        }
         Ok(())
     }
 }
 
-/// Succeeds only if the certificate proves each goal of the statement called `title`, on its whole range.
-pub(super) fn check(content: &Content, title: &str, certificate: &str) -> Result<()> {
-    let (mut sums, mut lines) = (Vec::<Decomposition>::new(), 0);
+/// Succeeds only if the certificate proves each goal of each statement, under its title and on its whole range.
+pub(super) fn check(statements: &[(&str, &Content)], certificate: &str) -> Result<()> {
+    let (mut parts, mut has_version) = (Vec::<Part>::new(), false);
     each_line(certificate, &mut |line| {
-        lines += 1;
-        match lines {
-            1 => line.expect("version").and_then(|()| line.version()),
-            2 => match line.expect("proves").map(|()| line.until('\n'))? {
-                name if name == title => Ok(()),
-                name => Err(format!("this is a certificate for {name:?}, and not for {title:?}")),
-            },
-            _ if line.take("goal") => {
-                sums.push(Decomposition::default());
-                line.expect(&sums.len().to_string())
-            }
-            _ => sums.last_mut().ok_or_else(|| line.unexpected("`goal 1`"))?.read_term(content, line),
+        if !std::mem::replace(&mut has_version, true) {
+            return line.expect("version").and_then(|()| line.version());
         }
+        if line.take("proves") {
+            let (name, &(title, content)) =
+                (line.until('\n'), statements.get(parts.len()).ok_or("no statement is left")?);
+            parts.push(Part {
+                content,
+                scope: content.scope.clone(),
+                goals: 0,
+                sums: Vec::new(),
+                sign: None,
+            });
+            return if name == title {
+                Ok(())
+            } else {
+                Err(format!("this is a certificate for {name:?}, and not for {title:?}"))
+            };
+        }
+        let part = parts.last_mut().ok_or_else(|| line.unexpected("`proves`"))?;
+        if line.take("goal") { part.begin_sum(line) } else { part.read_term(line) }
     })?;
-    if sums.len() != content.goals.len() {
-        let counts = format!("has {} goals, but the statement has {}", sums.len(), content.goals.len());
-        return Err(Error::invalid("the certificate", counts));
+    match statements.get(parts.len()) {
+        Some((title, _)) => {
+            Err(Error::invalid("the certificate", format!("has no part that proves {title}")))
+        }
+        None => parts.iter().try_for_each(Part::conclude),
     }
-    for (number, (sum, goal)) in (1..).zip(sums.iter().zip(&content.goals)) {
-        let left_over = match sum.remainder(content, goal).terms().next() {
-            None => continue,
-            Some((Term::Number(k), _)) => content.scope.numbers[k].clone(),
-            Some((Term::Product(i, j), _)) => {
-                format!("<{}, {}>", content.scope.vectors[i].0, content.scope.vectors[j].0)
-            }
-        };
-        return Err(Error::invalid(
-            format!("goal {number}"),
-            format!("is not the certificate's sum: {left_over} does not cancel"),
-        ));
-    }
-    Ok(())
 }

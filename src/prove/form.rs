@@ -83,4 +83,9 @@ impl Vector {
     pub(super) fn squared(&self) -> Form {
         self.dot(self)
     }
+
+    /// The inner product of two lists of vectors, each laid end to end.
+    pub(super) fn joint_dot(these: &[Self], those: &[Self]) -> Form {
+        these.iter().zip(those).fold(Form::ZERO, |sum, (a, b)| sum.plus(&a.dot(b)))
+    }
 }

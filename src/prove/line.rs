@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 const MOST_BYTES: usize = 1 << 16;
 const MOST_NESTING: usize = 40;
+const NO_PRODUCT: &str = "only parameters can multiply or divide, but for a product of two scalars or norms; an inner product is <a, b>";
 
 /// What is left of a line.
 pub(super) struct Line<'a> {
@@ -58,11 +59,6 @@ fn is_in_word(letter: char) -> bool {
 }
 
 impl Value {
-    /// A plain 0 is also the zero vector and the zero side.
-    fn is_zero(&self) -> bool {
-        matches!(self, Self::Constant(constant) if constant.is_zero())
-    }
-
     fn times(&self, factor: &Fraction) -> Self {
         match self {
             Self::Constant(constant) => Self::Constant(constant * factor),
@@ -70,20 +66,13 @@ impl Value {
             Self::Form(form) => Self::Form(form.times(factor)),
         }
     }
-
-    fn checked(self) -> Parsed<Self> {
-        let is_unwieldy = match &self {
-            Self::Constant(constant) => constant.is_unwieldy(),
-            Self::Vector(vector) => vector.terms().any(|(_, coefficient)| coefficient.is_unwieldy()),
-            Self::Form(form) => form.terms().any(|(_, coefficient)| coefficient.is_unwieldy()),
-        };
-        if is_unwieldy { Err("a coefficient has too many terms or digits".into()) } else { Ok(self) }
-    }
 }
 
 fn require_one_space(scope: &Scope, a: &Vector, b: &Vector) -> Parsed<()> {
     match scope.space_of(a).zip(scope.space_of(b)) {
-        Some((one, other)) if one != other => Err("a vector and a multiplier lie in different spaces".into()),
+        Some((one, other)) if one != other => {
+            Err("vectors, multipliers and scalars lie in different spaces".into())
+        }
         _ => Ok(()),
     }
 }
@@ -149,6 +138,11 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// A statement's name, which may have signs in it.
+    pub(super) fn title(&mut self) -> &'a str {
+        self.until(' ')
+    }
+
     /// The rest of a `version` line.
     pub(super) fn version(&mut self) -> Parsed<()> {
         match self.until('\n') {
@@ -169,40 +163,27 @@ impl<'a> Line<'a> {
         Ok(Fraction::ratio(numerator, BigInt::from(10).pow(part.len() as u32)))
     }
 
-    pub(super) fn constant(&mut self, scope: &Scope) -> Parsed<Fraction> {
+    pub(super) fn constant(&mut self, scope: &mut Scope) -> Parsed<Fraction> {
         match self.value(scope)? {
             Value::Constant(constant) => Ok(constant),
             _ => Err("expected an expression in the parameters alone".into()),
         }
     }
 
-    pub(super) fn vector(&mut self, scope: &Scope) -> Parsed<Vector> {
-        match self.value(scope)? {
-            Value::Vector(vector) => Ok(vector),
-            other if other.is_zero() => Ok(Vector::ZERO),
-            _ => Err("expected a vector, but found a number".into()),
-        }
+    fn vector(&mut self, scope: &mut Scope) -> Parsed<Vector> {
+        self.value(scope)?.as_vector().ok_or_else(|| "expected a vector, but found a number".into())
     }
 
-    pub(super) fn vector_in(&mut self, scope: &Scope, space: Space) -> Parsed<Vector> {
-        let vector = self.vector(scope)?;
-        match (scope.space_of(&vector), space) {
-            (Some(Space::Dual), Space::Primal) => Err("expected a vector, but found a multiplier".into()),
-            (Some(Space::Primal), Space::Dual) => Err("expected a multiplier, but found a vector".into()),
-            _ => Ok(vector),
-        }
+    pub(super) fn vector_in(&mut self, scope: &mut Scope, space: Space) -> Parsed<Vector> {
+        self.value(scope).and_then(|value| scope.vector_in(&value, space))
     }
 
-    fn side(&mut self, scope: &Scope) -> Parsed<Form> {
-        match self.value(scope)? {
-            Value::Form(form) => Ok(form),
-            other if other.is_zero() => Ok(Form::ZERO),
-            _ => Err("each side has to be 0, or a sum of values, numbers and inner products".into()),
-        }
+    pub(super) fn side(&mut self, scope: &mut Scope) -> Parsed<Form> {
+        self.value(scope).and_then(|value| scope.side(&value))
     }
 
     /// The smaller side, then the larger.
-    pub(super) fn inequality(&mut self, scope: &Scope) -> Parsed<(Form, Form)> {
+    pub(super) fn inequality(&mut self, scope: &mut Scope) -> Parsed<(Form, Form)> {
         let first = self.side(scope)?;
         if self.take(">=") {
             return Ok((self.side(scope)?, first));
@@ -211,24 +192,22 @@ impl<'a> Line<'a> {
         Ok((first, self.side(scope)?))
     }
 
-    pub(super) fn value(&mut self, scope: &Scope) -> Parsed<Value> {
+    pub(super) fn value(&mut self, scope: &mut Scope) -> Parsed<Value> {
         let mut sum = self.product(scope)?;
         while let Some(sign) = [("+", 1), ("-", -1)].into_iter().find(|(token, _)| self.take(token)) {
             sum = match (sum, self.product(scope)?.times(&Fraction::whole(sign.1))) {
                 (Value::Constant(a), Value::Constant(b)) => Value::Constant(&a + &b),
-                (Value::Form(a), Value::Form(b)) => Value::Form(a.plus(&b)),
-                (Value::Vector(a), Value::Vector(b)) => {
-                    require_one_space(scope, &a, &b).map(|()| Value::Vector(a.plus(&b)))?
-                }
-                (zero, other) | (other, zero) if zero.is_zero() => other,
-                _ => return Err("a sum mixes constants, vectors and values".into()),
+                (a, b) => match a.as_vector().zip(b.as_vector()) {
+                    Some((a, b)) => require_one_space(scope, &a, &b).map(|()| Value::Vector(a.plus(&b)))?,
+                    None => Value::Form(scope.side(&a)?.plus(&scope.side(&b)?)),
+                },
             }
             .checked()?;
         }
         Ok(sum)
     }
 
-    fn product(&mut self, scope: &Scope) -> Parsed<Value> {
+    fn product(&mut self, scope: &mut Scope) -> Parsed<Value> {
         let mut product = self.factor(scope)?;
         while let Some(sign) = ["*", "/"].into_iter().find(|token| self.take(token)) {
             product = match (sign, product, self.factor(scope)?) {
@@ -242,14 +221,17 @@ impl<'a> Line<'a> {
                 ("*", value, Value::Constant(factor)) | ("*", Value::Constant(factor), value) => {
                     value.times(&factor)
                 }
-                _ => return Err("only parameters can multiply or divide; an inner product is <a, b>".into()),
+                (sign, a, b) => match [a, b].map(|factor| scope.vector_in(&factor, Space::Scalar)) {
+                    [Ok(a), Ok(b)] if sign == "*" => Value::Form(a.dot(&b)),
+                    _ => return Err(NO_PRODUCT.into()),
+                },
             }
             .checked()?;
         }
         Ok(product)
     }
 
-    fn factor(&mut self, scope: &Scope) -> Parsed<Value> {
+    fn factor(&mut self, scope: &mut Scope) -> Parsed<Value> {
         self.depth += 1;
         if self.depth > MOST_NESTING {
             return Err("the expression is nested too deeply".into());
@@ -261,7 +243,7 @@ impl<'a> Line<'a> {
     }
 
     /// As in print, a^b^c is a^(b^c), and -a^b is -(a^b).
-    fn power(&mut self, scope: &Scope) -> Parsed<Value> {
+    fn power(&mut self, scope: &mut Scope) -> Parsed<Value> {
         let (value, mut tower) = (self.atom(scope)?.checked()?, Vec::new());
         while self.take("^") {
             tower.push(self.advance(self.next_word().len()).parse::<u32>().ok());
@@ -271,15 +253,32 @@ impl<'a> Line<'a> {
             (Value::Constant(base), Some(exponent @ 1..=24)) => {
                 (1..exponent).try_fold(value.clone(), |power, _| power.times(base).checked())
             }
-            _ => Err("only parameters have powers, from 1 to 24; a squared norm is |a|^2".into()),
+            (Value::Vector(scalar), Some(2)) if scope.space_of(scalar) == Some(Space::Scalar) => {
+                Value::Form(scalar.squared()).checked()
+            }
+            _ => {
+                Err("parameters have powers from 1 to 24, and scalars have squares; a squared norm is |a|^2"
+                    .into())
+            }
         }
     }
 
-    fn atom(&mut self, scope: &Scope) -> Parsed<Value> {
+    fn atom(&mut self, scope: &mut Scope) -> Parsed<Value> {
+        let start = self.rest;
         if self.take("(") {
             self.value(scope).and_then(|value| self.expect(")").map(|()| value))
         } else if self.take("|") {
-            Ok(Value::Form(self.rest_of_square(scope)?.squared()))
+            let mut parts = vec![self.vector(scope)?];
+            while self.take(",") {
+                parts.push(self.vector(scope)?);
+            }
+            self.expect("|")?;
+            let (name, mut ahead) = (start[..start.len() - self.rest.len()].trim_end(), Self { ..*self });
+            if ahead.take("^") && ahead.take("2") && !ahead.rest.starts_with('^') {
+                *self = ahead;
+                return Ok(Value::Form(Vector::joint_dot(&parts, &parts)));
+            }
+            scope.norm(name, parts).map(Value::Vector)
         } else if self.take("<") {
             let (a, (), b, ()) =
                 (self.vector(scope)?, self.expect(",")?, self.vector(scope)?, self.expect(">")?);
@@ -292,7 +291,7 @@ impl<'a> Line<'a> {
     }
 
     /// The a of |a|^2, after the first bar.
-    pub(super) fn rest_of_square(&mut self, scope: &Scope) -> Parsed<Vector> {
+    pub(super) fn rest_of_square(&mut self, scope: &mut Scope) -> Parsed<Vector> {
         let vector = self.vector(scope)?;
         ["|", "^", "2"].iter().try_for_each(|token| self.expect(token)).map(|()| vector)
     }

@@ -1,38 +1,59 @@
-//! Reads a statement, one declaration a line.
+//! Reads a statement and the lemmas before it, one declaration a line.
 
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
-
-use super::content::{Content, Fact, Goal, Origin, Setting, Tangent};
-use super::form::{Form, Vector};
+use super::content::{Content, Fact, Goal, Ground};
 use super::fraction::Fraction;
+use super::induction::Induction;
 use super::line::{Line, each_line};
+use super::points::Functions;
 use super::polynomial::MOST_PARAMETERS;
 use super::range::{End, Parameter};
 use super::sample::is_inhabited;
-use super::scope::{Parsed, Scope, Space, Value};
+use super::scope::{Parsed, Space, Value};
+use super::{lemma, scalars};
 use crate::error::{Error, Result};
 
-const MOST_POINTS: usize = 10;
-const MOST_INEQUALITIES: usize = 120;
+const INCOMPLETE: &str = "needs a line `statement NAME`, and a line `show A <= B`";
+
+/// Finds a statement from elsewhere by its name, and only if it has been proved.
+pub(super) type Library<'a> = &'a dyn Fn(&str) -> Parsed<&'static Content>;
 
 struct Reader<'a> {
     content: Content,
-    /// A subproblem has its setting, and a plain convex function none.
-    functions: BTreeMap<String, Option<Setting>>,
+    functions: Functions,
+    induction: Option<Induction>,
     fixed: &'a [(String, Fraction)],
 }
 
-/// The text's content, with the `fixed` parameters replaced by their values.
-pub(super) fn parse(text: &str, fixed: &[(String, Fraction)]) -> Result<Content> {
-    let (name, scope) = (String::new(), Scope::new(!fixed.is_empty()));
-    let content = Content { name, scope, points: Vec::new(), facts: Vec::new(), goals: Vec::new() };
-    let mut reader = Reader { content, functions: BTreeMap::new(), fixed };
-    each_line(text, &mut |line| reader.declaration(line))?;
-    if reader.content.name.is_empty() || reader.content.goals.is_empty() {
-        return Err(Error::invalid("a statement", "needs a line `statement NAME`, and a line `show A <= B`"));
-    }
-    Ok(reader.content)
+/// The text's statements. In the one at place `last`, the `fixed` parameters are replaced by their values.
+pub(super) fn parse(
+    text: &str,
+    last: usize,
+    fixed: &[(String, Fraction)],
+    library: Library,
+) -> Result<Vec<Content>> {
+    let reader_at = |place: usize| {
+        let fixed = if place == last { fixed } else { &[] };
+        Reader {
+            content: Content::new(!fixed.is_empty()),
+            functions: Functions::default(),
+            induction: None,
+            fixed,
+        }
+    };
+    let (mut earlier, mut reader) = (Vec::new(), reader_at(0));
+    each_line(text, &mut |line| {
+        let word = line.name()?;
+        if word == "statement" && !reader.content.name.is_empty() {
+            let lemma = std::mem::replace(&mut reader, reader_at(earlier.len() + 1)).finish();
+            earlier.push(lemma.map_err(|cause| format!("the statement before this one {cause}"))?);
+        }
+        let (vectors, facts) = (reader.content.scope.vectors.len(), reader.content.facts.len());
+        reader.declaration(word, line, &earlier, library)?;
+        scalars::add_norms(&mut reader.content, vectors)?;
+        scalars::add_products(&mut reader.content, facts)
+    })?;
+    earlier.push(reader.finish().map_err(|cause| Error::invalid("a statement", cause))?);
+    Ok(earlier)
 }
 
 /// Whether the sign that comes next is closed, as `<=` is beside `<`.
@@ -40,63 +61,80 @@ fn is_closed(line: &mut Line, sign: &str) -> Option<bool> {
     line.take(sign).then(|| line.take("="))
 }
 
+fn names<'a>(line: &mut Line<'a>) -> Parsed<Vec<&'a str>> {
+    let mut names = vec![line.name()?];
+    while line.take(",") {
+        names.push(line.name()?);
+    }
+    Ok(names)
+}
+
 impl Reader<'_> {
-    fn declaration(&mut self, line: &mut Line) -> Parsed<()> {
-        let Content { name, scope, facts, goals, .. } = &mut self.content;
-        if facts.len() + goals.len() >= MOST_INEQUALITIES {
-            return Err(format!("a statement has at most {MOST_INEQUALITIES} inequalities"));
-        }
-        match line.name()? {
+    fn declaration(
+        &mut self,
+        word: &str,
+        line: &mut Line,
+        earlier: &[Content],
+        library: Library,
+    ) -> Parsed<()> {
+        let (content, no_run) = (&mut self.content, format!("`{word}` needs a line `each step` before it"));
+        let scope = &mut content.scope;
+        match word {
             "version" => line.version(),
             "statement" => {
-                let is_first = std::mem::replace(name, line.until('\n').to_owned()).is_empty();
-                let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter));
-                if is_first && is_plain {
-                    Ok(())
-                } else {
-                    Err("a statement has one name, of letters, digits and -_.".into())
+                content.name = line.until('\n').to_owned();
+                let is_plain =
+                    content.name.chars().all(|letter| letter.is_alphanumeric() || "-_.".contains(letter));
+                match is_plain && earlier.iter().all(|lemma| lemma.name != content.name) {
+                    true => Ok(()),
+                    false => Err("a statement has a name of its own, of letters, digits and -_.".into()),
                 }
             }
             "parameter" => self.parameter(line),
-            kind @ ("vector" | "multiplier" | "number" | "convex") => loop {
-                self.unknown(kind, line.name()?)?;
-                if !line.take(",") {
-                    break Ok(());
-                }
-            },
-            "subproblem" => self.subproblem(line),
-            "point" => self.point(line),
+            "vector" | "multiplier" | "scalar" | "number" => {
+                names(line)?.iter().try_for_each(|name| match word {
+                    "vector" => scope.new_vector(name, Space::Primal).map(drop),
+                    "multiplier" => scope.new_vector(name, Space::Dual).map(drop),
+                    "scalar" => scope.new_vector(name, Space::Scalar).map(drop),
+                    _ => scope.new_number(name).map(drop),
+                })
+            }
+            "convex" => self.functions.convex(scope, &names(line)?, line),
+            "subproblem" => self.functions.subproblem(scope, line),
+            "point" => self.functions.point(content, line),
             "let" => {
                 let (name, (), value) = (line.name()?, line.expect("=")?, line.value(scope)?);
                 scope.define(name, value)
             }
-            "assume" => {
+            "assume" | "have" | "invariant" => {
                 let (name, (), (left, right)) =
                     (line.name()?.to_owned(), line.expect(":")?, line.inequality(scope)?);
-                if facts.iter().any(|fact| fact.name == name) {
-                    return Err(format!("`{name}` is assumed twice"));
+                let form = right.minus(&left);
+                match word {
+                    "assume" => content.add_fact(Fact { name, form, ground: Ground::Hypothesis, after: 0 }),
+                    "have" => content
+                        .add_goal(Goal { purpose: Some(name.clone()), left, right })
+                        .and_then(|()| content.conclude(name, form, Ground::Shown)),
+                    _ => self.induction.as_mut().ok_or(no_run)?.invariant(content, &name, (left, right)),
                 }
-                facts.push(Fact { name, form: right.minus(&left), is_of_problem: false });
-                Ok(())
             }
-            "show" => line.inequality(scope).map(|(left, right)| goals.push(Goal { left, right })),
+            "use" => {
+                let name = line.title();
+                let own = earlier.iter().find(|lemma| lemma.name == name);
+                lemma::apply(content, own.map_or_else(|| library(name), Ok)?, line)
+            }
+            "each" if self.induction.is_none() => {
+                self.induction = Some(Induction::new(scope, self.functions.names()));
+                line.expect("step")
+            }
+            "each" => Err("a statement has one line `each step`".into()),
+            "carry" => self.induction.as_mut().ok_or(no_run)?.carry(content, line),
+            "show" => {
+                let (left, right) = line.inequality(scope)?;
+                content.add_goal(Goal { purpose: None, left, right })
+            }
             other => Err(format!("no line starts with `{other}`")),
         }
-    }
-
-    fn unknown(&mut self, kind: &str, name: &str) -> Parsed<()> {
-        match kind {
-            "vector" => self.content.scope.new_vector(name, Space::Primal).map(drop),
-            "multiplier" => self.content.scope.new_vector(name, Space::Dual).map(drop),
-            "number" => self.content.scope.new_number(name).map(drop),
-            _ => self.function(name, None),
-        }
-    }
-
-    fn function(&mut self, name: &str, setting: Option<Setting>) -> Parsed<()> {
-        self.functions
-            .insert(name.to_owned(), setting)
-            .map_or(Ok(()), |_| Err(format!("`{name}` is defined twice")))
     }
 
     /// `p > low`, or `low < p < high`.
@@ -122,95 +160,10 @@ impl Reader<'_> {
         if scope.is_reread || is_inhabited(&scope.range) { Ok(()) } else { Err("this range is empty".into()) }
     }
 
-    /// `H = (y, λ, β)`.
-    fn subproblem(&mut self, line: &mut Line) -> Parsed<()> {
-        let (scope, name) = (&self.content.scope, line.name()?);
-        line.expect("=")?;
-        let center = line.expect("(").and_then(|()| line.vector_in(scope, Space::Primal))?;
-        let multiplier = line.expect(",").and_then(|()| line.vector_in(scope, Space::Dual))?;
-        let beta = line.expect(",").and_then(|()| line.constant(scope))?;
-        line.expect(")")?;
-        if !scope.is_reread {
-            scope.range.require(
-                &beta,
-                Ordering::is_gt,
-                "a subproblem's β has to be positive on the whole range",
-            )?;
+    fn finish(mut self) -> Parsed<Content> {
+        if self.content.name.is_empty() || self.content.shown().next().is_none() {
+            return Err(INCOMPLETE.into());
         }
-        self.function(name, Some(Setting { center, multiplier, beta }))
-    }
-
-    /// `a = F at x`, `a = F at x with slope s`, `a = minimum of F` or `a = solution`.
-    fn point(&mut self, line: &mut Line) -> Parsed<()> {
-        let (Content { scope, points, facts, .. }, name) = (&mut self.content, line.name()?);
-        line.expect("=")?;
-        if points.len() == MOST_POINTS {
-            return Err(format!("a statement has at most {MOST_POINTS} points"));
-        }
-        let (origin, x, slope) = if line.take("solution") {
-            (Origin::Solution, None, Some(Vector::ZERO))
-        } else {
-            let is_least = line.take("minimum");
-            let function = if is_least { line.expect("of") } else { Ok(()) }.and_then(|()| line.name())?;
-            let setting = self
-                .functions
-                .get(function)
-                .ok_or_else(|| format!("`{function}` is no function or subproblem"))?;
-            let mut after = |word| line.expect(word).and_then(|()| line.vector_in(scope, Space::Primal));
-            match (setting.clone(), is_least) {
-                (Some(setting), true) => (Origin::Minimum(setting), None, None),
-                (Some(setting), false) => (Origin::At(setting), Some(after("at")?), None),
-                (None, true) => (Origin::Function(function.to_owned()), None, Some(Vector::ZERO)),
-                (None, false) => {
-                    let x = after("at")?;
-                    let slope = line
-                        .take("with")
-                        .then(|| line.expect("slope").and_then(|()| line.vector_in(scope, Space::Primal)));
-                    (Origin::Function(function.to_owned()), Some(x), slope.transpose()?)
-                }
-            }
-        };
-
-        let field = |field: &str| format!("{name}.{field}");
-        let mut vector = |name: String, known: Option<Vector>, space| match known {
-            Some(vector) => scope.define(&name, Value::Vector(vector.clone())).map(|()| vector),
-            None => scope.new_vector(&name, space),
-        };
-        let x = vector(field("x"), x, Space::Primal)?;
-        let slope = match &origin {
-            Origin::Minimum(setting) => setting.center.minus(&x).times(&setting.beta),
-            // Where ψ has no slope in x, a proof is still right, so long as it cannot name one.
-            Origin::At(_) => vector(format!("slope at {name}"), None, Space::Primal)?,
-            _ => vector(field("slope"), slope, Space::Primal)?,
-        };
-        let is_plain = matches!(origin, Origin::Function(_));
-        let multiplier =
-            if is_plain { Vector::ZERO } else { vector(field("multiplier"), None, Space::Dual)? };
-        let mut point = Tangent {
-            name: name.to_owned(),
-            origin,
-            x,
-            w: Vector::ZERO,
-            value: Form::ZERO,
-            slope,
-            multiplier,
-        };
-
-        let same_function = points.iter().filter(|other| other.function() == point.function());
-        let same_function: Vec<&Tangent> = same_function.collect();
-        point.value = match same_function.iter().find(|other| is_plain && other.x == point.x) {
-            Some(twin) => {
-                scope.define(&field("value"), Value::Form(twin.value.clone())).map(|()| twin.value.clone())?
-            }
-            None => scope.new_number(&field("value"))?,
-        };
-        if let Origin::At(setting) | Origin::Minimum(setting) = &point.origin {
-            (point.w, point.value) = setting.contact(&point.x, &point.multiplier, &point.value);
-            scope.define(&field("psi"), Value::Form(point.value.clone()))?;
-        }
-        let pairs = same_function.iter().flat_map(|other| [point.above(other), other.above(&point)]);
-        facts.extend(pairs.filter(|fact| !fact.form.is_zero()));
-        points.push(point);
-        Ok(())
+        self.induction.map_or(Ok(()), |induction| induction.close(&mut self.content)).map(|()| self.content)
     }
 }

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-pub(super) const MOST_PARAMETERS: usize = 6;
+pub(super) const MOST_PARAMETERS: usize = 16;
 
 /// The exponent of each parameter.
 pub(crate) type Powers = [u32; MOST_PARAMETERS];

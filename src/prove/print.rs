@@ -1,4 +1,4 @@
-//! Writes a certificate, for the checker and for people.
+//! Writes the sums of a certificate, for the checker and for people.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -9,7 +9,7 @@ use super::content::Content;
 use super::form::Vector;
 use super::fraction::Fraction;
 use super::polynomial::Polynomial;
-use super::scope::Scope;
+use super::scope::{ONE, Scope};
 
 /// The terms with their signs, a positive one first.
 fn signed_sum(mut terms: Vec<(bool, String)>) -> String {
@@ -69,6 +69,10 @@ fn factored(scope: &Scope, polynomial: &Polynomial) -> String {
     }
     match rest.terms().len() {
         1 => common = &common * &rest,
+        _ if common.leads_negative() => {
+            common = -&common;
+            factors.push(format!("({})", expanded(scope, &-&rest)));
+        }
         _ => factors.push(format!("({})", expanded(scope, &rest))),
     }
     if factors.is_empty() || common != Polynomial::constant(1) {
@@ -92,8 +96,9 @@ pub(super) fn number(value: &Fraction) -> String {
 }
 
 fn fraction(scope: &Scope, fraction: &Fraction) -> String {
-    let [numerator, denominator] =
-        [&fraction.numerator, &fraction.denominator].map(|part| factored(scope, part));
+    let is_turned = scope.range.always(&fraction.denominator.clone().into(), std::cmp::Ordering::is_lt);
+    let [numerator, denominator] = [&fraction.numerator, &fraction.denominator]
+        .map(|part| factored(scope, &if is_turned { -part } else { part.clone() }));
     match denominator.as_str() {
         "1" => numerator,
         _ if denominator.contains('*') => format!("{numerator}/({denominator})"),
@@ -103,26 +108,27 @@ fn fraction(scope: &Scope, fraction: &Fraction) -> String {
 
 fn vector(scope: &Scope, vector: &Vector) -> String {
     let terms = vector.terms().rev().map(|(place, coefficient)| {
-        let (name, opposite) = (&scope.vectors[place].0, -coefficient);
+        let name = match scope.norms.get(&place) {
+            Some(parts) => {
+                format!("|{}|", Vec::from_iter(parts.iter().map(|part| self::vector(scope, part))).join(", "))
+            }
+            None => scope.vectors[place].0.clone(),
+        };
+        let opposite = -coefficient;
         let is_negative = scope.range.always(&opposite, std::cmp::Ordering::is_ge);
         match fraction(scope, if is_negative { &opposite } else { coefficient }).as_str() {
-            "1" => (is_negative, name.clone()),
+            "1" => (is_negative, name),
+            size if place == ONE => (is_negative, size.to_owned()),
             size => (is_negative, format!("{size}*{name}")),
         }
     });
-    signed_sum(terms.collect())
+    if vector.is_zero() { "0".into() } else { signed_sum(terms.collect()) }
 }
 
-pub(super) fn certificate(content: &Content, title: &str, sums: &[Decomposition]) -> String {
-    let (scope, mut text) = (&content.scope, format!("version 1\nproves {title}\n"));
-    for (number, sum) in (1..).zip(sums) {
-        text += &format!("\ngoal {number}  # its right side less its left is the sum of\n");
-        for (weight, place) in &sum.facts {
-            text += &format!("{} times [{}]\n", fraction(scope, weight), content.facts[*place].name);
-        }
-        for (weight, square) in &sum.squares {
-            text += &format!("{} times |{}|^2\n", fraction(scope, weight), vector(scope, square));
-        }
-    }
-    text
+/// A line for each term.
+pub(super) fn sum(Content { scope, facts, .. }: &Content, sum: &Decomposition) -> String {
+    let facts = sum.facts.iter().map(|(weight, place)| (weight, format!("[{}]", facts[*place].name)));
+    let squares =
+        sum.squares.iter().map(|(weight, square)| (weight, format!("|{}|^2", vector(scope, square))));
+    facts.chain(squares).map(|(weight, term)| format!("{} times {term}\n", fraction(scope, weight))).collect()
 }

@@ -5,12 +5,13 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::content::{Content, Goal};
+use super::content::Content;
 use super::form::{Form, Term};
 use super::sample::value;
-use super::scope::Space;
+use super::scope::{ONE, Space};
 use crate::function::SemidefiniteCone;
 use crate::linalg::eigen::Eigen;
+use crate::linalg::vector::{dot, norm};
 use crate::model::{Cone, ConeProgram};
 use crate::{Matrix, Solver, Step};
 
@@ -49,7 +50,7 @@ pub(super) struct Optimum {
 
 impl Layout {
     pub(super) fn of(content: &Content) -> Self {
-        Self { numbers: content.scope.numbers.len(), order: content.scope.vectors.len().max(1) }
+        Self { numbers: content.scope.numbers.len(), order: content.scope.vectors.len() }
     }
 
     fn cone(self) -> SemidefiniteCone {
@@ -95,6 +96,7 @@ impl Layout {
                 self.numbers + self.cone().place::<f64>(present[a], present[b]).0;
         }
         let mut rows: Vec<usize> = (0..base.len()).filter(|row| !in_cone.contains(row)).collect();
+        rows.retain(|&row| base[row] != 0.0 || variables.iter().any(|(column, ..)| column[row] != 0.0));
         let cones = [
             (!rows.is_empty()).then_some(Cone::Zero(rows.len())),
             (!present.is_empty()).then_some(Cone::Semidefinite(present.len())),
@@ -125,12 +127,12 @@ impl Layout {
     }
 }
 
-/// The most by which the left side exceeds the right, on short vectors at which the facts in `support` hold.
+/// The most by which the `slack` falls below zero, on short vectors at which the facts in `support` hold.
 ///
-/// Those that are not true of every problem have to hold with `room` to spare. The weights start with those of the facts.
+/// Those that a counter-example is checked for have to hold with `room` to spare. The weights start with those of the facts.
 pub(super) fn excess(
     content: &Content,
-    goal: &Goal,
+    slack: &Form,
     support: &[usize],
     at: &[f64],
     room: f64,
@@ -138,13 +140,29 @@ pub(super) fn excess(
     let layout = Layout::of(content);
     let facts = support.iter().map(|&place| &content.facts[place]);
     let mut variables: Vec<Variable> = facts
-        .map(|fact| (layout.column(&fact.form, at, -1.0), if fact.is_of_problem { 0.0 } else { -room }, 0.0))
+        .map(|fact| {
+            (
+                layout.column(&fact.form, at, -1.0),
+                if content.is_checked(fact.ground) { -room } else { 0.0 },
+                0.0,
+            )
+        })
         .collect();
-    variables.push((layout.matrix(&|i, j| f64::from(i == j)), 1.0, 0.0));
+    // Unknowns that nothing here mentions stay out of the program.
+    let base = layout.column(slack, at, 1.0);
+    let is_seen = |i: usize| {
+        let mut columns = variables.iter().map(|(column, ..)| column).chain([&base]);
+        columns.any(|column| (0..layout.order).any(|j| layout.entry(column, i, j) != 0.0))
+    };
+    let seen: Vec<bool> = (0..layout.order).map(is_seen).collect();
+    variables.push((layout.matrix(&|i, j| f64::from(i == j && seen[i])), 1.0, 0.0));
     for (k, sign) in (0..layout.numbers).flat_map(|k| [(k, 1.0), (k, -1.0)]) {
         variables.push((layout.column(&Form::unknown(Term::Number(k)), at, sign), LARGEST_NUMBER, 0.0));
     }
-    layout.solve(layout.column(&goal.slack(), at, 1.0), &variables).filter(|found| found.error <= USABLE)
+    if seen[ONE] && room > 0.0 {
+        variables.push((layout.column(&Form::unknown(Term::Product(ONE, ONE)), at, -1.0), -room.sqrt(), 0.0));
+    }
+    layout.solve(base, &variables).filter(|found| found.error <= USABLE)
 }
 
 impl Optimum {
@@ -152,7 +170,7 @@ impl Optimum {
     pub(super) fn example(&self, content: &Content, at: &[f64]) -> Example {
         let (layout, unknowns) = (Layout::of(content), &content.scope.vectors);
         let mut vectors = vec![Vec::new(); unknowns.len()];
-        for space in [Space::Primal, Space::Dual] {
+        for space in [Space::Primal, Space::Dual, Space::Scalar] {
             let places: Vec<usize> = (0..unknowns.len()).filter(|&i| unknowns[i].1 == space).collect();
             let eigen = Eigen::of(places.len(), |i, j| layout.entry(&self.multipliers, places[i], places[j]));
             let largest = eigen.values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
@@ -165,6 +183,17 @@ impl Optimum {
                     .for_each(|(&i, entry)| vectors[i].push(entry * value.max(0.0).sqrt()));
             }
         }
-        Example { parameters: at.to_vec(), vectors, numbers: self.multipliers[..layout.numbers].to_vec() }
+        // The program lets scalars be vectors. Each is taken along the scalar 1, which sets the unit of all else.
+        let scalars = || (0..unknowns.len()).filter(|&i| unknowns[i].1 == Space::Scalar);
+        let has_one = norm(&vectors[ONE]) > TOLERANCE.sqrt();
+        let longest = scalars().max_by(|&i, &j| norm(&vectors[i]).total_cmp(&norm(&vectors[j])));
+        let line = vectors[longest.filter(|_| !has_one).unwrap_or(ONE)].clone();
+        scalars()
+            .for_each(|i| vectors[i] = vec![dot(&vectors[i], &line) / norm(&line).max(f64::MIN_POSITIVE)]);
+        let unit = if has_one { norm(&line) } else { 1.0 };
+        vectors.iter_mut().flatten().for_each(|entry| *entry /= unit);
+        let numbers =
+            self.multipliers[..layout.numbers].iter().map(|number| number / (unit * unit)).collect();
+        Example { parameters: at.to_vec(), vectors, numbers }
     }
 }

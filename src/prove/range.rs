@@ -14,6 +14,7 @@ use super::polynomial::{Allowance, MOST_PARAMETERS, MOST_PRODUCTS, Polynomial};
 
 const MOST_MULTIPLICATIONS: usize = 60;
 const MOST_TERMS: usize = 5000;
+const MOST_CELLS: usize = 1000;
 
 /// One end of a parameter's interval. It may depend on the parameters before it.
 #[derive(Clone, Debug)]
@@ -82,6 +83,13 @@ fn on_cell(fraction: &Fraction, cell: &[Fraction], allowance: &mut Allowance) ->
     Some(&Fraction::from(allowance.times(&a, &d)?) * &Fraction::from(allowance.times(&b, &c)?).inverse()?)
 }
 
+/// The fraction with these values for its parameters.
+pub(super) fn composed(fraction: &Fraction, values: &[Fraction]) -> Result<Fraction, String> {
+    settle("a coefficient is undefined or too intricate here", |allowance| {
+        on_cell(fraction, values, allowance).filter(|composed| !composed.is_unwieldy())
+    })
+}
+
 /// `None` unless the fraction is defined on the whole cell, and has one sign there.
 fn sign_on_cell(fraction: &Fraction, cell: &[Fraction], allowance: &mut Allowance) -> Option<Ordering> {
     let ([numerator, b], [c, d]) = (
@@ -143,6 +151,9 @@ impl Range {
                 }
                 Some(cells)
             })?;
+        if cells.len() > MOST_CELLS {
+            return Err(format!("the closed ends cut the range into more than {MOST_CELLS} parts"));
+        }
         Ok(Self { parameters: [&self.parameters[..], &[parameter]].concat(), cells })
     }
 

@@ -3,7 +3,7 @@
 //! Near an end of the range the unknowns of a worst case differ by decades, and the solver cannot rescale one row of a
 //! cone alone. So the vectors are first given units in which the terms of a proof are all of size 1.
 
-use super::content::{Content, Goal};
+use super::content::{Content, Goal, Ground};
 use super::program::{Layout, Variable};
 use crate::linalg::eigen::Eigen;
 use crate::linalg::vector::dot;
@@ -22,7 +22,13 @@ pub(super) fn ratio(content: &Content, goal: &Goal, at: &[f64]) -> Option<f64> {
     let layout = Layout::of(content);
     let base = layout.column(&goal.left, at, -1.0);
     let mut variables = vec![(layout.column(&goal.right, at, 1.0), 1.0, 0.0)];
-    variables.extend(content.facts.iter().map(|fact| (layout.column(&fact.form, at, -1.0), 0.0, 0.0)));
+    variables.extend(
+        content
+            .facts
+            .iter()
+            .filter(|fact| fact.ground != Ground::Shown)
+            .map(|fact| (layout.column(&fact.form, at, -1.0), 0.0, 0.0)),
+    );
     let (mut weights, mut last) = (vec![0.0; variables.len()], f64::NAN);
     for _ in 0..MOST_SOLVES {
         let basis = units(layout, &base, &variables, &weights);

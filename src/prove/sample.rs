@@ -7,9 +7,10 @@ use super::polynomial::Polynomial;
 use super::range::{Parameter, Range};
 
 /// Where a parameter is put, in thousandths: as a share of its interval, or as a distance from its only end.
-/// The last two are extremes.
-const SHARES: [u32; 7] = [400, 800, 150, 600, 950, 1, 999];
-const DISTANCES: [u32; 7] = [1000, 2500, 300, 7000, 600, 10, 100_000];
+/// After the plain places come two extremes, and two that are near the ends.
+const SHARES: [u32; 9] = [400, 800, 150, 600, 950, 1, 999, 20, 985];
+const DISTANCES: [u32; 9] = [1000, 2500, 300, 7000, 600, 10, 100_000, 30, 40_000];
+pub(super) const PLAIN_SAMPLES: usize = 5;
 
 pub(super) fn value(fraction: &Fraction, at: &[f64]) -> f64 {
     let of = |polynomial: &Polynomial| -> f64 {
@@ -50,6 +51,19 @@ fn place(range: &Range, pick: &dyn Fn(usize) -> usize) -> Option<Vec<Fraction>> 
 /// Whether the range certainly has a point.
 pub(super) fn is_inhabited(range: &Range) -> bool {
     (0..SHARES.len()).any(|pick| place(range, &|_| pick).is_some())
+}
+
+/// The places of the parameters that are in these coefficients.
+pub(super) fn parameters_in(range: &Range, coefficients: &[&Fraction]) -> Vec<usize> {
+    let is_in = |k: usize, own: &Fraction| own.numerator.degree(k) + own.denominator.degree(k) > 0;
+    (0..range.parameters.len()).filter(|&k| coefficients.iter().any(|own| is_in(k, own))).collect()
+}
+
+/// Points with one of those parameters at a time near an end.
+pub(super) fn near_ends(range: &Range, coefficients: &[&Fraction]) -> impl Iterator<Item = Vec<f64>> {
+    let ends = parameters_in(range, coefficients).into_iter().flat_map(|moved| [(moved, 7), (moved, 8)]);
+    let points = ends.filter_map(|(moved, end)| place(range, &|k| if k == moved { end } else { 0 }));
+    points.map(|point| point.iter().map(|at| value(at, &[])).collect())
 }
 
 /// Points of the range, the plainest first. They pair each place of one parameter with each of the next, and then

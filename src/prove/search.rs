@@ -1,113 +1,121 @@
 //! Looks for a proof. It only proposes, and may fail on a true statement.
 //!
 //! A tight bound has a singular certificate, which rounded weights would miss. So the solver only says which facts are
-//! needed, and the weights then come from exact linear equations. Those that the equations leave open are guessed.
+//! needed, and the weights then come from exact linear equations. Those that the equations leave open are guessed, one
+//! at a time, between the least and the most that each can be.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 
 use super::check::Decomposition;
-use super::content::{Content, Goal};
+use super::content::{Content, Ground};
 use super::form::{Form, Sum, Term, Vector};
 use super::fraction::Fraction;
+use super::guess::{Interval, guesses};
 use super::polynomial::Polynomial;
 use super::program::{Layout, Variable, excess};
-use super::sample::{samples, value};
-use crate::linalg::eigen::Eigen;
+use super::sample::{PLAIN_SAMPLES, near_ends, samples};
+use crate::linalg::vector::largest;
 
-/// The points of the range that the solver looks at.
-const SAMPLES: usize = 5;
 /// An excess or a weight below this is taken for zero.
-const NEGLIGIBLE: f64 = 1e-6;
-/// A guessed weight is a rational number times at most this many factors p or 1 + p, or their inverses.
-const MOST_FACTORS: usize = 4;
+pub(super) const NEGLIGIBLE: f64 = 1e-6;
+/// How many guesses one goal gets in all.
+const MOST_GUESSES: usize = 60;
+/// The share by which a remainder may fall short of semidefinite, so that the solver has an interior to work in.
+const LEEWAY: f64 = 1e-9;
 
 /// A weight as an affine function of those left open. The key `None` holds the constant.
 type Affine = Sum<Option<usize>>;
 
+/// Why no proof was found.
+pub(super) enum Doubt {
+    /// The facts allow values that break the goal, at these parameters.
+    Fails(Vec<f64>),
+    /// The solver did not settle there.
+    Unsettled(Vec<f64>),
+    /// These facts were enough wherever it looked, but it found no exact weights for them.
+    NoWeights(Vec<usize>),
+}
+
 struct Search<'a> {
     content: &'a Content,
-    goal: &'a Goal,
-    samples: Vec<Vec<f64>>,
+    slack: &'a Form,
+    guesses: Cell<usize>,
 }
 
-pub(super) fn search(content: &Content, goal: &Goal) -> Option<Decomposition> {
-    let samples = samples(&content.scope.range).take(SAMPLES).collect();
-    let search = Search { content, goal, samples };
-    let support = search.support()?;
-    let weights = search.solve_exactly(&support)?;
-    let open: Vec<usize> = (0..support.len()).filter(|&k| weights[k] == Affine::unknown(Some(k))).collect();
-    let centres: Vec<Vec<f64>> = match open.is_empty() {
-        true => Vec::new(),
-        false => search
-            .samples
-            .iter()
-            .map(|at| search.centre(&support, &weights, &open, at))
-            .collect::<Option<_>>()?,
+/// Writes `slack` as a sum of squares and of the `known` facts.
+pub(super) fn search(content: &Content, slack: &Form, known: Vec<usize>) -> Result<Decomposition, Doubt> {
+    let attempt = |known: Vec<usize>| {
+        let search = Search { content, slack, guesses: Cell::new(0) };
+        let support = search.support(known)?;
+        search.settle(&support, &[]).ok_or(Doubt::NoWeights(support))
     };
-    let shapes: Vec<(Fraction, f64)> = (0..open.len())
-        .map(|k| search.shape(&centres.iter().map(|centre| centre[k]).collect::<Vec<_>>()))
-        .collect();
-    [1e-1, 1e-2, 1e-3, 1e-5, 1e-7].into_iter().find_map(|tolerance| {
-        let guess = |key: Option<usize>| match open.iter().position(|&k| Some(k) == key) {
-            Some(k) => &shapes[k].0 * &simplest_near(shapes[k].1, tolerance),
-            None => Fraction::whole(1),
-        };
-        let total = |weight: &Affine| {
-            weight.terms().fold(Fraction::whole(0), |sum, (key, factor)| &sum + &(factor * &guess(key)))
-        };
-        search.complete(
-            weights
-                .iter()
-                .map(total)
-                .zip(support.iter().copied())
-                .filter(|(weight, _)| !weight.is_zero())
-                .collect(),
-        )
-    })
-}
-
-/// The first convergent of a number's continued fraction that is within this share of it.
-fn simplest_near(number: f64, tolerance: f64) -> Fraction {
-    let (mut rest, mut last, mut before) = (number, (1.0, 0.0), (0.0, 1.0));
-    for _ in 0..20 {
-        let whole = rest.floor();
-        (before, last, rest) =
-            (last, (whole * last.0 + before.0, whole * last.1 + before.1), (rest - whole).recip());
-        if (last.0 / last.1 - number).abs() <= tolerance * number.abs().max(NEGLIGIBLE) {
-            break;
-        }
-    }
-    Fraction::ratio(last.0 as i64, (last.1 as i64).max(1))
+    // What has been shown on the way was put there to be used, and makes for a far smaller program.
+    let has_steps = known.iter().any(|&place| content.facts[place].ground == Ground::Shown);
+    let mut tiers = [2, 3].into_iter().filter(|_| has_steps).map(|count| {
+        let grounds = &[Ground::Shown, Ground::Invariant, Ground::Hypothesis][..count];
+        known.iter().copied().filter(|&place| grounds.contains(&content.facts[place].ground)).collect()
+    });
+    let of_squares = Search { content, slack, guesses: Cell::new(0) }.complete(Vec::new());
+    of_squares
+        .or_else(|| tiers.find_map(|tier| attempt(tier).ok()))
+        .map_or_else(|| attempt(known.clone()), Ok)
 }
 
 impl Search<'_> {
     /// Facts that are enough at each sample, and of which none can go.
-    fn support(&self) -> Option<Vec<usize>> {
+    fn support(&self, mut support: Vec<usize>) -> Result<Vec<usize>, Doubt> {
+        let samples: Vec<Vec<f64>> = samples(&self.content.scope.range).take(PLAIN_SAMPLES).collect();
         let weights_of = |support: &[usize]| {
-            self.samples.iter().try_fold(vec![0.0; support.len()], |sums, at| {
-                let found = excess(self.content, self.goal, support, at, 0.0)
-                    .filter(|found| found.cost < NEGLIGIBLE)?;
-                Some(sums.iter().zip(found.weights).map(|(sum, weight)| sum + weight).collect::<Vec<f64>>())
+            samples.iter().try_fold(vec![0.0; self.content.facts.len()], |mut sums, at| {
+                let found =
+                    excess(self.content, self.slack, support, at, 0.0).ok_or(Doubt::Unsettled(at.clone()))?;
+                support.iter().zip(found.weights).for_each(|(&place, weight)| sums[place] += weight);
+                if found.cost < NEGLIGIBLE { Ok(sums) } else { Err(Doubt::Fails(at.clone())) }
             })
         };
-        let mut support: Vec<usize> = (0..self.content.facts.len()).collect();
         let weights = weights_of(&support)?;
         support.retain(|&place| weights[place] > NEGLIGIBLE);
         let mut lightest_first = support.clone();
         lightest_first.sort_by(|&a, &b| weights[a].total_cmp(&weights[b]));
         for spared in lightest_first {
             let fewer: Vec<usize> = support.iter().copied().filter(|&place| place != spared).collect();
-            if self.solve_exactly(&fewer).is_some() && weights_of(&fewer).is_some() {
+            if self.solve_exactly(&fewer, &[]).is_some() && weights_of(&fewer).is_ok() {
                 support = fewer;
             }
         }
-        Some(support)
+        Ok(support)
+    }
+
+    /// A proof in which some weights, by their places in the support, are as `guessed`.
+    fn settle(&self, support: &[usize], guessed: &[(usize, Fraction)]) -> Option<Decomposition> {
+        let weights = self.solve_exactly(support, guessed)?;
+        let open: Vec<usize> =
+            (0..support.len()).filter(|&k| weights[k] == Affine::unknown(Some(k))).collect();
+        let Some(&first) = open.first() else {
+            let weights = weights.iter().map(|weight| weight.coefficient(None).cloned());
+            return self.complete(
+                weights.zip(support).filter_map(|(weight, &place)| Some((weight?, place))).collect(),
+            );
+        };
+        let forms = || support.iter().map(|&place| &self.content.facts[place].form).chain([self.slack]);
+        let coefficients: Vec<&Fraction> =
+            forms().flat_map(Form::terms).map(|(_, coefficient)| coefficient).collect();
+        let range = &self.content.scope.range;
+        let points = samples(range).take(PLAIN_SAMPLES).chain(near_ends(range, &coefficients));
+        let intervals: Vec<Interval> =
+            points.filter_map(|at| self.interval(support, &weights, &open, at)).collect();
+        guesses(range, &coefficients, &intervals).into_iter().find_map(|guess| {
+            (self.guesses.replace(self.guesses.get() + 1) < MOST_GUESSES).then_some(())?;
+            self.settle(support, &[guessed, &[(first, guess)]].concat())
+        })
     }
 
     /// What any proof's weights satisfy: each number cancels, and so does each vector whose square is absent.
-    fn solve_exactly(&self, support: &[usize]) -> Option<Vec<Affine>> {
-        let (scope, slack) = (&self.content.scope, self.goal.slack());
+    fn solve_exactly(&self, support: &[usize], guessed: &[(usize, Fraction)]) -> Option<Vec<Affine>> {
+        let (scope, slack) = (&self.content.scope, self.slack);
         let mut weights: Vec<Affine> = (0..support.len()).map(|k| Affine::unknown(Some(k))).collect();
+        guessed.iter().for_each(|(k, guess)| weights[*k] = Affine::unknown(None).times(guess));
         let left_of = |weights: &[Affine], term: Term| {
             let start =
                 slack.coefficient(term).map_or(Affine::ZERO, |share| Affine::unknown(None).times(share));
@@ -129,6 +137,7 @@ impl Search<'_> {
                     }
                 }
                 key?;
+                weights.iter().flat_map(Affine::terms).all(|(_, share)| !share.is_unwieldy()).then_some(())?;
             }
             let Some(absent) = present.iter().position(|&i| left_of(&weights, Term::Product(i, i)).is_zero())
             else {
@@ -139,81 +148,42 @@ impl Search<'_> {
         }
     }
 
-    /// The open weights at one sample, as far inside their feasible set as they can be.
-    fn centre(&self, support: &[usize], weights: &[Affine], open: &[usize], at: &[f64]) -> Option<Vec<f64>> {
+    /// The least and the most that the first open weight can be at one sample.
+    fn interval(
+        &self,
+        support: &[usize],
+        weights: &[Affine],
+        open: &[usize],
+        at: Vec<f64>,
+    ) -> Option<Interval> {
         // The weights join the remainder's matrix, on its diagonal.
         let order = self.content.scope.vectors.len();
         let layout = Layout { numbers: 0, order: order + support.len() };
         let column = |key: Option<usize>| {
-            let mut form = if key.is_none() { self.goal.slack() } else { Form::ZERO };
+            let mut form = if key.is_none() { self.slack.clone() } else { Form::ZERO };
             for (k, share) in
                 weights.iter().enumerate().filter_map(|(k, weight)| Some((k, weight.coefficient(key)?)))
             {
                 form = form.plus_times(&-share, &self.content.facts[support[k]].form);
                 form.add_term(Term::Product(order + k, order + k), share.clone());
             }
-            layout.column(&form, at, 1.0)
+            layout.column(&form, &at, 1.0)
         };
-        let base = column(None);
-        let mut variables: Vec<Variable> = open.iter().map(|&k| (column(Some(k)), 0.0, 0.0)).collect();
-        // No margin is to be had along a direction that none of the matrices sees, such as a shift of all points.
-        let columns = || variables.iter().map(|(column, ..)| column).chain([&base]);
-        let seen = Eigen::of(layout.order, |i, j| {
-            columns()
-                .flat_map(|column| {
-                    (0..layout.order).map(move |k| layout.entry(column, i, k) * layout.entry(column, j, k))
-                })
-                .sum::<f64>()
-        });
-        let least = 1e-12 * seen.values.iter().sum::<f64>();
-        let along = |i: usize, j: usize| {
-            (0..layout.order)
-                .filter(|&k| seen.values[k] > least)
-                .map(|k| seen.vector(k)[i] * seen.vector(k)[j])
-                .sum()
+        let (base, mut variables) =
+            (column(None), Vec::from_iter(open.iter().map(|&k| (column(Some(k)), 0.0, 0.0))));
+        let (present, leeway) = (layout.squared(&base, &variables), LEEWAY * largest(&base));
+        let eased = layout
+            .matrix(&|i, j| layout.entry(&base, i, j) + leeway * f64::from(i == j && present.contains(&i)));
+        let mut end = |cost: f64| {
+            let variables: &mut [Variable] = &mut variables;
+            variables[0].1 = cost;
+            layout
+                .solve(eased.clone(), variables)
+                .filter(|found| found.error < 1e-4)
+                .map(|found| found.weights[0])
         };
-        variables.push((layout.matrix(&along), 1.0, -1.0));
-        Some(layout.solve(base, &variables)?.weights)
-    }
-
-    /// The product of simple factors that best follows these values over the samples, and its multiple.
-    fn shape(&self, values: &[f64]) -> (Fraction, f64) {
-        let free = self
-            .content
-            .scope
-            .range
-            .parameters
-            .iter()
-            .enumerate()
-            .filter(|(_, parameter)| parameter.fixed.is_none());
-        let factors =
-            free.flat_map(|(k, _)| [Fraction::parameter(k), &Fraction::parameter(k) + &Fraction::whole(1)]);
-        let factors: Vec<Fraction> =
-            factors.flat_map(|factor| [factor.inverse(), Some(factor)]).flatten().collect();
-        let mut products = vec![Vec::new()];
-        for length in 0..MOST_FACTORS {
-            let longer =
-                products.iter().filter(|product| product.len() == length).flat_map(|product: &Vec<usize>| {
-                    (product.last().copied().unwrap_or(0)..factors.len())
-                        .map(|next| [&product[..], &[next]].concat())
-                });
-            products.extend(longer.collect::<Vec<_>>());
-        }
-        let multiples = |product: &[usize]| -> Vec<f64> {
-            self.samples
-                .iter()
-                .zip(values)
-                .map(|(at, found)| product.iter().fold(*found, |rest, &k| rest / value(&factors[k], at)))
-                .collect()
-        };
-        let misfit = |product: &[usize]| {
-            let multiples = multiples(product);
-            let spread: f64 = multiples.iter().map(|multiple| (multiple / multiples[0]).ln().abs()).sum();
-            if spread.is_nan() { f64::INFINITY } else { spread + 1e-3 * product.len() as f64 }
-        };
-        let best =
-            products.iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).map_or(&[][..], Vec::as_slice);
-        (best.iter().fold(Fraction::whole(1), |product, &k| &product * &factors[k]), multiples(best)[0])
+        let (least, most) = (end(1.0)?, end(-1.0).unwrap_or(f64::INFINITY));
+        Some(Interval { at, least, most })
     }
 
     /// Writes what the facts leave as a sum of squares, by completing one square at a time.
@@ -222,7 +192,8 @@ impl Search<'_> {
         let is_weight =
             |weight: &Fraction| !weight.is_unwieldy() && scope.range.always(weight, Ordering::is_ge);
         sum.facts.iter().all(|(weight, _)| is_weight(weight)).then_some(())?;
-        let mut rest = sum.remainder(self.content, self.goal);
+        let mut rest = sum.remainder(self.content, self.slack);
+        rest.terms().all(|(term, _)| matches!(term, Term::Product(..))).then_some(())?;
         while !rest.is_zero() {
             let mut pivots: Vec<(Fraction, Vector)> =
                 (0..scope.vectors.len()).rev().filter_map(|i| square_around(&rest, i)).collect();

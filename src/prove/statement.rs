@@ -3,24 +3,26 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::certificate;
 use super::check::check;
-use super::content::{Content, Goal};
+use super::content::{Content, Goal, Ground};
 use super::form::{Form, Term};
 use super::fraction::Fraction;
 use super::line::number;
 use super::parse::parse;
-use super::print;
 use super::program::{Example, excess};
 use super::ratio::ratio;
 use super::sample::{is_inhabited, samples};
+use super::scope::{ONE, Parsed};
 use super::search::search;
-use super::stored::STORED;
+use super::stored::{STORED, name_of, place_of};
+use super::{latex, print};
 use crate::error::{Error, Result};
 
 /// How well an example meets the hypotheses, so that rounding does not undo them. Less room leaves more excess.
 const ROOMS: [f64; 2] = [1e-4, 1e-7];
 
-/// Inequalities about one step, for all convex problems in all dimensions. The [module](crate::prove) has the language.
+/// Inequalities about one step or a whole run, for all convex problems in all dimensions. The [module](crate::prove) has the language.
 #[derive(Clone, Debug)]
 pub struct Statement {
     text: String,
@@ -28,6 +30,8 @@ pub struct Statement {
     /// The name in its text, and the parameters that are fixed.
     title: String,
     fixed: Vec<(String, Fraction)>,
+    /// The statements before it in its text.
+    lemmas: Vec<Content>,
     pub(crate) content: Content,
 }
 
@@ -41,36 +45,52 @@ impl fmt::Display for Proof {
     }
 }
 
-/// The built-in statements, named as the claims are. All are true but `proposition-1-bare`.
+/// The built-in statements. Each has its claim's id, perhaps with a word after it. All are true but `proposition-1-bare`.
 pub fn statements() -> &'static [Statement] {
     static ALL: OnceLock<Vec<Statement>> = OnceLock::new();
-    ALL.get_or_init(|| STORED.iter().map(|(text, _)| Statement::parse(text).expect("it is tested")).collect())
+    ALL.get_or_init(|| (0..STORED.len()).map(|place| stored(place).clone()).collect())
 }
 
-/// The built-in statement of this claim.
+fn stored(place: usize) -> &'static Statement {
+    static READ: [OnceLock<Statement>; STORED.len()] = [const { OnceLock::new() }; STORED.len()];
+    READ[place].get_or_init(|| Statement::parse(STORED[place].0).expect("it is tested"))
+}
+
+/// The built-in statement with this id.
 pub fn statement(id: &str) -> Result<&'static Statement> {
-    statements().iter().find(|statement| statement.name() == id).ok_or_else(|| {
-        let names: Vec<&str> = statements().iter().map(Statement::name).collect();
-        Error::invalid(format!("{id:?}"), format!("is none of the one-step statements: {}", names.join(", ")))
+    place_of(id).map(stored).ok_or_else(|| {
+        let names: Vec<&str> = STORED.iter().map(|(text, _)| name_of(text)).collect();
+        Error::invalid(format!("{id:?}"), format!("is none of the built-in statements: {}", names.join(", ")))
     })
 }
 
+/// A built-in statement for another to use, once its certificate has been checked.
+fn library(name: &str) -> Parsed<&'static Content> {
+    static IS_PROVED: [OnceLock<bool>; STORED.len()] = [const { OnceLock::new() }; STORED.len()];
+    let is_proved = |place: usize| STORED[place].1.is_some_and(|proof| stored(place).check(proof).is_ok());
+    let place = place_of(name).filter(|&place| *IS_PROVED[place].get_or_init(|| is_proved(place)));
+    let unknown = || format!("`{name}` is no statement above this one, and no built-in one that has a proof");
+    place.map(|place| &stored(place).content).ok_or_else(unknown)
+}
+
 impl Statement {
-    /// Reads a statement. An error names its line.
+    /// Reads a statement, and any lemmas that come before it. An error names its line.
     pub fn parse(text: &str) -> Result<Self> {
-        let content = parse(text, &[])?;
-        let is_namesake = |built_in: &str| {
-            built_in != text
-                && built_in.lines().any(|line| line.strip_prefix("statement ") == Some(&content.name))
-        };
-        let prefix = if STORED.iter().any(|(built_in, _)| is_namesake(built_in)) { "own-" } else { "" };
-        Ok(Self {
-            text: text.to_owned(),
-            name: [prefix, &content.name].concat(),
-            title: content.name.clone(),
-            fixed: Vec::new(),
-            content,
-        })
+        let mut lemmas = parse(text, 0, &[], &library)?;
+        let content = lemmas.remove(lemmas.len() - 1);
+        let is_namesake = place_of(&content.name).is_some_and(|place| STORED[place].0 != text);
+        let (name, title) =
+            ([if is_namesake { "own-" } else { "" }, &content.name].concat(), content.name.clone());
+        Ok(Self { text: text.to_owned(), name, title, fixed: Vec::new(), lemmas, content })
+    }
+
+    /// Its lemmas and then itself, each with the title that a certificate gives it.
+    pub(super) fn parts(&self) -> Vec<(&str, &Content)> {
+        self.lemmas
+            .iter()
+            .map(|lemma| (lemma.name.as_str(), lemma))
+            .chain([(self.title.as_str(), &self.content)])
+            .collect()
     }
 
     /// The name on its `statement` line. If a built-in statement has that name, `own-` comes before it.
@@ -102,9 +122,11 @@ impl Statement {
             number(&value.to_string()).ok_or_else(|| refusal("is no decimal number or fraction".into()))?;
         let title = format!("{} at {parameter} = {}", self.title, print::number(&exact));
         let fixed = [&self.fixed[..], &[(parameter.to_owned(), exact)]].concat();
-        let content = parse(&self.text, &fixed).ok().filter(|content| is_inhabited(&content.scope.range));
+        let again = parse(&self.text, self.lemmas.len(), &fixed, &library);
+        let content = again.map_err(|error| refusal(format!("is outside the range of {}, or does not suit it: {error}", self.name)))?.pop();
+        let content = content.filter(|content| is_inhabited(&content.scope.range));
         let content = content.ok_or_else(|| refusal(format!("is outside the range of {}", self.name)))?;
-        Ok(Self { text: self.text.clone(), name: self.name.clone(), title, fixed, content })
+        Ok(Self { title, fixed, content, ..self.clone() })
     }
 
     /// [`fix`](Self::fix), for the parameter `ρ` or `rho`.
@@ -114,9 +136,10 @@ impl Statement {
 
     /// Whether the hypotheses are found to leave nothing for a goal to say, as they do when they contradict each other.
     ///
-    /// Zero meets any hypothesis, so that is when they force each term of the goal, or both of its sides, to be zero.
+    /// Zero meets any hypothesis that has no constant, so that is also when they force each term of the goal, or both of its sides, to be zero.
     pub fn is_vacuous(&self) -> bool {
-        let is_at_most_zero = |left: Form| search(&self.content, &Goal { left, right: Form::ZERO }).is_some();
+        let (content, all) = (&self.content, self.content.known_after(usize::MAX));
+        let is_at_most_zero = |left: Form| search(content, &Form::ZERO.minus(&left), all.clone()).is_ok();
         let vanishes = |form: &Form| is_at_most_zero(form.clone()) && is_at_most_zero(Form::ZERO.minus(form));
         let is_zero = |(term, _): (Term, &Fraction)| match term {
             Term::Number(_) => vanishes(&Form::unknown(term)),
@@ -124,21 +147,23 @@ impl Statement {
                 [i, j].into_iter().any(|k| is_at_most_zero(Form::unknown(Term::Product(k, k))))
             }
         };
-        let assumed = self.content.facts.iter().filter(|fact| !fact.name.contains(" above ")).count();
+        let assumed = content.facts.iter().filter(|fact| fact.ground == Ground::Hypothesis).count();
         // One hypothesis has none to contradict, and may be meant to show that something is zero.
         let is_asked = |goal: &&Goal| !goal.slack().is_zero() && assumed > usize::from(goal.right.is_zero());
+        let says_nothing = |Goal { left, right, .. }: &Goal| {
+            left.terms().chain(right.terms()).all(is_zero)
+                || [left, right].into_iter().all(|side| !side.is_zero() && vanishes(side))
+        };
+        let is_absurd = || assumed > 0 && is_at_most_zero(Form::unknown(Term::Product(ONE, ONE)));
         self.stored_certificate().is_none()
-            && self.content.goals.iter().filter(is_asked).any(|Goal { left, right }| {
-                left.terms().chain(right.terms()).all(is_zero)
-                    || [left, right].into_iter().all(|side| !side.is_zero() && vanishes(side))
-            })
+            && (is_absurd() || content.shown().filter(is_asked).any(says_nothing))
     }
 
     /// Checks a certificate in exact arithmetic. This is the only source of a [`Proof`], and an error says what is wrong.
     ///
     /// Where a parameter is fixed, a certificate for the whole range will do too.
     pub fn check(&self, certificate: &str) -> Result<Proof> {
-        check(&self.content, &self.title, certificate)
+        check(&self.parts(), certificate)
             .map(|()| Proof(certificate.to_owned()))
             .or_else(|error| self.unfixed().and_then(|whole| whole.check(certificate).ok()).ok_or(error))
     }
@@ -150,18 +175,32 @@ impl Statement {
 
     /// A proof from the stored certificate, or else from the [`search`](Self::search).
     pub fn prove(&self) -> Option<Proof> {
-        self.stored_certificate()
-            .and_then(|certificate| self.check(certificate).ok())
-            .or_else(|| self.search())
+        self.attempt(false).ok()
     }
 
     /// Has the solver look for a certificate, and checks it. `None` does not mean that the statement is false.
     pub fn search(&self) -> Option<Proof> {
-        let sums: Option<Vec<_>> =
-            self.content.goals.iter().map(|goal| search(&self.content, goal)).collect();
-        let found =
-            sums.and_then(|sums| self.check(&print::certificate(&self.content, &self.title, &sums)).ok());
-        found.or_else(|| self.unfixed()?.search())
+        self.attempt(true).ok()
+    }
+
+    /// [`prove`](Self::prove), or with `afresh` the [`search`](Self::search). An error says why no proof was found, and what to try.
+    pub fn attempt(&self, afresh: bool) -> Result<Proof> {
+        let stored = self
+            .stored_certificate()
+            .filter(|_| !afresh)
+            .and_then(|certificate| self.check(certificate).ok());
+        let found = stored.map_or_else(|| self.attempt_here(), Ok);
+        found.or_else(|doubt| self.unfixed().and_then(|whole| whole.search()).ok_or(doubt))
+    }
+
+    /// The search, at the values that are fixed.
+    pub(super) fn attempt_here(&self) -> Result<Proof> {
+        certificate::find(&self.parts()).and_then(|certificate| self.check(&certificate))
+    }
+
+    /// The statement and its proof as LaTeX, which needs the package `amsmath`.
+    pub fn latex(&self, proof: &Proof) -> String {
+        latex::document(&self.text, &proof.0)
     }
 
     /// The statement on its whole range, if this one is not.
@@ -175,28 +214,25 @@ impl Statement {
     /// if a fixed one needs that.
     pub fn worst_case(&self) -> Option<f64> {
         let at = samples(&self.content.scope.range).next()?;
-        self.content
-            .goals
-            .iter()
-            .try_fold(0.0, |worst, goal| Some(ratio(&self.content, goal, &at)?.max(worst)))
+        self.content.shown().try_fold(0.0, |worst, goal| Some(ratio(&self.content, goal, &at)?.max(worst)))
     }
 
-    /// Worst cases in which a goal seems to fail, over a spread of parameters.
+    /// Worst cases in which a goal seems to fail, over a spread of parameters. One step says nothing of a run.
     pub(crate) fn suspects(&self) -> impl Iterator<Item = Example> {
         let content = &self.content;
-        let all: Vec<usize> = (0..content.facts.len()).collect();
-        let rooms =
-            if content.facts.iter().all(|fact| fact.is_of_problem) { &ROOMS[..1] } else { &ROOMS[..] };
-        let trials = samples(&content.scope.range).flat_map(move |at| {
+        let given = content.known_after(0).into_iter().filter(|&k| content.facts[k].ground != Ground::Shown);
+        let given: Vec<usize> = given.collect();
+        let needs_room = content.facts.iter().any(|fact| content.is_checked(fact.ground));
+        let rooms = if needs_room { &ROOMS[..] } else { &ROOMS[..1] };
+        let trials = samples(&content.scope.range).filter(|_| content.next.is_none()).flat_map(move |at| {
             content
-                .goals
-                .iter()
+                .shown()
                 .flat_map(|goal| rooms.iter().map(move |&room| (goal, room)))
                 .map(move |(goal, room)| (at.clone(), goal, room))
         });
         trials.filter_map(move |(at, goal, room)| {
             Some(
-                excess(content, goal, &all, &at, room)
+                excess(content, &goal.slack(), &given, &at, room)
                     .filter(|found| found.cost > 1e-8)?
                     .example(content, &at),
             )

@@ -6,7 +6,7 @@ use super::table::{Cell, Mark, Table};
 /// A row for each statement: its name, its verdict, its worst case, and its certificate or counter-example.
 #[doc(hidden)]
 pub fn decisions(rows: &[(String, String, Option<f64>, Option<String>)]) -> Report {
-    let mut report = Report::new("One-step statements, decided for all convex problems");
+    let mut report = Report::new("Statements, decided for all convex problems");
     let mut table = Table::new(["statement", "verdict", "worst case"]);
     for (name, verdict, worst_case, _) in rows {
         let mark = match verdict.as_str() {

@@ -16,12 +16,21 @@ pub fn explain(id: Option<&str>) -> Result<String> {
     })
 }
 
-/// The claim as `ipalm prove` states it, and its certificate. Empty if it is only sampled.
+/// Each statement that is proved of the claim, with its certificate. Empty if it is only sampled.
 fn proof(id: &str) -> Result<String> {
-    let Ok(statement) = prove::statement(id) else { return Ok(String::new()) };
-    let mut text = format!("\n## What `ipalm prove {id}` decides\n\n```text\n{}```\n", statement.text());
-    if let Some(certificate) = statement.stored_certificate() {
-        text += &format!("\n{KEY}\n\n```text\n{}```\n", statement.check(certificate)?);
+    let is_of_claim = |name: &str| {
+        name == id || (claim(name).is_err() && name.rsplit_once('-').is_some_and(|(stem, _)| stem == id))
+    };
+    let mut text = String::new();
+    for statement in prove::statements().iter().filter(|statement| is_of_claim(statement.name())) {
+        text += &format!(
+            "\n## What `ipalm prove {}` decides\n\n```text\n{}```\n",
+            statement.name(),
+            statement.text()
+        );
+        if let Some(certificate) = statement.stored_certificate() {
+            text += &format!("\n{KEY}\n\n```text\n{}```\n", statement.check(certificate)?);
+        }
     }
     Ok(text)
 }

@@ -30,6 +30,7 @@ pub use explain::explain;
 pub use instance::parameters::Lent;
 pub use instance::parameters::Parameters;
 pub use kit::{function, inner_solver, operator, outer_rule, smooth_function};
+pub use proved::formulas::formulas_of;
 pub use proved::witness::refute;
 #[doc(hidden)]
 pub use registry::{catalogue, constructors};

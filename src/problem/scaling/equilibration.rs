@@ -1,8 +1,10 @@
 //! Scales that give a matrix's columns, and roughly its rows, equal norms.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use super::magnitudes::typical;
+use crate::linalg::operator::Unlisted;
 use crate::linalg::{Matrix, vector};
 use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
@@ -61,13 +63,16 @@ pub(super) fn equilibrate<T: Real>(terms: &Terms<T>) -> (Vec<f64>, Vec<f64>) {
     let (matrix, fit_rows) = (&terms.matrix, terms.fit.len());
     let parts =
         [0..fit_rows, fit_rows..fit_rows + terms.loss_rows, fit_rows + terms.loss_rows..matrix.rows()];
-    let mut row_blocks = joint_places(&terms.outer, fit_rows);
+    // The lines of an operator that are alike share a scale, so that its norm stays known.
+    let ordinary = |(rows, operator): (Range<usize>, &Unlisted<T>)| {
+        Vec::from_iter(rows.zip(&*operator.levels[0]).filter(|(_, level)| **level == 1.0).map(|(i, _)| i))
+    };
+    let mut row_blocks = Vec::from_iter(terms.operators().map(ordinary));
+    row_blocks.extend(joint_places(&terms.outer, fit_rows));
     row_blocks.push(parts[0].clone().collect());
-    let mut column_blocks = joint_places(&terms.regularizer, 0);
-    for (rows, _) in terms.operators() {
-        row_blocks.extend((rows.start >= fit_rows).then(|| rows.collect()));
-        column_blocks = vec![(0..matrix.columns()).collect()];
-    }
+    let is_ordinary = |j: usize| terms.operators().all(|(_, operator)| operator.levels[1][j] == 1.0);
+    let alike = terms.operators().next().map(|_| vector::places_where(matrix.columns(), is_ordinary));
+    let column_blocks = Vec::from_iter(alike.into_iter().chain(joint_places(&terms.regularizer, 0)));
     let (mut rows, mut columns) = (vec![1.0; matrix.rows()], vec![1.0; matrix.columns()]);
     for part in parts.clone() {
         let norms: Vec<f64> = part.clone().map(|i| vector::norm(matrix.row(i).values).to_f64()).collect();

@@ -23,17 +23,27 @@ pub(crate) struct Scaling<T> {
 }
 
 /// The terms with each quadratic row replaced by a linear one that is about as steep where it meets its bound,
-/// and each operator by ones along its diagonals, times what gives them its norm.
+/// and each operator by entries of its size along its diagonals.
 fn linear_stand_in<T: Real>(terms: &Terms<T>) -> Cow<'_, Terms<T>> {
     if terms.curved.is_empty() {
         return Cow::Borrowed(terms);
     }
     let mut stand_in = terms.clone();
+    let operators = Vec::from_iter(
+        terms.operators().map(|(rows, operator)| (rows, operator, operator.size_of_entries())),
+    );
     stand_in.matrix = Matrix::assemble(terms.matrix.rows(), terms.matrix.columns(), |i, push| {
-        if let Some((rows, operator)) = terms.operators().find(|(rows, _)| rows.contains(&i)) {
-            let (m, n) = operator.shape();
-            let entry = operator.norm / T::count(m.max(n).div_ceil(m.min(n))).sqrt();
-            return ((i - rows.start) % n..n).step_by(m).for_each(|j| push(j, entry));
+        if let Some((rows, operator, size)) = operators.iter().find(|own| own.0.contains(&i)) {
+            let (m, n, i) = (rows.len(), terms.matrix.columns(), i - rows.start);
+            let (root, mut columns) =
+                (T::count(m.max(n).div_ceil(m.min(n))).sqrt(), Vec::from_iter((i % n..n).step_by(m)));
+            // A row must not take its size from a column that is in other units.
+            let is_ordinary = |j: &usize| operator.levels[1][*j] == 1.0;
+            if !columns.iter().any(is_ordinary) {
+                columns.extend((i % n..n).chain(0..n).find(is_ordinary));
+                columns.sort_unstable();
+            }
+            return columns.into_iter().for_each(|j| push(j, size(i, j) / root));
         }
         let Some(row) = terms.quadratic_row(i) else {
             return terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry));

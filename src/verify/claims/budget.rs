@@ -5,18 +5,12 @@ use std::f64::consts::LN_2;
 use super::experiment::{Design, Experiment};
 use super::outer::errors_within;
 use super::prelude::*;
-use super::recursion::{Term, overhead_of_step, point_and_minimum};
+use super::recursion::{overhead_of_step, point_and_minimum};
 use super::sharp::Moves;
+use super::theorems::{self, overhead};
 use crate::inner::Context;
 use crate::verify::instance::run::{Record, Rule, Run};
 use crate::verify::registry::Inner;
-
-/// M_s, in Remark 5's short form where all of h is an equality.
-fn overhead(experiment: &Experiment, now: &Record, next: &Record) -> Bounded {
-    let oracle = &experiment.instance.oracle;
-    let is_short = experiment.instance.shipped.constants().has_only_equalities;
-    overhead_of_step(oracle, &now.setting, &next.setting, is_short.then_some(Term::Root))
-}
 
 fn count(count: u64) -> Bounded {
     Bounded::exact(count as f64)
@@ -82,6 +76,9 @@ pub(super) fn reaches_its_accuracy(experiment: &Experiment, slack: f64) -> Check
     let run = experiment.run()?;
     let mut checks = follows_the_rule(experiment, &run)?;
     checks.push(experiment.accuracy("ε₀ bounds the first gap", &run[0], run[0].epsilon));
+    if experiment.plan.rule == Rule::Budget {
+        checks.extend(theorems::corollary_3(experiment, &run));
+    }
     checks.extend(experiment.in_expectation(|run| {
         run.iter()
             .map(|step| {
@@ -194,7 +191,9 @@ pub(crate) fn lemma_5(draw: &mut Draw) -> Checks {
             now.multiplier.distance_squared(&next.multiplier).max(now.center.distance_squared(&next.center));
         moves.max(now.multiplier.norm_squared()).max(next.multiplier.norm_squared())
     };
-    let mut checks = compare("M_s ≤ β_s times the constant", &experiment.run()?, &largest_square);
+    let run = experiment.run()?;
+    let mut checks = compare("M_s ≤ β_s times the constant", &run, &largest_square);
+    checks.extend(theorems::lemma_5(&experiment, &run, largest_square));
     checks.extend(experiment.in_expectation(|run| {
         compare("E[M_s] ≤ β_s times the constant", run, &|_, _| experiment.c0(run) * 4.0)
     })?);

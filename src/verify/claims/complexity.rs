@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 use super::constants::curvatures;
 use super::experiment::{Design, Experiment};
 use super::prelude::*;
+use super::theorems;
 use crate::verify::instance::run::{Record, Run};
 use crate::verify::registry::Inner;
 
@@ -64,9 +65,18 @@ fn work_within(experiment: &Experiment, run: &Run, ell: f64, c3: Bounded) -> Vec
 pub(crate) fn theorem_2(draw: &mut Draw) -> Checks {
     let (ell, varsigma) = (draw.between("ell", 0.5, 2.0), draw.between("varsigma", 0.0, 4.0));
     let experiment = Experiment::draw(draw, Design::default())?;
-    experiment.in_expectation(|run| {
+    let mut checks = experiment.in_expectation(|run| {
         work_within(&experiment, run, ell, Rate::fitted(run, ell, varsigma).c3(&experiment, run))
-    })
+    })?;
+    let run = experiment.run()?;
+    checks.extend(theorems::theorem_2(
+        &experiment,
+        &run,
+        Rate::fitted(&run, ell, varsigma).omega,
+        ell,
+        varsigma.into(),
+    ));
+    Ok(checks)
 }
 
 /// Corollary 4: the work is ω + ς times a factor that does not depend on the inner solver.

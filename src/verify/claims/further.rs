@@ -3,8 +3,9 @@
 use std::f64::consts::LN_2;
 
 use super::experiment::{Design, Experiment};
-use super::outer::{after, before, values};
 use super::prelude::*;
+use super::steps::{after, before, values};
+use super::theorems;
 use crate::Schedule;
 use crate::outer::ERROR_SHARE;
 use crate::verify::instance::oracle::Oracle;
@@ -60,22 +61,47 @@ fn tangent_minimum(oracle: &Oracle, Record { setting, x, .. }: &Record) -> (Poin
     (b, gap)
 }
 
+/// A step and a rival, as the rule's statements name them, and ℒ(x, μ) − ℒ(u, Λ).
+fn against(
+    values: Values<'static>,
+    oracle: &Oracle,
+    step: &Record,
+    (u, mu): &(Point, Dual),
+) -> (Values<'static>, Bounded) {
+    let (Record { setting, x, .. }, own, (b, _)) =
+        (step, Dual::of(oracle, step), tangent_minimum(oracle, step));
+    // Rounding leaves a point a little outside the domain of g, where its slope at b is worth that much.
+    let gradient = oracle.lagrangian_gradient(x, &own.multiplier);
+    let slope = gradient.length() + setting.beta.value() * setting.center.distance(&b).value();
+    let g = |at: &Point| oracle.regularizer(at).widened(slope * at.distance(&oracle.project(at)).upper());
+    let values =
+        values.vectors(&[("y", &setting.center), ("x", x), ("b", &b), ("u", u), ("kx.slope", &gradient)]);
+    let values = values
+        .vectors(&[("λ", &setting.multiplier), ("Λ", &own.multiplier), ("μ", &mu.multiplier)])
+        .numbers(&[
+            ("β", setting.beta),
+            ("kx.value", own.coupled(oracle, x)),
+            ("ku.value", own.coupled(oracle, u)),
+            ("gx.value", g(x)),
+            ("gu.value", g(u)),
+            ("gb.value", oracle.regularizer(&b)),
+            ("rise", mu.coupled(oracle, x) - own.coupled(oracle, x)),
+        ]);
+    (values, mu.coupled(oracle, x) + g(x) - own.coupled(oracle, u) - g(u))
+}
+
 /// One step of the relative-error rule, with any inner solver.
 pub(crate) fn relative_step(draw: &mut Draw) -> Checks {
     let experiment = under(draw, Schedule::Relative, None)?;
-    let (run, oracle, (u, mu)) =
+    let (run, oracle, drawn) =
         (experiment.run()?, &experiment.instance.oracle, rival(draw, &experiment.instance));
     let mut checks = Vec::new();
     for (step, next) in run.iter().zip(&run[1..]) {
         let (Record { setting, x, .. }, own, (b, gap)) =
             (step, Dual::of(oracle, step), tangent_minimum(oracle, step));
-        let (beta, center, rival) = (setting.beta, before(step), u.join(&mu.multiplier));
-        // Rounding leaves a point a little outside the domain of g, where its slope at b is worth that much.
-        let gradient = oracle.lagrangian_gradient(x, &own.multiplier);
-        let slope = gradient.length() + beta.value() * setting.center.distance(&b).value();
-        let g = |at: &Point| oracle.regularizer(at).widened(slope * at.distance(&oracle.project(at)).upper());
-        let across = mu.coupled(oracle, x) + g(x) - own.coupled(oracle, &u) - g(&u);
-        let moved = b.join(&own.multiplier);
+        let (beta, center, rival) = (setting.beta, before(step), drawn.0.join(&drawn.1.multiplier));
+        let ((values, across), moved) =
+            (against(Values::of("relative-step"), oracle, step, &drawn), b.join(&own.multiplier));
         let left = across * 2.0 / beta
             + moved.distance_squared(&rival)
             + x.join(&own.multiplier).distance_squared(&center);
@@ -85,30 +111,6 @@ pub(crate) fn relative_step(draw: &mut Draw) -> Checks {
             left,
             center.distance_squared(&rival) + gap * 2.0 / beta,
         );
-
-        let vectors = [
-            ("y", &setting.center),
-            ("x", x),
-            ("b", &b),
-            ("u", &u),
-            ("λ", &setting.multiplier),
-            ("Λ", &own.multiplier),
-            ("μ", &mu.multiplier),
-        ];
-        let values = vectors
-            .into_iter()
-            .fold(Values::of("relative-step"), |values, (name, point)| values.vector(name, point));
-        let numbers = [
-            ("β", beta),
-            ("kx.value", own.coupled(oracle, x)),
-            ("ku.value", own.coupled(oracle, &u)),
-            ("gx.value", g(x)),
-            ("gu.value", g(&u)),
-            ("gb.value", oracle.regularizer(&b)),
-            ("rise", mu.coupled(oracle, x) - own.coupled(oracle, x)),
-        ];
-        let values = numbers.into_iter().fold(values, |values, (name, number)| values.number(name, number));
-        let values = values.vector("kx.slope", &gradient);
         checks.extend(values.tie(vec![proved.beside(size * size)]));
 
         let at = experiment.evaluate(step);
@@ -135,8 +137,12 @@ pub(crate) fn relative_step(draw: &mut Draw) -> Checks {
 pub(crate) fn relative_rate(draw: &mut Draw) -> Checks {
     let mut experiment = under(draw, Schedule::Relative, Some(Inner::Named("apg", 0)))?;
     experiment.plan.steps *= 3;
-    let (run, oracle, (u, mu)) =
+    let (run, oracle, drawn) =
         (experiment.run()?, &experiment.instance.oracle, rival(draw, &experiment.instance));
+    let ((u, mu), first) = (&drawn, &run[0].setting);
+    let mut values = Values::of("relative-rate")
+        .vectors(&[("y0", &first.center), ("λ0", &first.multiplier)])
+        .number("total", Bounded::ZERO);
     let (beta, start) = (run[0].setting.beta, before(&run[0]).distance_squared(&u.join(&mu.multiplier)));
     let ratio =
         (experiment.instance.shipped.smoothness(&run[0].setting, &run[0].x)? / beta).value().max(0.125);
@@ -149,9 +155,12 @@ pub(crate) fn relative_rate(draw: &mut Draw) -> Checks {
         if (beta * length).value() < 1e3 * (1.0 + ratio) * oracle.resolution(&step.setting, &step.x) {
             break;
         }
-        (sum, mean) = (sum + Dual::of(oracle, step).lagrangian(oracle, &u), step.x.mix(&mean, count.recip()));
+        (sum, mean) = (sum + Dual::of(oracle, step).lagrangian(oracle, u), step.x.mix(&mean, count.recip()));
         let rounding = experiment.evaluate(step).value.error() + oracle.resolution(&step.setting, &step.x);
         let gap = (mu.lagrangian(oracle, &mean) - sum / count).widened(rounding);
+        let now = against(values, oracle, step, &drawn).0;
+        checks.extend(now.evaluation());
+        values = now.carried();
         // The driver looks at the gap every 3 + k/6 iterations.
         let allowed = periods * step.period as f64 * 7.0 / 6.0 + 3.0;
         checks.extend([
@@ -166,7 +175,8 @@ pub(crate) fn relative_rate(draw: &mut Draw) -> Checks {
 pub(crate) fn linear_rate(draw: &mut Draw) -> Checks {
     let experiment = under(draw, Schedule::Linear, Some(Inner::Named("apg", 0)))?;
     let (run, oracle, mut checks) = (experiment.run()?, &experiment.instance.oracle, Vec::new());
-    for (step, next) in run.iter().zip(&run[1..]) {
+    let mut subregular_steps = 0;
+    for (s, (step, next)) in run.iter().zip(&run[1..]).enumerate() {
         let (minimum, next_minimum) = (experiment.minimum(step), experiment.minimum(next));
         let (solution, resolvent) =
             (experiment.saddle_point(std::slice::from_ref(step)), minimum.x.join(&minimum.multiplier));
@@ -177,6 +187,7 @@ pub(crate) fn linear_rate(draw: &mut Draw) -> Checks {
         if resolvent.distance(&solution).upper() > resolvent.distance(&before(step)).lower() {
             continue;
         }
+        subregular_steps += usize::from(s == subregular_steps);
         let (beta, ended) = (step.setting.beta, step.x.join(&experiment.next_multiplier(step)));
         let potential = |z: &Point, gap: Bounded| z.distance_squared(&solution) + gap * 16.0 / beta;
         let mut at_next = oracle.as_computed(&next.setting, &step.x);
@@ -192,6 +203,15 @@ pub(crate) fn linear_rate(draw: &mut Draw) -> Checks {
         )]));
         checks.push(equal("a step has five periods", step.spent as f64, 5.0 * step.period as f64));
     }
+    let gap = experiment
+        .gap(&run[0], &run[0].x, &experiment.minimum(&run[0]))
+        .widened(oracle.resolution(&run[0].setting, &run[0].x));
+    let potential =
+        before(&run[0]).distance_squared(&experiment.saddle_point(&run)) + gap * 16.0 / run[0].setting.beta;
+    let values = Values::of("linear-rate-run").numbers(&[("gap", gap), ("bound", potential)]);
+    checks.extend(theorems::along(values, (&experiment, &run), 0..subregular_steps, |values, _| {
+        values.copying("star", "near")
+    }));
     Ok(checks)
 }
 
@@ -220,5 +240,6 @@ pub(crate) fn horizon(draw: &mut Draw) -> Checks {
             at_most("step s takes O(1 + N − s) periods", step.spent as f64 / step.period as f64, halvings),
         ]
     };
-    Ok(run.iter().enumerate().skip(1).flat_map(at_step).collect())
+    let proved = theorems::horizon(&experiment, &run, (overhead / rho).ln() / LN_2 + 1.0);
+    Ok(run.iter().enumerate().skip(1).flat_map(at_step).chain(proved).collect())
 }

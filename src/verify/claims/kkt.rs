@@ -39,6 +39,25 @@ pub(crate) fn theorem_3(draw: &mut Draw) -> Checks {
         let least_in_x = oracle.prox(&descent, length).distance(x) / length;
         let least_in_multiplier = *beta * oracle.envelope(&oracle.image(x), &next, *beta).1.distance(&next);
         let slopes = (scales.gain + beta.value()) * scales.unit + slope.length();
+        // The proof takes φ to be smooth everywhere, and under a nonlinear p it is so only nearby.
+        if experiment.instance.is_linear() {
+            let (x, u) = (
+                &x.clone().widened(stepped.error),
+                &step.inner_x.clone().widened(oracle.rounding_error(&step.inner_x)),
+            );
+            let values = Values::of("theorem-3").vectors(&[("y", center), ("u", u), ("x", x)]);
+            let values = values.numbers(&[
+                ("β", *beta),
+                ("L", smoothness),
+                ("gap", gap.widened(oracle.resolution(&step.setting, u))),
+            ]);
+            let values = [("u", u), ("x", x)].iter().fold(values, |values, (name, at)| {
+                values
+                    .smooth_part(&format!("φ_{name}"), oracle, &step.setting, at)
+                    .number(&format!("g_{name}.value"), oracle.regularizer(at))
+            });
+            checks.extend(values.evaluation());
+        }
         checks.extend([
             same("x^s is a proximal gradient step from x̃^s", x, &stepped).beside(scales.unit),
             at_most("the residual in x is bounded", in_x, bound).beside(slopes),

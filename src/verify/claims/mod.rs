@@ -33,5 +33,7 @@ pub(super) mod scale_invariance;
 pub(super) mod sharp;
 pub(super) mod solvers;
 pub(super) mod status;
+mod steps;
+mod theorems;
 pub(super) mod units;
 pub(super) mod warm_start;

@@ -57,22 +57,29 @@ pub(crate) fn battery<T: Real>(draw: &mut Draw, operator: &dyn Operator<T>) -> C
 
 fn against_the_matrix<T: Real>(draw: &mut Draw) -> Checks {
     let (columns, mut random) =
-        (draw.count("columns", 1..=6), Random::new(draw.count("data", 0..=1 << 22) as u64));
+        (draw.count("columns", 2..=6), Random::new(draw.count("data", 0..=1 << 22) as u64));
     let role = draw.choice("role", &["fit", "loss", "constraint", "square", "poisson"]);
     let (rows, gain) = (draw.count("rows", 1..=if role == 2 { columns } else { 8 }), draw.spread("gain"));
-    let matrix = Matrix::from_fn(rows, columns, |_, _| {
-        T::of(gain * if role == 4 { 0.1 + random.uniform() } else { gaussian(&mut random) })
+    // The first variable may be in a far smaller unit.
+    let unit = [1.0, T::EPSILON.to_f64().sqrt(), T::EPSILON.to_f64()]
+        [draw.choice("first-unit", &["alike", "small", "tiny"])];
+    let matrix = Matrix::from_fn(rows, columns, |_, j| {
+        T::of(
+            if j == 0 { unit } else { 1.0 }
+                * gain
+                * if role == 4 { 0.1 + random.uniform() } else { gaussian(&mut random) },
+        )
     });
     let targets = Vec::from_iter((0..rows).map(|_| T::of((4.0 * random.uniform()).ceil())));
     let posed = |map: LinearMap<T>, role: usize| {
         let builder = Problem::builder(columns);
-        let sparse =
-            |builder: crate::ProblemBuilder<T>| L1::new(T::of(0.25 * gain)).map(|l1| builder.regularizer(l1));
+        let (first, others) = (L1::new(T::of(0.25 * gain * unit))?, L1::new(T::of(0.25 * gain))?);
+        let sparse = Problem::builder(columns).regularizer_on(0..1, first).regularizer_on(1..columns, others);
         match role {
-            0 => sparse(builder)?.smooth(LeastSquares::new(map, &targets)?),
-            1 => sparse(builder)?.loss(map, AbsoluteDeviation::new(&targets[..])),
-            2 => sparse(builder)?.constraint(map, Interval::equal_to(&targets[..])),
-            3 => sparse(builder)?.loss(map, Shifted::new(ElasticNet::new(T::ZERO, T::ONE)?, &targets[..])?),
+            0 => sparse.smooth(LeastSquares::new(map, &targets)?),
+            1 => sparse.loss(map, AbsoluteDeviation::new(&targets[..])),
+            2 => sparse.constraint(map, Interval::equal_to(&targets[..])),
+            3 => sparse.loss(map, Shifted::new(ElasticNet::new(T::ZERO, T::ONE)?, &targets[..])?),
             // The constant keeps the optimum away from zero.
             _ => builder
                 .smooth(Quadratic::linear(vec![T::ZERO; columns]).plus(T::count(4 * rows)))
@@ -91,6 +98,7 @@ fn against_the_matrix<T: Real>(draw: &mut Draw) -> Checks {
     let allowed =
         if is_decided { 2.0 * Solver::<T>::default_tolerance().to_f64() * optimum } else { f64::INFINITY };
     checks.extend([
+        fact("a feasible problem is not called infeasible", unlisted.ray.is_none()),
         equal(
             "both are solved",
             Bounded::exact(f64::from(is_decided)).widened(2.0 * f64::from(!is_decided)),

@@ -3,33 +3,9 @@
 use super::experiment::{Design, Experiment};
 use super::prelude::*;
 use super::recursion::{Term, overhead_of_step, recursion_at_a_point};
-use crate::verify::instance::oracle::Minimum;
+use super::steps::{after, before, values};
+use super::theorems;
 use crate::verify::instance::run::{Record, Run};
-
-/// (x^{s−1}, λ^s).
-pub(super) fn before(step: &Record) -> Point {
-    step.setting.center.join(&step.setting.multiplier)
-}
-
-/// (x^s, λ^{s+1}).
-pub(super) fn after(step: &Record) -> Point {
-    step.x.join(&step.next_multiplier)
-}
-
-/// A step with its `minimum`, and the saddle point, as the proved statement `id` names them.
-pub(super) fn values(id: &str, experiment: &Experiment, step: &Record, minimum: &Minimum) -> Values<'static> {
-    let mut at = experiment.evaluate(step);
-    (at.value, at.multiplier) =
-        (experiment.gap(step, &step.x, minimum) + minimum.value, experiment.next_multiplier(step));
-    let (optimum, drift) = (&experiment.optimum, experiment.saddle_point(std::slice::from_ref(step)).error);
-    // The planted point is a solution only to within its residual.
-    let moved = minimum.x.minus(&optimum.x).length() + minimum.multiplier.length() + at.multiplier.length();
-    let least = experiment.instance.oracle.objective(&step.x) - experiment.objective_error(step);
-    let values = Values::of(id).step(&step.setting, &step.x, &at).minimum("best", minimum);
-    let values = values.number("star.value", least.widened(optimum.residual * moved));
-    let values = values.vector("star.x", &optimum.x.clone().widened(drift));
-    values.vector("star.multiplier", &optimum.multiplier.clone().widened(drift))
-}
 
 /// Lemma 4's two inequalities at each step, where step s is within `accuracy` of its minimum.
 fn bounded_iterates(
@@ -70,6 +46,8 @@ pub(crate) fn lemma_4(draw: &mut Draw) -> Checks {
     let true_gap = |step: &Record| experiment.gap(step, &step.x, &experiment.minimum(step));
     let run = experiment.run()?;
     checks.extend(bounded_iterates(&experiment, &run, actual, true_gap));
+
+    checks.extend(theorems::lemma_4(&experiment, &run));
 
     // The proof is of one step, for each t > 0. At the best t it is the bound on the first.
     let (first, minimum) = (&run[0], experiment.minimum(&run[0]));
@@ -127,6 +105,7 @@ pub(crate) fn theorem_1(draw: &mut Draw) -> Checks {
         let values = values.number("objective", objective.widened(error.error())).number("slide", slide);
         let mut checks =
             values.tie(vec![at_most("F(x^s) − F* is bounded above", error, above).beside(energy)]);
+        checks.extend(theorems::theorem_1(&experiment, step));
         checks.extend([
             at_most("F(x^s) − F* is bounded below", -error, below).beside(energy),
             at_most(

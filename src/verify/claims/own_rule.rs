@@ -16,6 +16,8 @@ const FIRST_STEPS: usize = 6;
 const CONVERGED: f64 = 1e-3;
 const MOST_STEPS: usize = 600;
 const MOST_ITERATIONS: u64 = 200_000;
+/// Centres are on their way while they cover this share of the lengths of their steps.
+const LEAST_HEADWAY: f64 = 0.02;
 /// Ends the words of a result whose hypotheses the rule does not meet.
 pub(crate) const UNPROMISED: &str = "which the paper does not promise of this rule";
 
@@ -164,14 +166,17 @@ fn residual<T: Real>(problem: &Problem<T>, x: &[T], multiplier: &[T]) -> f64 {
     vector::distance(&moved, x).to_f64().hypot(vector::distance(&next, multiplier).to_f64())
 }
 
-/// The proximal point method leaves a residual of at most β·distance/√N after N steps. A rule may leave three times
-/// that, or any more while its residual still falls.
+/// The residual has to fall. It may rest while the centres are on their way, but only below three times the
+/// β·distance/√N that the proximal point method can leave after N steps.
 pub(crate) fn convergence<T: Real>(draw: &mut Draw, solver: &Solver<T>) -> Checks {
     let scene = Scene::draw(draw)?;
     let distance = scene.distance(&scene.start[0].join(&scene.start[1])).value();
     let (mut residuals, mut beta, mut iterations, mut farthest) = (Vec::new(), f64::NAN, 0, 0.0);
+    let (mut centers, mut lengths) = (Vec::new(), Vec::new());
     scene.run(solver, MOST_STEPS, &mut |step| {
         let center = [step.subproblem.center(), step.subproblem.center_multiplier()].concat();
+        lengths.push(vector::distance(&center, &[step.point, step.next_multiplier].concat()).to_f64());
+        centers.push(center.clone());
         farthest = Real::max(farthest, scene.distance(&Point::exact(cast(&center))).value());
         (beta, iterations) = (
             if step.index == 0 { step.subproblem.beta().to_f64() } else { beta },
@@ -188,7 +193,10 @@ pub(crate) fn convergence<T: Real>(draw: &mut Draw, solver: &Solver<T>) -> Check
     })?;
     let (count, last) = (residuals.len(), residuals.last().copied().unwrap_or(f64::NAN));
     let before = vector::largest(&residuals[count / 16..count.div_ceil(8)]);
-    let allowed = (3.0 * beta * distance / (count as f64).sqrt()).max(0.9 * before);
+    let travelled = centers.last().map_or(0.0, |last| vector::distance(last, &centers[count / 2]).to_f64());
+    let is_on_its_way = travelled >= LEAST_HEADWAY * lengths[count / 2..].iter().skip(1).sum::<f64>();
+    let resting = if is_on_its_way { 3.0 / (count as f64).sqrt() * beta } else { CONVERGED * beta.min(1.0) };
+    let allowed = (resting * distance).max(0.9 * before);
     Ok(vec![
         at_most("the centres stay bounded", farthest, distance / CONVERGED)
             .noting(format!(", at step {count}")),

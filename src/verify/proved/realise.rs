@@ -20,25 +20,27 @@ const MOST_DIMENSIONS: usize = 64;
 /// Past this size an entry's square may overflow, and a NaN would pass for a violation.
 const LARGEST: f64 = 1e30;
 
-/// The points of ψ.
+/// The points of ψ that the shipped subproblem computes.
 pub(super) fn of_problem(statement: &Statement) -> Vec<&Tangent> {
-    statement.content.points.iter().filter(|point| point.function().is_none()).collect()
+    let content = &statement.content;
+    content.points.iter().filter(|point| point.function().is_none() && content.runs_subproblems()).collect()
 }
 
-/// Whether the problem decides this unknown, so that it is no input.
+/// Whether the problem decides this unknown, or it is 1 or a norm, so that it is no input.
 pub(super) fn is_computed(statement: &Statement, name: &str) -> bool {
     let (point, field) =
         name.split_once('.').or_else(|| Some((name.strip_prefix("slope at ")?, ""))).unwrap_or_default();
-    of_problem(statement)
-        .iter()
-        .any(|known| known.name == point && !(field == "x" && matches!(known.origin, Origin::Solution)))
+    name.starts_with(['1', '|'])
+        || of_problem(statement)
+            .iter()
+            .any(|known| known.name == point && !(field == "x" && matches!(known.origin, Origin::Solution)))
 }
 
 /// Reads a case's entries, and holds the vectors of each space to one length.
 struct Inputs<'a> {
     case: &'a Case,
     float: Float,
-    sizes: [Option<usize>; 2],
+    sizes: [Option<usize>; 3],
 }
 
 impl Inputs<'_> {
@@ -84,7 +86,9 @@ pub(super) fn realise<'a>(
     float: Float,
 ) -> Result<(Values<'a>, Bounded)> {
     let (content, points) = (&statement.content, of_problem(statement));
-    let (mut inputs, mut values) = (Inputs { case, float, sizes: [None; 2] }, Values::blank(content));
+    require(content.next.is_none(), "one step cannot refute a statement about a run")?;
+    let (mut inputs, mut values) =
+        (Inputs { case, float, sizes: [None, None, Some(1)] }, Values::blank(content));
     for (place, parameter) in content.scope.range.parameters.iter().enumerate() {
         let value = inputs.number(format!("input {}", parameter.name))?;
         let is_past = |end: &End, sign: f64| {
@@ -124,7 +128,7 @@ pub(super) fn realise<'a>(
             values = values.minimum(&point.name, &found);
         }
     }
-    for fact in content.facts.iter().filter(|fact| !fact.is_of_problem) {
+    for fact in content.facts.iter().filter(|fact| content.is_checked(fact.ground)) {
         require(values.form(&fact.form).is_some_and(|(room, _)| room.lower() >= 0.0), &fact.name)?;
     }
     let is_finite = |goal: &Comparison| goal.left.upper().is_finite() && goal.right.upper().is_finite();

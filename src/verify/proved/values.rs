@@ -7,10 +7,11 @@ use crate::prove::content::{Content, Goal};
 use crate::prove::form::{Form, Term, Vector};
 use crate::prove::fraction::Fraction;
 use crate::prove::polynomial::Polynomial;
+use crate::prove::scope::ONE;
 use crate::verify::engine::bounded::Point;
 use crate::verify::engine::comparison::fact;
 use crate::verify::instance::Setting;
-use crate::verify::instance::oracle::{Evaluation, Minimum};
+use crate::verify::instance::oracle::{Evaluation, Minimum, Oracle};
 use crate::verify::{Bounded, Comparison, Float, Verdict, at_most, equal};
 
 const AT_WORST: &str = "the statement holds at its worst case";
@@ -18,6 +19,7 @@ const AT_WORST: &str = "the statement holds at its worst case";
 const EXACT: f64 = 9e15;
 
 /// Values for some of a statement's parameters and unknowns, by their places.
+#[derive(Clone)]
 pub(crate) struct Values<'a> {
     content: &'a Content,
     pub(super) parameters: Vec<Bounded>,
@@ -25,15 +27,17 @@ pub(crate) struct Values<'a> {
     pub(super) numbers: Vec<Option<Bounded>>,
 }
 
+fn scalar(value: Bounded) -> Point {
+    Point::exact(vec![value.value]).widened(value.error())
+}
+
 impl<'a> Values<'a> {
     pub(super) fn blank(content: &'a Content) -> Self {
         let scope = &content.scope;
-        Self {
-            content,
-            parameters: vec![f64::NAN.into(); scope.range.parameters.len()],
-            vectors: vec![None; scope.vectors.len()],
-            numbers: vec![None; scope.numbers.len()],
-        }
+        let (parameters, mut vectors) =
+            (vec![f64::NAN.into(); scope.range.parameters.len()], vec![None; scope.vectors.len()]);
+        vectors[ONE] = Some(scalar(1.0.into()));
+        Self { content, parameters, vectors, numbers: vec![None; scope.numbers.len()] }
     }
 
     /// For a built-in statement. A name that it does not have is passed over.
@@ -41,7 +45,7 @@ impl<'a> Values<'a> {
         Self::blank(&crate::prove::statement(id).expect("the statement is built in").content)
     }
 
-    /// Sets a parameter or an unknown number.
+    /// Sets a parameter, an unknown number or a scalar.
     pub(crate) fn number(mut self, name: &str, value: Bounded) -> Self {
         let scope = &self.content.scope;
         if let Some(place) = scope.range.parameters.iter().position(|parameter| parameter.name == name) {
@@ -49,7 +53,26 @@ impl<'a> Values<'a> {
         } else if let Some(place) = scope.numbers.iter().position(|known| known == name) {
             self.numbers[place] = Some(value);
         }
-        self
+        self.vector(name, &scalar(value))
+    }
+
+    pub(crate) fn numbers(self, numbers: &[(&str, Bounded)]) -> Self {
+        numbers.iter().fold(self, |values, &(name, value)| values.number(name, value))
+    }
+
+    pub(crate) fn vectors(self, vectors: &[(&str, &Point)]) -> Self {
+        vectors.iter().fold(self, |values, (name, value)| values.vector(name, value))
+    }
+
+    /// What the statement says of the next step of a run. All that is new there has no value.
+    pub(crate) fn carried(&self) -> Self {
+        let mut next = Self::blank(self.content);
+        if let Some(carried) = &self.content.next {
+            carried.parameters.iter().for_each(|(&k, to)| next.parameters[k] = self.constant(to));
+            carried.vectors.iter().for_each(|(&k, to)| next.vectors[k] = self.sum(to));
+            carried.numbers.iter().for_each(|(&k, to)| next.numbers[k] = self.form(to).map(|to| to.0));
+        }
+        next
     }
 
     pub(crate) fn vector(mut self, name: &str, value: &Point) -> Self {
@@ -78,6 +101,13 @@ impl<'a> Values<'a> {
 
     pub(crate) fn point(self, name: &str, value: Bounded, multiplier: &Point) -> Self {
         self.number(&format!("{name}.value"), value).vector(&format!("{name}.multiplier"), multiplier)
+    }
+
+    /// The point `name` of φ_s.
+    pub(crate) fn smooth_part(self, name: &str, oracle: &Oracle, setting: &Setting, x: &Point) -> Self {
+        let at = oracle.evaluate(setting, x);
+        let values = self.number(&format!("{name}.value"), at.value - oracle.proximal_part(setting, x));
+        values.vector(&format!("{name}.slope"), &at.gradient)
     }
 
     pub(crate) fn minimum(self, name: &str, minimum: &Minimum) -> Self {
@@ -113,10 +143,23 @@ impl<'a> Values<'a> {
         of(&fraction.numerator) / of(&fraction.denominator)
     }
 
+    fn unknown(&self, place: usize) -> Option<Point> {
+        let Some(parts) = self.content.scope.norms.get(&place) else { return self.vectors[place].clone() };
+        let parts = parts.iter().filter(|part| part.terms().next().is_some()).map(|part| self.sum(part));
+        Some(scalar(
+            parts.collect::<Option<Vec<Point>>>()?.iter().map(Point::norm_squared).sum::<Bounded>().sqrt(),
+        ))
+    }
+
+    /// `None` if it is zero, which has no length, or if an unknown in it has no value.
+    fn sum(&self, vector: &Vector) -> Option<Point> {
+        self.combination(vector, self.unknown(vector.terms().next()?.0)?.entries.len())
+    }
+
     /// `None` if an unknown in it has no value.
     pub(super) fn combination(&self, vector: &Vector, size: usize) -> Option<Point> {
         vector.terms().try_fold(Point::exact(vec![0.0.into(); size]), |sum, (place, coefficient)| {
-            Some(sum.plus(&self.vectors[place].as_ref()?.times(self.constant(coefficient))))
+            Some(sum.plus(&self.unknown(place)?.times(self.constant(coefficient))))
         })
     }
 
@@ -125,8 +168,8 @@ impl<'a> Values<'a> {
         let unknown = |(term, _)| match term {
             Term::Number(k) => self.numbers[k].map(|number| (number, number.value().abs())),
             Term::Product(i, j) => {
-                let (a, b) = self.vectors[i].as_ref().zip(self.vectors[j].as_ref())?;
-                Some((a.dot(b), a.length() * b.length()))
+                let (a, b) = self.unknown(i).zip(self.unknown(j))?;
+                Some((a.dot(&b), a.length() * b.length()))
             }
         };
         let unknowns: Vec<(Bounded, f64)> = form.terms().map(unknown).collect::<Option<_>>()?;
@@ -149,7 +192,7 @@ impl<'a> Values<'a> {
             }
             None => fact("each unknown of the statement has a value", false),
         };
-        (1..).zip(&self.content.goals).map(compare).collect()
+        (1..).zip(self.content.shown()).map(compare).collect()
     }
 
     /// The inequalities that a proof takes on trust, where these values violate them or cannot show them.
@@ -171,8 +214,8 @@ impl<'a> Values<'a> {
     /// That the `sampled` inequalities are the statement's goals: each has the same room, to rounding in F128.
     pub(crate) fn agreement(&self, sampled: &[Comparison]) -> Vec<Comparison> {
         const SAME: &str = "the inequality that is sampled is the one that is proved";
-        let mut checks = vec![fact(SAME, sampled.len() == self.content.goals.len())];
-        for (sampled, goal) in sampled.iter().zip(&self.content.goals) {
+        let mut checks = vec![fact(SAME, sampled.len() == self.content.shown().count())];
+        for (sampled, goal) in sampled.iter().zip(self.content.shown()) {
             let rounding = Float::F128.rounding();
             let of_sides = rounding * (sampled.left.value().abs() + sampled.right.value().abs());
             checks.push(self.form(&goal.left).zip(self.form(&goal.right)).map_or(
@@ -185,6 +228,21 @@ impl<'a> Values<'a> {
             ));
         }
         checks.into_iter().chain(self.broken_facts()).collect()
+    }
+
+    /// The statement's hypotheses and goals on these values. Their terms are expanded, so rounding decides only some.
+    pub(crate) fn evaluation(&self) -> Vec<Comparison> {
+        const HOLDS: &str = "the proved statement holds on the shipped code's values";
+        let has_values = self.parameters.iter().all(|value| !value.value().is_nan());
+        let goals = self.content.goals.iter().zip(1..).map(|(goal, number)| {
+            let sides = self.form(&goal.left).zip(self.form(&goal.right));
+            let comparison = sides.map(|((left, _), (right, _))| at_most(HOLDS, left, right).unranked());
+            comparison
+                .unwrap_or(fact("each unknown of the statement has a value", false))
+                .noting(format!(", in goal {number} of {}", self.content.name))
+        });
+        let checks = goals.chain([fact("each parameter has a value", has_values)]).chain(self.broken_facts());
+        checks.filter(|check| check.verdict() != Verdict::Inconclusive).collect()
     }
 
     /// The `sampled` inequalities, and their [`agreement`](Self::agreement).

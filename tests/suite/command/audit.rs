@@ -45,6 +45,8 @@ fn a_malformed_trace_is_refused_with_its_line() {
         store(&folder, &wrong);
         folder.assert_refused(AUDIT, "line 2");
     }
+    folder.solve("wide.svm --model basis-pursuit --trace other.jsonl --trace-iterates", "optimal");
+    folder.assert_refused(AUDIT, "rescaled");
     store(&folder, &[]);
     folder.assert_refused(AUDIT, "no step");
 }

@@ -37,6 +37,25 @@ fn a_certificate_is_written_and_checked_again() {
 }
 
 #[test]
+fn the_best_constant_is_found_proved_and_typeset() {
+    let folder = Folder::new();
+    let lines = "statement own\nparameter L > 0\nparameter c > 0\nconvex f with smoothness L\nvector x\npoint a = f at x\n\
+        point b = f at x - a.slope/L\npoint best = minimum of f\nshow b.value - best.value <= c*|x - best.x|^2";
+    folder.write("own.statement", lines);
+    let row = &folder.json("prove --file own.statement --set L=2 --best c --latex own.tex", 0)["claims"][0];
+    assert!(
+        row["best"]["value"] == "1/3" && row["certificate"].as_str().unwrap().contains("c = 1/3"),
+        "{row}"
+    );
+    assert!(folder.read("own.tex").contains("\\le{} c\\,\\|x - x_{\\mathrm{best}}\\|^{2}"));
+
+    let row = &folder.json("prove --file own.statement --set L=2 --set c=0.3", 1)["claims"][0];
+    assert!(row["formulas"][0].as_str().unwrap().starts_with("f(u) = the convex hull of min("), "{row}");
+    folder.assert_refused("prove --file own.statement --set M=1", "no free parameter");
+    folder.assert_refused("prove --file own.statement --set L", "no `=`");
+}
+
+#[test]
 fn a_statement_that_says_nothing_does_not_pass() {
     let folder = Folder::new();
     folder.write(

@@ -3,6 +3,7 @@
 mod claims;
 mod errata;
 mod faults;
+mod inference;
 mod machinery;
 mod pages;
 mod planted;

@@ -48,12 +48,65 @@ fn accelerates(
     ])
 }
 
+/// The statement `assumption-2-apg`, on the first iterations of a run. Under a nonlinear p, φ is smooth only nearby.
+fn as_proved(scene: &Scene, run: &mut dyn Watched<(Point, Bounded, Bounded)>, iterations: u64) -> Checks {
+    let (oracle, setting, mut checks) = (&scene.instance.oracle, &scene.setting, Vec::new());
+    let point = |values: Values<'static>, name: &str, x: &Point| {
+        values
+            .smooth_part(&format!("φ_{name}"), oracle, setting, x)
+            .number(&format!("r_{name}.value"), oracle.proximal_part(setting, x))
+    };
+    let (best, start) = (scene.instance.minimum(setting).x, scene.coarse(&scene.start));
+    let zeros = ["k", "t", "past_gap", "past_rise"].map(|name| (name, Bounded::ZERO));
+    let values = Values::of("assumption-2-apg")
+        .numbers(&zeros)
+        .number("μ", scene.modulus())
+        .vectors(&[("x0", &start), ("best", &best)]);
+    let (mut values, mut x, mut leader) =
+        (point(point(values, "0", &start), "best", &best), start.clone(), start);
+    for _ in 0..iterations {
+        run.advance(1);
+        let (next_leader, total, curvature) = run.state();
+        let tau = scene.coarse_number((total * curvature).sqrt());
+        let probe = x.plus(&leader.minus(&x).times(Bounded::from(1.0) / tau));
+        let error = |from: &Point, stiffness: Bounded| {
+            scene
+                .coarse(&scene.step(
+                    &Point::exact(from.entries.clone()),
+                    &scene.gradient(&Point::exact(probe.entries.clone())),
+                    stiffness,
+                ))
+                .error
+                + from.error
+        };
+        let (next, next_leader) = (
+            run.point().widened(error(&probe, curvature)),
+            next_leader.widened(error(&leader, curvature / tau)),
+        );
+        let now = values.numbers(&[("L", curvature), ("τ", tau)]).vectors(&[
+            ("x", &x),
+            ("z", &leader),
+            ("x'", &next),
+            ("z'", &next_leader),
+        ]);
+        let now = point(point(point(now, "x", &x), "x'", &next), "z'", &next_leader)
+            .smooth_part("probe", oracle, setting, &probe);
+        checks.extend(now.evaluation());
+        (values, x, leader) = (now.carried(), next, next_leader);
+    }
+    Ok(checks)
+}
+
 pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let scene = Scene::draw(draw, Inner::Named("apg", 0), Wanted::default())?;
     let period = scene.solve().period()?;
     let done = Scene::moment(draw, period);
-    scene.solve().watch_apg(&mut |run| {
+    let mut checks = scene.solve().watch_apg(&mut |run| {
         run.advance(done);
         accelerates(&scene, run, done % period)
-    })
+    })?;
+    if scene.instance.is_linear() {
+        checks.extend(scene.solve().watch_apg(&mut |run| as_proved(&scene, run, period.min(3)))?);
+    }
+    Ok(checks)
 }
