@@ -158,7 +158,10 @@ impl Prove {
                 row.certificate = Some(proof.to_string());
             }
             Err(doubt) => match verify::refute(&statement) {
-                Some(failure) => self.refuted(&mut row, &failure),
+                Some(failure) => {
+                    self.certificate.iter().for_each(|_| terminal::note("rejected", &doubt));
+                    self.refuted(&mut row, &failure);
+                }
                 None => row.reason = Some(doubt.to_string()),
             },
         }

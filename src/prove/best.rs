@@ -18,7 +18,7 @@ const CONCESSIONS: [(f64, f64); 5] = [(-1e-4, 1e-4), (1e-5, 1e-4), (1e-4, 1e-3),
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Best {
-    /// In floating point, to about six digits. Nothing rests on it.
+    /// In floating point, and often to six digits, but to fewer where the goal fails only slowly. Nothing rests on it.
     pub estimate: f64,
     /// A rational number beside it, as a decimal or a fraction.
     pub value: String,

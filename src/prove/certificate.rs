@@ -52,14 +52,14 @@ fn advice(content: &Content, doubt: Doubt) -> String {
     match doubt {
         Doubt::Fails(at) => {
             let remedy = if content.next.is_some() {
-                "It may be false, or need a stronger invariant"
+                "It may be false, or need a `from` or a stronger invariant"
             } else if content.scope.norms.is_empty() {
                 "It may be false, or lack a point or a hypothesis"
             } else {
                 "It may be false, or lack a norm; each law is only between the norms that the statement names"
             };
             format!(
-                "does not follow from the facts{}. {remedy}. `--best` finds a constant that will do",
+                "does not follow from the facts{}. {remedy}. Make a constant a parameter, and `--best` finds its value",
                 place(at)
             )
         }

@@ -3,6 +3,8 @@
 //! What is declared before `each step` is common to all steps. What comes after is new at each, unless `carry` says
 //! what it is at the next. An invariant has to hold at the start, and to pass from each step to the next.
 
+use std::collections::BTreeMap;
+
 use super::content::{Content, Goal, Ground, Origin, Tangent};
 use super::form::{Form, Term, Vector};
 use super::line::Line;
@@ -43,18 +45,23 @@ fn place_of(scope: &Scope, name: &str) -> Option<Place> {
 }
 
 fn assign(substitution: &mut Substitution, scope: &Scope, name: &str, value: &Value) -> Parsed<()> {
-    let place = place_of(scope, name).ok_or_else(|| format!("`{name}` is no free parameter or unknown"))?;
-    let is_taken = match (place, value) {
+    let place = place_of(scope, name)
+        .ok_or_else(|| format!("`{name}` cannot be carried: it is fixed, or is no parameter or unknown"))?;
+    // Two points at one x carry it twice, and agree.
+    fn is_clash<V: PartialEq + Clone>(known: &mut BTreeMap<usize, V>, place: usize, value: V) -> bool {
+        known.insert(place, value.clone()).is_some_and(|old| old != value)
+    }
+    let clashes = match (place, value) {
         (Place::Parameter(k), Value::Constant(value)) => {
-            substitution.parameters.insert(k, value.clone()).is_some()
+            is_clash(&mut substitution.parameters, k, value.clone())
         }
         (Place::Parameter(_), _) => return Err("expected an expression in the parameters alone".into()),
         (Place::Vector(k), _) => {
-            substitution.vectors.insert(k, scope.vector_in(value, scope.vectors[k].1)?).is_some()
+            is_clash(&mut substitution.vectors, k, scope.vector_in(value, scope.vectors[k].1)?)
         }
-        (Place::Number(k), _) => substitution.numbers.insert(k, scope.side(value)?).is_some(),
+        (Place::Number(k), _) => is_clash(&mut substitution.numbers, k, scope.side(value)?),
     };
-    if is_taken { Err(format!("`{name}` is carried twice, or is common to all steps")) } else { Ok(()) }
+    if clashes { Err(format!("`{name}` is carried twice, or is common to all steps")) } else { Ok(()) }
 }
 
 impl Induction {
@@ -121,13 +128,15 @@ fn carry_point(
     common: &[String],
 ) -> Parsed<()> {
     let is_alike = |other: &Tangent| match (&point.origin, &other.origin) {
-        (Origin::Function(a), Origin::Function(b)) => a.name == b.name && common.contains(&a.name),
+        (Origin::Function(a), Origin::Function(b)) => {
+            a.name == b.name && common.contains(&a.name) && (other.slope.is_zero() || !point.slope.is_zero())
+        }
         (Origin::Solution, Origin::Solution) => true,
         _ => false,
     };
     if !points.iter().any(|other| other.name == to && is_alike(other)) {
         return Err(
-            "a point is carried to another solution, or to another point of a function that all steps share"
+            "a solution is carried to a solution, a minimum to a minimum, and any other to another point of a function that all steps share"
                 .into(),
         );
     }

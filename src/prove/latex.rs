@@ -55,12 +55,22 @@ fn formula(mut rest: &str, is_range: bool) -> String {
             line_start = text.len();
         }
         text += &match token {
-            _ if text.ends_with('^') => format!("{{{token}}}"),
+            "^" => {
+                let tower = rest[1..]
+                    .split(|next: char| !(next.is_ascii_digit() || " ^".contains(next)))
+                    .next()
+                    .unwrap_or_default();
+                rest = &rest[tower.trim_end().len()..];
+                tower.trim().rsplit('^').fold(String::new(), |above, base| format!("^{{{base}{above}}}"))
+            }
             "<=" => "\\le{}".into(),
             ">=" => "\\ge{}".into(),
             "<" if !is_range => "\\langle ".into(),
             ">" if !is_range => "\\rangle ".into(),
             "|" => "\\|".into(),
+            "*" if rest[1..].trim_start().starts_with(|next: char| next.is_ascii_digit() || next == '-') => {
+                "\\cdot ".into()
+            }
             "*" => "\\,".into(),
             _ if word.is_empty() => token.into(),
             _ => symbol(token),
@@ -121,7 +131,11 @@ pub(super) fn document(statement: &str, certificate: &str) -> String {
     for group in certificate[1..].chunk_by(|_, (word, _)| word != "goal" && word != "proves") {
         let term = |(k, (first, rest)): (usize, &(String, String))| {
             let line = format!("{first} {rest}");
-            let (weight, term) = line.split_once("times").unwrap_or_default();
+            let (weight, term) = line
+                .match_indices("times")
+                .map(|(place, _)| (&line[..place], &line[place + 5..]))
+                .find(|(_, term)| term.trim_start().starts_with(['[', '|']))
+                .unwrap_or_default();
             let fact = term.trim().strip_prefix('[').and_then(|fact| fact.strip_suffix(']'));
             let term = fact.map_or(formula(term, false), |fact| format!("[{}]", name(fact)));
             format!("& {} {} \\cdot {term}", if k > 0 { "+" } else { "" }, formula(weight, false))

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 const MOST_BYTES: usize = 1 << 16;
 const MOST_NESTING: usize = 40;
+const MOST_PARTS: usize = 8;
 const NO_PRODUCT: &str = "only parameters can multiply or divide, but for a product of two scalars or norms; an inner product is <a, b>";
 
 /// What is left of a line.
@@ -270,6 +271,9 @@ impl<'a> Line<'a> {
         } else if self.take("|") {
             let mut parts = vec![self.vector(scope)?];
             while self.take(",") {
+                if parts.len() == MOST_PARTS {
+                    return Err(format!("a norm is of at most {MOST_PARTS} vectors"));
+                }
                 parts.push(self.vector(scope)?);
             }
             self.expect("|")?;

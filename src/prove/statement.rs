@@ -123,7 +123,11 @@ impl Statement {
         let title = format!("{} at {parameter} = {}", self.title, print::number(&exact));
         let fixed = [&self.fixed[..], &[(parameter.to_owned(), exact)]].concat();
         let again = parse(&self.text, self.lemmas.len(), &fixed, &library);
-        let content = again.map_err(|error| refusal(format!("is outside the range of {}, or does not suit it: {error}", self.name)))?.pop();
+        let content = again
+            .map_err(|error| {
+                refusal(format!("is outside the range of {}, or does not suit it: {error}", self.name))
+            })?
+            .pop();
         let content = content.filter(|content| is_inhabited(&content.scope.range));
         let content = content.ok_or_else(|| refusal(format!("is outside the range of {}", self.name)))?;
         Ok(Self { title, fixed, content, ..self.clone() })
@@ -147,7 +151,11 @@ impl Statement {
                 [i, j].into_iter().any(|k| is_at_most_zero(Form::unknown(Term::Product(k, k))))
             }
         };
-        let assumed = content.facts.iter().filter(|fact| fact.ground == Ground::Hypothesis).count();
+        let assumed = content
+            .facts
+            .iter()
+            .filter(|fact| matches!(fact.ground, Ground::Hypothesis | Ground::Invariant))
+            .count();
         // One hypothesis has none to contradict, and may be meant to show that something is zero.
         let is_asked = |goal: &&Goal| !goal.slack().is_zero() && assumed > usize::from(goal.right.is_zero());
         let says_nothing = |Goal { left, right, .. }: &Goal| {

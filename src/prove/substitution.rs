@@ -46,31 +46,46 @@ impl Substitution {
         composed(fraction, &values.collect::<Parsed<Vec<_>>>()?)
     }
 
-    fn unknown(&self, place: usize, from: &Scope, to: &mut Scope) -> Parsed<Vector> {
-        let name = &from.vectors[place].0;
-        match from.norms.get(&place) {
-            _ if place == ONE => Ok(Vector::unknown(ONE)),
-            None => self.vectors.get(&place).cloned().ok_or_else(|| missing(name)),
-            Some(parts) => {
-                let parts = parts.iter().map(|part| self.vector(part, from, to)).collect::<Parsed<_>>()?;
-                to.norm(&format!("{name} no. {}", to.norms.len() + 1), parts)
+    /// What stands for each vector, or why nothing does. A norm is of earlier ones, and is made only if it is `needed`.
+    fn images(&self, needed: &Form, from: &Scope, to: &mut Scope) -> Vec<Parsed<Vector>> {
+        let mut is_needed = vec![false; from.vectors.len()];
+        for (term, _) in needed.terms() {
+            if let Term::Product(i, j) = term {
+                (is_needed[i], is_needed[j]) = (true, true);
             }
         }
+        for (&place, parts) in from.norms.iter().rev() {
+            let is_outer_needed = is_needed[place];
+            parts.iter().flat_map(Vector::terms).for_each(|(k, _)| is_needed[k] |= is_outer_needed);
+        }
+        let mut images: Vec<Parsed<Vector>> = vec![Ok(Vector::unknown(ONE))];
+        for (place, (name, _)) in from.vectors.iter().enumerate().skip(1) {
+            let image = match from.norms.get(&place).filter(|_| is_needed[place]) {
+                None => self.vectors.get(&place).cloned().ok_or_else(|| missing(name)),
+                Some(parts) => {
+                    (parts.iter().map(|part| self.vector(part, from, &images)).collect::<Parsed<_>>())
+                        .and_then(|parts| to.norm(&format!("{name} no. {}", to.norms.len() + 1), parts))
+                }
+            };
+            images.push(image);
+        }
+        images
     }
 
-    fn vector(&self, vector: &Vector, from: &Scope, to: &mut Scope) -> Parsed<Vector> {
+    fn vector(&self, vector: &Vector, from: &Scope, images: &[Parsed<Vector>]) -> Parsed<Vector> {
         vector.terms().try_fold(Vector::ZERO, |sum, (place, coefficient)| {
-            let sum = sum.plus_times(&self.constant(coefficient, from)?, &self.unknown(place, from, to)?);
+            let sum = sum.plus_times(&self.constant(coefficient, from)?, &images[place].clone()?);
             Value::Vector(sum.clone()).checked().map(|_| sum)
         })
     }
 
     /// A form in the unknowns of `from`, as one in those of `to`.
     pub(super) fn form(&self, form: &Form, from: &Scope, to: &mut Scope) -> Parsed<Form> {
+        let images = self.images(form, from, to);
         form.terms().try_fold(Form::ZERO, |sum, (term, coefficient)| {
             let unknown = match term {
                 Term::Number(k) => self.numbers.get(&k).cloned().ok_or_else(|| missing(&from.numbers[k]))?,
-                Term::Product(i, j) => self.unknown(i, from, to)?.dot(&self.unknown(j, from, to)?),
+                Term::Product(i, j) => images[i].clone()?.dot(&images[j].clone()?),
             };
             let sum = sum.plus_times(&self.constant(coefficient, from)?, &unknown);
             Value::Form(sum.clone()).checked().map(|_| sum)

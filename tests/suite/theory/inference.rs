@@ -174,9 +174,16 @@ fn induction() {
             "each step; convex f; vector x, y; point a = f at x; point b = f at y; carry a to b",
             "all steps share",
         ),
+        (
+            "convex f; vector u; point a = f at u; each step; point b = minimum of f; carry b from a to b",
+            "a minimum to a minimum",
+        ),
         ("number c; invariant sign: 0 <= c", "each step"),
     ]);
     assert!(read(&gauss).unwrap().fix("k", 3).is_err());
+    let absurd = "convex f; point b = minimum of f; each step; \
+        vector y; point c = f at y; let v = c.value; carry v from b.value - 1 to v; invariant below: v <= b.value - 1; show 1 <= 0";
+    assert!(read(absurd).unwrap().is_vacuous());
 }
 
 #[test]
