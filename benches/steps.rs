@@ -1,4 +1,5 @@
-//! The cost of one step of the randomised solvers, as the size that it should not depend on grows tenfold.
+//! The cost of one step of the randomised solvers, as the size that it should not depend on grows tenfold,
+//! and what a second thread gains on L-Katyusha's batch.
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use ipalm::function::{AbsoluteDeviation, L1};
@@ -46,7 +47,26 @@ fn time_steps(
     Ok(())
 }
 
-fn main() -> ipalm::Result<()> {
+fn time_threads(criterion: &mut Criterion) -> Result<(), Box<dyn std::error::Error>> {
+    let (rows, columns) = (2_000, 5_000);
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let matrix = Matrix::from_fn(rows, columns, |_, _| random.random_range(-1.0..1.0));
+    let problem = Problem::builder(columns).loss(matrix, AbsoluteDeviation::new(vec![1.0; rows])).build()?;
+    let subproblem = Subproblem::new(&problem, vec![0.0; columns], vec![0.0; rows], 0.1)?;
+    let mut group = criterion.benchmark_group("katyusha, by batch and threads");
+    group.throughput(Throughput::Elements(100)).sample_size(10);
+    for (batch, threads) in [(50, 1), (50, 2), (400, 1), (400, 2)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        let steps = || Katyusha::default().batch(batch).run(&subproblem, subproblem.center(), 100, 0);
+        group.bench_function(BenchmarkId::new(batch.to_string(), threads), |bencher| {
+            bencher.iter(|| pool.install(steps))
+        });
+    }
+    group.finish();
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut criterion = Criterion::default().configure_from_args();
     time_steps(&mut criterion, "approx, by columns", &Approx::default(), |columns| {
         sparse(columns, 1000).transposed()
@@ -54,6 +74,7 @@ fn main() -> ipalm::Result<()> {
     time_steps(&mut criterion, "katyusha, by rows", &Katyusha::default().batch(16), |rows| {
         sparse(rows, 100)
     })?;
+    time_threads(&mut criterion)?;
     criterion.final_summary();
     Ok(())
 }

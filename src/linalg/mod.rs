@@ -34,5 +34,6 @@ pub(crate) use line::Line;
 pub use matrix::Matrix;
 pub use operator::{LinearMap, Operator};
 pub(crate) use precise::Precise;
+pub(crate) use product::{add_each, dot_each};
 pub use random::Random;
 pub(crate) use sparse_factor::{DENSE_SPEED, SparseFactor, is_semidefinite};

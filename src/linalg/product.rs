@@ -60,7 +60,7 @@ pub(super) fn threads_for(entries: usize) -> usize {
 }
 
 /// The calling thread takes parts too. A parallel iterator would put it to sleep, and two wake-ups cost a short product its gain.
-pub(super) fn in_parts<T: Real>(
+pub(super) fn in_parts<T: Send>(
     product: &mut [T],
     length: usize,
     threads: usize,
@@ -77,6 +77,42 @@ pub(super) fn in_parts<T: Real>(
     rayon::in_place_scope(|scope| {
         (0..helpers).for_each(|_| scope.spawn(|_| work()));
         work();
+    });
+}
+
+/// The threads that a few rows of a matrix are worth.
+fn threads_for_lines<T: Real>(lines: &[Line<T>]) -> usize {
+    threads_for(lines.iter().map(Line::len).sum())
+}
+
+/// Writes each line's inner product with `factors`.
+pub(crate) fn dot_each<T: Real>(lines: &[Line<T>], factors: &[T], products: &mut [T]) {
+    let threads = threads_for_lines(lines);
+    in_parts(products, lines.len().div_ceil(threads).max(1), threads, |first, part| {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (product, line) in part.iter_mut().zip(&lines[first..]) {
+                    *product = line.dot(factors);
+                }
+            },
+        )
+    });
+}
+
+/// Adds a multiple of each line, in their order.
+pub(crate) fn add_each<T: Real>(lines: &[Line<T>], factors: &[T], sum: &mut [T]) {
+    let threads = threads_for_lines(lines);
+    in_parts(sum, sum.len().div_ceil(threads).max(1), threads, |first, part| {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (whole, &factor) in lines.iter().zip(factors).filter(|(_, factor)| **factor != T::ZERO) {
+                    let line = if threads == 1 { *whole } else { whole.within(first..first + part.len()) };
+                    add_line(line, factor, first, part);
+                }
+            },
+        )
     });
 }
 
@@ -99,17 +135,16 @@ fn add_lines<T: Real>(inputs: &Compressed<T>, factors: &[T], first: usize, part:
     for (index, &factor) in factors.iter().enumerate().filter(|(_, factor)| **factor != T::ZERO) {
         let whole = line(inputs, index);
         let line = if is_whole { whole } else { whole.within(first..first + part.len()) };
-        if line.len() == part.len() {
-            vector::add_scaled(part, factor, line.values);
-        } else {
-            scatter(line, factor, first, part);
-        }
+        add_line(line, factor, first, part);
     }
 }
 
-/// Four entries at a time, so that their products are vectorised and their loads overlap.
+/// A sparse line goes four entries at a time, so that their products are vectorised and their loads overlap.
 #[inline(always)]
-fn scatter<T: Real>(line: Line<T>, factor: T, first: usize, part: &mut [T]) {
+fn add_line<T: Real>(line: Line<T>, factor: T, first: usize, part: &mut [T]) {
+    if line.len() == part.len() {
+        return vector::add_scaled(part, factor, line.values);
+    }
     let mut add = |index: u32, term: T| part[index as usize - first] += term;
     let (indices, values) = (line.indices.as_chunks::<4>(), line.values.as_chunks::<4>());
     for (indices, values) in indices.0.iter().zip(values.0) {

@@ -101,3 +101,17 @@ fn what_does_not_fit_is_refused() {
     let refusal = Katyusha::default().batch(0).check(mixed::<f64>(1.0).problem());
     assert!(refusal.unwrap_err().to_string().contains("batch size"));
 }
+
+#[test]
+fn threads_that_share_a_batch_change_no_bit() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let matrix = Matrix::from_fn(200, 3000, |_, _| f64::from(random.random_range(-1..=1)) / 7.0);
+    let problem =
+        Problem::builder(3000).loss(matrix, AbsoluteDeviation::new(vec![1.0; 200])).build().unwrap();
+    let subproblem = Subproblem::new(&problem, vec![0.0; 3000], vec![0.0; 200], 0.5).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| Katyusha::default().batch(180).run(&subproblem, subproblem.center(), 6, 2))
+    });
+    assert!(one == three && subproblem.value(&one) < subproblem.value(subproblem.center()));
+}

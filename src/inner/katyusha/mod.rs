@@ -11,8 +11,8 @@ use sampling::{Component, Components, Sampler};
 
 use super::{Context, InnerRun, InnerSolver, require_lipschitz_smooth};
 use crate::error::{Error, Result};
-use crate::linalg::Random;
 use crate::linalg::vector::{self, vectorised};
+use crate::linalg::{Line, Random, add_each, dot_each};
 use crate::problem::{Problem, Subproblem};
 use crate::real::{F128, Real};
 
@@ -24,7 +24,7 @@ const BATCH_ENTRIES_PER_VARIABLE: usize = 8;
 /// A step draws τ of the m components of φ with replacement, each in proportion to its smoothness L_j, and
 /// costs their entries plus O(n). A component is a row of f, a row of h, or a block of h that does not
 /// split. Terms of f that have no rows are differentiated exactly. With probability τ/m a step moves the
-/// snapshot, which costs one gradient.
+/// snapshot, which costs one gradient. Threads share a batch of 200,000 entries or more, and the bits stay the same.
 ///
 /// ```
 /// use ipalm::function::AbsoluteDeviation;
@@ -165,7 +165,9 @@ pub(crate) struct KatyushaRun<'a, T> {
     estimate: Vec<T>,
     next: Vec<T>,
     steps: Vec<T>,
-    block: Vec<T>,
+    /// The rows of the batch, and a number for each.
+    lines: Vec<Line<'a, T>>,
+    factors: Vec<T>,
 }
 
 /// L-Katyusha's three points, with the last step's estimate of ∇φ.
@@ -218,7 +220,8 @@ impl<'a, T: Real> KatyushaRun<'a, T> {
             estimate: x.to_vec(),
             next: x.to_vec(),
             steps: x.to_vec(),
-            block: Vec::new(),
+            lines: Vec::new(),
+            factors: Vec::new(),
         };
         run.snapshot.move_to(subproblem, x);
         run
@@ -260,37 +263,43 @@ impl<'a, T: Real> KatyushaRun<'a, T> {
         self.estimate.copy_from_slice(&self.snapshot.gradient);
         terms.add_rowless_gradient(&self.probe, &mut self.estimate);
         let Some(sampler) = &self.sampler else { return };
-        let (first, multiplier) = (terms.fit.len(), self.subproblem.center_multiplier());
+        let multiplier = self.subproblem.center_multiplier();
         let (penalty, share) = (self.subproblem.beta().recip(), (self.draws.len() as f64).recip());
         // Drawn ahead, so that the table's cache misses overlap.
         self.draws.fill_with(|| sampler.draw(self.random));
+        let problem = self.subproblem.problem();
+        self.lines.clear();
+        for (component, _) in &self.draws {
+            component.each_row(problem, |row| self.lines.push(terms.matrix.row(row)));
+        }
+        self.factors.resize(self.lines.len(), T::ZERO);
+        dot_each(&self.lines, &self.probe, &mut self.factors);
+        // Each row's image gives way to its slope, and that to its factor.
+        let mut rest = &mut self.factors[..];
         for &(component, odds) in &self.draws {
-            let mut add = |row: usize, slope: T| {
-                let change = slope - self.snapshot.slopes[row];
-                if change != T::ZERO {
-                    terms.matrix.row(row).add_to(&mut self.estimate, change * T::of(odds * share));
-                }
-            };
-            let image = |row: usize| terms.matrix.row(row).dot(&self.probe);
             match component {
-                Component::Fit(row) => add(row as usize, terms.fit[row as usize].slope(image(row as usize))),
+                Component::Fit(row) => rest[0] = terms.fit[row as usize].slope(rest[0]),
                 Component::Piece(i) => {
-                    let i = i as usize;
-                    add(
-                        first + i,
-                        terms.outer.pieces[i].multiplier(image(first + i), multiplier[i], penalty),
-                    );
+                    rest[0] =
+                        terms.outer.pieces[i as usize].multiplier(rest[0], multiplier[i as usize], penalty)
                 }
                 Component::Joint(index) => {
                     let joint = &terms.outer.joints[index as usize];
-                    self.block.clear();
-                    self.block
-                        .extend(joint.places.iter().map(|&i| multiplier[i] + image(first + i) * penalty));
-                    joint.conjugate_prox(&mut self.block, penalty);
-                    joint.places.iter().zip(&self.block).for_each(|(&i, &slope)| add(first + i, slope));
+                    let block = &mut rest[..joint.places.len()];
+                    block
+                        .iter_mut()
+                        .zip(&joint.places)
+                        .for_each(|(own, &i)| *own = multiplier[i] + *own * penalty);
+                    joint.conjugate_prox(block, penalty);
                 }
             }
+            component.each_row(problem, |row| {
+                if let Some(own) = rest.split_off_first_mut() {
+                    *own = (*own - self.snapshot.slopes[row]) * T::of(odds * share);
+                }
+            });
         }
+        add_each(&self.lines, &self.factors, &mut self.estimate);
     }
 }
 

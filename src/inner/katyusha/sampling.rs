@@ -17,16 +17,23 @@ pub(super) enum Component {
 }
 
 impl Component {
-    /// Its rows in the stacked matrix.
-    pub(super) fn rows<T: Real>(self, problem: &Problem<T>) -> Vec<usize> {
+    /// Visits its rows in the stacked matrix.
+    #[inline(always)]
+    pub(super) fn each_row<T: Real>(self, problem: &Problem<T>, mut visit: impl FnMut(usize)) {
         let terms = problem.terms();
         match self {
-            Self::Fit(row) => vec![row as usize],
-            Self::Piece(i) => vec![terms.fit.len() + i as usize],
+            Self::Fit(row) => visit(row as usize),
+            Self::Piece(i) => visit(terms.fit.len() + i as usize),
             Self::Joint(index) => {
-                terms.outer.joints[index as usize].places.iter().map(|i| terms.fit.len() + i).collect()
+                terms.outer.joints[index as usize].places.iter().for_each(|i| visit(terms.fit.len() + i))
             }
         }
+    }
+
+    pub(super) fn rows<T: Real>(self, problem: &Problem<T>) -> Vec<usize> {
+        let mut rows = Vec::new();
+        self.each_row(problem, |row| rows.push(row));
+        rows
     }
 }
 
