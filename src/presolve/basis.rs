@@ -120,6 +120,23 @@ impl<T: Real> Basis<T> {
     }
 }
 
+/// A number that differs from `value` in its last fifth of digits, for which the variable that cancels it loses least to rounding.
+///
+/// That variable can be 1e9 times the `size` that it has in the new basis, and a kink feels all of its rounding.
+fn neighbour<T: Real>(value: T, size: T, cancelling: impl Fn(T) -> F128) -> T {
+    let (epsilon, mut best) = (T::EPSILON.to_f64(), (f64::INFINITY, value));
+    for k in 0..epsilon.max(f64::EPSILON).powf(-0.2) as usize {
+        let near = value + T::count(k) * T::EPSILON * value;
+        let exact = cancelling(near);
+        let lost = (T::narrow(exact).widen() - exact).to_f64().abs();
+        best = if lost < best.0 { (lost, near) } else { best };
+        if lost <= epsilon.powf(0.75) * size.to_f64().abs() {
+            break;
+        }
+    }
+    best.1
+}
+
 impl<T: Real> Transform<T> for Basis<T> {
     fn apply(&self, _: &Problem<T>) -> Problem<T> {
         self.problem.clone()
@@ -141,7 +158,14 @@ impl<T: Real> Transform<T> for Basis<T> {
         // A variable is rounded before those that cancel it are made up, so that they cancel its rounding too.
         for Combination { column, shares } in self.combinations.iter().rev() {
             let (own, exact) = (x[*column].widen(), point[*column]);
-            let along = own + (T::narrow(exact).widen() - exact);
+            let mut rounded = T::narrow(exact);
+            if let Some(&(j, share)) =
+                shares.iter().max_by(|a, b| a.1.to_f64().abs().total_cmp(&b.1.to_f64().abs()))
+            {
+                rounded = neighbour(rounded, x[j], |near| point[j] + share * (own + (near.widen() - exact)));
+            }
+            let along = own + (rounded.widen() - exact);
+            point[*column] = rounded.widen();
             shares.iter().for_each(|&(j, share)| point[j] += share * along);
         }
         Pair { x: vector::cast(&point), multipliers: self.lift.split(&multipliers).0 }
