@@ -29,6 +29,11 @@ fn inner_radius<T: Real>(joint: &Joint<T>) -> T {
     }
 }
 
+/// Whether a slope is within this radius beyond all rounding. Most of a wide fit's are, and need no more digits.
+fn is_well_within<T: Real>(slope: &Precise, radius: T) -> bool {
+    slope.to_f64().abs() + slope.error < 0.999 * radius.to_f64()
+}
+
 /// The largest share of −`gradient`, up to `most`, that is in the domain of the block's conjugate.
 fn feasible_share<T: Real>(joint: &Joint<T>, gradient: &[Precise], most: T) -> T {
     let (slope, errors): (Vec<T>, Vec<f64>) = gradient.iter().map(|own| own.rounded::<T>()).unzip();
@@ -75,7 +80,7 @@ impl<T: Real> Scaled<T> {
     }
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much.
-    fn confine(&self, duals: &mut [F128]) -> Vec<(usize, f64)> {
+    pub(super) fn confine(&self, duals: &mut [F128]) -> Vec<(usize, f64)> {
         let (terms, first, mut rounded_rows) = (self.terms(), self.terms().fit.len(), Vec::new());
         let blocks: Vec<Vec<F128>> = terms
             .outer
@@ -146,12 +151,9 @@ impl<T: Real> Scaled<T> {
         open.iter().zip(terms.matrix.precise_columns(&open, duals)).for_each(|(&j, sum)| gradient[j] = sum);
 
         let mut share = T::ONE;
-        for (j, piece) in g
-            .pieces
-            .iter()
-            .enumerate()
-            .filter(|&(j, piece)| *piece != Piece::FREE && terms.ridge[j] == T::ZERO)
-        {
+        for (j, piece) in g.pieces.iter().enumerate().filter(|&(j, piece)| {
+            !is_well_within(&gradient[j], radii[j]) && *piece != Piece::FREE && terms.ridge[j] == T::ZERO
+        }) {
             let (pull, error) = gradient[j].rounded::<T>();
             let size = (pull.abs() + T::of(error)) * (T::ONE + T::of(2.0) * T::EPSILON);
             let most = if pull.abs() <= T::of(error) {
@@ -221,10 +223,14 @@ impl<T: Real> Scaled<T> {
             charge(side, j, size, if ridge > F128::ZERO { size.half() / ridge } else { F128::INFINITY });
         };
         for (j, piece) in g.pieces.iter().enumerate().filter(|&(j, _)| !in_joint[j]) {
+            let is_centred = piece.left == T::ZERO && piece.right == T::ZERO;
+            if is_centred && is_well_within(&gradient[j], piece.high.min(-piece.low)) {
+                continue;
+            }
             let (wanted, error, ridge) = (-gradient[j].value(), gradient[j].error, terms.ridge[j]);
             let (low, high) = (piece.low.widen(), piece.high.widen());
             let beyond = (wanted - high).max(low - wanted) + F128::of(error);
-            if beyond <= F128::ZERO && piece.left == T::ZERO && piece.right == T::ZERO {
+            if beyond <= F128::ZERO && is_centred {
                 continue;
             }
             let mut slope = wanted.clamp(low, high);

@@ -126,8 +126,11 @@ impl<T: Real> RayJudge<T> {
 
     /// Checks that the lower side of the problem without its objective is above zero.
     pub(crate) fn infeasible(&self, ray: Vec<F128>, near: &Upper<T>) -> Result<Proof, f64> {
-        let (bare, ray) = (self.bare(), normalised(ray)?);
-        let (terms, lower) = (bare.terms(), bare.lower(near, ray, self.judge.tolerance));
+        // A projection's rounding would pass for terms that cancel, so it is the ray after it that is measured and returned.
+        let (bare, mut ray) = (self.bare(), normalised(ray)?);
+        bare.confine(&mut ray);
+        let ray = normalised(ray)?;
+        let (terms, lower) = (bare.terms(), bare.lower(near, ray.clone(), self.judge.tolerance));
         let is_set = terms.regularizer.is_indicator() && terms.outer.is_indicator();
         let epsilon = exact_epsilon::<T>();
         // A bound is dropped only for a residual that is rounding.
@@ -147,8 +150,7 @@ impl<T: Real> RayJudge<T> {
         let is_settled =
             |own: &Residual| is_held(own) || is_curved[own.place] || own.is_rounding(epsilon, 0.0);
         let reach = if is_curved.contains(&true) { CURVED_REACH } else { self.judge.reach };
-        // The cones have to hold the very ray that is returned, which a division may have moved off an edge.
-        let (ray, negated) = (normalised(lower.duals.clone())?, |entry: F128| Precise::within(-entry, 0.0));
+        let negated = |entry: F128| Precise::within(-entry, 0.0);
         let of_g: Vec<_> = lower.gradient.iter().map(|&entry| Precise::within(entry, 0.0)).collect();
         if is_set
             && lower.side.residuals.iter().all(is_settled)

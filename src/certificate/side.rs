@@ -92,12 +92,17 @@ impl Side {
 
 /// Whether the cone (side 0) or its dual (side 1) holds these entries, with their errors and this share to spare.
 pub(super) fn holds(cone: &Conic, side: usize, entries: impl Iterator<Item = Precise>, spare: f64) -> bool {
-    let mut share = 0.0;
+    let (mut shares, mut precise) = ([0.0; 2], Vec::new());
     let rounded = |entry: Precise| {
         let (value, lost) = entry.rounded::<f64>();
-        share = Real::max(share, if lost == 0.0 { 0.0 } else { lost / value.abs() });
+        for (share, lost) in shares.iter_mut().zip([lost, entry.error]) {
+            *share = Real::max(*share, if lost == 0.0 { 0.0 } else { lost / value.abs() });
+        }
+        precise.push(entry.value());
         value
     };
     let point: Vec<f64> = entries.map(rounded).collect();
-    share + spare < 0.5 && cone.barrier.holds(side, &point, share + spare)
+    let [share, finer] = shares.map(|share| share + spare);
+    share < 0.5
+        && (cone.barrier.holds(side, &point, share) || cone.barrier.holds_in_more_digits(&precise, finer))
 }

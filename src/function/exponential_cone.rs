@@ -67,6 +67,10 @@ impl ExponentialCone {
 
 /// −ln(y·ln(z/y) − x) − ln y − ln z.
 impl Logarithms for ExponentialCone {
+    fn kind(self, is_dual: bool) -> super::Kind {
+        super::Kind::Exponential { is_dual }
+    }
+
     fn center(self) -> Triple {
         [-0.827_838_399_065_678_6, 0.805_102_001_584_795_4, 1.290_927_709_856_958]
     }

@@ -23,6 +23,7 @@ mod huber;
 mod infinity_norm;
 mod interval;
 mod kernel;
+mod kinds;
 mod kinks;
 mod l1;
 mod least_squares;
@@ -51,7 +52,7 @@ mod triple_cone;
 
 pub use absolute_deviation::AbsoluteDeviation;
 pub use ball::Ball;
-pub(crate) use barrier::{Barrier, Conic};
+pub(crate) use barrier::{Barrier, Conic, Kind};
 pub use convex_map::{ConvexMap, MapBounds};
 pub use elastic_net::ElasticNet;
 pub use euclidean_norm::EuclideanNorm;

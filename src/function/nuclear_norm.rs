@@ -4,7 +4,7 @@ use super::proximable::support_function;
 use super::{Class, Proximable};
 use crate::error::{Error, Result, non_negative};
 use crate::linalg::eigen::Eigen;
-use crate::linalg::vector;
+use crate::linalg::{cubic, vector};
 use crate::real::Real;
 
 /// weight·‖X‖_*, the sum of the singular values of a matrix that is stored row after row.
@@ -27,6 +27,11 @@ impl<T: Real> NuclearNorm<T> {
         Ok(Self { weight: non_negative("the nuclear norm's weight", weight)?, rows, columns })
     }
 
+    /// The order of a square matrix whose eigenvalues cost about as much as these singular values.
+    fn order(&self) -> usize {
+        2 * (self.rows * self.columns).isqrt()
+    }
+
     /// X in `f64` and in a unit near its largest entry, with that unit, unless `f64` cannot hold it.
     fn plain(&self, x: &[T]) -> Option<(Mat<f64>, f64)> {
         let unit = vector::power_of_two_near(vector::largest(x).to_f64().max(f64::MIN_POSITIVE));
@@ -37,7 +42,9 @@ impl<T: Real> NuclearNorm<T> {
 
     /// They cost a third of the triplets.
     fn singular_values(&self, x: &[T]) -> Vec<T> {
-        match self.plain(x).and_then(|(matrix, unit)| Some((matrix.singular_values().ok()?, unit))) {
+        match self.plain(x).and_then(|(matrix, unit)| {
+            Some((cubic::in_time(self.order(), move || matrix.singular_values().ok())??, unit))
+        }) {
             Some((values, unit)) => values.iter().map(|value| T::of(unit * value)).collect(),
             None => self.by_eigenvalues(x, T::ZERO).iter().map(|triplet| triplet.0).collect(),
         }
@@ -45,9 +52,9 @@ impl<T: Real> NuclearNorm<T> {
 
     /// The triplets whose values are above `least`.
     fn above(&self, x: &[T], least: T) -> Triplets<T> {
-        let Some((found, unit)) =
-            self.plain(x).and_then(|(matrix, unit)| Some((matrix.thin_svd().ok()?, unit)))
-        else {
+        let Some((found, unit)) = self.plain(x).and_then(|(matrix, unit)| {
+            Some((cubic::in_time(self.order(), move || matrix.thin_svd().ok())??, unit))
+        }) else {
             return self.by_eigenvalues(x, least);
         };
         let triplet = |k: usize| {

@@ -100,6 +100,10 @@ impl<T: Real> PowerCone<T> {
 
 /// −ln(φ − z) − ln(φ + z) − (1 − α)·ln x − α·ln y, for φ = x^α·y^(1−α).
 impl Logarithms for PowerCone<f64> {
+    fn kind(self, is_dual: bool) -> super::Kind {
+        super::Kind::Power { exponent: self.exponent, is_dual }
+    }
+
     fn center(self) -> Triple {
         [(1.0 + self.exponent).sqrt(), (2.0 - self.exponent).sqrt(), 0.0]
     }

@@ -1,10 +1,10 @@
 use faer::Mat;
 
-use super::barrier::Semidefinite;
+use super::barrier::{Barrier, Semidefinite};
 use super::proximable::self_dual_cone;
 use super::{Conic, Derivative, Proximable};
 use crate::linalg::eigen::Eigen;
-use crate::linalg::{packed, vector};
+use crate::linalg::{cubic, packed, vector};
 use crate::real::Real;
 
 /// The indicator of the positive semidefinite matrices of one order.
@@ -46,18 +46,23 @@ impl<T: Real> Proximable<T> for SemidefiniteCone {
     self_dual_cone!();
 
     fn prox(&self, x: &mut [T], _step: T) {
+        // A factor is many times cheaper than the eigenvalues.
+        if Semidefinite::new(self.order).holds(0, &vector::cast(x), f64::EPSILON) {
+            return;
+        }
         let eigen = self.decompose(x);
         if eigen.values.iter().all(|&value| value >= T::ZERO) {
             return;
         }
+        let (pack, kept) =
+            (T::of(2.0).sqrt(), vector::places_where(self.order, |k| eigen.values[k] > T::ZERO));
         x.fill(T::ZERO);
-        let pack = T::of(2.0).sqrt();
-        for (k, &value) in
-            eigen.values.iter().enumerate().filter(|(_, value)| **value > T::ZERO || value.is_nan())
-        {
-            let direction = eigen.vector(k);
-            for j in 0..self.order {
-                let column = &mut x[self.position(j, j)..];
+        for j in 0..self.order {
+            if eigen.values[j].is_nan() || cubic::is_abandoned(self.order) {
+                return x.fill(T::of(f64::NAN));
+            }
+            let column = &mut x[self.position(j, j)..];
+            for (value, direction) in kept.iter().map(|&k| (eigen.values[k], eigen.vector(k))) {
                 column[0] += value * direction[j].squared();
                 vector::add_scaled(&mut column[1..], pack * value * direction[j], &direction[j + 1..]);
             }

@@ -1,8 +1,8 @@
 //! The eigendecomposition of a dense symmetric matrix, at any precision.
 
-use faer::{Mat, Side};
+use faer::Mat;
 
-use super::{halt, vector};
+use super::{cubic, halt, vector};
 use crate::real::Real;
 
 /// Up to this order Jacobi's method beats the set-up cost of faer's.
@@ -21,7 +21,8 @@ impl<T: Real> Eigen<T> {
     /// Decomposes the matrix whose entry (i, j), for i ≥ j, is `lower(i, j)`.
     pub(crate) fn of(order: usize, lower: impl Fn(usize, usize) -> T) -> Self {
         let entry = |i: usize, j: usize| lower(i.max(j), i.min(j));
-        let dense: Vec<T> = (0..order * order).map(|place| entry(place % order, place / order)).collect();
+        let mut dense = Vec::with_capacity(order * order);
+        (0..order).for_each(|j| dense.extend((0..order).map(|i| entry(i, j))));
         if !dense.iter().all(|entry| entry.is_finite()) {
             return Self { values: vec![T::of(f64::NAN); order], vectors: dense };
         }
@@ -44,6 +45,7 @@ impl<T: Real> Eigen<T> {
                 halt::lose_digits();
                 Self { values: vector::cast(&found.values), vectors: vector::cast(&found.vectors) }
             }
+            None if halt::has_lost_digits() => Self { values: vec![T::of(f64::NAN); order], vectors: dense },
             None => by_jacobi(
                 order,
                 dense,
@@ -64,11 +66,9 @@ fn halts(order: usize) -> bool {
 fn by_faer(order: usize, dense: &[f64]) -> Option<Eigen<f64>> {
     // Its thresholds are made for entries of about size 1.
     let unit = vector::power_of_two_near(vector::largest(dense).max(f64::MIN_POSITIVE));
-    let found = Mat::from_fn(order, order, |i, j| dense[j * order + i] / unit)
-        .self_adjoint_eigen(Side::Lower)
-        .ok()?;
-    let values = (0..order).map(|k| unit * found.S()[k]).collect();
-    let vectors = (0..order * order).map(|place| found.U()[(place % order, place / order)]).collect();
+    let (mut values, basis) = cubic::eigen(Mat::from_fn(order, order, |i, j| dense[j * order + i] / unit))?;
+    vector::scale(&mut values, unit);
+    let vectors = Vec::from_iter((0..order).map(|k| basis.col_as_slice(k))).concat();
     Some(Eigen { values, vectors })
 }
 

@@ -5,7 +5,10 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+/// How long dense kernels go on past a limit, so that the last point can still be judged.
+const GRACE: Duration = Duration::from_millis(400);
 
 pub(crate) type Test = Rc<dyn Fn() -> bool>;
 
@@ -13,21 +16,23 @@ thread_local! {
     static TEST: RefCell<Option<Test>> = const { RefCell::new(None) };
     static LOOKS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
     static LOST_DIGITS: Cell<bool> = const { Cell::new(false) };
+    static DUE_SINCE: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
 /// Puts back what the thread had before, after a panic too.
-struct Before(Option<Test>, bool);
+struct Before(Option<Test>, bool, Option<Instant>);
 
 impl Drop for Before {
     fn drop(&mut self) {
         TEST.set(self.0.take());
         LOST_DIGITS.set(self.1);
+        DUE_SINCE.set(self.2);
     }
 }
 
 /// Runs `work`, whose factorisations give up once `test` holds.
 pub(crate) fn within<V>(test: Option<Test>, work: impl FnOnce() -> V) -> V {
-    let _before = Before(TEST.replace(test), LOST_DIGITS.replace(false));
+    let _before = Before(TEST.replace(test), LOST_DIGITS.replace(false), DUE_SINCE.take());
     work()
 }
 
@@ -56,34 +61,46 @@ pub(crate) fn look() {
 
 pub(crate) fn is_due() -> bool {
     look();
-    TEST.with_borrow(|test| test.as_ref().is_some_and(|test| test()))
+    let is_due = TEST.with_borrow(|test| test.as_ref().is_some_and(|test| test()));
+    if is_due && DUE_SINCE.get().is_none() {
+        DUE_SINCE.set(Some(Instant::now()));
+    }
+    is_due
+}
+
+/// Whether the grace after a limit is over too. Whoever learns that leaves a result unfinished.
+pub(super) fn is_overdue() -> bool {
+    let is_overdue = is_due() && DUE_SINCE.get().is_some_and(|since| since.elapsed() > GRACE);
+    LOST_DIGITS.set(LOST_DIGITS.get() || is_overdue);
+    is_overdue
 }
 
 pub(super) fn lose_digits() {
     LOST_DIGITS.set(true);
 }
 
-/// Whether some result has had only the digits of `f64`, so that nothing since then proves a status.
+/// Whether some result is unfinished or has only the digits of `f64`, so that nothing since then proves a status.
 pub(crate) fn has_lost_digits() -> bool {
     LOST_DIGITS.get()
 }
 
-/// The result of work that cannot be asked to stop. If it `is_long`, it gets a thread that can be left behind.
-pub(super) fn unless_due<V: Send + 'static>(
+/// The result of work that cannot be asked to stop. If it `is_long`, it gets a thread that can be left behind once it `is_late`.
+pub(super) fn unless<V: Send + 'static>(
+    is_late: fn() -> bool,
     is_long: bool,
     work: impl FnOnce() -> V + Send + 'static,
 ) -> Option<V> {
     if !is_long || TEST.with_borrow(Option::is_none) {
         return Some(work());
     }
-    if is_due() {
+    if is_late() {
         return None;
     }
     let (sender, receiver) = channel();
     std::thread::Builder::new().spawn(move || _ = sender.send(work())).ok()?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(20)) {
-            Err(RecvTimeoutError::Timeout) if !is_due() => (),
+            Err(RecvTimeoutError::Timeout) if !is_late() => (),
             result => return result.ok(),
         }
     }
@@ -98,9 +115,9 @@ mod tests {
     #[test]
     fn long_work_is_left_behind_once_the_test_holds() {
         let (release, released) = channel::<()>();
-        assert_eq!(within(Some(after(2)), || unless_due(true, move || released.recv().is_ok())), None);
+        assert_eq!(within(Some(after(2)), || unless(is_due, true, move || released.recv().is_ok())), None);
         drop(release);
-        assert_eq!(within(Some(Rc::new(|| false)), || unless_due(true, || 3)), Some(3));
+        assert_eq!(within(Some(Rc::new(|| false)), || unless(is_due, true, || 3)), Some(3));
         assert!(!is_due());
     }
 

@@ -5,7 +5,9 @@
 
 mod columns;
 mod compressed;
+pub(crate) mod congruence;
 mod conjugate;
+pub(crate) mod cubic;
 mod dense;
 mod difference;
 pub(crate) mod eigen;
@@ -14,6 +16,7 @@ pub(crate) mod halt;
 mod least_squares;
 mod line;
 mod matrix;
+pub(crate) mod memory;
 mod norm;
 pub(crate) mod operator;
 pub(crate) mod packed;
@@ -32,6 +35,7 @@ pub(crate) use difference::central_difference;
 pub(crate) use least_squares::{cgls, shortest_solution};
 pub(crate) use line::Line;
 pub use matrix::Matrix;
+pub(crate) use norm::top_ritz_value;
 pub use operator::{LinearMap, Operator};
 pub(crate) use precise::Precise;
 pub(crate) use product::{add_each, dot_each};

@@ -82,7 +82,11 @@ impl<T: Real> Matrix<T> {
 pub(super) fn top_by_lanczos(order: usize, shortfall: f64, gram: &mut dyn FnMut(&[f64]) -> Vec<f64>) -> f64 {
     let odds = 1.648 * (order as f64).sqrt() / FAILURE_PROBABILITY;
     let steps = ((odds.ln() / shortfall.sqrt() + 1.0) / 2.0).ceil() as usize;
+    top_ritz_value(order, steps, gram) / (1.0 - shortfall)
+}
 
+/// What these steps of Lanczos find of the largest eigenvalue of a symmetric map, from below, or 0 if that is more.
+pub(crate) fn top_ritz_value(order: usize, steps: usize, times: &mut dyn FnMut(&[f64]) -> Vec<f64>) -> f64 {
     let mut random = Random::new(0);
     let mut current: Vec<f64> = (0..order).map(|_| gaussian(&mut random)).collect();
     let mut length = vector::norm(&current);
@@ -90,7 +94,7 @@ pub(super) fn top_by_lanczos(order: usize, shortfall: f64, gram: &mut dyn FnMut(
     let mut tridiagonal = DMatrix::<f64>::zeros(steps + 1, steps + 1);
     for step in 0..steps {
         vector::scale(&mut current, 1.0 / length);
-        let mut next = gram(&current);
+        let mut next = times(&current);
         vector::add_scaled(&mut next, -length, &previous);
         let diagonal = vector::dot(&next, &current);
         vector::add_scaled(&mut next, -diagonal, &current);
@@ -99,14 +103,14 @@ pub(super) fn top_by_lanczos(order: usize, shortfall: f64, gram: &mut dyn FnMut(
         if !length.is_finite() {
             return f64::INFINITY;
         }
-        if length <= f64::EPSILON * diagonal || step + 1 == steps {
+        if length <= f64::EPSILON * diagonal.abs() || step + 1 == steps {
             break;
         }
         tridiagonal[(step + 1, step)] = length;
         tridiagonal[(step, step + 1)] = length;
         previous = std::mem::replace(&mut current, next);
     }
-    tridiagonal.symmetric_eigenvalues().max() / (1.0 - shortfall)
+    tridiagonal.symmetric_eigenvalues().max()
 }
 
 #[cfg(test)]

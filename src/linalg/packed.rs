@@ -2,8 +2,12 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Mat, MatRef};
+
+use super::cubic;
+
+/// A triangle is mirrored this many columns at a time, so that each line of the cache is written whole.
+const STRIP: usize = 8;
 
 /// The (row, column) of each packed entry, in order.
 pub(crate) fn entries(order: usize) -> impl Iterator<Item = (usize, usize)> {
@@ -17,9 +21,27 @@ pub(crate) fn unpack(packed: &[f64]) -> Mat<f64> {
         let (given, column) = (rest.split_off(..order - j).unwrap_or_default(), full.col_as_slice_mut(j));
         column[j..].iter_mut().zip(given).for_each(|(entry, given)| *entry = given * FRAC_1_SQRT_2);
         column[j] = given[0];
-        (j + 1..order).for_each(|i| full[(j, i)] = given[i - j] * FRAC_1_SQRT_2);
     }
-    full
+    mirrored(full)
+}
+
+/// The symmetric matrix with this lower triangle.
+pub(crate) fn mirrored(mut lower: Mat<f64>) -> Mat<f64> {
+    let mut columns: Vec<&mut [f64]> = lower
+        .col_iter_mut()
+        .filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut()))
+        .collect();
+    for first in (0..columns.len()).step_by(STRIP) {
+        for i in first + 1..columns.len() {
+            let (before, after) = columns.split_at_mut(i);
+            let strip = first..i.min(first + STRIP);
+            after[0][strip.clone()]
+                .iter_mut()
+                .zip(&before[strip])
+                .for_each(|(entry, column)| *entry = column[i]);
+        }
+    }
+    lower
 }
 
 /// Reads the lower triangle alone.
@@ -32,21 +54,7 @@ pub(crate) fn pack(lower: &Mat<f64>, mut packed: &mut [f64]) {
     }
 }
 
-/// The lower triangle of a product.
-pub(crate) fn lower_product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
-    let (mut lower, whole) = (Mat::zeros(left.nrows(), left.nrows()), BlockStructure::Rectangular);
-    // On a small matrix, faer's triangular product is slower than its whole one.
-    let wanted = if left.nrows() < 64 { whole } else { BlockStructure::TriangularLower };
-    matmul(&mut lower, wanted, Accum::Replace, left, whole, right, whole, 1.0, Par::Seq);
-    lower
-}
-
-/// The lower triangle of BᵀXB.
-pub(crate) fn congruent(basis: MatRef<f64>, symmetric: &Mat<f64>) -> Mat<f64> {
-    lower_product(basis.transpose(), (symmetric * basis).as_ref())
-}
-
 /// Replaces X by BᵀXB.
 pub(crate) fn transform(basis: MatRef<f64>, packed: &mut [f64]) {
-    pack(&congruent(basis, &unpack(packed)), packed);
+    pack(&cubic::congruent(basis, &unpack(packed)), packed);
 }

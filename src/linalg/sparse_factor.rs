@@ -7,13 +7,14 @@ use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
     factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
-use faer::{Conj, MatMut, Par, Side};
+use faer::{Par, Side};
 
 use super::simplicial::Simplicial;
+use super::vector::{self, vectorised};
 use super::{Matrix, halt};
 use crate::real::Real;
 
@@ -41,7 +42,7 @@ enum Scratch {
 impl SparseFactor {
     /// Orders the upper triangle whose column j has the increasing rows `rows[starts[j]..starts[j + 1]]`.
     pub(crate) fn analyse(starts: Vec<u32>, rows: Vec<u32>) -> Option<Self> {
-        halt::unless_due(rows.len() > MANY_ENTRIES, || {
+        halt::unless(halt::is_due, rows.len() > MANY_ENTRIES, || {
             let order = starts.len() - 1;
             let upper = SymbolicSparseColMat::new_checked(order, order, starts, None, rows);
             let symbolic = factorize_symbolic_cholesky(
@@ -106,8 +107,9 @@ impl SparseFactor {
             (self.upper.clone(), self.symbolic.clone(), values.to_vec(), signs.to_vec());
         let mut lent =
             Self { upper, symbolic, factor: std::mem::take(&mut self.factor), scratch: self.scratch.take() };
-        let done =
-            halt::unless_due(true, move || (lent.factorise_here(&values, &signs, least, repair), lent));
+        let done = halt::unless(halt::is_due, true, move || {
+            (lent.factorise_here(&values, &signs, least, repair), lent)
+        });
         done.is_some_and(|(worked, lent)| {
             *self = lent;
             worked
@@ -122,12 +124,9 @@ impl SparseFactor {
                 [(*self.upper).as_ref(), factor.factor()],
                 order.arrays(),
             )),
-            _ => {
-                let factorising =
-                    symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-                let solving = symbolic.solve_in_place_scratch::<f64>(1, Par::Seq);
-                Scratch::Supernodal(MemBuffer::new(factorising.or(solving)))
-            }
+            _ => Scratch::Supernodal(MemBuffer::new(
+                symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()),
+            )),
         });
         let scratch = match scratch {
             Scratch::Supernodal(scratch) => scratch,
@@ -173,19 +172,16 @@ impl SparseFactor {
 
     /// Solves with the last factorisation, in place.
     pub(crate) fn solve(&mut self, side: &mut [f64]) {
-        let scratch = match &mut self.scratch {
-            Some(Scratch::Supernodal(scratch)) => scratch,
-            Some(Scratch::Simplicial(own)) => return own.solve(&self.factor, side),
-            None => return,
-        };
-        let order = side.len();
-        let side = MatMut::from_column_major_slice_mut(side, order, 1);
-        LdltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(
-            Conj::No,
-            side,
-            Par::Seq,
-            MemStack::new(scratch),
-        );
+        match (&mut self.scratch, self.symbolic.raw(), self.symbolic.perm()) {
+            (Some(Scratch::Simplicial(own)), ..) => own.solve(&self.factor, side),
+            (Some(_), SymbolicCholeskyRaw::Supernodal(factor), Some(order)) => {
+                let order = order.arrays().0;
+                let mut ordered = Vec::from_iter(order.iter().map(|&k| side[k as usize]));
+                substitute(SupernodalLdltRef::new(factor, &self.factor), &mut ordered);
+                order.iter().zip(ordered).for_each(|(&k, entry)| side[k as usize] = entry);
+            }
+            _ => (),
+        }
     }
 
     /// Whether the matrix with these values is positive definite.
@@ -207,6 +203,42 @@ impl SparseFactor {
             )
             .is_ok()
     }
+}
+
+/// Solves with LDLᵀ. faer's own solve calls a dense kernel for each supernode, and most have one column.
+fn substitute(factor: SupernodalLdltRef<u32, f64>, side: &mut [f64]) {
+    let (symbolic, mut local) = (factor.symbolic(), Vec::new());
+    // A supernode's own entries of the side, and then those of the rows below it.
+    let gathered = |k: usize, side: &[f64], local: &mut Vec<f64>| {
+        let own = symbolic.supernode_begin()[k] as usize..symbolic.supernode_end()[k] as usize;
+        let below = symbolic.supernode(k).pattern();
+        local.clear();
+        local.extend_from_slice(&side[own.clone()]);
+        local.extend(below.iter().map(|&i| side[i as usize]));
+        let values = &factor.values()[symbolic.col_ptr_for_val()[k] as usize..][..own.len() * local.len()];
+        (own, below, values.chunks_exact(local.len()).enumerate())
+    };
+    vectorised(
+        #[inline(always)]
+        || {
+            for k in 0..symbolic.n_supernodes() {
+                let (own, below, columns) = gathered(k, side, &mut local);
+                for (j, column) in columns {
+                    let known = local[j];
+                    side[own.start + j] = known / column[j];
+                    vector::add_scaled(&mut local[j + 1..], -known, &column[j + 1..]);
+                }
+                below.iter().zip(&local[own.len()..]).for_each(|(&i, &entry)| side[i as usize] = entry);
+            }
+            for k in (0..symbolic.n_supernodes()).rev() {
+                let (own, _, columns) = gathered(k, side, &mut local);
+                for (j, column) in columns.rev() {
+                    local[j] -= vector::dot(&local[j + 1..], &column[j + 1..]);
+                    side[own.start + j] = local[j];
+                }
+            }
+        },
+    );
 }
 
 /// With a unit diagonal, an eigenvalue this far below zero is put down to the digits that files print.

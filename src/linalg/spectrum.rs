@@ -2,18 +2,19 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use faer::Mat;
-
-use super::{packed, vector};
+use super::congruence::Congruence;
+use super::vector;
 
 #[derive(Clone, Debug)]
 pub enum Spectrum {
     /// Each eigenvector with its value.
     Three([([f64; 3], f64); 3]),
     /// The eigenvalues along (1, axis), along (1, −axis) and across both, for a unit axis.
-    Axial { values: [f64; 3], axis: Vec<f64> },
-    /// X ↦ WXW on packed symmetric matrices, by the eigenvalues and eigenvectors of W.
-    Congruence { weights: Vec<f64>, basis: Mat<f64> },
+    Axial {
+        values: [f64; 3],
+        axis: Vec<f64>,
+    },
+    Congruence(Box<Congruence>),
 }
 
 /// The reflection that takes `axis` to e₁ or −e₁, whichever is farther.
@@ -61,12 +62,10 @@ impl Spectrum {
         }))
     }
 
+    /// Inverts a matrix of order three.
     pub(crate) fn invert(&mut self) {
-        let invert = |value: &mut f64| *value = value.recip();
-        match self {
-            Self::Three(pairs) => pairs.iter_mut().map(|pair| &mut pair.1).for_each(invert),
-            Self::Axial { values, .. } => values.iter_mut().for_each(invert),
-            Self::Congruence { weights, .. } => weights.iter_mut().for_each(invert),
+        if let Self::Three(pairs) = self {
+            pairs.iter_mut().for_each(|pair| pair.1 = pair.1.recip());
         }
     }
 
@@ -78,9 +77,7 @@ impl Spectrum {
                 out.fill(values[2]);
                 out[..2].copy_from_slice(&values[..2]);
             }
-            Self::Congruence { weights, .. } => packed::entries(weights.len())
-                .zip(out)
-                .for_each(|((i, j), out)| *out = weights[i] * weights[j]),
+            Self::Congruence(own) => own.values().zip(out).for_each(|(value, out)| *out = value),
         }
     }
 
@@ -97,7 +94,7 @@ impl Spectrum {
                 entries[1] *= -1f64.copysign(axis[0]);
                 turn(entries);
             }
-            Self::Congruence { basis, .. } => packed::transform(basis.as_ref(), entries),
+            Self::Congruence(own) => own.rotate(entries, false),
         }
     }
 
@@ -114,7 +111,7 @@ impl Spectrum {
                 entries[1] *= -1f64.copysign(axis[0]);
                 reflect(axis, &mut entries[1..]);
             }
-            Self::Congruence { basis, .. } => packed::transform(basis.transpose(), entries),
+            Self::Congruence(own) => own.rotate(entries, true),
         }
     }
 

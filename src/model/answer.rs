@@ -42,6 +42,8 @@ pub struct Model<T> {
     pub(super) constant: Option<Constant>,
     /// For each of the problem's multipliers, its place among the user's and its sign. Empty if they agree.
     pub(super) row_places: Vec<(usize, T)>,
+    /// How many more multipliers the user has. They are zero.
+    pub(super) idle_rows: usize,
     /// `None` if the variables are the user's columns.
     pub(super) columns: Option<Columns>,
     pub(super) warnings: Vec<String>,
@@ -71,6 +73,7 @@ impl<T: Real> From<Problem<T>> for Model<T> {
             sense: Sense::Minimize,
             constant: None,
             row_places: Vec::new(),
+            idle_rows: 0,
             columns: None,
             warnings: Vec::new(),
             column_names: Vec::new(),
@@ -83,6 +86,7 @@ impl<T: Real> Model<T> {
     /// The problem that the solver sees. It is a minimisation, and an intercept is its last variable.
     ///
     /// Where nearly all of a data set's columns are empty, it has fewer variables than an answer's `x` has entries.
+    /// Where a semidefinite block falls into smaller ones, it has fewer multipliers.
     pub fn problem(&self) -> &Problem<T> {
         &self.problem
     }
@@ -180,8 +184,8 @@ impl<T: Real> Model<T> {
 
     /// The problem's multipliers, for the user's.
     pub(crate) fn own_multipliers(&self, name: &str, given: &[T]) -> Result<Vec<T>> {
-        require_size(name, self.problem.multipliers(), given.len())?;
-        let mut own = given.to_vec();
+        require_size(name, self.problem.multipliers() + self.idle_rows, given.len())?;
+        let mut own = given[..self.problem.multipliers()].to_vec();
         own.iter_mut().zip(&self.row_places).for_each(|(own, &(place, sign))| *own = sign * given[place]);
         Ok(own)
     }
@@ -216,7 +220,10 @@ impl<T: Real> Model<T> {
 
     /// The problem's multipliers, in the user's order.
     pub(crate) fn multipliers(&self, own: &[T]) -> Vec<T> {
-        let mut placed = own.to_vec();
+        if self.row_places.is_empty() && self.idle_rows == 0 {
+            return own.to_vec();
+        }
+        let mut placed = vec![T::ZERO; own.len() + self.idle_rows];
         own.iter().zip(&self.row_places).for_each(|(&own, &(place, sign))| placed[place] = sign * own);
         placed
     }

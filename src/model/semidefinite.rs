@@ -1,9 +1,11 @@
 //! Semidefinite programs in SDPA's primal form.
 
+use std::collections::BTreeMap;
+
 use super::{Model, Sense};
 use crate::error::Result;
 use crate::function::{Interval, Quadratic, SemidefiniteCone, Shifted};
-use crate::linalg::Matrix;
+use crate::linalg::{Matrix, memory};
 use crate::problem::{Problem, ProblemBuilder};
 use crate::real::Real;
 
@@ -56,34 +58,83 @@ impl<T: Real> SemidefiniteProgram<T> {
     /// block, and any other packed as by [`SemidefiniteCone`].
     pub fn model(&self) -> Result<Model<T>> {
         let cost: Vec<T> = self.cost.iter().map(|&cost| self.sense.sign::<T>() * cost).collect();
-        let objective = Problem::builder(self.cost.len()).smooth(Quadratic::linear(cost)).ridge(self.l2);
-        let constrained = self
-            .blocks
-            .iter()
-            .try_fold(objective, |builder, block| block.constrain(builder, self.cost.len()));
-        let mut model = Model::from(constrained?.build()?);
-        model.sense = self.sense;
+        let mut builder = Problem::builder(self.cost.len()).smooth(Quadratic::linear(cost)).ridge(self.l2);
+        let (mut places, mut rows) = (Vec::new(), 0);
+        let parts = Vec::from_iter(self.blocks.iter().map(MatrixBlock::parts));
+        let cones = parts.iter().flatten().filter(|(_, part)| !part.diagonal);
+        memory::require(0, cones.map(|(_, part)| part.rows()).sum())?;
+        for (block, parts) in self.blocks.iter().zip(parts) {
+            for (indices, part) in parts {
+                builder = part.constrain(builder, self.cost.len())?;
+                let pairs = (0..part.order)
+                    .flat_map(|j| (j..if part.diagonal { j + 1 } else { part.order }).map(move |i| (i, j)));
+                places.extend(pairs.map(|(i, j)| (rows + block.place(indices[i], indices[j]).0, T::ONE)));
+            }
+            rows += block.rows();
+        }
+        let mut model = Model::from(builder.build()?);
+        (model.sense, model.idle_rows, model.row_places) = (self.sense, rows - places.len(), places);
         Ok(model)
     }
 }
 
 impl<T: Real> MatrixBlock<T> {
+    fn rows(&self) -> usize {
+        if self.diagonal { self.order } else { SemidefiniteCone::new(self.order).packed_len() }
+    }
+
+    /// Where an entry is packed, and its factor.
+    fn place(&self, row: usize, column: usize) -> (usize, T) {
+        if self.diagonal { (row, T::ONE) } else { SemidefiniteCone::new(self.order).place(row, column) }
+    }
+
+    /// The blocks that it falls into, each with its indices here. Those of order 1 make one diagonal block, and the empty ones none.
+    fn parts(&self) -> Vec<(Vec<usize>, Self)> {
+        let mut neighbours: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (i, j) in self.entries.iter().flat_map(|own| [(own.row, own.column), (own.column, own.row)]) {
+            neighbours.entry(i).or_default().push(j);
+        }
+        let mut components = vec![Vec::new()];
+        while let Some((first, mut waiting)) = neighbours.pop_first() {
+            let mut indices = vec![first];
+            while let Some(i) = waiting.pop() {
+                if let Some(more) = neighbours.remove(&i) {
+                    indices.push(i);
+                    waiting.extend(more);
+                }
+            }
+            indices.sort_unstable();
+            if indices.len() == 1 { components[0].push(first) } else { components.push(indices) }
+        }
+        let mut homes = BTreeMap::new();
+        let mut parts = Vec::from_iter(components.into_iter().enumerate().map(|(k, indices)| {
+            homes.extend(indices.iter().enumerate().map(|(place, &i)| (i, (k, place))));
+            let order = indices.len();
+            (indices, Self { order, diagonal: k == 0, entries: Vec::new() })
+        }));
+        for &entry in &self.entries {
+            let ((k, row), (_, column)) = (homes[&entry.row], homes[&entry.column]);
+            parts[k].1.entries.push(MatrixEntry { row, column, ..entry });
+        }
+        parts.retain(|(indices, _)| !indices.is_empty());
+        parts
+    }
+
     fn constrain(&self, builder: ProblemBuilder<T>, variables: usize) -> Result<ProblemBuilder<T>> {
-        let (cone, is_linear) = (SemidefiniteCone::new(self.order), self.diagonal || self.order == 1);
-        let rows = if is_linear { self.order } else { cone.packed_len() };
+        let rows = self.rows();
         let (mut constant, mut entries) = (vec![T::ZERO; rows], Vec::new());
         for &MatrixEntry { matrix, row, column, value } in &self.entries {
-            let (place, factor) = if is_linear { (row, T::ONE) } else { cone.place(row, column) };
+            let (place, factor) = self.place(row, column);
             match matrix.checked_sub(1) {
                 Some(variable) => entries.push((place, variable, factor * value)),
                 None => constant[place] += factor * value,
             }
         }
         let matrix = Matrix::from_triplets(rows, variables, entries)?;
-        Ok(if is_linear {
+        Ok(if self.diagonal {
             builder.constraint(matrix, Interval::at_least(constant))
         } else {
-            builder.constraint(matrix, Shifted::new(cone, constant)?)
+            builder.constraint(matrix, Shifted::new(SemidefiniteCone::new(self.order), constant)?)
         })
     }
 }

@@ -6,14 +6,13 @@ use super::{Near, Site};
 use crate::linalg::{Matrix, vector};
 use crate::real::Real;
 
-const SWEEPS: usize = 10;
 /// A projection goes this far past its bound, so that its neighbours do not push the column straight back out.
 const OVERSHOOT: f64 = 1.5;
 /// An entry of x is large if it adds this many times the mean to g.
 const SIGNIFICANT: f64 = 2.0;
 
 impl<T: Real> Site<'_, T> {
-    pub(crate) fn projected_duals(&self, near: Near<T>) -> Vec<T> {
+    pub(crate) fn projected_duals(&self, near: Near<T>, sweeps: usize) -> Vec<T> {
         let terms = self.terms;
         let mut duals = terms.row_duals(&near.upper.image, near.multipliers);
         let weights: Vec<T> = self.room(&duals).into_iter().map(T::squared).collect();
@@ -46,11 +45,11 @@ impl<T: Real> Site<'_, T> {
         };
         let watched: Vec<_> = watched.iter().enumerate().filter_map(watch).collect();
         let mut shrunk_to = T::ONE;
-        for sweep in 0..SWEEPS {
+        for sweep in 0..sweeps {
             for &(j, column, weight, fixed, is_significant) in &watched {
                 let (piece, slope) = (&terms.regularizer.pieces[j], -fixed * shrunk_to - column.dot(&duals));
                 // The bound is tight only if the large entries of x have their exact slopes. The last sweeps only make it valid.
-                let excess = if is_significant && 2 * sweep < SWEEPS {
+                let excess = if is_significant && 2 * sweep < sweeps {
                     slope - piece.nearest_slope(x[j], slope)
                 } else {
                     T::of(if is_significant { 1.0 } else { OVERSHOOT })

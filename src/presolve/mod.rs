@@ -1,5 +1,6 @@
 //! Heuristics: reformulations and scaling, each with its postsolve.
 
+mod balancing;
 mod basis;
 mod centring;
 mod chain;

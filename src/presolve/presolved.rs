@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::balancing::Balancing;
 use super::compaction::Compaction;
 use super::epigraph::Epigraph;
 use super::interpolation::Interpolation;
@@ -48,6 +49,13 @@ impl<T: Real> Presolved<T> {
         let reformulation = Reformulation::centred(problem);
         let basis = Arc::new(Basis::of(reformulation.problem())?);
         Some(Self { scaling: basis.scaling.clone(), reformulation: reformulation.in_basis(basis), ray: None })
+    }
+
+    /// A cone program with its cones in balance near `x`, if they are far from it.
+    pub(crate) fn balanced(problem: &Problem<T>, x: &[T]) -> Option<Self> {
+        let balancing = Arc::new(Balancing::of(problem, x)?);
+        let reformulation = Reformulation::balanced(problem, balancing.clone());
+        Some(Self { scaling: balancing.scaling(reformulation.problem()), reformulation, ray: None })
     }
 
     /// A square-root lasso as basis pursuit, if this point has about as many variables in use as there are rows.

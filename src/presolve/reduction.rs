@@ -4,6 +4,7 @@
 //! What these imply is then exact, where a solver would meet it only to its tolerance. Rows and columns keep their places.
 
 use super::Transform;
+use crate::certificate::exact_epsilon;
 use crate::function::Piece;
 use crate::linalg::vector;
 use crate::problem::{Pair, Problem, Terms};
@@ -13,6 +14,8 @@ use crate::real::{F128, Real};
 const DISTANT: f64 = 1e3;
 /// A row and its bounds clash only beyond this many roundings of its terms.
 const LEAST_MARGIN: f64 = 256.0;
+/// The roundings that a difference of two equal numbers may leave.
+const DUST: f64 = 4.0;
 
 /// A row that was taken out, and the bounds that it left.
 #[derive(Debug)]
@@ -150,7 +153,13 @@ impl<T: Real> Reduction<T> {
                     given[1 - held] = self.bounds[j][held];
                     (j, entry, given)
                 };
-                return Some(loose().map(forced).collect());
+                // What stands where a zero was meant is rounding beside both its row and its column, and forces nothing.
+                let largest = loose().map(|(_, entry)| entry.abs()).fold(T::ZERO, T::max);
+                let is_meant = |&(j, entry): &(usize, T)| {
+                    let is_beyond = |size: T| entry.abs() > T::of(DUST * exact_epsilon::<T>()) * size;
+                    is_beyond(largest) || is_beyond(vector::largest(terms.matrix.column(j).values))
+                };
+                return Some(loose().filter(is_meant).map(forced).collect());
             }
         }
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::balancing::Balancing;
 use super::centring::Centring;
 use super::chain::Chain;
 use super::idle::WithoutIdle;
 use super::{Basis, Transform, lifting};
 use crate::problem::{Lift, Pair, Problem, Scaling, Subproblem};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// Beside unit columns, rows of this size for g keep its multipliers in step with those of h.
 const LIFT_STIFFNESS: f64 = 4.0;
@@ -19,6 +20,8 @@ pub(crate) struct Reformulation<T> {
     pub(crate) scaling: Scaling<T>,
     /// In the order in which they were applied.
     transforms: Vec<Arc<dyn Transform<T>>>,
+    /// The first of them, if it balances the cones.
+    balancing: Option<Arc<Balancing>>,
     /// Whether one of them is a change of basis.
     pub(crate) has_basis: bool,
     /// How many of them come before the scaling, if there is one.
@@ -34,6 +37,7 @@ impl<T: Real> Reformulation<T> {
             original,
             scaling: Scaling::identity(problem),
             transforms: Vec::new(),
+            balancing: None,
             has_basis: false,
             before_scaling: None,
             changed,
@@ -53,6 +57,10 @@ impl<T: Real> Reformulation<T> {
         Centring::of(problem).into_iter().fold(Self::unchanged(problem), |reformulation, transform| {
             reformulation.then(Arc::new(transform))
         })
+    }
+
+    pub(super) fn balanced(problem: &Problem<T>, balancing: Arc<Balancing>) -> Self {
+        Self { balancing: Some(balancing.clone()), ..Self::unchanged(problem).then(balancing) }
     }
 
     pub(super) fn in_basis(self, basis: Arc<Basis<T>>) -> Self {
@@ -114,6 +122,14 @@ impl<T: Real> Reformulation<T> {
             self.original.project(&mut pair.x);
         }
         pair
+    }
+
+    /// The user's multipliers in more digits, where rounding them would undo a balancing.
+    pub(crate) fn precise_multipliers(&self, x: &[T], multipliers: &[T]) -> Option<Vec<F128>> {
+        let balancing = self.balancing.as_ref().filter(|_| self.lift.is_none())?;
+        let pair = Pair { x: x.to_vec(), multipliers: multipliers.to_vec() };
+        let pair = self.transforms[1..].iter().rfold(pair, |pair, transform| transform.postsolve(pair));
+        Some(balancing.precise_multipliers(&pair.multipliers))
     }
 
     /// A pair and what comes back of it: through the reductions, and from there through the scaling.

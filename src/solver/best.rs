@@ -11,8 +11,10 @@ use crate::real::{F128, Real};
 
 /// The objective has settled once a step moves it by no more than this many tolerances.
 const SETTLED: f64 = 30.0;
-/// What polishing the duals and the point cost, in products with the matrix.
+/// What polishing the duals costs at least, and what polishing the point costs, in products with the matrix.
 const POLISH_COSTS: [f64; 2] = [20.0, 240.0];
+/// The duals' polish waits until it can have this share of all work so far. One long run gains digits that many short ones do not.
+const SHARE_OF_PAST: f64 = 0.05;
 /// The share of the solver's work that each gets, before the objective has settled and after.
 const POLISH_SHARES: [f64; 2] = [0.05, 0.2];
 /// Two errors that differ by this many roundings of the objective are the same.
@@ -39,6 +41,8 @@ pub(crate) struct BestPoint<T> {
     previous_objective: T,
     /// The solver's products since each polish last ran. `None` unless it is a fit that may be polished.
     allowance: Option<[f64; 2]>,
+    /// All of the solver's products.
+    products: f64,
 }
 
 /// A step's pair, as the judge has measured it.
@@ -78,6 +82,7 @@ impl<T: Real> BestPoint<T> {
             has_settled: false,
             previous_objective,
             allowance,
+            products: 0.0,
         }
     }
 
@@ -98,6 +103,13 @@ impl<T: Real> BestPoint<T> {
         let enclosure = self.enclose(upper.clone(), &scaled.terms().row_duals(&upper.image, &multipliers));
         self.keep(&enclosure, kkt.map(|kkt| (kkt, multipliers.clone())));
         Measured { enclosure, multipliers }
+    }
+
+    /// The same, for multipliers in more digits.
+    pub(super) fn weigh_precisely(&mut self, x: Vec<T>, multipliers: Vec<F128>) {
+        let upper = self.judge.upper(x, None);
+        let of_fit = vector::cast(&self.judge.scaled.terms().row_duals(&upper.image, &[]));
+        self.keep(&self.judge.enclose(upper, [of_fit, multipliers].concat()), None);
     }
 
     fn enclose(&self, upper: Rc<Upper<T>>, duals: &[T]) -> Enclosure<T> {
@@ -185,13 +197,15 @@ impl<T: Real> BestPoint<T> {
     pub(super) fn end_step(&mut self, latest: &Measured<T>, products: f64) {
         self.has_settled = self.is_near_previous(&latest.enclosure.upper);
         let share = POLISH_SHARES[usize::from(self.has_settled)];
+        self.products += products;
+        let costs = [POLISH_COSTS[0].max(SHARE_OF_PAST * self.products), POLISH_COSTS[1]];
         let [of_duals, of_point] = [0, 1].map(|k| {
             let Some(earned) = self.allowance.as_mut().map(|earned| &mut earned[k]) else { return false };
             *earned += products;
-            products > 0.0 && share * *earned >= POLISH_COSTS[k] && std::mem::take(earned) > 0.0
+            products > 0.0 && share * *earned >= costs[k] && std::mem::take(earned) > 0.0
         });
         if of_duals && !self.is_optimal() {
-            let duals = self.site().projected_duals(latest.near());
+            let duals = self.site().projected_duals(latest.near(), costs[0] as usize / 2);
             self.keep(&self.enclose(latest.enclosure.upper.clone(), &duals), None);
         }
         if of_point

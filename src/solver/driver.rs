@@ -44,9 +44,13 @@ impl<T: Real> Driver<'_, T> {
 
     /// Presolves and follows the first route, and its fallback if that gives up.
     fn optimise(&mut self, problem: &Problem<T>, scaling: &Scaling<T>, search: &mut Search<T>) -> Outcome<T> {
+        if let Some(limit) = self.run.limit() {
+            return Outcome::Stopped(limit);
+        }
         let Some(first) = self.router.first(problem, scaling) else { return Outcome::NOTHING_TRIED };
         let end = self.follow(&first, search);
-        let fallback = matches!(end, Outcome::GaveUp(_)).then(|| self.router.fallback(problem, first));
+        let fallback = matches!(end, Outcome::GaveUp(_))
+            .then(|| self.router.fallback(problem, first, search.latest_point()));
         fallback.flatten().map_or(end, |route| self.follow(&route, search))
     }
 

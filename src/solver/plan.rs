@@ -5,13 +5,17 @@ use super::direct::{Direct, LEAST_TOLERANCE};
 use super::{Schedule, Solver};
 use crate::certificate::MOST_REACH;
 use crate::error::{Error, Result, positive, require_finite, require_size};
+use crate::function::Kind;
 use crate::inner::{Coordinate, InnerSolver, require_lipschitz_smooth};
+use crate::linalg::memory;
 use crate::outer::{Budget, Linear, Rates, Relative, RuleMaker};
 use crate::presolve::{Basis, Reformulation};
-use crate::problem::{Pair, Problem};
+use crate::problem::{Joint, Pair, Problem};
 use crate::real::Real;
 
 const DEFAULT_RHO: f64 = 0.8;
+/// A cone with fewer entries is not asked for its kind, which would cost a program of many more than it tells.
+const LARGE_CONE: usize = 100;
 
 pub(super) struct Plan<T> {
     /// The reformulation and the rule of a direct fit, if it comes first.
@@ -29,9 +33,18 @@ impl<T> Plan<T> {
     }
 }
 
+fn require_memory<T: Real>(problem: &Problem<T>) -> Result<()> {
+    let large = problem.terms().outer.joints.iter().filter(|joint| joint.places.len() > LARGE_CONE);
+    let blocks =
+        large.filter_map(Joint::conic).filter(|own| matches!(own.barrier.kind(), Kind::Semidefinite(_)));
+    let packed_entries = blocks.map(|cone| cone.apex.len()).sum();
+    memory::require(problem.variables() + problem.multipliers() - packed_entries, packed_entries)
+}
+
 impl<T: Real> Solver<T> {
     pub(super) fn plan(&self, problem: &Problem<T>) -> Result<Plan<T>> {
         let tolerance = self.checked_tolerance()?;
+        require_memory(problem)?;
         self.beta0.map(|beta0| positive("beta0", beta0)).transpose()?;
         let has_rates =
             self.rho.is_some() || self.eta.is_some() || self.m0.is_some() || self.budget != Budget::Paper;

@@ -180,6 +180,12 @@ impl<'a, T: Real> Run<'a, T> {
         {
             search.best_point.weigh(reformulation.postsolve(x, multipliers, subproblem), None);
         }
+        let (x, multipliers) = (inner.own_point.as_ref().unwrap_or(&next.x), inner.own_multiplier.as_deref());
+        if let Some((own, duals)) =
+            own.as_ref().zip(multipliers.and_then(|own| reformulation.precise_multipliers(x, own)))
+        {
+            search.best_point.weigh_precisely(own.x.clone(), duals);
+        }
         let cost = Cost { products, factors: inner.iterations as f64 * self.context.factor_cost };
         let (objective, infeasibility) =
             search.weigh(&pair, own, kkt, if cut_by.is_some() { Cost::default() } else { cost });

@@ -106,6 +106,11 @@ impl<T: Real> Search<T> {
         figures
     }
 
+    /// Where the method has got to, which need not be the best point.
+    pub(super) fn latest_point(&self) -> &[T] {
+        &self.latest.as_ref().map_or(&self.best_point.best, |own| &own.enclosure).upper.x
+    }
+
     /// What the steps so far prove, with the help of the finish where it is due.
     pub(crate) fn conclude(&mut self) -> Option<Finding> {
         if !self.best_point.is_optimal() {

@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use crate::linalg::congruence::Congruence;
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::system::{Blocked, Matrices};
 use crate::linalg::vector::{self, dot};
@@ -55,7 +56,9 @@ fn block(seeded: &mut Seeded, kind: &str, size: usize) -> (Spectrum, Vec<Vec<f64
                     / (f64::from(1 + u8::from(i == j)) * f64::from(1 + u8::from(k == l))).sqrt()
             };
             let entries = square(places.len(), &entry);
-            (Spectrum::Congruence { weights, basis }, entries)
+            let frames = [-0.5, 0.5]
+                .map(|power| Mat::from_fn(size, size, |i, k| basis[(i, k)] * weights[k].powf(power)));
+            (Spectrum::Congruence(Box::new(Congruence::new(frames))), entries)
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! It is that of Dahl and Andersen (Mathematical Programming 194, 2022), with their corrector of the third order.
 
-use super::{Barrier, Sides};
+use super::{Barrier, Kind, Sides};
 use crate::linalg::spectrum::{Spectrum, cross, dot};
 
 pub(crate) type Triple = [f64; 3];
@@ -48,6 +48,8 @@ impl Logarithm {
 
 /// A barrier F of degree 3 for a cone C.
 pub(crate) trait Logarithms: Copy {
+    fn kind(self, is_dual: bool) -> Kind;
+
     fn center(self) -> Triple;
 
     /// The terms of F. The first is the one that vanishes on the boundary near `x`.
@@ -142,6 +144,10 @@ impl<C: Logarithms> Nonsymmetric<C> {
 }
 
 impl<C: Logarithms> Barrier for Nonsymmetric<C> {
+    fn kind(&self) -> Kind {
+        self.cone.kind(self.side == 1)
+    }
+
     fn degree(&self) -> f64 {
         3.0
     }

@@ -23,11 +23,22 @@ impl Conic {
     }
 }
 
+/// Which cone a barrier is of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    SecondOrder,
+    Semidefinite(usize),
+    Exponential { is_dual: bool },
+    Power { exponent: f64, is_dual: bool },
+}
+
 /// s and z, or changes of them.
 pub(crate) type Sides<'a> = [&'a [f64]; 2];
 
 /// A logarithmically homogeneous barrier. Its central path has s = μ·s̃(z), for s̃ = −∇F*.
 pub(crate) trait Barrier {
+    fn kind(&self) -> Kind;
+
     /// ⟨s, z⟩/μ on the path.
     fn degree(&self) -> f64;
 
@@ -38,6 +49,11 @@ pub(crate) trait Barrier {
     ///
     /// A projection cannot tell: it is right only to the rounding of the largest entry.
     fn holds(&self, side: usize, point: &[f64], share: f64) -> bool;
+
+    /// The same of a point in more digits, for a cone whose automorphisms can hide its depth in those. False if that does not show it.
+    fn holds_in_more_digits(&self, _point: &[F128], _share: f64) -> bool {
+        false
+    }
 
     /// Finds a scaling H with Hz = s and H·z̃(s) = s̃(z). The methods below need that to have worked, on the same pair.
     fn scale(&mut self, at: Sides) -> bool;

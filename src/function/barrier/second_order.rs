@@ -1,9 +1,10 @@
 //! Nesterov and Todd's scaling for a second-order cone.
 
-use super::{Barrier, Sides};
+use super::{Barrier, Kind, Sides};
 use crate::linalg::Precise;
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::vector::{self, dot};
+use crate::real::{F128, Real};
 
 /// An eigenvalue that is guessed to vanish gets about this share of the other, which leaves it a few digits.
 const VANISHING: f64 = 1e-12;
@@ -37,13 +38,22 @@ impl Barrier for SecondOrder {
         1.0
     }
 
+    fn kind(&self) -> Kind {
+        Kind::SecondOrder
+    }
+
     fn holds(&self, _side: usize, point: &[f64], share: f64) -> bool {
+        self.holds_in_more_digits(&vector::cast(point), share)
+    }
+
+    fn holds_in_more_digits(&self, point: &[F128], share: f64) -> bool {
         // In these units no square underflows unless it is far below rounding.
-        let unit = vector::power_of_two_near(vector::largest(point).max(f64::MIN_POSITIVE));
+        let unit = vector::power_of_two_near(vector::largest(point).to_f64().max(f64::MIN_POSITIVE));
         let mut room = Precise::default();
-        room.add_product(point[0] / unit, point[0] / unit);
-        point[1..].iter().for_each(|entry| room.add_product(-entry / unit, entry / unit));
-        point[0] >= 0.0 && room.to_f64() >= room.error + 3.0 * share * room.terms
+        for (k, entry) in point.iter().map(|entry| entry.times_power_of_two(unit.recip())).enumerate() {
+            room.add_product(if k == 0 { entry } else { -entry }, entry);
+        }
+        point[0] >= F128::ZERO && room.to_f64() >= room.error + 3.0 * share * room.terms
     }
 
     fn center(&self, point: &mut [f64]) {

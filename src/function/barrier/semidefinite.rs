@@ -1,46 +1,55 @@
 //! Nesterov and Todd's scaling for a semidefinite cone.
 
-use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Mat, Par, Side};
+use faer::{ColRef, Mat};
 
-use super::{Barrier, Sides};
-use crate::linalg::packed::{self, congruent, lower_product, unpack};
+use super::{Barrier, Kind, Sides};
+use crate::linalg::congruence::Congruence;
+use crate::linalg::cubic::{self, congruent};
+use crate::linalg::packed::{self, unpack};
 use crate::linalg::spectrum::Spectrum;
+use crate::linalg::top_ritz_value;
+
+/// The steps of Lanczos that estimate how far a step may go, and the shares of that which a factor then tries.
+const LANCZOS_STEPS: usize = 32;
+const SHARES: [f64; 8] = [0.9999, 0.997, 0.98, 0.9, 0.7, 0.4, 0.1, 0.01];
 
 pub(crate) struct Semidefinite {
+    /// Its frames take S and Z to one diagonal matrix.
     scaling: Spectrum,
-    /// R⁻ᵀ and R, which take S and Z to one diagonal matrix. W = RRᵀ.
-    frames: [Mat<f64>; 2],
     diagonal: Vec<f64>,
 }
 
 impl Semidefinite {
     pub(crate) fn new(order: usize) -> Self {
-        let scaling = Spectrum::Congruence { weights: vec![1.0; order], basis: Mat::identity(order, order) };
-        Self { scaling, frames: [Mat::new(), Mat::new()], diagonal: vec![1.0; order] }
+        Self { scaling: Spectrum::Congruence(Box::new(Congruence::identity())), diagonal: vec![1.0; order] }
+    }
+
+    fn frames(&self) -> &[Mat<f64>] {
+        if let Spectrum::Congruence(own) = &self.scaling { &own.frames } else { &[] }
     }
 
     fn scaled(&mut self, [s, z]: Sides) -> Option<()> {
-        let order = self.diagonal.len();
-        let factor = unpack(s).llt(Side::Lower).ok()?;
-        let inner = congruent(factor.L(), &unpack(z)).self_adjoint_eigen(Side::Lower).ok()?;
-        self.diagonal = (0..order).map(|k| inner.S()[k].sqrt()).collect();
+        let (order, factor) = (self.diagonal.len(), cubic::cholesky(unpack(s))?);
+        let (values, basis) = cubic::eigen(congruent(factor.as_ref(), &unpack(z)))?;
+        self.diagonal = values.into_iter().map(f64::sqrt).collect();
         let roots: Vec<f64> = self.diagonal.iter().map(|value| value.sqrt()).collect();
-        let frame = factor.L() * Mat::from_fn(order, order, |i, k| inner.U()[(i, k)] / roots[k]);
-        let mut inverse = Mat::from_fn(order, order, |i, k| inner.U()[(i, k)] * roots[k]);
-        solve_upper_triangular_in_place(factor.L().transpose(), inverse.as_mut(), Par::Seq);
         roots.iter().all(|root| root.is_normal()).then_some(())?;
-
-        let outer = lower_product(frame.as_ref(), frame.transpose()).self_adjoint_eigen(Side::Lower).ok()?;
-        let least = f64::EPSILON * outer.S()[order - 1];
-        let weights = (0..order).map(|k| outer.S()[k].max(least)).collect();
-        (self.scaling, self.frames) =
-            (Spectrum::Congruence { weights, basis: outer.U().to_owned() }, [inverse, frame]);
+        let frame = cubic::product(
+            factor.as_ref(),
+            Mat::from_fn(order, order, |i, k| basis[(i, k)] / roots[k]).as_ref(),
+        );
+        let inverse =
+            cubic::solve_transposed(factor, Mat::from_fn(order, order, |i, k| basis[(i, k)] * roots[k]))?;
+        self.scaling = Spectrum::Congruence(Box::new(Congruence::new([inverse, frame])));
         Some(())
     }
 }
 
 impl Barrier for Semidefinite {
+    fn kind(&self) -> Kind {
+        Kind::Semidefinite(self.diagonal.len())
+    }
+
     fn degree(&self) -> f64 {
         self.diagonal.len() as f64
     }
@@ -54,7 +63,7 @@ impl Barrier for Semidefinite {
             let is_empty = matrix.col_as_slice(k).iter().all(|&entry| entry == 0.0);
             matrix[(k, k)] = if is_empty { 1.0 } else { kept * matrix[(k, k)] };
         }
-        matrix.llt(Side::Lower).is_ok()
+        cubic::cholesky(matrix).is_some()
     }
 
     fn center(&self, point: &mut [f64]) {
@@ -73,28 +82,35 @@ impl Barrier for Semidefinite {
 
     fn aim(&self, _: Sides, target: f64, affine: Sides, aim: &mut [f64]) {
         let (order, values) = (self.diagonal.len(), &self.diagonal);
-        let [ds, dz] = [0, 1].map(|side| {
-            let lower = congruent(self.frames[side].as_ref(), &unpack(affine[side]));
-            Mat::from_fn(order, order, |i, j| lower[(i.max(j), i.min(j))])
-        });
-        let product = ds * dz;
+        let [ds, dz] = [0, 1]
+            .map(|side| packed::mirrored(congruent(self.frames()[side].as_ref(), &unpack(affine[side]))));
+        let product = cubic::product(ds.as_ref(), dz.as_ref());
         let wanted = Mat::from_fn(order, order, |i, j| {
             (if i == j { 2.0 * target } else { 0.0 } - product[(i, j)] - product[(j, i)])
                 / (values[i] + values[j])
         });
-        packed::pack(&congruent(self.frames[1].transpose(), &wanted), aim);
+        packed::pack(&congruent(self.frames()[1].transpose(), &wanted), aim);
     }
 
     fn reach(&self, side: usize, at: &[f64], change: &[f64], most: f64) -> f64 {
-        // A factor is several times cheaper than the eigenvalues.
-        let farthest: Vec<f64> = at.iter().zip(change).map(|(at, change)| at + most * change).collect();
-        if unpack(&farthest).llt(Side::Lower).is_ok() {
+        let is_inside = |step: f64| {
+            let moved: Vec<f64> = at.iter().zip(change).map(|(at, change)| at + step * change).collect();
+            cubic::cholesky(unpack(&moved)).is_some()
+        };
+        if is_inside(most) {
             return most;
         }
-        let mut lower = congruent(self.frames[side].as_ref(), &unpack(change));
+        let (order, frame, change) = (self.diagonal.len(), &self.frames()[side], unpack(change));
         let shrink: Vec<f64> = self.diagonal.iter().map(|value| value.sqrt().recip()).collect();
-        packed::entries(shrink.len()).for_each(|(i, j)| lower[(i, j)] *= shrink[i] * shrink[j]);
-        let values = lower.self_adjoint_eigenvalues(Side::Lower);
-        values.map_or(0.0, |values| (-values[0]).max(most.recip()).recip())
+        let rate = top_ritz_value(order, order.min(LANCZOS_STEPS), &mut |along| {
+            let along = Vec::from_iter(along.iter().zip(&shrink).map(|(entry, shrink)| entry * shrink));
+            let pushed = frame.transpose() * (&change * (frame * ColRef::from_slice(&along)));
+            pushed.iter().zip(&shrink).map(|(entry, shrink)| -entry * shrink).collect()
+        });
+        let step = rate.max(most.recip()).recip();
+        if order <= LANCZOS_STEPS {
+            return step;
+        }
+        SHARES.into_iter().find(|share| is_inside(share * step)).map_or(0.0, |share| share * step)
     }
 }

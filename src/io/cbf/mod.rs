@@ -13,6 +13,7 @@ use super::lines::Lines;
 use super::number::position;
 use super::{limits, lp, number};
 use crate::function::SemidefiniteCone;
+use crate::linalg::memory;
 use crate::model::ConeProgram;
 use crate::real::Real;
 
@@ -183,6 +184,7 @@ impl<T: Real> Parser<'_, T> {
                 return Err(Fault::too_large("the number of entries in the matrices", limits::CONE_ENTRIES));
             }
         }
+        memory::require(0, blocks.size()).or_else(|error| refuse!("{error}"))?;
         Ok(blocks)
     }
 

@@ -1,6 +1,7 @@
 //! The system of an interior-point step, in which each cone adds a dense block to W⁻¹.
 //!
-//! It is solved and refined in each block's eigenbasis, where W⁻¹ is diagonal.
+//! A block that keeps its rows is solved and refined in its eigenbasis, where W⁻¹ is diagonal. For one that is eliminated,
+//! its product with dy is one more unknown: formed afterwards, it would lose the digits of its small part.
 
 use std::ops::Range;
 
@@ -9,11 +10,14 @@ use faer::Mat;
 use super::layout::{Block, GONE, Layout, Way};
 use super::refine::{Factored, refined};
 use super::{Matrices, System};
+use crate::linalg::congruence::Congruence;
 use crate::linalg::spectrum::Spectrum;
 use crate::linalg::{Matrix, halt, vector};
 
 /// Rotating every line of a block is affordable up to this many lines times the cube of its order, about.
 const MOST_ROTATING: usize = 200_000_000;
+/// With fewer rows, a solve is too short to be worth halting.
+const QUICK_ROWS: usize = 20_000;
 
 pub(crate) struct Blocked {
     pub(crate) matrices: Matrices,
@@ -23,11 +27,11 @@ pub(crate) struct Blocked {
     pub(crate) has_kept_ordering: bool,
     layout: Layout,
     diagonal: Vec<f64>,
-    /// W⁻¹ in the eigenbases, and the blocks' part of it.
+    /// W⁻¹ in the eigenbases, and the blocks' part of it. An eliminated block has no part in either.
     give: Vec<f64>,
     of_blocks: Vec<f64>,
-    /// What stands for W⁻¹ in the factor, on an eliminated block.
-    rough_give: Vec<f64>,
+    /// What the factor adds to the diagonal of each eliminated block.
+    shifts: Vec<f64>,
 }
 
 impl Blocked {
@@ -73,7 +77,7 @@ impl Blocked {
             diagonal: Vec::new(),
             give: Vec::new(),
             of_blocks: Vec::new(),
-            rough_give: Vec::new(),
+            shifts: Vec::new(),
         })
     }
 
@@ -115,15 +119,17 @@ impl Blocked {
             return self.system.factorise(&diagonal, &give.into_iter().map(f64::recip).collect::<Vec<_>>());
         }
         self.of_blocks.resize(give.len(), 0.0);
-        for (Block { rows, .. }, spectrum) in layout.blocks.iter().zip(spectra) {
-            spectrum.write_values(&mut self.of_blocks[rows.clone()]);
+        for (block, spectrum) in layout.blocks.iter().zip(spectra).filter(|(own, _)| !own.is_eliminated()) {
+            spectrum.write_values(&mut self.of_blocks[block.rows.clone()]);
         }
-        self.rough_give.clone_from(&self.of_blocks);
+        self.shifts = vec![0.0; spectra.len()];
         let mut own_give = gathered(&give, &layout.row_places, layout.rows);
         vector::add_scaled(&mut give, 1.0, &self.of_blocks);
         let (mut own_diagonal, mut cliques) =
             (gathered(&diagonal, &layout.column_places, layout.columns), Vec::new());
-        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(spectra) {
+        for ((Block { rows, way }, spectrum), shift) in
+            layout.blocks.iter().zip(spectra).zip(&mut self.shifts)
+        {
             let (first, values) = (layout.row_places[rows.start], &give[rows.clone()]);
             match way {
                 Way::Rotated { .. } => own_give[first..][..rows.len()].copy_from_slice(values),
@@ -133,23 +139,20 @@ impl Blocked {
                     own_give[row] = (values[1].recip() - values[2].recip()).max(0.0).recip();
                 }
                 Way::ByColumns { lines, schur, .. } | Way::ByRows { lines, schur, .. } => {
-                    let power = if matches!(way, Way::ByRows { .. }) { 1 } else { -1 };
+                    let Spectrum::Congruence(block) = spectrum else { return false };
+                    let inverts = matches!(way, Way::ByColumns { .. });
                     layout.row_places[rows.clone()]
                         .iter()
                         .filter(|&&place| place != GONE)
                         .for_each(|&place| own_give[place] = 0.0);
-                    let own = &mut self.rough_give[rows.clone()];
                     // The sparse formula has no place for the diagonal, which a large β or a late step makes count.
-                    let counts = values.iter().zip(&*own).any(|(whole, own)| *whole > 1.5 * own);
-                    if counts && (lines.rows() * rows.len() * rows.len().isqrt()) < MOST_ROTATING {
-                        own.copy_from_slice(values);
-                        cliques.push(in_eigenbasis(
-                            lines,
-                            spectrum,
-                            &Vec::from_iter(values.iter().map(|value| value.powi(power))),
-                        ));
+                    if lines.rows() * rows.len() * rows.len().isqrt() < MOST_ROTATING
+                        && block.feels(values[0])
+                    {
+                        *shift = values[0];
+                        cliques.push(line_by_line(lines, block, *shift, inverts));
                     } else {
-                        cliques.push(schur.lower(&root(spectrum, power)));
+                        cliques.push(schur.lower(&block.root(inverts)));
                     }
                 }
             }
@@ -169,37 +172,32 @@ impl Blocked {
         if spectra.is_empty() {
             return [refined(&mut self.system, &side, accuracy), Vec::new()];
         }
-        let (variables, mut rotated) = (self.diagonal.len(), InEigenbases { of: self, spectra });
+        let (variables, unknowns) = (self.diagonal.len(), side.len());
+        let products = self.layout.blocks.iter().filter(|own| own.is_eliminated()).map(|own| own.rows.len());
+        side.resize(unknowns + products.sum::<usize>(), 0.0);
+        let mut rotated = InEigenbases { of: self, spectra };
         rotated.each_block(&mut side[variables..], Spectrum::rotate);
         let mut solution = refined(&mut rotated, &side, accuracy);
-        // After the postsolve, a product with a block would lose the digits of its small part.
         let mut moved: Vec<f64> =
             solution[variables..].iter().zip(&rotated.of.of_blocks).map(|(dy, value)| dy * value).collect();
         rotated.each_block(&mut moved, Spectrum::unrotate);
+        rotated.add_products(&mut moved, 1.0, &solution[unknowns..]);
+        solution.truncate(unknowns);
         rotated.each_block(&mut solution[variables..], Spectrum::unrotate);
         [solution, moved]
     }
 }
 
-/// The products of the lines under the block with these eigenvalues.
-fn in_eigenbasis(lines: &Matrix<f64>, spectrum: &Spectrum, values: &[f64]) -> Mat<f64> {
-    let (mut products, mut line) = (Mat::zeros(lines.rows(), lines.rows()), vec![0.0; values.len()]);
+/// The products of the lines under the shifted block, or under its inverse.
+fn line_by_line(lines: &Matrix<f64>, block: &Congruence, shift: f64, inverts: bool) -> Mat<f64> {
+    let (mut products, mut line) = (Mat::zeros(lines.rows(), lines.rows()), vec![0.0; lines.columns()]);
     for j in (0..lines.rows()).take_while(|_| !halt::is_due()) {
         line.fill(0.0);
         lines.row(j).add_to(&mut line, 1.0);
-        spectrum.rotate(&mut line);
-        line.iter_mut().zip(values).for_each(|(entry, value)| *entry *= value);
-        spectrum.unrotate(&mut line);
+        block.apply(shift, inverts, &mut line);
         (j..lines.rows()).for_each(|i| products[(i, j)] = lines.row(i).dot(&line));
     }
     products
-}
-
-/// W or its inverse, for the block X ↦ WXW.
-fn root(spectrum: &Spectrum, power: i32) -> Mat<f64> {
-    let Spectrum::Congruence { weights, basis } = spectrum else { return Mat::new() };
-    Mat::from_fn(basis.nrows(), basis.ncols(), |i, k| basis[(i, k)] * weights[k].powi(power))
-        * basis.transpose()
 }
 
 fn gathered(all: &[f64], places: &[usize], length: usize) -> Vec<f64> {
@@ -224,16 +222,26 @@ struct InEigenbases<'a> {
 }
 
 impl InEigenbases<'_> {
+    /// Maps the blocks that keep their rows.
     fn each_block(&self, of_rows: &mut [f64], map: impl Fn(&Spectrum, &mut [f64])) {
-        let blocks = self.of.layout.blocks.iter().zip(self.spectra);
+        let blocks = self.of.layout.blocks.iter().zip(self.spectra).filter(|(own, _)| !own.is_eliminated());
         blocks.for_each(|(block, spectrum)| map(spectrum, &mut of_rows[block.rows.clone()]));
+    }
+
+    /// Adds a multiple of the eliminated blocks' products, which come one after another, to their rows.
+    fn add_products(&self, of_rows: &mut [f64], factor: f64, mut products: &[f64]) {
+        for Block { rows, .. } in self.of.layout.blocks.iter().filter(|own| own.is_eliminated()) {
+            let own = products.split_off(..rows.len()).unwrap_or_default();
+            vector::add_scaled(&mut of_rows[rows.clone()], factor, own);
+        }
     }
 }
 
 impl Factored for InEigenbases<'_> {
     fn times(&self, unknowns: &[f64]) -> Vec<f64> {
         let Blocked { matrices, diagonal, give, .. } = &*self.of;
-        let (dx, dy) = unknowns.split_at(diagonal.len());
+        let (dx, rest) = unknowns.split_at(diagonal.len());
+        let (dy, products) = rest.split_at(give.len());
         let mut slopes = dy.to_vec();
         self.each_block(&mut slopes, Spectrum::unrotate);
         let mut product = matrices.times(dx, &slopes);
@@ -241,47 +249,52 @@ impl Factored for InEigenbases<'_> {
         self.each_block(bottom, Spectrum::rotate);
         top.iter_mut().zip(diagonal).zip(dx).for_each(|((entry, own), dx)| *entry += own * dx);
         bottom.iter_mut().zip(give).zip(dy).for_each(|((entry, own), dy)| *entry -= own * dy);
+        self.add_products(bottom, -1.0, products);
+        product.resize(unknowns.len(), 0.0);
         product
     }
 
     fn solve_roughly(&mut self, side: &mut [f64]) {
-        let Blocked { system, layout, diagonal, rough_give, .. } = &mut *self.of;
-        let (top, bottom) = side.split_at_mut(diagonal.len());
+        let Blocked { system, layout, diagonal, give, of_blocks, shifts, .. } = &mut *self.of;
+        if give.len() > QUICK_ROWS && halt::is_due() {
+            return side.fill(f64::NAN);
+        }
+        let (top, rest) = side.split_at_mut(diagonal.len());
+        let (bottom, mut products) = rest.split_at_mut(give.len());
         let mut own_top = gathered(top, &layout.column_places, layout.columns);
         let mut own_bottom = gathered(bottom, &layout.row_places, layout.rows);
-        // What each eliminated block needs again on the postsolve.
+        let blocks = || layout.blocks.iter().zip(self.spectra).zip(&*shifts);
+        // What each eliminated block needs again on the way back.
         let mut kept: Vec<[Vec<f64>; 2]> = Vec::new();
-        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
-            let (given, rough) = (&bottom[rows.clone()], &rough_give[rows.clone()]);
-            match way {
-                Way::Rotated { .. } => (),
-                &Way::Bordered { row, .. } => {
+        for ((Block { rows, way }, spectrum), &shift) in blocks() {
+            let given = &bottom[rows.clone()];
+            match (way, spectrum) {
+                (&Way::Bordered { row, .. }, _) => {
                     own_bottom[row] = given[1];
                     spectrum.unrotate(&mut own_bottom[layout.row_places[rows.start]..][..rows.len()]);
                 }
-                Way::ByColumns { columns, lines, .. } => {
-                    let mut pull: Vec<f64> =
-                        given.iter().zip(rough).map(|(side, give)| side / give).collect();
-                    spectrum.unrotate(&mut pull);
+                (Way::ByColumns { columns, lines, .. }, Spectrum::Congruence(block)) => {
+                    let mut pull = given.to_vec();
+                    block.apply(shift, true, &mut pull);
                     columns
                         .iter()
                         .zip(lines.times(&pull))
                         .for_each(|(&j, pull)| own_top[layout.column_places[j]] += pull);
                     kept.push([given.to_vec(), Vec::new()]);
                 }
-                Way::ByRows { pivots, rows: coupled, lines, .. } => {
+                (Way::ByRows { pivots, rows: coupled, lines, .. }, Spectrum::Congruence(block)) => {
                     let mut resting = vec![0.0; rows.len()];
                     pivots.iter().for_each(|&(i, j, pivot)| resting[i - rows.start] = top[j] / pivot);
-                    spectrum.rotate(&mut resting);
-                    let mut moved: Vec<f64> =
-                        (0..rows.len()).map(|k| given[k] + rough[k] * resting[k]).collect();
-                    spectrum.unrotate(&mut moved);
+                    let mut moved = resting.clone();
+                    block.apply(shift, false, &mut moved);
+                    vector::add_scaled(&mut moved, 1.0, given);
                     for (&i, moved) in coupled.iter().zip(lines.times(&moved)) {
                         let own = &mut own_bottom[layout.row_places[i]];
                         *own = moved + if rows.contains(&i) { 0.0 } else { *own };
                     }
                     kept.push([given.to_vec(), resting]);
                 }
+                _ => (),
             }
         }
 
@@ -289,35 +302,46 @@ impl Factored for InEigenbases<'_> {
         scatter(&own_top, &layout.column_places, top);
         scatter(&own_bottom, &layout.row_places, bottom);
         let mut kept = kept.into_iter();
-        for (Block { rows, way }, spectrum) in layout.blocks.iter().zip(self.spectra) {
-            let (dy, rough) = (&mut bottom[rows.clone()], &rough_give[rows.clone()]);
-            match way {
-                Way::Rotated { .. } => (),
-                &Way::Bordered { column, row, .. } => {
+        for ((Block { rows, way }, spectrum), &shift) in blocks() {
+            let dy = &mut bottom[rows.clone()];
+            match (way, spectrum) {
+                (&Way::Bordered { column, row, .. }, _) => {
                     spectrum.rotate(dy);
                     dy[1] += own_bottom[row];
                     // Its column gives the small slope along the soft direction without cancellation.
-                    if rough[0] > 2.0 * rough[2] {
-                        dy[0] = own_top[column] / (rough[0] - rough[2]).sqrt();
+                    let values = &of_blocks[rows.clone()];
+                    if values[0] > 2.0 * values[2] {
+                        dy[0] = own_top[column] / (values[0] - values[2]).sqrt();
                     }
                 }
-                Way::ByColumns { columns, lines, .. } => {
-                    let [given, _] = kept.next().unwrap_or_default();
-                    lines.multiply_transposed(&columns.iter().map(|&j| top[j]).collect::<Vec<_>>(), dy);
-                    spectrum.rotate(dy);
-                    (0..dy.len()).for_each(|k| dy[k] = (dy[k] - given[k]) / rough[k]);
+                (Way::ByColumns { columns, lines, .. }, Spectrum::Congruence(block)) => {
+                    let ([given, _], moved) = (
+                        kept.next().unwrap_or_default(),
+                        products.split_off_mut(..rows.len()).unwrap_or_default(),
+                    );
+                    lines.multiply_transposed(&columns.iter().map(|&j| top[j]).collect::<Vec<_>>(), moved);
+                    vector::add_scaled(moved, -1.0, &given);
+                    dy.copy_from_slice(moved);
+                    block.apply(shift, true, dy);
+                    vector::add_scaled(moved, -shift, dy);
                 }
-                Way::ByRows { pivots, rows: coupled, lines, .. } => {
-                    let [mut moved, resting] = kept.next().unwrap_or_default();
+                (Way::ByRows { pivots, rows: coupled, lines, .. }, Spectrum::Congruence(block)) => {
+                    let ([given, resting], moved) = (
+                        kept.next().unwrap_or_default(),
+                        products.split_off_mut(..rows.len()).unwrap_or_default(),
+                    );
                     let slopes: Vec<f64> =
                         coupled.iter().map(|&i| own_bottom[layout.row_places[i]]).collect();
                     lines.multiply_transposed(&slopes, dy);
-                    spectrum.rotate(dy);
                     vector::add_scaled(dy, 1.0, &resting);
-                    (0..dy.len()).for_each(|k| moved[k] += rough[k] * dy[k]);
-                    spectrum.unrotate(&mut moved);
-                    pivots.iter().for_each(|&(i, j, pivot)| top[j] = moved[i - rows.start] / pivot);
+                    moved.copy_from_slice(dy);
+                    block.apply(0.0, false, moved);
+                    for &(i, j, pivot) in pivots {
+                        let k = i - rows.start;
+                        top[j] = (given[k] + moved[k] + shift * dy[k]) / pivot;
+                    }
                 }
+                _ => (),
             }
         }
     }

@@ -27,6 +27,12 @@ pub(super) struct Block {
     pub(super) way: Way,
 }
 
+impl Block {
+    pub(super) fn is_eliminated(&self) -> bool {
+        matches!(self.way, Way::ByColumns { .. } | Way::ByRows { .. })
+    }
+}
+
 pub(super) struct Layout {
     pub(super) blocks: Vec<Block>,
     /// The place of each column and each row, or `GONE`.
@@ -103,14 +109,23 @@ impl Layout {
     pub(super) fn of(matrix: &Matrix<f64>, given: &[(Range<usize>, &Spectrum)], may_go: &[bool]) -> Self {
         let mut is_plain = vec![true; matrix.rows()];
         given.iter().for_each(|(rows, _)| is_plain[rows.clone()].fill(false));
+        // A column that several blocks share is saved only if they all go by rows, so each counts its share of it.
+        let mut sharers = vec![0.0; matrix.columns()];
+        for (rows, _) in given.iter().filter(|block| matches!(block.1, Spectrum::Congruence(_))) {
+            touched(matrix, rows.clone()).into_iter().for_each(|j| sharers[j] += 1.0);
+        }
         let way = |rows: &Range<usize>, spectrum: &Spectrum| {
             let columns = touched(matrix, rows.clone());
             let sparse = rows.clone().map(|i| matrix.row(i).len() + 1).sum::<usize>() + columns.len();
             match spectrum {
-                Spectrum::Congruence { .. } if columns.len() * rows.len() > MOST_ROTATED => {
-                    by_rows(matrix, rows, may_go, &is_plain, columns.len())
-                        .unwrap_or_else(|| by_columns(matrix, rows, columns))
-                }
+                Spectrum::Congruence(_) if columns.len() * rows.len() > MOST_ROTATED => by_rows(
+                    matrix,
+                    rows,
+                    may_go,
+                    &is_plain,
+                    columns.iter().map(|&j| 1.0 / sharers[j]).sum::<f64>() as usize,
+                )
+                .unwrap_or_else(|| by_columns(matrix, rows, columns)),
                 Spectrum::Axial { .. } if 2 * columns.len() * rows.len() > 3 * sparse + 30 => {
                     Way::Bordered { columns, column: 0, row: 0 }
                 }

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use faer::Mat;
 
-use crate::linalg::{DENSE_SPEED, Matrix, halt, packed, vector};
+use crate::linalg::{DENSE_SPEED, Matrix, cubic, halt, packed, vector};
 
 /// c·(eₚe_qᵀ + e_qeₚᵀ).
 #[derive(Clone, Copy)]
@@ -78,5 +78,5 @@ fn half_product(g: &Mat<f64>, columns: Vec<&[Term]>) -> Mat<f64> {
             vector::add_scaled(right.col_as_slice_mut(k), term.c, g.col_as_slice(term.p as usize))
         });
     }
-    left * right.transpose()
+    cubic::product(left.as_ref(), right.transpose())
 }

@@ -2,13 +2,16 @@
 //!
 //! Of the shipped code it reads the problem's data, and calls the functions that do not split, which the battery checks.
 
-use crate::function::{Class, Piece, RowLoss};
+use crate::function::{Class, Conic, Piece, RowLoss};
 use crate::linalg::Line;
-use crate::linalg::vector::cast;
-use crate::problem::{BlockSum, Terms};
+use crate::linalg::vector::{self, cast};
+use crate::problem::{BlockSum, Joint, Terms};
 use crate::verify::engine::bounded::length;
 use crate::verify::{Bounded, Float};
 use crate::{F128, Problem, Real};
+
+/// A larger semidefinite cone is slow to project on in `F128`.
+const MOST_WIDENED: usize = 100;
 
 /// Each number's error is what rounding in `T` may do to it.
 pub(crate) struct Ledger<'a, T> {
@@ -47,6 +50,16 @@ fn gather(entries: &[Bounded], places: &[usize]) -> Vec<Bounded> {
 /// How far `at` is outside the interval.
 fn outside(at: Bounded, low: F128, high: F128) -> Bounded {
     Bounded { value: at.value - at.value.clamp(low, high), ..at }
+}
+
+/// A block less its projection on its cone, in more digits than `T` has. Those of `T` would swamp a residual near the edge.
+fn beyond_cone<T: Real>(joint: &Joint<T>, block: &[Bounded]) -> Option<Vec<F128>> {
+    let is_affordable = block.len() <= MOST_WIDENED && Float::of::<T>() != Float::F128;
+    let Conic { apex, barrier } = joint.conic().filter(|_| is_affordable)?;
+    let given = vector::difference(&values(block), &apex);
+    let mut nearest = given.clone();
+    barrier.kind().cone()?.prox(&mut nearest, F128::ONE);
+    Some(vector::difference(&given, &nearest))
 }
 
 impl<'a, T: Real> Ledger<'a, T> {
@@ -133,19 +146,22 @@ impl<'a, T: Real> Ledger<'a, T> {
         let mut excess: Vec<Bounded> = sum.pieces.iter().zip(at).map(of_piece).collect();
         for joint in &sum.joints {
             let block = gather(at, &joint.places);
-            let (given, mut nearest) = (values::<T>(&block), values::<T>(&block));
-            if is_slope {
-                joint.project_dual(&mut nearest)
-            } else {
-                joint.project(&mut nearest)
-            }
+            let in_own_digits = || {
+                let (given, mut nearest) = (values::<T>(&block), values::<T>(&block));
+                if is_slope {
+                    joint.project_dual(&mut nearest)
+                } else {
+                    joint.project(&mut nearest)
+                }
+                (cast(&vector::difference(&given, &nearest)), Float::of::<T>().rounding())
+            };
+            let widened = (!is_slope).then(|| beyond_cone(joint, &block)).flatten();
+            let (beyond, rounding) = widened.map_or_else(in_own_digits, |beyond| (beyond, self.rounding));
             let reach = if is_slope { 0.0 } else { joint.reach().to_f64() };
             let error = rounding_error(&block)
-                + Float::of::<T>().rounding()
-                    * (length(&values(&block)) + reach)
-                    * (block.len() as f64).sqrt();
-            for (k, &place) in joint.places.iter().enumerate() {
-                excess[place] = Bounded::exact(given[k] - nearest[k]).widened(error);
+                + rounding * (length(&values(&block)) + reach) * (block.len() as f64).sqrt();
+            for (&place, beyond) in joint.places.iter().zip(beyond) {
+                excess[place] = Bounded::exact(beyond).widened(error);
             }
         }
         excess

@@ -1,7 +1,7 @@
 //! What the manual promises of a ray.
 
 use super::ledger::{Ledger, exact, inner, roundings, values};
-use crate::function::{Class, Piece};
+use crate::function::{Class, Conic, Piece};
 use crate::linalg::vector;
 use crate::problem::{BlockSum, Joint, Scaling};
 use crate::verify::engine::comparison::fact;
@@ -17,11 +17,12 @@ fn is_normalised(ray: &[F128]) -> Comparison {
 
 /// Whether each cone of the set (side 0), or its dual (side 1), holds its entries. Those that are only rounding count as zeros.
 fn are_in_cones<T: Real>(set: &BlockSum<T>, side: usize, entries: &[Bounded]) -> bool {
-    let entry = |&k: &usize| if entries[k].abs().lower() > 0.0 { entries[k].value() } else { 0.0 };
+    let entry = |&k: &usize| if entries[k].abs().lower() > 0.0 { entries[k].value } else { F128::ZERO };
     let holds = |joint: &Joint<T>| {
-        joint
-            .conic()
-            .is_none_or(|cone| cone.barrier.holds(side, &Vec::from_iter(joint.places.iter().map(entry)), 0.0))
+        let point = Vec::from_iter(joint.places.iter().map(entry));
+        joint.conic().is_none_or(|Conic { barrier, .. }| {
+            barrier.holds(side, &vector::cast(&point), 0.0) || barrier.holds_in_more_digits(&point, 0.0)
+        })
     };
     set.joints.iter().all(holds)
 }

@@ -69,3 +69,26 @@ fn a_matrix_that_rounding_left_indefinite_is_pointed_out() {
     assert!((number(&answer(&output, "optimal")["objective"]) - 0.5).abs() < 1e-4);
     assert!(text(&output.stderr).contains("only up to the rounding"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_block_that_cannot_fit_in_memory_is_refused() {
+    let folder = Folder::new();
+    let chain = String::from_iter((1..3000).map(|i| format!("1 1 {i} {} 1\n", i + 1)));
+    folder.write("chain.dat-s", &format!("1\n1\n3000\n1\n{chain}"));
+    folder.write("block.cbf", "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nPSDCON\n1\n3000\n");
+    for file in ["chain.dat-s", "block.cbf"] {
+        let mut capped = std::process::Command::new("sh");
+        capped.args([
+            "-c",
+            "ulimit -d 1000000 && exec \"$0\" solve \"$1\" --threads 1",
+            env!("CARGO_BIN_EXE_ipalm"),
+        ]);
+        let output = capped.arg(folder.path(file)).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{file}");
+        assert!(
+            String::from_utf8_lossy(&output.stderr).contains("needs about 4.5 GB of memory"),
+            "{output:?}"
+        );
+    }
+}

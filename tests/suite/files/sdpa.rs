@@ -70,3 +70,15 @@ fn a_marker_that_changes_the_problem_needs_relax() {
         assert_eq!(relaxed, semidefinite(read(&Reader::new(), "a.dat-s", &plain)));
     }
 }
+
+/// x·I − F₀ has the parts {1, 4} and {3}, and F₀'s largest eigenvalue is 2, along (1, 0, 0, 1).
+#[test]
+fn a_block_is_solved_by_its_parts_and_has_all_its_multipliers() {
+    let text = "1\n1\n4\n1\n1 1 1 1 1\n1 1 3 3 1\n1 1 4 4 1\n0 1 1 4 2\n0 1 3 3 1\n";
+    let model = semidefinite(read(&Reader::new(), "a.dat-s", text)).model().unwrap();
+    assert_eq!(model.problem().multipliers(), 4);
+    let answer = model.answer(ipalm::Solver::new().solve(model.problem()).unwrap());
+    let expected = [-0.5, 0.0, 0.0, -0.5f64.sqrt(), 0.0, 0.0, 0.0, 0.0, 0.0, -0.5];
+    assert!((answer.solution.objective - 2.0).abs() < 1e-5 && answer.solution.multipliers.len() == 10);
+    assert!(crate::vector::distance(&answer.solution.multipliers, &expected) < 1e-4, "{answer:?}");
+}

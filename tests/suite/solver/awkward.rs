@@ -14,7 +14,7 @@ const POSITIVE: (f64, f64) = (0.0, ENDLESS);
 const NEGATIVE: (f64, f64) = (-ENDLESS, 0.0);
 
 /// Solves within a few hundred steps, and has the audit recompute the answer.
-fn solve(problem: &Problem<f64>) -> Solution<f64> {
+pub(super) fn solve(problem: &Problem<f64>) -> Solution<f64> {
     let (solution, mut audit) = (Solver::new().max_outer(300).solve(problem).unwrap(), Audit::new());
     audit.conclude(problem, &solution, 1e-6);
     assert_eq!(audit.report().failures().count(), 0, "{}", audit.report());
@@ -22,13 +22,13 @@ fn solve(problem: &Problem<f64>) -> Solution<f64> {
 }
 
 #[track_caller]
-fn assert_optimal(solution: &Solution<f64>, best: f64) {
+pub(super) fn assert_optimal(solution: &Solution<f64>, best: f64) {
     assert_eq!(solution.status, Status::Optimal);
     assert!((solution.objective - best).abs() <= 1e-5 * best.abs(), "{} for {best}", solution.objective);
 }
 
 #[track_caller]
-fn assert_not_false(solution: &Solution<f64>, best: f64) {
+pub(super) fn assert_not_false(solution: &Solution<f64>, best: f64) {
     assert_eq!(solution.ray, None);
     assert!(
         solution.status != Status::Optimal || (solution.objective - best).abs() <= 1e-3 * best.abs().max(1.0)
@@ -122,6 +122,13 @@ fn a_depot_that_only_two_rows_together_close_gets_no_false_answer() {
 }
 
 #[test]
+fn an_entry_that_is_only_rounding_closes_nothing() {
+    let dust = 0.1 + 0.2 - 0.3;
+    let rows = [([1.0, 1.0], (8.0, ENDLESS)), ([dust, 1.0], NEGATIVE)];
+    assert_optimal(&solve(&linear_program([5.0, 1.0], [POSITIVE; 2], &rows)), 40.0);
+}
+
+#[test]
 fn rows_that_meet_far_out_are_not_infeasible() {
     for tilt in [1e-7, 1e-10, 1e-13] {
         let rows = [([1.0, -1.0], POSITIVE), ([tilt - 1.0, 1.0], (2.0, ENDLESS))];
@@ -171,7 +178,7 @@ fn moving_the_origin_of_time_changes_no_fit() {
 
 #[test]
 fn classes_before_and_after_a_time_are_split_between_their_nearest_samples() {
-    for (origin, step) in [(1.6e9, 30.0), (1.6e12, 1e3)] {
+    for (origin, step) in [(1.6e9, 30.0), (1.6e12, 1e3), (1.53e12 + 7.0, 1e3), (1.71e12 + 1.0, 1e3)] {
         let rows: Vec<Vec<f64>> = (0..24).map(|i| vec![origin + step * f64::from(i)]).collect();
         assert_optimal(
             &fit(Kind::Svm, 0.01, &rows, (0..24).map(|i| f64::from(i > 9)).collect()),

@@ -7,6 +7,7 @@ mod enclosure;
 mod limits;
 mod refusals;
 mod statuses;
+mod units;
 
 use ipalm::function::{AbsoluteDeviation, Interval, L1, Quadratic};
 use ipalm::{Matrix, Problem, Real};
