@@ -2,6 +2,7 @@
 
 use super::conditions::{Conditions, Reading};
 use crate::linalg::system::{Matrices, System};
+use crate::linalg::vector::vectorised;
 use crate::linalg::{Matrix, Precise, central_difference, halt, vector};
 use crate::problem::Terms;
 use crate::real::{F128, Real};
@@ -223,11 +224,16 @@ impl<T: Real> Equation<'_, T> {
                 * (2.0 * pass_cost(self.conditions.terms) + (3 * earlier.len() * left.len()) as f64);
             let mut change = factor.solve(self.reading, &left);
             let mut effect = self.times(&change);
-            for [its_change, its_effect] in &earlier {
-                let along = vector::dot(&effect, its_effect);
-                vector::add_scaled(&mut change, -along, its_change);
-                vector::add_scaled(&mut effect, -along, its_effect);
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for [its_change, its_effect] in &earlier {
+                        let along = vector::sum_pairs(&effect, its_effect, |a, b| a * b);
+                        vector::add_scaled(&mut change, -along, its_change);
+                        vector::add_scaled(&mut effect, -along, its_effect);
+                    }
+                },
+            );
             let shrink = vector::norm(&effect).recip();
             if !shrink.is_finite() {
                 break;

@@ -15,6 +15,9 @@ const STEP_COST: usize = 10;
 const HEAVY_COST: f64 = 1000.0;
 /// The work on the working set, in passes over the whole problem, of which the rest of a round takes a few.
 const PASSES_PER_ROUND: f64 = 3.0;
+/// A round is this share of all rounds before it, and from 1 to this many times as long as the first.
+const SHARE_OF_PAST: f64 = 1.0 / 30.0;
+const LONGEST_ROUND: f64 = 100.0;
 
 /// APPROX on a working set, with APG behind it so that K_s = 2·K_apg is true.
 ///
@@ -44,7 +47,8 @@ impl<T: Real> InnerSolver<T> for ActiveSet {
         context: &'a mut Context,
     ) -> Box<dyn InnerRun<T> + 'a> {
         let limits = context.limits.clone();
-        let (blocks, random) = context.prepared(subproblem.problem(), || Blocks::of(subproblem.problem(), 1));
+        let ((blocks, lengths), random) =
+            context.prepared(subproblem.problem(), || (Blocks::of(subproblem.problem(), 1), 0.0));
         safeguard::start(
             subproblem,
             Rounds {
@@ -55,6 +59,8 @@ impl<T: Real> InnerSolver<T> for ActiveSet {
                 x: x.to_vec(),
                 at_x: Gradient::at(subproblem, x),
                 rounds: 0,
+                at_start: *lengths,
+                lengths,
             },
         )
     }
@@ -76,6 +82,9 @@ struct Rounds<'a, T> {
     x: Vec<T>,
     at_x: Gradient<T>,
     rounds: u32,
+    /// The lengths of all rounds on this problem, added up, and that sum when this subproblem began.
+    lengths: &'a mut f64,
+    at_start: f64,
 }
 
 impl<T: Real> Rounds<'_, T> {
@@ -119,9 +128,15 @@ impl<T: Real> Rounds<'_, T> {
             .collect();
         let epoch_cost: f64 = lottery.iter().map(|&(block, tickets)| tickets as f64 * cost(block)).sum();
         let pass_cost = (matrix.nonzeros() + STEP_COST * (matrix.rows() + matrix.columns())) as f64;
-        // A subproblem that needs many rounds is ill-conditioned, and gains from momentum that lasts longer.
-        let patience = 1.5f64.powi(self.rounds.min(8) as i32);
-        (lottery, ((PASSES_PER_ROUND * pass_cost / epoch_cost).clamp(3.0, 200.0) * patience).round() as u64)
+        (
+            lottery,
+            ((PASSES_PER_ROUND * pass_cost / epoch_cost).clamp(3.0, 200.0) * self.length()).round() as u64,
+        )
+    }
+
+    /// A subproblem or a problem that needs many rounds is ill-conditioned, and gains from momentum that lasts longer.
+    fn length(&self) -> f64 {
+        1.5f64.powi(self.rounds.min(8) as i32).max(SHARE_OF_PAST * *self.lengths).min(LONGEST_ROUND)
     }
 
     /// APPROX for these epochs. Its point is a mean, with no exact zeros, so a plain pass follows to restore them.
@@ -144,6 +159,7 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
             return false;
         }
         let (lottery, epochs) = self.lottery(&working);
+        *self.lengths += self.length();
         self.rounds += 1;
         let (mut x, mut at_x) = self.sweep(&lottery, epochs);
         if !self.subproblem.is_no_worse((&x, &at_x.image), (&self.x, &self.at_x.image)) {
@@ -152,6 +168,10 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
         let has_moved = vector::distance(&x, &self.x) > T::EPSILON * vector::norm(&x);
         (self.x, self.at_x) = (x, at_x);
         has_moved
+    }
+
+    fn products(&self) -> Option<f64> {
+        Some((*self.lengths - self.at_start) * Family::ActiveSet.profile().products_in_epoch)
     }
 
     fn point(&self) -> Vec<T> {

@@ -31,6 +31,8 @@ pub struct Profile {
     /// The steps without a gain after which the schedule gives up.
     pub(crate) patience: usize,
     pub(crate) cost: Cost,
+    /// Under `Cost::Lag`, β also falls until a step moves x by this many times the infeasibility that it leaves.
+    pub(crate) least_stride: f64,
     pub(crate) looks: Looks,
     /// Whether it works best with g moved into h.
     pub(crate) wants_no_kinks: bool,
@@ -73,6 +75,7 @@ impl Family {
             accuracy: 0.2,
             patience: 250,
             cost: Cost::Lag(1.5),
+            least_stride: 0.0,
             looks: Looks::Thinning,
             wants_no_kinks: false,
             is_direct: false,
@@ -84,8 +87,9 @@ impl Family {
                 primal_weight: 1e-4,
                 epochs: 1.0,
                 products_in_epoch: 35.0,
-                patience: 60,
+                patience: 40,
                 cost: Cost::Lag(3.0),
+                least_stride: 8.0,
                 looks: Looks::EveryEpoch,
                 ..first_order
             },
@@ -98,6 +102,7 @@ impl Family {
                 accuracy: 0.5,
                 patience: 60,
                 cost: Cost::Epochs(20.0),
+                least_stride: 0.0,
                 looks: Looks::EveryEpoch,
                 wants_no_kinks: true,
                 is_direct: false,
@@ -111,6 +116,7 @@ impl Family {
                 accuracy: 0.0,
                 patience: 6,
                 cost: Cost::Flat,
+                least_stride: 0.0,
                 looks: Looks::Never,
                 wants_no_kinks: false,
                 is_direct: false,

@@ -208,7 +208,7 @@ impl<T: Real> Subproblem<T> {
         let slope_at_best =
             |j: usize| -(gradient[j] + self.beta * (best[j] - self.center[j]) + terms.ridge[j] * best[j]);
         let mut gap = T::ZERO;
-        for (j, piece) in terms.regularizer.pieces.iter().enumerate() {
+        for (j, piece) in terms.regularizer.pieces.iter().enumerate().filter(|&(j, _)| x[j] != best[j]) {
             gap += (self.beta + terms.ridge[j]).half() * (x[j] - best[j]).squared()
                 + piece.excess(x[j], piece.nearest_slope(best[j], slope_at_best(j)));
         }

@@ -123,7 +123,13 @@ impl<T: Real> Adaptive<T> {
             Cost::Epochs(_) => 2.0,
             // It also slows the inner solves, so it falls until they lag about as far behind as the outer steps go.
             Cost::Lag(_) if lag.is_nan() => 1.0,
-            Cost::Lag(wanted) => (lag / wanted).powf(0.15).clamp(0.8, if self.steps < 8 { 1.0 } else { 1.1 }),
+            Cost::Lag(wanted) => {
+                // Where x hardly moves for the infeasibility that it leaves, λ only drifts, at a speed of 1/β.
+                let stride =
+                    residuals.dual / (self.beta.to_f64() * self.profile.primal_weight * residuals.primal);
+                let by_lag = (lag / wanted).powf(0.15).clamp(0.8, if self.steps < 8 { 1.0 } else { 1.1 });
+                by_lag.min((stride / self.profile.least_stride).powf(0.3).clamp(0.6, 1.1))
+            }
         }
     }
 }

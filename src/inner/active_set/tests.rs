@@ -12,7 +12,17 @@ use crate::problem::samples::{self, intervals, lad, matrix};
 fn in_rounds<V>(subproblem: &Subproblem<f64>, x: &[f64], test: impl FnOnce(Rounds<f64>) -> V) -> V {
     let (blocks, at_x) = (&Blocks::of(subproblem.problem(), 1), Gradient::at(subproblem, x));
     let (random, limits) = (&mut Random::new(0), Limits::default());
-    test(Rounds { subproblem, blocks, random, limits, x: x.to_vec(), at_x, rounds: 0 })
+    test(Rounds {
+        subproblem,
+        blocks,
+        random,
+        limits,
+        x: x.to_vec(),
+        at_x,
+        rounds: 0,
+        lengths: &mut 0.0,
+        at_start: 0.0,
+    })
 }
 
 /// Linear costs on the box [3, 5], around `center`.

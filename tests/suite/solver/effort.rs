@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use ipalm::function::{AbsoluteDeviation, GroupNorm, Huber, Interval, LeastSquares};
-use ipalm::inner::{Apg, InnerSolver, Newton};
+use ipalm::inner::{ActiveSet, Apg, InnerSolver, Newton};
 use ipalm::{Problem, Solver, Status, Step, Subproblem};
 
 use super::{FREE, lad, linear_program, regression_data};
@@ -68,4 +68,15 @@ fn a_group_lasso_has_a_true_lower_bound_from_its_first_step() {
         watch(Solver::new().inner(Apg::default()), &problem, |step| (step.lower_bound, step.objective));
     let least = steps.iter().map(|step| step.1).fold(f64::INFINITY, f64::min);
     assert!(steps.iter().all(|step| step.0.is_some_and(|bound| bound <= least * (1.0 + 1e-13))), "{steps:?}");
+}
+
+/// Past four digits the fit has to take in the rounding of its targets, with about a variable for each row.
+#[test]
+fn a_wide_fit_to_rounded_targets_gets_its_last_digits_without_a_factor() {
+    let (matrix, _) = regression_data(600, 2400, 0.01, 5);
+    let planted = Vec::from_iter((0..2400).map(|j| if j % 40 == 0 { f64::from(j % 7) - 2.5 } else { 0.0 }));
+    let targets = matrix.times(&planted).into_iter().map(|clean| (1e5 * clean).round() / 1e5).collect();
+    let errors =
+        watch(Solver::new().inner(ActiveSet::default()), &lad(&(matrix, targets), 0.01), |step| step.error);
+    assert!(errors.len() <= 90, "{errors:?}");
 }
