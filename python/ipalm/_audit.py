@@ -9,7 +9,10 @@ from ._verify import Verdicts, verdicts
 
 
 def audit(
-    problem: _ipalm.Problem, steps: Iterable[Mapping[str, Any]], *, start: Mapping[str, Any] | Solution | None = None
+    problem: _ipalm.Problem,
+    steps: Iterable[Mapping[str, Any]],
+    *,
+    start: Mapping[str, Any] | Solution | None = None,
 ) -> Verdicts:
     """Checks each step of Algorithm 1: a dictionary with `beta`, `x` (x^s) and `multipliers` (λ^{s+1}).
 

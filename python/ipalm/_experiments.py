@@ -68,7 +68,9 @@ def compare(
     listed = [outer] if isinstance(outer, OuterRule) else outer
     rules = [*listed.items()] if isinstance(listed, Mapping) else [(rule.name, rule) for rule in listed]
     names = [name for name, _ in rules]
-    rules = [(f"{name} {k + 1}" if names.count(name) > 1 else name, rule) for k, (name, rule) in enumerate(rules)]
+    rules = [
+        (f"{name} {k + 1}" if names.count(name) > 1 else name, rule) for k, (name, rule) in enumerate(rules)
+    ]
     kept = None if against is None else [against] if isinstance(against, str) else [*against]
     given = None if named is None else [*named.items()]
     data, csv, text, page = _ipalm.race(given, (solvers, rules, kept), time_limit, seed, seeds, axis)

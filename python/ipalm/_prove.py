@@ -81,13 +81,21 @@ def prove(
             attempt = statement.prove(search) if certificate is None else _checked(statement, certificate)
         decision, why = _decided(statement, *attempt)
         worst_case = statement.worst_case() if rho is not None or fixed else None
-        decisions.append(replace(decision, worst_case=worst_case, best=Fraction(value) if value else None, estimate=estimate))
-        rows.append((decision.id + (f" at {best} = {value}" if value else ""), decision.verdict, worst_case, why))
+        decisions.append(
+            replace(
+                decision, worst_case=worst_case, best=Fraction(value) if value else None, estimate=estimate
+            )
+        )
+        rows.append(
+            (decision.id + (f" at {best} = {value}" if value else ""), decision.verdict, worst_case, why)
+        )
     decisions._text, decisions._page = _ipalm.report_decisions(rows)
     return decisions
 
 
-def _decided(statement: _ipalm.Statement, proof: str | None, doubt: str | None) -> tuple[Decision, str | None]:
+def _decided(
+    statement: _ipalm.Statement, proof: str | None, doubt: str | None
+) -> tuple[Decision, str | None]:
     """The decision, and its grounds in words."""
     if proof:
         verdict: Literal["proved", "vacuous"] = "vacuous" if statement.is_vacuous() else "proved"

@@ -62,7 +62,9 @@ def test_a_callback_sees_each_step_in_the_users_terms_and_on_the_users_thread():
     assert solution.status == "optimal" and threads == {threading.current_thread()}
     assert len(steps) == solution.outer_iterations
     for step, line in zip(steps, solution.trace, strict=True):
-        assert all(np.array_equal(getattr(step, name), line[name]) for name in line.keys() - {"version"})
+        assert all(
+            np.array_equal(getattr(step, name), line[name]) for name in line.keys() - {"version", "rescaled"}
+        )
     ipalm.solve_program([3], upper=2, A=[[1]], row_upper=1, maximize=True, callback=steps.append)
     assert steps[-1].objective == pytest.approx(3, rel=1e-3)
 

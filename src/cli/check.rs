@@ -27,7 +27,7 @@ pub struct Check {
     answer: PathBuf,
     #[command(flatten)]
     judge: JudgeFlags,
-    /// The seconds that a solve may take to propose multipliers, where the answer has none
+    /// The seconds that it may take to correct the last digits, and to propose multipliers where the answer has none
     #[arg(long, value_name = "S", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// The precision at which both files are read

@@ -29,9 +29,8 @@ impl<'a> Verdicts<'a> {
         {
             let (mut text, before) =
                 (String::new(), self.printed.checked_sub(1).map(|place| self.rows[place].0));
-            if before.is_none_or(|before| before.is_from_the_paper != claim.is_from_the_paper) {
-                let title =
-                    if claim.is_from_the_paper { "The paper's results" } else { "The solver's claims" };
+            if before.is_none_or(|before| before.is_of_the_paper != claim.is_of_the_paper) {
+                let title = if claim.is_of_the_paper { "The paper's results" } else { "The solver's claims" };
                 text = format!(
                     "{}{title:width$}  tightness  verdict\n",
                     if before.is_some() { "\n" } else { "" }

@@ -50,7 +50,7 @@ impl<T: Real> Linearised<T> {
     /// `None` if that is too dear.
     pub(super) fn at(conditions: &Conditions<T>, z: &[F128], budget: &mut f64) -> Option<Self> {
         let (terms, n) = (conditions.terms, conditions.variables());
-        if terms.is_transparent() {
+        if terms.is_matrix_form() {
             return Some(Self { rows: terms.matrix.clone(), hessian: terms.quadratic.clone() });
         }
         let unlisted: usize = terms.curved.iter().map(|curved| curved.rows.len()).sum();
@@ -130,7 +130,7 @@ impl<T: Real> Linearised<T> {
             vector::places_where(reading.entries.len(), |k| reading.entries[k].mobility > 0.0),
         );
         let mut factor =
-            match earlier.filter(|earlier| earlier.places == places && conditions.terms.is_transparent()) {
+            match earlier.filter(|earlier| earlier.places == places && conditions.terms.is_matrix_form()) {
                 Some(earlier) => earlier,
                 None => {
                     let (columns, rows) = places.split_at(places.partition_point(|&k| k < n));

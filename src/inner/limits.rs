@@ -13,6 +13,12 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// What a long factorisation asks, if there is a limit.
+    pub(crate) fn test(self) -> Option<halt::Test> {
+        (self.deadline.is_some() || self.interrupt.is_some())
+            .then(|| std::rc::Rc::new(move || self.are_reached()) as _)
+    }
+
     /// Under these, each loop takes as few steps as it can.
     #[cfg(test)]
     pub(crate) fn reached() -> Self {

@@ -48,7 +48,7 @@ pub(crate) enum Cost {
     /// Epochs. β stays as it is after a subproblem that took this many, and falls after an easier one.
     Epochs(f64),
     /// Nothing.
-    Flat,
+    Interior,
     /// Nothing, as long as each step is centred on the pair that the solver keeps for itself.
     Restarts,
 }
@@ -108,14 +108,15 @@ impl Family {
                 is_direct: false,
             },
             Self::Interior => Profile {
-                beta: 1e-9,
+                // The adaptive schedule sets it by the precision.
+                beta: 1e-12,
                 least_beta: 1e-16,
                 primal_weight: 1.0,
                 epochs: 300.0,
                 products_in_epoch: 15.0,
                 accuracy: 0.0,
                 patience: 6,
-                cost: Cost::Flat,
+                cost: Cost::Interior,
                 least_stride: 0.0,
                 looks: Looks::Never,
                 wants_no_kinks: false,

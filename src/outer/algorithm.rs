@@ -1,6 +1,6 @@
 //! Algorithm 1. Every solve runs through it.
 
-use super::drive::{Driver, InnerEnd};
+use super::drive::{InnerEnd, InnerLoop};
 use super::{OuterRule, OuterStep, kkt};
 use crate::error::{Error, Result, positive, require_size};
 use crate::problem::{Pair, Problem, Subproblem};
@@ -37,7 +37,11 @@ impl<'a, T: Real> Ipalm<'a, T> {
     }
 
     /// It fails only if the rule gives a β or a centre that cannot be used.
-    pub(crate) fn step(&mut self, driver: &mut Driver<T>, rule: &mut dyn OuterRule<T>) -> Result<Iterate<T>> {
+    pub(crate) fn step(
+        &mut self,
+        driver: &mut InnerLoop<T>,
+        rule: &mut dyn OuterRule<T>,
+    ) -> Result<Iterate<T>> {
         let (Pair { x, multipliers }, s) = (std::mem::take(&mut self.center), self.s);
         let (center, mut start) = ([&x[..], &multipliers].concat(), x.clone());
         if self.is_moved {

@@ -6,7 +6,7 @@ use crate::problem::{Gradient, Subproblem};
 use crate::real::Real;
 
 /// The paper's 𝒜, with what it keeps between subproblems.
-pub(crate) struct Driver<'a, T> {
+pub(crate) struct InnerLoop<'a, T> {
     pub(crate) solver: &'a dyn InnerSolver<T>,
     pub(crate) context: &'a mut Context,
     /// Asked between epochs whether the caller wants the solve cut short.
@@ -45,7 +45,7 @@ impl<T: Real> InnerEnd<T> {
     }
 }
 
-impl<T: Real> Driver<'_, T> {
+impl<T: Real> InnerLoop<'_, T> {
     /// Runs the solver from `start`, which is in the domain of g.
     pub(super) fn minimise(
         &mut self,

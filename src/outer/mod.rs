@@ -15,7 +15,7 @@ mod sharp;
 
 pub(crate) use algorithm::{Ipalm, Iterate};
 pub use budget::Budget;
-pub(crate) use drive::Driver;
+pub(crate) use drive::InnerLoop;
 pub(crate) use geometric::{Geometric, Rates};
 pub(crate) use linear::Linear;
 pub(crate) use relative::{ERROR_SHARE, Relative};

@@ -113,7 +113,7 @@ impl Balancing {
     /// The twists come from units for all rows and columns that bring the entries, the sides and the cones' rows at `x` nearest 1, by least squares
     /// on their logarithms (Curtis and Reid). `None` if no cone is far out of balance.
     pub(super) fn of<T: Real>(problem: &Problem<T>, x: &[T]) -> Option<Self> {
-        let terms = Some(problem.terms()).filter(|terms| terms.has_cones() && terms.is_transparent())?;
+        let terms = Some(problem.terms()).filter(|terms| terms.has_cones() && terms.is_matrix_form())?;
         let sums_and_differences = by_cone(terms, |kind, size| {
             let mut entries = Vec::from_iter((0..size).map(|k| (k, k, F128::ONE)));
             if kind == Kind::SecondOrder && size >= 3 {
@@ -172,17 +172,14 @@ impl Balancing {
         Some(Self { units, maps: [map(1.0)?, map(-1.0)?] })
     }
 
-    /// Equilibration sees only the matrix, so it has to set out from units that fit the sides too.
-    pub(super) fn scaling<T: Real>(&self, balanced: &Problem<T>) -> Scaling<T> {
+    /// Equilibration sees only the matrix, so it has to set out from units that fit the sides too. `None` if `T` cannot hold them.
+    pub(super) fn scaling<T: Real>(&self, balanced: &Problem<T>) -> Option<Scaling<T>> {
         let [columns, rows] = self.units.each_ref().map(|own| vector::cast(own));
-        let first = Scaling { columns, rows, objective: T::ONE };
+        let first = Some(Scaling { columns, rows, objective: T::ONE }).filter(Scaling::is_usable)?;
         let then = Scaling::of(&first.apply(balanced));
         let product = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| a * b).collect();
-        Scaling {
-            columns: product(&first.columns, &then.columns),
-            rows: product(&first.rows, &then.rows),
-            ..then
-        }
+        let (columns, rows) = (product(&first.columns, &then.columns), product(&first.rows, &then.rows));
+        Some(Scaling { columns, rows, ..then }).filter(Scaling::is_usable)
     }
 
     /// The given problem's multipliers, in all the digits that the judge needs of them.

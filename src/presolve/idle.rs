@@ -21,7 +21,7 @@ impl WithoutIdle {
         let variables = terms.linear.len();
         let kept: Vec<usize> = (0..variables).filter(is_busy).collect();
         let is_simple =
-            terms.quadratic.is_none() && terms.is_transparent() && terms.regularizer.joints.is_empty();
+            terms.quadratic.is_none() && terms.is_matrix_form() && terms.regularizer.joints.is_empty();
         (is_simple && kept.len() + LEAST_IDLE <= variables).then_some(Self { kept, variables })
     }
 

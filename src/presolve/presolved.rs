@@ -23,7 +23,7 @@ pub(crate) struct Presolved<T> {
 impl<T: Real> Presolved<T> {
     /// A program without what its bounds can replace, or a fit without the large mean of its targets.
     ///
-    /// `units` are those of the problem as it is, and `known` those of earlier solves.
+    /// `scaling` is that of the problem as it is, and `known` has those of earlier solves.
     pub(crate) fn of(problem: &Problem<T>, scaling: &Scaling<T>, known: &ScalingCache<T>) -> Self {
         let reduction = Reduction::of(problem).filter(Reduction::gains);
         let ray = reduction.as_ref().and_then(Reduction::ray);
@@ -55,7 +55,7 @@ impl<T: Real> Presolved<T> {
     pub(crate) fn balanced(problem: &Problem<T>, x: &[T]) -> Option<Self> {
         let balancing = Arc::new(Balancing::of(problem, x)?);
         let reformulation = Reformulation::balanced(problem, balancing.clone());
-        Some(Self { scaling: balancing.scaling(reformulation.problem()), reformulation, ray: None })
+        Some(Self { scaling: balancing.scaling(reformulation.problem())?, reformulation, ray: None })
     }
 
     /// A square-root lasso as basis pursuit, if this point has about as many variables in use as there are rows.

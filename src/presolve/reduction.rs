@@ -33,6 +33,8 @@ pub(crate) struct Reduction<T> {
     removals: Vec<Removal<T>>,
     /// The ray of the first row that the bounds cannot meet.
     clash: Option<Vec<T>>,
+    /// An entry forces nothing if it is at most this share of the largest in its row, and of that in its column.
+    dust: T,
 }
 
 impl<T: Real> Reduction<T> {
@@ -49,13 +51,22 @@ impl<T: Real> Reduction<T> {
         if !is_program {
             return None;
         }
-        let bounds = terms.regularizer.pieces.iter().map(|piece| piece.domain().into()).collect();
-        let is_kept = vec![true; problem.multipliers()];
-        let mut reduction =
-            Self { original: problem.clone(), bounds, is_kept, removals: Vec::new(), clash: None };
-        reduction.propagate();
-        reduction.fix_empty_columns();
-        Some(reduction)
+        let reduced = |dust: f64| {
+            let bounds = terms.regularizer.pieces.iter().map(|piece| piece.domain().into()).collect();
+            let (original, is_kept) = (problem.clone(), vec![true; problem.multipliers()]);
+            let mut reduction =
+                Self { original, bounds, is_kept, removals: Vec::new(), clash: None, dust: T::of(dust) };
+            reduction.propagate();
+            reduction.fix_empty_columns();
+            reduction
+        };
+        // Only where the data as it stands contradicts itself is a tiny entry taken for a zero. The judge sees the ray first.
+        let exact = reduced(0.0);
+        Some(if exact.clash.is_some() {
+            Self { clash: exact.clash, ..reduced(DUST * exact_epsilon::<T>()) }
+        } else {
+            exact
+        })
     }
 
     /// Whether the reduced problem has fewer entries.
@@ -153,10 +164,9 @@ impl<T: Real> Reduction<T> {
                     given[1 - held] = self.bounds[j][held];
                     (j, entry, given)
                 };
-                // What stands where a zero was meant is rounding beside both its row and its column, and forces nothing.
                 let largest = loose().map(|(_, entry)| entry.abs()).fold(T::ZERO, T::max);
                 let is_meant = |&(j, entry): &(usize, T)| {
-                    let is_beyond = |size: T| entry.abs() > T::of(DUST * exact_epsilon::<T>()) * size;
+                    let is_beyond = |size: T| entry.abs() > self.dust * size;
                     is_beyond(largest) || is_beyond(vector::largest(terms.matrix.column(j).values))
                 };
                 return Some(loose().filter(is_meant).map(forced).collect());

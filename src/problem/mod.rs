@@ -114,7 +114,7 @@ impl<T: Real> Problem<T> {
     /// Whether it is a sum of losses and penalties, and no more.
     pub(crate) fn is_a_fit(&self) -> bool {
         let terms = self.terms();
-        terms.is_transparent()
+        terms.is_matrix_form()
             && terms.quadratic.is_none()
             && vector::largest(&terms.linear) == T::ZERO
             && !self.is_constrained()

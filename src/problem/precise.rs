@@ -68,7 +68,7 @@ impl<T: Real> Terms<T> {
             sum.add(self.linear[j]);
             self.quadratic.iter().for_each(|quadratic| sum.add_dot(quadratic.row(j), x));
         }
-        if self.is_transparent() {
+        if self.is_matrix_form() {
             return sums;
         }
         let mut add_given = |add_gradient: &dyn Fn(&[T], &mut [T])| {
@@ -107,7 +107,7 @@ impl<T: Real> Terms<T> {
     pub(crate) fn precise_tangent_at_zero(&self, x: &[F128], duals: &[F128]) -> Precise {
         let mut sum = Precise::within(self.constant, 0.0);
         self.quadratic.iter().for_each(|quadratic| sum.add_multiple(-1.0, &half_square(quadratic, x)));
-        if self.is_transparent() {
+        if self.is_matrix_form() {
             return sum;
         }
         let (point, mut gradient) = (vector::cast(x), vec![T::ZERO; x.len()]);

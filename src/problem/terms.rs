@@ -163,7 +163,7 @@ impl<T: Real> Terms<T> {
         };
         let is_all = joint.places.iter().copied().eq(0..self.matrix.rows())
             && vector::largest(&self.linear) == T::ZERO;
-        (is_all && weight > T::ZERO && self.is_transparent() && self.quadratic.is_none())
+        (is_all && weight > T::ZERO && self.is_matrix_form() && self.quadratic.is_none())
             .then_some((joint, weight))
     }
 
@@ -177,7 +177,7 @@ impl<T: Real> Terms<T> {
 
     /// Whether g and h split into single entries, p is linear and f has no opaque term.
     pub(crate) fn is_separable(&self) -> bool {
-        self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_transparent()
+        self.regularizer.joints.is_empty() && self.outer.joints.is_empty() && self.is_matrix_form()
     }
 
     /// Whether f has no opaque term and each row is listed or quadratic.
@@ -236,7 +236,7 @@ impl<T: Real> Terms<T> {
             || g.pieces.iter().any(|piece| *piece != Piece::FREE && piece.steepest().is_finite());
         has_a_loss
             && !self.has_steep_loss()
-            && self.is_transparent()
+            && self.is_matrix_form()
             && self.quadratic.is_none()
             && vector::largest(&self.linear) == T::ZERO
             && h.pieces[self.loss_rows..].iter().all(Piece::is_equality)
@@ -252,7 +252,7 @@ impl<T: Real> Terms<T> {
     }
 
     /// Whether f and p are given by matrices alone.
-    pub(crate) fn is_transparent(&self) -> bool {
+    pub(crate) fn is_matrix_form(&self) -> bool {
         self.opaque.is_empty() && self.curved.is_empty()
     }
 }

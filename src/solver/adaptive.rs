@@ -77,13 +77,13 @@ pub(crate) struct Adaptive<T> {
 
 impl<T: Real> Adaptive<T> {
     pub(crate) fn new(mut profile: Profile, hint: Option<T>, tolerance: T) -> Self {
-        if profile.cost != Cost::Flat {
+        if profile.cost != Cost::Interior {
             // λ carries the rounding of p(x) divided by β, so below this it could not certify the tolerance.
             let noisy = (T::of(3.0) * T::EPSILON / tolerance).to_f64();
             profile.least_beta = profile.least_beta.max(noisy.min(1e-3));
         }
-        if profile.cost == Cost::Flat {
-            (profile.beta, profile.patience) = (interior_beta::<T>(), INTERIOR_PROBES.len());
+        if profile.cost == Cost::Interior {
+            profile.beta = interior_beta::<T>();
         }
         let beta =
             profile.beta * hint.map_or(1.0, |hint| hint.to_f64().clamp(HINT_RANGE.recip(), HINT_RANGE));
@@ -117,7 +117,7 @@ impl<T: Real> Adaptive<T> {
     fn factor(&self, residuals: Residuals, epochs: u64) -> f64 {
         let lag = residuals.inner / residuals.outer();
         match self.profile.cost {
-            Cost::Flat | Cost::Restarts => 1.0,
+            Cost::Interior | Cost::Restarts => 1.0,
             // A smaller β speeds the outer steps, and is worth it while the solves stay short.
             Cost::Epochs(steady) if lag <= self.profile.accuracy => (epochs as f64 / steady).sqrt().min(1.0),
             Cost::Epochs(_) => 2.0,
@@ -206,7 +206,7 @@ impl<T: Real> PenaltyUpdate<T> for Adaptive<T> {
         }
         // Among cones a first path that misses has met rounding, as where they have no interior, and wants a larger β.
         let has_jammed = self.steps == 1 && error > self.tolerance && last.problem().terms().has_cones();
-        if self.profile.cost == Cost::Flat && (self.idle_steps > 0 || has_jammed) {
+        if self.profile.cost == Cost::Interior && (self.idle_steps > 0 || has_jammed) {
             if has_jammed {
                 self.probes = INTERIOR_PROBES.iter().take_while(|&&factor| factor < 1.0).count();
             }
@@ -214,11 +214,11 @@ impl<T: Real> PenaltyUpdate<T> for Adaptive<T> {
                 T::of((self.profile.beta * INTERIOR_PROBES[self.probes % INTERIOR_PROBES.len()]).min(0.1));
             self.probes += 1;
         }
-        if self.profile.cost == Cost::Flat && self.steps <= SHORT_STEPS && self.idle_steps == 0 {
+        if self.profile.cost == Cost::Interior && self.steps <= SHORT_STEPS && self.idle_steps == 0 {
             return Next::Restart;
         }
         // Short inner solves are only a heuristic. Ever longer ones are what makes the method converge.
-        if self.idle_steps % 10 == 9 && self.profile.cost != Cost::Flat {
+        if self.idle_steps % 10 == 9 && self.profile.cost != Cost::Interior {
             self.profile.epochs = (self.profile.epochs * 1.3).ceil();
         }
         if self.held_steps >= 2

@@ -91,7 +91,7 @@ impl<T: Real> BestPoint<T> {
     }
 
     /// Measures a point of the domain of g with its multipliers, and keeps what is better.
-    pub(crate) fn weigh(
+    pub(crate) fn evaluate(
         &mut self,
         Pair { x, mut multipliers }: Pair<T>,
         kkt: Option<KktResiduals<T>>,
@@ -106,7 +106,7 @@ impl<T: Real> BestPoint<T> {
     }
 
     /// The same, for multipliers in more digits.
-    pub(super) fn weigh_precisely(&mut self, x: Vec<T>, multipliers: Vec<F128>) {
+    pub(super) fn evaluate_precisely(&mut self, x: Vec<T>, multipliers: Vec<F128>) {
         let upper = self.judge.upper(x, None);
         let of_fit = vector::cast(&self.judge.scaled.terms().row_duals(&upper.image, &[]));
         self.keep(&self.judge.enclose(upper, [of_fit, multipliers].concat()), None);
@@ -218,14 +218,14 @@ impl<T: Real> BestPoint<T> {
         self.previous_objective = latest.enclosure.upper.objective;
     }
 
-    /// Weighs the point that a polish proposes, if it applies.
+    /// Evaluates the point that a polish proposes, if it applies.
     fn polish(
         &mut self,
         of: &Measured<T>,
         polish: fn(&Site<T>, Near<T>) -> Option<Vec<T>>,
     ) -> Option<Measured<T>> {
         let x = polish(&self.site(), of.near())?;
-        Some(self.weigh(Pair { x, multipliers: of.multipliers.clone() }, None))
+        Some(self.evaluate(Pair { x, multipliers: of.multipliers.clone() }, None))
     }
 
     /// Trades the best point for one with exact zeros, unless its enclosure is wider beyond rounding.

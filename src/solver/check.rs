@@ -1,11 +1,13 @@
 //! The judge, on an answer that came from anywhere.
 
+use std::time::Instant;
+
 use super::search::GENEROUS_WORK;
 use super::{Schedule, Solver};
 use crate::certificate::{Enclosure, Judge, Status, Upper};
 use crate::error::{Error, Result, require_finite, require_size};
 use crate::finish::{End, Finish, Rays};
-use crate::linalg::vector;
+use crate::linalg::{halt, vector};
 use crate::problem::{Problem, Scaling};
 use crate::real::{F128, Real};
 
@@ -83,16 +85,23 @@ impl<T: Real> Solver<T> {
     /// [`Problem::check`], at this solver's tolerance and reach.
     ///
     /// Multipliers are taken as they are, but for their last digits. Where there are none, or f has rows whose slopes
-    /// an answer does not hold, a solve from `x` proposes them, within this solver's limits.
+    /// an answer does not hold, a solve from `x` proposes them. A check that meets one of this solver's limits may be `Unproved`.
     #[inline(never)]
     pub fn check(&self, problem: &Problem<T>, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
-        let (judge, given) = self.measure(problem, x, multipliers)?;
-        let (mut rivals, mut has_no_optimum) = (vec![finished(&judge, &given)], false);
+        let (began, (judge, given)) = (Instant::now(), self.measure(problem, x, multipliers)?);
+        // A finish that a limit has spoilt proves nothing, and refutes nothing.
+        let in_time =
+            || Some(finished(&judge, &given)).filter(|_| !halt::has_lost_digits() && !halt::is_due());
+        let Some(corrected) = halt::within(self.limits(began).test(), in_time) else {
+            return Ok(Check::of(&judge, &given, Status::Unproved));
+        };
+        let (mut rivals, mut has_no_optimum) = (vec![corrected], false);
         let proposes = multipliers.is_none() || !problem.terms().fit.is_empty();
         if proposes && judge.error(&judge.with_witness(&rivals[0], x), judge.reach) > judge.tolerance {
             let start = judge.multipliers(&given);
-            let solver = Self { schedule: Schedule::Adaptive, keeps_going: false, ..self.clone() }
-                .warm_start(x, start);
+            let solver =
+                Self { schedule: Schedule::Adaptive, keeps_going: false, ..self.after(began.elapsed()) }
+                    .warm_start(x, start);
             let solution = solver.solve(problem)?;
             has_no_optimum = solution.ray.is_some();
             let own = judge.upper(solution.x, Some(solution.certificate.x));

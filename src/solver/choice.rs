@@ -48,7 +48,7 @@ pub(crate) fn choose<T: Real>(problem: &Problem<T>, any_kind: bool) -> Vec<Choic
         names.into_iter().filter_map(by_name).filter(|solver| solver.check(problem).is_ok()).collect();
     // The cost of an interior solve is known ahead. Trying another solver for a third of that risks little.
     let allowance = |k: usize| match solvers.get(k + 1).map(|next| next.profile().cost) {
-        Some(Cost::Flat) => (INTERIOR_STEPS * factor_cost / pass / 3.0).max(LEAST_ALLOWANCE),
+        Some(Cost::Interior) => (INTERIOR_STEPS * factor_cost / pass / 3.0).max(LEAST_ALLOWANCE),
         _ => f64::INFINITY,
     };
     (0..solvers.len()).map(|k| Choice { solver: solvers[k].clone(), allowance: allowance(k) }).collect()
@@ -71,9 +71,9 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
         || (terms.regularizer.joints.iter().any(is_whole) && !terms.has_cones())
     {
         vec!["primal-dual", "apg"]
-    } else if terms.is_transparent() && has_loose_joints {
+    } else if terms.is_matrix_form() && has_loose_joints {
         vec!["primal-dual", "apg", "newton"]
-    } else if !terms.is_transparent() || !terms.outer.joints.is_empty() {
+    } else if !terms.is_matrix_form() || !terms.outer.joints.is_empty() {
         vec!["interior", "newton", "apg"]
     } else if !may_fit {
         vec!["active-set"]

@@ -1,7 +1,6 @@
 //! The driver: presolve, scale, and run Algorithm 1, whose every step is postsolved, finished and judged.
 
 use std::ops::ControlFlow;
-use std::rc::Rc;
 use std::time::Instant;
 
 use super::route::{Route, Router};
@@ -120,9 +119,7 @@ impl<T: Real> Solver<T> {
         let began = Instant::now();
         let plan = &self.plan(problem)?;
         let run = Run::new(self, plan, began, observer, context);
-        let limits = Some(run.context.limits.clone())
-            .filter(|limits| limits.deadline.is_some() || limits.interrupt.is_some());
-        let test = limits.map(|limits| Rc::new(move || limits.are_reached()) as halt::Test);
+        let test = self.limits(began).test();
         let driver = Driver { run, router: Router { settings: self, plan, cache } };
         halt::within(test, || driver.solve(problem))
     }

@@ -15,7 +15,7 @@ const LEAST_PATIENCE: usize = 5000;
 #[derive(Debug, PartialEq)]
 pub(crate) enum Next<T> {
     Continue,
-    /// A new stage, with the proximal term this many times heavier.
+    /// A new stage, with the proximal term's weight multiplied by this.
     Reweigh(T),
     /// A new stage from the best point, on the same scaling.
     Restart,

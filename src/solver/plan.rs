@@ -1,12 +1,14 @@
 //! A solver's settings, checked against a problem.
 
+use std::time::Instant;
+
 use super::choice::choose;
 use super::direct::{Direct, LEAST_TOLERANCE};
 use super::{Schedule, Solver};
 use crate::certificate::MOST_REACH;
 use crate::error::{Error, Result, positive, require_finite, require_size};
 use crate::function::Kind;
-use crate::inner::{Coordinate, InnerSolver, require_lipschitz_smooth};
+use crate::inner::{Coordinate, InnerSolver, Limits, require_lipschitz_smooth};
 use crate::linalg::memory;
 use crate::outer::{Budget, Linear, Rates, Relative, RuleMaker};
 use crate::presolve::{Basis, Reformulation};
@@ -75,6 +77,11 @@ impl<T: Real> Solver<T> {
         Ok(Plan { direct, rates, rule, tolerance, start })
     }
 
+    pub(super) fn limits(&self, began: Instant) -> Limits {
+        let deadline = self.time_limit.and_then(|limit| began.checked_add(limit));
+        Limits { deadline, interrupt: self.interrupt.clone() }
+    }
+
     /// The tolerance, once it and the reach are known to be valid.
     pub(super) fn checked_tolerance(&self) -> Result<T> {
         let (tolerance, reach) = (positive("the tolerance", self.tolerance_in_use())?, self.reach_in_use());
@@ -87,7 +94,7 @@ impl<T: Real> Solver<T> {
         Ok(tolerance)
     }
 
-    /// Whether a fit's points may be polished. The paper's schedules return their own.
+    /// Whether a fit's points may be polished. A named schedule or a user's rule returns its own.
     pub(super) fn polishes(&self) -> bool {
         self.schedule == Schedule::Adaptive && !self.kkt && self.outer.is_none()
     }

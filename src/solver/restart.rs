@@ -35,8 +35,9 @@ impl<T: Real> Run<'_, T> {
     ) -> Outcome<T> {
         let (settings, plan) = (self.settings, self.plan);
         (self.allowance, self.context.factor_cost) = (*allowance, 0.0);
-        let is_flat = solver.profile().cost == Cost::Flat && self.plan.is_adaptive() && !settings.keeps_going;
-        self.context.tolerance = if is_flat { self.plan.tolerance.to_f64() } else { 0.0 };
+        let is_interior =
+            solver.profile().cost == Cost::Interior && self.plan.is_adaptive() && !settings.keeps_going;
+        self.context.tolerance = if is_interior { self.plan.tolerance.to_f64() } else { 0.0 };
         if self.inner_solvers.last().is_none_or(|last| last != solver.name()) {
             self.inner_solvers.push(solver.name().to_owned());
         }
@@ -58,7 +59,7 @@ impl<T: Real> Run<'_, T> {
             _ => presolved.reformulation.clone(),
         };
         let mut reformulation = reformulated_in(&scaling);
-        if is_flat && settings.start.is_some() && self.stages == 0 {
+        if is_interior && settings.start.is_some() && self.stages == 0 {
             self.context.is_warm = true;
         }
         loop {

@@ -6,13 +6,13 @@ use std::time::Instant;
 
 use super::penalty::{Next, PenaltyUpdate};
 use super::plan::Plan;
-use super::search::{Cost, Finding, Search};
+use super::search::{Finding, Search, StepCost};
 use super::{KktResiduals, Solver, Step};
 use crate::certificate::{Judge, Status};
 use crate::error::Error;
 use crate::inner::{Context, InnerSolver, Limits};
 use crate::linalg::halt;
-use crate::outer::{Driver, Ipalm, Iterate};
+use crate::outer::{InnerLoop, Ipalm, Iterate};
 use crate::presolve::Reformulation;
 use crate::problem::{Pair, Problem, Scaling, Work};
 use crate::real::Real;
@@ -43,7 +43,7 @@ pub(super) struct Run<'a, T> {
 pub(super) enum Outcome<T> {
     Found(Finding),
     Stopped(Status),
-    /// The penalty update wants the proximal term this much heavier, from this point on.
+    /// The penalty update wants the proximal term's weight multiplied by this, from this point on.
     Reweigh(T, Pair<T>),
     /// It wants a new stage from the best point.
     Restart,
@@ -69,8 +69,7 @@ impl<'a, T: Real> Run<'a, T> {
         observer: Observer<'a, T>,
         context: &'a mut Context,
     ) -> Self {
-        let deadline = settings.time_limit.and_then(|limit| began.checked_add(limit));
-        context.limits = Limits { deadline, interrupt: settings.interrupt.clone() };
+        context.limits = settings.limits(began);
         context.listener.clone_from(&settings.listener);
         Self {
             settings,
@@ -99,9 +98,7 @@ impl<'a, T: Real> Run<'a, T> {
         polishes: bool,
     ) -> Search<T> {
         let judge = Judge::new(problem, scaling.clone(), self.plan.tolerance, self.settings.reach_in_use());
-        let mut search = Search::new(judge, start, polishes);
-        search.is_eager = self.plan.is_adaptive();
-        search
+        Search::new(judge, start, polishes, self.plan.is_adaptive())
     }
 
     /// The status for the limit that has been reached, if one has.
@@ -129,7 +126,7 @@ impl<'a, T: Real> Run<'a, T> {
                 cut_by.set(reached(&limits));
                 cut_by.get().is_some()
             };
-            let driver = &mut Driver { solver, context: self.context, halts: &halts };
+            let driver = &mut InnerLoop { solver, context: self.context, halts: &halts };
             let Ok(iterate) = method.step(driver, penalty.rule()).map_err(|fault| self.fault = Some(fault))
             else {
                 return Outcome::Stopped(Status::Interrupted);
@@ -178,17 +175,17 @@ impl<'a, T: Real> Run<'a, T> {
         let mean = penalty.rule().mean().filter(|mean| mean.len() == next.x.len() + next.multipliers.len());
         if let Some((x, multipliers)) = mean.filter(|_| kkt.is_none()).map(|mean| mean.split_at(next.x.len()))
         {
-            search.best_point.weigh(reformulation.postsolve(x, multipliers, subproblem), None);
+            search.best_point.evaluate(reformulation.postsolve(x, multipliers, subproblem), None);
         }
         let (x, multipliers) = (inner.own_point.as_ref().unwrap_or(&next.x), inner.own_multiplier.as_deref());
         if let Some((own, duals)) =
             own.as_ref().zip(multipliers.and_then(|own| reformulation.precise_multipliers(x, own)))
         {
-            search.best_point.weigh_precisely(own.x.clone(), duals);
+            search.best_point.evaluate_precisely(own.x.clone(), duals);
         }
-        let cost = Cost { products, factors: inner.iterations as f64 * self.context.factor_cost };
+        let cost = StepCost { products, factors: inner.iterations as f64 * self.context.factor_cost };
         let (objective, infeasibility) =
-            search.weigh(&pair, own, kkt, if cut_by.is_some() { Cost::default() } else { cost });
+            search.evaluate(&pair, own, kkt, if cut_by.is_some() { StepCost::default() } else { cost });
         let finding = (!keeps_going).then(|| search.conclude()).flatten();
         if let Some(status) = cut_by.or_else(|| self.limit().filter(|_| halt::has_lost_digits())) {
             return ControlFlow::Break(finding.map_or(Outcome::Stopped(status), Outcome::Found));

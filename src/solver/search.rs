@@ -33,7 +33,7 @@ pub(crate) enum Finding {
 
 /// What a step cost: its products with the matrix, and the multiply-adds of its factors.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Cost {
+pub(crate) struct StepCost {
     pub(crate) products: f64,
     pub(crate) factors: f64,
 }
@@ -41,7 +41,7 @@ pub(crate) struct Cost {
 pub(crate) struct Search<T> {
     pub(crate) best_point: BestPoint<T>,
     /// Whether the finish may go ahead of the method. Under the paper's schedules it waits for a tight enclosure.
-    pub(super) is_eager: bool,
+    is_eager: bool,
     rays: Rays<T>,
     latest: Option<Measured<T>>,
     /// The pair of the step before the latest.
@@ -57,12 +57,12 @@ pub(crate) struct Search<T> {
 }
 
 impl<T: Real> Search<T> {
-    pub(crate) fn new(judge: Judge<T>, start: &Pair<T>, polishes: bool) -> Self {
+    pub(crate) fn new(judge: Judge<T>, start: &Pair<T>, polishes: bool, is_eager: bool) -> Self {
         let (rays, previous) = (Rays::new(judge.clone()), start.clone());
         let best_point = BestPoint::new(judge, start, polishes);
         Self {
             best_point,
-            is_eager: polishes,
+            is_eager,
             rays,
             latest: None,
             previous,
@@ -74,24 +74,24 @@ impl<T: Real> Search<T> {
         }
     }
 
-    /// Weighs a step's pair, and any that the inner solver kept for itself. Returns the step's objective and infeasibility.
-    pub(crate) fn weigh(
+    /// Evaluates a step's pair, and any that the inner solver kept for itself. Returns the step's objective and infeasibility.
+    pub(crate) fn evaluate(
         &mut self,
         pair: &Pair<T>,
         own: Option<Pair<T>>,
         kkt: Option<KktResiduals<T>>,
-        cost: Cost,
+        cost: StepCost,
     ) -> (T, T) {
         let (best_point, own) = (&mut self.best_point, own.filter(|_| kkt.is_none()));
         let problem = best_point.judge.scaled.problem.clone();
         // With no objective, zero multipliers certify any feasible point, even where the solver's have no limit.
         if !problem.has_objective() && kkt.is_none() {
             best_point
-                .weigh(Pair { x: own.as_ref().unwrap_or(pair).x.clone(), ..Pair::origin(&problem) }, None);
+                .evaluate(Pair { x: own.as_ref().unwrap_or(pair).x.clone(), ..Pair::origin(&problem) }, None);
         }
-        let own = own.map(|own| best_point.weigh(own, None));
+        let own = own.map(|own| best_point.evaluate(own, None));
         let of_step =
-            (own.is_none() || best_point.verdict().is_none()).then(|| best_point.weigh(pair.clone(), kkt));
+            (own.is_none() || best_point.verdict().is_none()).then(|| best_point.evaluate(pair.clone(), kkt));
         let figures = of_step.as_ref().map_or_else(
             || (problem.objective(&pair.x), problem.infeasibility(&pair.x)),
             |of_step| (of_step.enclosure.upper.objective, of_step.enclosure.upper.infeasibility),

@@ -172,3 +172,13 @@ fn steps(scene: &Scene, barrier: &dyn Barrier, seeded: &mut Seeded) -> Vec<Compa
     };
     scene.sides(&scene.x, &scene.y).into_iter().enumerate().map(of_side).collect()
 }
+
+#[test]
+fn no_share_of_doubt_makes_a_negative_matrix_semidefinite() {
+    use crate::function::{Proximable, SemidefiniteCone};
+
+    let barrier = Proximable::<f64>::conic(&SemidefiniteCone::new(5), 15).unwrap().barrier;
+    let mut point = [0.0; 15];
+    barrier.center(&mut point);
+    assert!(barrier.holds(0, &point, 0.1) && !barrier.holds(0, &point.map(|entry| -entry), 0.4));
+}

@@ -132,7 +132,7 @@ fn with_unit_slopes(problem: &Problem<f64>) -> (f64, Problem<f64>) {
         .map(|piece| piece.steepest())
         .fold(0.0, f64::max)
         .recip();
-    if !(weight.is_normal() && terms.fit.is_empty() && terms.is_transparent()) {
+    if !(weight.is_normal() && terms.fit.is_empty() && terms.is_matrix_form()) {
         return (1.0, problem.clone());
     }
     (weight, Scaling { objective: weight, ..Scaling::identity(problem) }.apply(problem))

@@ -63,7 +63,7 @@ impl Barrier for Semidefinite {
             let is_empty = matrix.col_as_slice(k).iter().all(|&entry| entry == 0.0);
             matrix[(k, k)] = if is_empty { 1.0 } else { kept * matrix[(k, k)] };
         }
-        cubic::cholesky(matrix).is_some()
+        kept > 0.0 && cubic::cholesky(matrix).is_some()
     }
 
     fn center(&self, point: &mut [f64]) {

@@ -36,7 +36,7 @@ impl<T: Real> InnerSolver<T> for Coordinate {
     fn check(&self, problem: &Problem<T>) -> Result<()> {
         let terms = problem.terms();
         let is_unknown = |norm: Option<Norm<T>>| matches!(norm, None | Some(Norm::Distance));
-        let obstacle = if !terms.is_transparent() || terms.quadratic.is_some() {
+        let obstacle = if !terms.is_matrix_form() || terms.quadratic.is_some() {
             "f or p is not a loss of a matrix's rows"
         } else if terms.regularizer.joints.iter().any(|joint| is_unknown(joint.norm())) {
             "g has a block that is neither a group's norm nor total variation"

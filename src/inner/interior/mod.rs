@@ -46,7 +46,7 @@ impl<T: Real> InnerSolver<T> for Interior {
 
     fn check(&self, problem: &Problem<T>) -> Result<()> {
         let terms = problem.terms();
-        let is_plain = terms.is_transparent() && terms.is_huber_only() && terms.regularizer.joints.is_empty();
+        let is_plain = terms.is_matrix_form() && terms.is_huber_only() && terms.regularizer.joints.is_empty();
         let obstacle = if !is_plain || Cones::of(terms).is_none() {
             "it needs a quadratic or Huber f, a linear p, a g that splits into single entries, and an h that splits into those and cones"
         } else if !terms.has_cones() && !Costs::of(&terms.matrix, terms.quadratic.as_ref()).may_fit() {
@@ -78,6 +78,7 @@ impl<T: Real> InnerSolver<T> for Interior {
         let earlier = context.inherited::<T, Factors>().and_then(|factors| Some(factors.0?.system));
         let (Factors(trail), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
         context.factor_cost = trail.as_ref().map_or(0.0, |trail| trail.system.cost());
+        // The same factors, borrowed again after `context` was written to.
         let (Factors(trail), _) = context.prepared(problem, || Factors(None));
         let path = trail.as_mut().map(|trail| {
             let mut start = trail.set_out(&saddle, tolerance, warm);

@@ -125,7 +125,7 @@ impl<'a, T: Real> Descent<'a, T> {
         vector::add_scaled(&mut self.x, step, direction);
         self.carried += step * vector::norm(direction);
         let has_drifted = self.carried > T::of(LONGEST_DETOUR) * vector::norm(&self.x);
-        if has_drifted || !terms.is_transparent() || terms.quadratic.is_some() {
+        if has_drifted || !terms.is_matrix_form() || terms.quadratic.is_some() {
             return self.evaluate_afresh();
         }
         vector::add_scaled(&mut self.at_x.image, step, &self.direction_image);

@@ -29,7 +29,7 @@ impl Hessian {
         // A norm's Jacobian is one weight but for a direction or so. A cone's is not.
         if !terms.is_separable()
             && order <= MOST_FORMED
-            && (terms.has_cones() || !terms.is_transparent() || order * pass <= CHEAPLY_FORMED)
+            && (terms.has_cones() || !terms.is_matrix_form() || order * pass <= CHEAPLY_FORMED)
         {
             return Self::Formed(matrices);
         }

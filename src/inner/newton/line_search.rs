@@ -73,7 +73,7 @@ impl<T: Real> Line<'_, T> {
         let mut curvature = vector::sum_pairs(&terms.ridge, self.direction, |ridge, along| {
             (ridge + self.subproblem.beta()) * along.squared()
         });
-        if let Some(quadratic) = terms.quadratic.as_ref().filter(|_| terms.is_transparent()) {
+        if let Some(quadratic) = terms.quadratic.as_ref().filter(|_| terms.is_matrix_form()) {
             curvature += vector::dot(&quadratic.times(self.direction), self.direction);
         }
         if terms.is_separable() && terms.is_huber_only() {
@@ -122,7 +122,7 @@ impl<T: Real> Line<'_, T> {
         let ahead = |from: &[T], along: &[T]| {
             from.iter().zip(along).map(|(&from, &along)| from + step * along).collect::<Vec<T>>()
         };
-        if !self.subproblem.problem().terms().is_transparent() {
+        if !self.subproblem.problem().terms().is_matrix_form() {
             let gradient = self.subproblem.gradient(&ahead(self.x, self.direction));
             return vector::dot(&vector::difference(&gradient, &self.at_x.gradient), self.direction);
         }

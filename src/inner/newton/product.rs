@@ -116,7 +116,7 @@ impl<'a, T: Real> Product<'a, T> {
             vector::add_scaled(&mut product, 1.0, &quadratic.times(change));
         }
         let terms = self.subproblem.problem().terms();
-        if !terms.is_transparent() {
+        if !terms.is_matrix_form() {
             let gradient = |point: &mut Vec<T>| *point = terms.unlisted_gradient(point, &self.at_x.slopes);
             vector::add_scaled(&mut product, 1.0, &central_difference(self.x, change, &gradient));
         }

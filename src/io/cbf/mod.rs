@@ -184,7 +184,7 @@ impl<T: Real> Parser<'_, T> {
                 return Err(Fault::too_large("the number of entries in the matrices", limits::CONE_ENTRIES));
             }
         }
-        memory::require(0, blocks.size()).or_else(|error| refuse!("{error}"))?;
+        memory::require(0, blocks.size()).map_err(|error| Fault::malformed(error.to_string()))?;
         Ok(blocks)
     }
 

@@ -59,8 +59,7 @@ fn find_start(sample: &[Record], target: Option<&str>) -> Parsed<(Option<usize>,
     let is_data = |row: &Record| {
         let (values, filled) = (values(row), row.filled().count());
         let starts_with_value = row.filled().next().is_some_and(|(_, text)| cell::is_value(text));
-        !row.is_comment
-            && !(names_target(row) || is_names(row))
+        !(row.is_comment || names_target(row) || is_names(row))
             && values > 0
             && (filled >= width || (starts_with_value && filled > 1))
     };

@@ -17,7 +17,7 @@ fn driven(walker: &Walker, budget: u64, stops_early: bool) -> (InnerEnd<f64>, Ve
     let (mut context, mut rule) = (Context::new(0), Script { budget, stops_early, ..Script::default() });
     let halts = &|| walker.flag.load(Ordering::Relaxed);
     (
-        Driver { solver: walker, context: &mut context, halts }.minimise(
+        InnerLoop { solver: walker, context: &mut context, halts }.minimise(
             &subproblem(),
             subproblem().center(),
             &mut rule,

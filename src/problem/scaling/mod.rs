@@ -136,12 +136,12 @@ impl<T: Real> Scaling<T> {
             rows: rows[terms.fit.len()..].iter().map(|scale| T::of(scale / primal)).collect(),
             objective: T::of((primal * dual).recip()),
         };
-        let usable = |scale: &T| scale.is_finite() && scale.recip().is_finite();
-        if found.columns.iter().chain(&found.rows).chain([&found.objective]).all(usable) {
-            found
-        } else {
-            Self::identity(problem)
-        }
+        if found.is_usable() { found } else { Self::identity(problem) }
+    }
+
+    pub(crate) fn is_usable(&self) -> bool {
+        let mut scales = self.columns.iter().chain(&self.rows).chain([&self.objective]);
+        scales.all(|scale| scale.is_finite() && scale.recip().is_finite())
     }
 
     /// The same units, but with the proximal term `weight` times as heavy beside the smoothing of h.

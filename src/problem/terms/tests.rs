@@ -60,7 +60,7 @@ fn each_kind_of_term_changes_the_traits_that_it_should() {
         let all = [
             (!terms.is_huber_only(), "logistic"),
             (!terms.is_separable(), "coupled"),
-            (!terms.is_transparent(), "hidden"),
+            (!terms.is_matrix_form(), "hidden"),
             (!terms.is_rescalable(), "fixed"),
             (terms.is_program(), "program"),
             (terms.has_cones(), "cones"),

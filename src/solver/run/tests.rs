@@ -72,7 +72,8 @@ impl Trial {
         run.allowance = self.allowance;
         run.context.limits.interrupt = Some(self.walker.flag.clone());
         let (scaling, start) = (Scaling::identity(&problem), Pair::origin(&problem));
-        let mut search = Search::new(Judge::new(&problem, scaling, 1e-9, 1e6), &start, self.polishes);
+        let mut search =
+            Search::new(Judge::new(&problem, scaling, 1e-9, 1e6), &start, self.polishes, self.polishes);
         let mut rule = Wishes(Script { budget: BUDGET, ..Script::default() }, self.wishes);
         let end =
             run.stage(&Reformulation::unchanged(&problem), &self.walker, &mut rule, &start, &mut search);

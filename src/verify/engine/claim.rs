@@ -55,7 +55,7 @@ pub struct Claim {
     summary: &'static str,
     page: Option<&'static str>,
     /// Whether it is a result of the paper, and not a promise of this solver.
-    pub(crate) is_from_the_paper: bool,
+    pub(crate) is_of_the_paper: bool,
     pub(crate) effort: Effort,
     /// The one precision that the code under test has, if it does not have all.
     precision: Option<Float>,
@@ -93,7 +93,7 @@ impl Claim {
             id,
             summary: "",
             page: None,
-            is_from_the_paper: false,
+            is_of_the_paper: false,
             effort: Effort::FORMULA,
             precision: None,
             counter_example: None,
@@ -132,8 +132,8 @@ impl Claim {
         Self { summary, page: Some(page), ..self }
     }
 
-    pub(crate) fn from_the_paper(self) -> Self {
-        Self { is_from_the_paper: true, ..self }
+    pub(crate) fn of_the_paper(self) -> Self {
+        Self { is_of_the_paper: true, ..self }
     }
 
     pub(crate) fn with_effort(self, effort: Effort) -> Self {

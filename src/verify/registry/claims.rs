@@ -157,7 +157,7 @@ pub fn claims() -> Vec<Claim> {
         .map(|family| family.name)
         .chain(smooth::<f64>().into_iter().map(|family| family.name));
     let paper = of_the_paper().into_iter().chain(crate::inner::NAMES.iter().map(of_solver));
-    paper.map(Claim::from_the_paper).chain(of_the_solver()).chain(functions.map(of_function)).collect()
+    paper.map(Claim::of_the_paper).chain(of_the_solver()).chain(functions.map(of_function)).collect()
 }
 
 fn registered_battery<T: Real>(draw: &mut Draw, name: &str) -> Result<Vec<Comparison>> {

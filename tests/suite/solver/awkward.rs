@@ -122,10 +122,13 @@ fn a_depot_that_only_two_rows_together_close_gets_no_false_answer() {
 }
 
 #[test]
-fn an_entry_that_is_only_rounding_closes_nothing() {
+fn an_entry_that_is_only_rounding_makes_no_contradiction() {
     let dust = 0.1 + 0.2 - 0.3;
     let rows = [([1.0, 1.0], (8.0, ENDLESS)), ([dust, 1.0], NEGATIVE)];
     assert_optimal(&solve(&linear_program([5.0, 1.0], [POSITIVE; 2], &rows)), 40.0);
+    // Where it contradicts nothing, it is read as it stands.
+    let rows = [([0.0, 0.0], FREE), ([1e-30, 1.0], NEGATIVE), ([1.0, 1.0], (-ENDLESS, 1e10))];
+    assert_eq!(solve(&linear_program([-1.0, 1.0], [POSITIVE; 2], &rows)).objective, 0.0);
 }
 
 #[test]

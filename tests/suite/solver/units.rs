@@ -1,7 +1,7 @@
 //! Cone programs whose solution is many decades from their data. Each optimum is known in closed form.
 
 use ipalm::model::{Cone, ConeProgram, Exponent};
-use ipalm::{Matrix, Solution};
+use ipalm::{Matrix, Solution, Solver};
 
 use super::awkward::{assert_not_false, assert_optimal, solve};
 
@@ -71,5 +71,31 @@ fn two_channels_with_huge_gains_share_their_power() {
         ];
         let cones = vec![Cone::NonNegative(1), Cone::Exponential, Cone::Exponential];
         assert_optimal(&least(&[-1.0, -1.0, 0.0, 0.0], &rows, cones), -2.0 * gain.ln());
+    }
+}
+
+#[test]
+fn a_square_beyond_all_digits_has_no_false_upper_side() {
+    for from in [3e15, 2e17, 9e18, 1e25] {
+        let rows: [(&[_], _); 5] = [
+            (&[(1, 1.0)], -from),
+            (&[(0, -1.0)], 4.0 * from * from),
+            (&[(0, 1.0)], 1.0),
+            (&[(0, 1.0)], -1.0),
+            (&[(1, 2.0)], 0.0),
+        ];
+        let [_, high] = least(&[1.0, 0.0], &rows, vec![Cone::NonNegative(2), Cone::SecondOrder(3)]).enclosure;
+        assert!(high.is_none_or(|high| high >= 0.999 * from * from), "{from}");
+    }
+}
+
+#[test]
+fn a_square_that_overflows_ends_at_a_limit() {
+    let matrix = Matrix::from_rows(&[[0.0, -1.0], [-1.0, 0.0], [-1.0, 0.0], [0.0, -2.0]]).unwrap();
+    let cones = vec![Cone::NonNegative(1), Cone::SecondOrder(3)];
+    for from in [1e20f32, 1e25, 1e30] {
+        let program = ConeProgram::new(vec![1.0, 0.0], &matrix, vec![-from, 1.0, -1.0, 0.0], cones.clone());
+        let solution = Solver::new().solve(program.model().unwrap().problem()).unwrap();
+        assert!(!solution.status.is_solved() && solution.ray.is_none(), "{from}");
     }
 }
