@@ -269,3 +269,34 @@ pub(crate) fn is_semidefinite<T: Real>(symmetric: &Matrix<T>) -> bool {
     }
     SparseFactor::analyse(starts, rows).is_some_and(|factor| factor.is_definite(&values))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each of the first columns has one neighbour, in a full block that follows them.
+    #[test]
+    fn supernodes_of_one_column_and_of_many_solve_a_quasi_definite_system() {
+        let (half, signs) = (300, Vec::from_iter((0..600).map(|k| if k < 300 { -1 } else { 1 })));
+        let matrix = Matrix::from_fn(2 * half, 2 * half, |i, j| match (i.min(j), i.max(j)) {
+            _ if i == j => f64::from(signs[i]) * (2.0 + (i % 5) as f64),
+            (low, high) if low >= half => 1.0 / (1.0 + (high - low) as f64).powi(2),
+            (low, high) => f64::from(low + half == high),
+        });
+        let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+        for column in (0..2 * half).map(|j| matrix.row(j).within(0..j + 1)) {
+            rows.extend(column.indices);
+            values.extend(column.values);
+            starts.push(rows.len() as u32);
+        }
+        let mut factor = SparseFactor::analyse(starts, rows).unwrap();
+        assert!(
+            factor.factorise(&values, &signs, 0.0, 0.0)
+                && matches!(factor.scratch, Some(Scratch::Supernodal(_)))
+        );
+        let expected = Vec::from_iter((0..2 * half).map(|k| (k as f64).sin()));
+        let mut found = matrix.times(&expected);
+        factor.solve(&mut found);
+        assert!(vector::distance(&found, &expected) < 1e-12);
+    }
+}

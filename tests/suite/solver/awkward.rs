@@ -123,12 +123,20 @@ fn a_depot_that_only_two_rows_together_close_gets_no_false_answer() {
 
 #[test]
 fn an_entry_that_is_only_rounding_makes_no_contradiction() {
-    let dust = 0.1 + 0.2 - 0.3;
-    let rows = [([1.0, 1.0], (8.0, ENDLESS)), ([dust, 1.0], NEGATIVE)];
-    assert_optimal(&solve(&linear_program([5.0, 1.0], [POSITIVE; 2], &rows)), 40.0);
+    // The unused columns keep the matrix sparse, as a file's is.
+    let bounds = [POSITIVE; 4];
+    for dust in [0.1 + 0.2 - 0.3, 1.1 + 2.2 - 3.3, f64::EPSILON] {
+        let rows = [([1.0, 1.0, 0.0, 0.0], (8.0, 8.0)), ([dust, 1.0, 0.0, 0.0], NEGATIVE)];
+        let solution = solve(&linear_program([5.0, 1.0, 1.0, 1.0], bounds, &rows));
+        assert!(
+            solution.status.is_solved() && (solution.objective - 40.0).abs() < 1e-6,
+            "{dust}: {}",
+            solution.status
+        );
+    }
     // Where it contradicts nothing, it is read as it stands.
-    let rows = [([0.0, 0.0], FREE), ([1e-30, 1.0], NEGATIVE), ([1.0, 1.0], (-ENDLESS, 1e10))];
-    assert_eq!(solve(&linear_program([-1.0, 1.0], [POSITIVE; 2], &rows)).objective, 0.0);
+    let rows = [([1e-30, 1.0, 0.0, 0.0], NEGATIVE), ([1.0, 1.0, 0.0, 0.0], (-ENDLESS, 1e10))];
+    assert_eq!(solve(&linear_program([-1.0, 1.0, 1.0, 1.0], bounds, &rows)).objective, 0.0);
 }
 
 #[test]

@@ -76,15 +76,17 @@ fn two_channels_with_huge_gains_share_their_power() {
 
 #[test]
 fn a_square_beyond_all_digits_has_no_false_upper_side() {
-    for from in [3e15, 2e17, 9e18, 1e25] {
-        let rows: [(&[_], _); 5] = [
+    for from in (0..120).map(|k| 1e15 * 1.37f64.powf(f64::from(k) / 3.0)) {
+        let rows: [(&[_], _); 6] = [
             (&[(1, 1.0)], -from),
+            (&[], 0.0),
             (&[(0, -1.0)], 4.0 * from * from),
             (&[(0, 1.0)], 1.0),
             (&[(0, 1.0)], -1.0),
             (&[(1, 2.0)], 0.0),
         ];
-        let [_, high] = least(&[1.0, 0.0], &rows, vec![Cone::NonNegative(2), Cone::SecondOrder(3)]).enclosure;
+        let [_, high] =
+            least(&[1.0, 0.0, 0.0], &rows, vec![Cone::NonNegative(3), Cone::SecondOrder(3)]).enclosure;
         assert!(high.is_none_or(|high| high >= 0.999 * from * from), "{from}");
     }
 }
