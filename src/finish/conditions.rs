@@ -149,6 +149,11 @@ impl<'a, T: Real> Conditions<'a, T> {
         )
     }
 
+    fn is_empty_row(&self, i: usize) -> bool {
+        self.terms.matrix.row(i).is_empty()
+            && !self.terms.curved.iter().any(|curved| curved.rows.contains(&i))
+    }
+
     fn row(&self, k: usize, slope: F128, row: &Precise) -> Entry {
         let (i, step) = (k - self.variables(), self.step(k));
         let (piece, give) = match self.terms.fit.get(i) {
@@ -173,6 +178,8 @@ impl<'a, T: Real> Conditions<'a, T> {
         let (part, room) = part(&piece, row.value() + slope.times_power_of_two(step.recip()), softness);
         let (residual, mobility) = match part {
             Part::Slope(held) => (slope - held, 0.0),
+            // No step changes an empty row. Its dust would only send the multiplier off, and the judge sees any more than that.
+            Part::Kink(_) if give == 0.0 && self.is_empty_row(i) => (F128::ZERO, 1.0),
             Part::Kink(at) if give == 0.0 => ((at - row.value()).times_power_of_two(step), 1.0),
             Part::Kink(at) => ((at - row.value() + slope) / softness, (1.0 + give).recip()),
         };

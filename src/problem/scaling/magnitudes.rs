@@ -9,6 +9,9 @@ use crate::linalg::vector;
 use crate::problem::{BlockSum, Terms};
 use crate::real::Real;
 
+/// A sum of many terms, or of terms larger than the sides, leaves some thousand roundings of those.
+const DUST_BESIDE_MEDIAN: f64 = 1e-12;
+
 /// The geometric mean of the entries that are positive and finite. Unlike a norm, no outlier moves it far.
 ///
 /// Exponents are summed apart from mantissas, so that a power of two passes through exactly.
@@ -79,10 +82,13 @@ pub(super) fn primal_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f6
         )
     };
     let unconstrained = (0..columns.len()).map(|j| terms.linear[j].to_f64() / curvature(terms, j));
-    let sides: Vec<f64> = times(targets.chain(positions(&terms.outer)), rows).collect();
-    // What is left of 0.1 + 0.2 − 0.3 says nothing of the solution's size.
-    let dust = 4.0 * f64::EPSILON * vector::largest(&sides);
-    typical(sides.into_iter().filter(|side| side.abs() > dust))
+    let mut sides: Vec<f64> = times(targets.chain(positions(&terms.outer)), rows).map(f64::abs).collect();
+    sides.retain(|side| side.is_normal());
+    // What is left of 0.1 + 0.2 − 0.3 says nothing of the solution's size. One huge side must not make dust of the others.
+    let (mut sorted, half) = (sides.clone(), sides.len() / 2);
+    let median = if sides.is_empty() { 0.0 } else { *sorted.select_nth_unstable_by(half, f64::total_cmp).1 };
+    let dust = f64::max(4.0 * f64::EPSILON * vector::largest(&sides), DUST_BESIDE_MEDIAN * median);
+    typical(sides.into_iter().filter(|&side| side > dust))
         .or_else(|| typical(over(positions(&terms.regularizer), columns)))
         .or_else(|| lengths(&widths))
         .or_else(|| typical(over(unconstrained, columns)))

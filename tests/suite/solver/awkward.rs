@@ -140,6 +140,14 @@ fn an_entry_that_is_only_rounding_makes_no_contradiction() {
 }
 
 #[test]
+fn dust_on_an_empty_row_is_no_contradiction_beside_small_sides() {
+    for dust in [1e-16, -4e-16, 2e-15] {
+        let rows = [([1.0, 0.0], (0.02, ENDLESS)), ([0.0, 1.0], (0.03, ENDLESS)), ([0.0, 0.0], (dust, dust))];
+        assert_optimal(&solve(&linear_program([1.0, 2.0], [FREE; 2], &rows)), 0.08);
+    }
+}
+
+#[test]
 fn rows_that_meet_far_out_are_not_infeasible() {
     for tilt in [1e-7, 1e-10, 1e-13] {
         let rows = [([1.0, -1.0], POSITIVE), ([tilt - 1.0, 1.0], (2.0, ENDLESS))];
