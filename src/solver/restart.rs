@@ -34,7 +34,7 @@ impl<T: Real> Run<'_, T> {
         search: &mut Search<T>,
     ) -> Outcome<T> {
         let (settings, plan) = (self.settings, self.plan);
-        (self.allowance, self.context.factor_cost) = (*allowance, 0.0);
+        (self.allowance, self.spent, self.context.factor_cost) = (*allowance, 0.0, 0.0);
         let is_interior =
             solver.profile().cost == Cost::Interior && self.plan.is_adaptive() && !settings.keeps_going;
         self.context.tolerance = if is_interior { self.plan.tolerance.to_f64() } else { 0.0 };

@@ -17,6 +17,10 @@ use crate::presolve::Reformulation;
 use crate::problem::{Pair, Problem, Scaling, Work};
 use crate::real::Real;
 
+/// A solver that is this many tolerances from the end gets this many allowances, since the next one would start afresh.
+const NEAR_TOLERANCES: f64 = 30.0;
+const NEAR_ALLOWANCES: f64 = 3.0;
+
 pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Step<T>) -> ControlFlow<()>;
 
 /// What lasts through all the stages of a solve.
@@ -34,8 +38,9 @@ pub(super) struct Run<'a, T> {
     pub(super) work: Work,
     /// What a rule of the user's got wrong.
     pub(super) fault: Option<Error>,
-    /// The products with the matrix that the present solver may still spend.
+    /// The products with the matrix that the present solver may spend, and those that it has spent.
     pub(super) allowance: f64,
+    pub(super) spent: f64,
     /// While stages run without the objective: the problem that has it, and the error of its best certificate.
     pub(super) set_aside: Option<(Problem<T>, T)>,
 }
@@ -85,6 +90,7 @@ impl<'a, T: Real> Run<'a, T> {
             work: Work::default(),
             fault: None,
             allowance: 0.0,
+            spent: 0.0,
             set_aside: None,
         }
     }
@@ -139,6 +145,11 @@ impl<'a, T: Real> Run<'a, T> {
         }
     }
 
+    fn has_overspent(&self, search: &Search<T>) -> bool {
+        let is_near = search.best_point.least_error <= NEAR_TOLERANCES * self.plan.tolerance.to_f64();
+        self.spent > self.allowance * if is_near { NEAR_ALLOWANCES } else { 1.0 }
+    }
+
     /// Counts a step, has it judged and shows it. One that a limit cut short is only judged.
     fn review(
         &mut self,
@@ -154,7 +165,7 @@ impl<'a, T: Real> Run<'a, T> {
         let products = inner.products.unwrap_or(passes * solver.profile().products_in_epoch);
         self.inner_iterations += inner.iterations;
         self.passes += passes;
-        self.allowance -= products;
+        self.spent += products;
         let counted = subproblem.meter.work();
         self.work = self.work + Work { passes: counted.passes.max(products / 2.0), ..counted };
         if !next.x.iter().chain(&next.multipliers).all(|entry| entry.is_finite()) {
@@ -231,7 +242,7 @@ impl<'a, T: Real> Run<'a, T> {
             (_, Next::GiveUp(status)) if !keeps_going => {
                 search.last_try().map_or(Outcome::GaveUp(status), Outcome::Found)
             }
-            _ if self.allowance < 0.0 && !keeps_going => Outcome::GaveUp(Status::IterationLimit),
+            _ if self.has_overspent(search) && !keeps_going => Outcome::GaveUp(Status::IterationLimit),
             _ => return ControlFlow::Continue(()),
         })
     }
