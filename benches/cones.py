@@ -24,33 +24,20 @@ def models(random: np.random.Generator) -> Iterator[tuple[str, Any, list[Any]]]:
     """Each is a name, what to minimise, and the constraints."""
     flow, supply = cp.Variable((150, 150), nonneg=True), random.uniform(1, 2, 150)
     cost = cp.sum(cp.multiply(random.random((150, 150)), flow))
-    yield (
-        "linear: transport",
-        cost,
-        [cp.sum(flow, 0) == supply, cp.sum(flow, 1) == supply[::-1]],
-    )
+    yield ("linear: transport", cost, [cp.sum(flow, 0) == supply, cp.sum(flow, 1) == supply[::-1]])
 
     loadings, weights = (
         scipy.sparse.random(50, 3000, 0.3, random_state=random),
         cp.Variable(3000, nonneg=True),
     )
-    risk = cp.hstack(
-        [loadings @ weights, cp.multiply(random.uniform(0.1, 0.5, 3000), weights)]
-    )
+    risk = cp.hstack([loadings @ weights, cp.multiply(random.uniform(0.1, 0.5, 3000), weights)])
     gain, invested = random.random(3000) @ weights, cp.sum(weights) == 1
     yield "quadratic: portfolio", cp.sum_squares(risk) - gain, [invested]
     yield "second-order: limit on risk", -gain, [invested, cp.norm(risk) <= 0.5]
 
-    noisy, image = (
-        np.kron(random.random((6, 6)), np.ones((10, 10))),
-        cp.Variable((60, 60)),
-    )
+    noisy, image = (np.kron(random.random((6, 6)), np.ones((10, 10))), cp.Variable((60, 60)))
     noisy += 0.1 * random.normal(size=noisy.shape)
-    yield (
-        "second-order: denoising",
-        cp.sum_squares(image - noisy) + 0.2 * cp.tv(image),
-        [],
-    )
+    yield ("second-order: denoising", cp.sum_squares(image - noisy) + 0.2 * cp.tv(image), [])
 
     data, x = random.normal(size=(1000, 40)), cp.Variable(40)
     targets = data @ random.normal(size=40) + 3 * random.normal(size=1000)
@@ -59,11 +46,7 @@ def models(random: np.random.Generator) -> Iterator[tuple[str, Any, list[Any]]]:
         cp.sum(cp.logistic(-cp.multiply(np.sign(targets), data @ x))) + cp.norm1(x),
         [],
     )
-    yield (
-        "power: 1.5-norm fit",
-        cp.sum(cp.power(cp.abs(data @ x - targets), 1.5, approx=False)),
-        [],
-    )
+    yield ("power: 1.5-norm fit", cp.sum(cp.power(cp.abs(data @ x - targets), 1.5, approx=False)), [])
 
     chances, moments = cp.Variable(1000), data.T @ random.dirichlet(np.ones(1000))
     yield (
@@ -96,24 +79,15 @@ def main() -> None:
     warnings.simplefilter("ignore")
     print("| Model | ipalm | Clarabel | Status |\n|---|---:|---:|---|")
     ratios = []
-    for name, objective, constraints in models(
-        np.random.default_rng(parser.parse_args().seed)
-    ):
-        ours, theirs = (
-            cp.Problem(cp.Minimize(objective), constraints) for _ in range(2)
-        )
-        times = (
-            seconds(ours, solver=IPALM(), threads=1),
-            seconds(theirs, solver="CLARABEL", max_threads=1),
-        )
+    for name, objective, constraints in models(np.random.default_rng(parser.parse_args().seed)):
+        ours, theirs = (cp.Problem(cp.Minimize(objective), constraints) for _ in range(2))
+        times = (seconds(ours, solver=IPALM(), threads=1), seconds(theirs, solver="CLARABEL", max_threads=1))
         agree = abs(ours.value - theirs.value) <= 1e-5 * max(1, abs(theirs.value))
         print(
             f"| {name} | {times[0]:.2g} | {times[1]:.2g} | `{ours.status}`{'' if agree else ', and they differ'} |"
         )
         ratios.append(times[0] / times[1])
-    print(
-        f"\nipalm takes {statistics.geometric_mean(ratios):.2f} times as long, in the geometric mean."
-    )
+    print(f"\nipalm takes {statistics.geometric_mean(ratios):.2f} times as long, in the geometric mean.")
 
 
 if __name__ == "__main__":

@@ -62,20 +62,13 @@ def generated(folder: Path, seed: int) -> list[Race]:
         ("wide", 500, 10_000, 80, 40, MODELS[:3]),
         ("large", 3_000, 12_000, 20, 600, ("svm", "lad")),
     ]:
-        matrix = scipy.sparse.random(
-            rows, columns, entries / columns, format="csr", random_state=random
-        )
-        planted = random.normal(size=columns) * (
-            random.random(columns) < support / columns
-        )
+        matrix = scipy.sparse.random(rows, columns, entries / columns, format="csr", random_state=random)
+        planted = random.normal(size=columns) * (random.random(columns) < support / columns)
         targets = matrix @ planted + 0.3 * random.normal(size=rows)
         for model in models:
             file = folder / f"{name}-{model}.svm"
             dump_svmlight_file(
-                matrix,
-                np.sign(targets) if model == "svm" else targets,
-                str(file),
-                zero_based=False,
+                matrix, np.sign(targets) if model == "svm" else targets, str(file), zero_based=False
             )
             races.append(Race(file, model, l1=1 / rows if model == "svm" else 0.01))
     return races
@@ -87,46 +80,34 @@ def formulate(race: Race, dual: bool) -> Any:
     matrix, targets = load_svmlight_file(str(race.file))
     matrix = normalize(matrix) if race.normalize_rows else matrix
     rows, columns = matrix.shape
-    x, y = (
-        cp.Variable(columns),
-        cp.Variable(rows, bounds=[0 if race.model == "svm" else -1, 1]),
-    )
+    x, y = (cp.Variable(columns), cp.Variable(rows, bounds=[0 if race.model == "svm" else -1, 1]))
     if race.model == "svm":
         labels = np.where(targets == targets.max(), 1.0, -1.0)
         signed, bound = scipy.sparse.diags(labels) @ matrix, rows * race.l1
         if dual:
             pulls = cp.Variable(columns, bounds=[-bound, bound])
-            return cp.Problem(
-                cp.Maximize(cp.sum(y)), [signed.T @ y == pulls, labels @ y == 0]
-            ), 1 / rows
+            return cp.Problem(cp.Maximize(cp.sum(y)), [signed.T @ y == pulls, labels @ y == 0]), 1 / rows
         hinge = cp.sum(cp.pos(1 - signed @ x + labels * cp.Variable()))
         return cp.Problem(cp.Minimize(bound * cp.norm1(x) + hinge)), 1 / rows
     if race.model == "lad" and dual:
         return cp.Problem(
-            cp.Maximize(targets @ y),
-            [matrix.T @ y == cp.Variable(columns, bounds=[-race.l1, race.l1])],
+            cp.Maximize(targets @ y), [matrix.T @ y == cp.Variable(columns, bounds=[-race.l1, race.l1])]
         ), 1
     if dual:
         return None, 1
     if race.model == "basis-pursuit":
         return cp.Problem(cp.Minimize(cp.norm1(x)), [matrix @ x == targets]), 1
     if race.model == "lad":
-        return cp.Problem(
-            cp.Minimize(cp.norm1(matrix @ x - targets) + race.l1 * cp.norm1(x))
-        ), 1
+        return cp.Problem(cp.Minimize(cp.norm1(matrix @ x - targets) + race.l1 * cp.norm1(x))), 1
     penalties = race.l1 * cp.norm1(x) + race.tv * cp.norm1(cp.diff(x))
-    return cp.Problem(
-        cp.Minimize(cp.sum_squares(matrix @ x - targets) / 2 + penalties)
-    ), 1
+    return cp.Problem(cp.Minimize(cp.sum_squares(matrix @ x - targets) / 2 + penalties)), 1
 
 
 def solve_with_peer(race: Race, peer: str, tolerance: float, pipe: Connection) -> None:
     """Sends (seconds, objective), or None where the peer does not apply or fails."""
     if peer == "CSDP":
         began = time.perf_counter()
-        printed = subprocess.run(
-            ["csdp", race.file], capture_output=True, text=True, check=False
-        ).stdout
+        printed = subprocess.run(["csdp", race.file], capture_output=True, text=True, check=False).stdout
         found = re.search(r"Dual objective value: (\S+)", printed)
         return pipe.send(found and (time.perf_counter() - began, float(found[1])))
     if race.model is None:
@@ -143,11 +124,7 @@ def solve_with_peer(race: Race, peer: str, tolerance: float, pipe: Connection) -
     problem, unit = formulate(race, peer.endswith("-dual"))
     options = {
         "PIQP": {"eps_abs": tolerance, "eps_rel": tolerance, "compute_timings": True},
-        "CLARABEL": {
-            "tol_gap_abs": tolerance,
-            "tol_gap_rel": tolerance,
-            "tol_feas": tolerance,
-        },
+        "CLARABEL": {"tol_gap_abs": tolerance, "tol_gap_rel": tolerance, "tol_feas": tolerance},
         "SCS": {"eps_abs": tolerance, "eps_rel": tolerance},
     }.get(peer, {})
     if problem is None:
@@ -157,26 +134,16 @@ def solve_with_peer(race: Race, peer: str, tolerance: float, pipe: Connection) -
     except cp.SolverError:
         return pipe.send(None)
     stats = problem.solver_stats
-    return pipe.send(
-        (stats.solve_time + (stats.setup_time or 0), unit * problem.objective.value)
-    )
+    return pipe.send((stats.solve_time + (stats.setup_time or 0), unit * problem.objective.value))
 
 
 def time_peer(race: Race, peer: str, optimum: float, args: argparse.Namespace) -> str:
-    only = (
-        "CSDP"
-        if race.file.suffix == ".dat-s"
-        else "HIGHS"
-        if race.model is None
-        else None
-    )
+    only = "CSDP" if race.file.suffix == ".dat-s" else "HIGHS" if race.model is None else None
     if peer != only and (only or peer == "CSDP"):
         return ""
     # A process of its own can be stopped at the limit, whatever the peer does.
     ours, theirs = multiprocessing.Pipe()
-    child = multiprocessing.Process(
-        target=solve_with_peer, args=(race, peer, args.tol, theirs)
-    )
+    child = multiprocessing.Process(target=solve_with_peer, args=(race, peer, args.tol, theirs))
     child.start()
     theirs.close()
     try:
@@ -204,69 +171,32 @@ def main() -> None:
     )
     parser.add_argument("ipalm", help="the program, built with --release")
     parser.add_argument(
-        "files",
-        nargs="*",
-        type=Path,
-        help="LIBSVM files with --model, MPS files or SDPA files",
+        "files", nargs="*", type=Path, help="LIBSVM files with --model, MPS files or SDPA files"
     )
     parser.add_argument("--model", choices=MODELS)
     parser.add_argument("--l1", type=float, default=0.01)
     parser.add_argument("--tv", type=float, default=0.01)
     parser.add_argument("--normalize-rows", action="store_true")
     parser.add_argument("--tol", type=float, default=1e-6)
-    parser.add_argument(
-        "--limit", type=float, default=20, help="seconds for each solver"
-    )
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each solver")
     parser.add_argument("--peers", nargs="*", default=PEERS[:-1], choices=PEERS)
     parser.add_argument("--seed", type=int, default=0, help="of the generated data")
     args = parser.parse_args()
 
-    print(
-        "| Problem | ipalm |",
-        " | ".join(args.peers),
-        "|\n|---|---:|" + "---:|" * len(args.peers),
-    )
+    print("|", " | ".join(["Problem", "ipalm", *args.peers]), "|\n|---|---:|" + "---:|" * len(args.peers))
     with tempfile.TemporaryDirectory() as folder:
-        given = [
-            Race(file, args.model, args.l1, args.tv, args.normalize_rows)
-            for file in args.files
-        ]
+        given = [Race(file, args.model, args.l1, args.tv, args.normalize_rows) for file in args.files]
         for race in given or generated(Path(folder), args.seed):
-            limits = [
-                "--tol",
-                str(args.tol),
-                "--time-limit",
-                str(args.limit),
-                "--threads",
-                "1",
-            ]
-            command = [
-                args.ipalm,
-                "solve",
-                str(race.file),
-                "--json",
-                *race.flags(),
-                *limits,
-            ]
+            limits = ["--tol", str(args.tol), "--time-limit", str(args.limit), "--threads", "1"]
+            command = [args.ipalm, "solve", str(race.file), "--json", *race.flags(), *limits]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if not done.stdout:
                 raise SystemExit(done.stderr.strip())
             answer = json.loads(done.stdout)
-            ours = (
-                f"{answer['seconds']:.3g}"
-                if answer["status"].endswith("optimal")
-                else answer["status"]
-            )
+            ours = f"{answer['seconds']:.3g}" if answer["status"].endswith("optimal") else answer["status"]
             ours += " (almost)" * (answer["status"] == "almost_optimal")
-            theirs = [
-                time_peer(race, peer, answer["objective"], args) for peer in args.peers
-            ]
-            print(
-                f"| {race.file.name} {race.model or ''} | {ours} |",
-                " | ".join(theirs),
-                "|",
-                flush=True,
-            )
+            theirs = [time_peer(race, peer, answer["objective"], args) for peer in args.peers]
+            print(f"| {race.file.name} {race.model or ''} |", " | ".join([ours, *theirs]), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -187,6 +187,15 @@ impl Balancing {
         self.maps[0].transposed_times(&vector::cast(multipliers))
     }
 
+    /// What cancels in each multiplier on its way there and back.
+    pub(super) fn round_trip_terms<T: Real>(&self, multipliers: &[T]) -> Vec<T> {
+        let sizes = Vec::from_iter(multipliers.iter().map(|own| own.widen().abs()));
+        let through = |sizes: Vec<F128>, map: &Matrix<F128>| {
+            map.map(|_, _, entry| entry.abs()).transposed_times(&sizes)
+        };
+        vector::cast(&self.maps.iter().rfold(sizes, through))
+    }
+
     fn applied<T: Real>(&self, terms: &Terms<T>) -> Option<Terms<T>> {
         let (rows, variables, mut outer) =
             (product(&self.maps[0], &with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());

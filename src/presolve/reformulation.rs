@@ -146,6 +146,11 @@ impl<T: Real> Reformulation<T> {
         })
     }
 
+    /// What a balancing makes cancel in the multipliers' first round trip.
+    pub(crate) fn round_trip_terms(&self, multipliers: &[T]) -> Vec<T> {
+        self.balancing.as_ref().map_or(Vec::new(), |balancing| balancing.round_trip_terms(multipliers))
+    }
+
     /// The Lagrangian's partial derivatives in the user's units. Algorithm 3 is never lifted.
     pub(crate) fn postsolve_gradient(&self, gradient: Pair<T>) -> Pair<T> {
         self.transforms.iter().rfold(gradient, |gradient, transform| transform.postsolve_gradient(gradient))

@@ -101,7 +101,7 @@ fn sharp_recursion<T: Real>(last: &Ending<T>, ending: &Ending<T>) -> Option<Comp
 }
 
 /// The gap at the `start` of an inner solve, held against a bound on it.
-fn inherits<T>(
+fn inherits<T: Real>(
     statement: &'static str,
     start: &Reading,
     ending: &Ending<T>,
@@ -112,7 +112,8 @@ fn inherits<T>(
     let inherited = Enclosure { low, high: (descent.upper() + ending.gap.high).min(start.gap).max(low) };
     // Near the rounding of H itself there is no gap left to inherit.
     let is_visible = inherited.high <= bound.low || bound.high.max(inherited.low) > 20.0 * descent.error();
-    is_visible.then(|| inherited.at_most(statement, bound))
+    // A bound that `T` cannot hold says nothing of a value that has overflowed.
+    (is_visible && T::of(bound.high).is_finite()).then(|| inherited.at_most(statement, bound))
 }
 
 /// H_s(x^s) − H_s* ≤ ε_s. A randomised solver promises that only in expectation, so one step cannot refute it.

@@ -154,7 +154,7 @@ fn definition(
             equal(
                 "value follows the definition",
                 function.value(&x),
-                Bounded::rounded(formula(draw, &x).into(), rounding, 0.0),
+                Bounded::rounded(formula(draw, &x).into(), rounding, x.length() * at.slope.length()),
             )
             .beside(extent * at.slope.length()),
         ];

@@ -39,8 +39,8 @@ pub(crate) fn theorem_3(draw: &mut Draw) -> Checks {
         let least_in_x = oracle.prox(&descent, length).distance(x) / length;
         let least_in_multiplier = *beta * oracle.envelope(&oracle.image(x), &next, *beta).1.distance(&next);
         let slopes = (scales.gain + beta.value()) * scales.unit + slope.length();
-        // The proof takes φ to be smooth everywhere, and under a nonlinear p it is so only nearby.
-        if experiment.instance.is_linear() {
+        // The proof takes φ to be smooth everywhere, and under a nonlinear p it is so only nearby. It also takes L > 0.
+        if experiment.instance.is_linear() && smoothness.value() > 0.0 {
             let (x, u) = (
                 &x.clone().widened(stepped.error),
                 &step.inner_x.clone().widened(oracle.rounding_error(&step.inner_x)),

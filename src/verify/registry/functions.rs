@@ -177,6 +177,8 @@ pub(crate) const ON_POSITIVE_POINTS: &[&str] = &["relative-entropy"];
 pub(crate) const WITH_OPEN_DOMAINS: &[&str] = &["poisson"];
 
 fn counts<T: Real>(data: &mut Parameters<T>) -> Vec<T> {
+    // Poisson's loss has no weight, but a term of slope 1 that its logarithm can cancel.
+    data.steepness = data.steepness.max(1.0);
     data.location("counts").into_iter().map(|count| count.max(T::ZERO)).collect()
 }
 
