@@ -98,8 +98,9 @@ impl<'a, T: Real> Finish<'a, T> {
 
     /// The residuals of stationarity in x and in the multipliers, in the user's units.
     pub(crate) fn residuals(&self) -> Pair<T> {
-        let of_entry =
-            |(entry, unit): (&Entry, &f64)| T::of(entry.residual.to_f64() / (unit * self.conditions.weight));
+        let of_entry = |(entry, unit): (&Entry, &f64)| {
+            T::of((entry.residual.to_f64() + entry.hidden) / (unit * self.conditions.weight))
+        };
         let mut x: Vec<T> = self.reading.entries.iter().zip(&self.conditions.scaling).map(of_entry).collect();
         let multipliers = x.split_off(self.conditions.variables() + self.conditions.terms.fit.len());
         x.truncate(self.conditions.variables());
