@@ -78,7 +78,7 @@ fn there_and_back<T: Real>(problem: &Problem<T>, step: &Step<T>) -> Vec<Comparis
         let natural: Vec<T> = entries.iter().zip(units).map(|(&entry, &unit)| entry / unit).collect();
         Point::rounded(cast(&natural), rounding, 0.0)
     };
-    let compared = |([given, back], (units, terms)): ([Pair<T>; 2], (&Scaling<T>, Vec<T>))| {
+    let compared = |[given, back]: [Pair<T>; 2], units: &Scaling<T>, terms: &[T]| {
         let sizes = |pair: &Pair<T>| [pair.x.len(), pair.multipliers.len()];
         [
             fact(
@@ -92,17 +92,13 @@ fn there_and_back<T: Real>(problem: &Problem<T>, step: &Step<T>) -> Vec<Comparis
             ),
             same(
                 "its multipliers come back as themselves",
-                &point(&back.multipliers, &units.rows).widened(point(&terms, &units.rows).error),
+                &point(&back.multipliers, &units.rows).widened(point(terms, &units.rows).error),
                 &point(&given.multipliers, &units.rows),
             ),
         ]
     };
-    let units = [&Scaling::of(problem), &step.reformulation.scaling];
-    let terms = [step.reformulation.round_trip_terms(&given.multipliers), Vec::new()];
-    step.reformulation
-        .round_trips(&given)
-        .into_iter()
-        .zip(units.into_iter().zip(terms))
-        .flat_map(compared)
-        .collect()
+    let [reduced, scaled] = step.reformulation.round_trips(&given);
+    let terms = step.reformulation.round_trip_terms(&given.multipliers);
+    [compared(reduced, &Scaling::of(problem), &terms), compared(scaled, &step.reformulation.scaling, &[])]
+        .concat()
 }
