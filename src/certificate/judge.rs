@@ -239,10 +239,10 @@ impl<T: Real> Judge<T> {
             let allowed = F128::of(self.tolerance * of.upper.objective.to_f64().abs().max(self.floor(of)));
             low = if unrounded - sure <= allowed { sure } else { -F128::INFINITY };
             // Beside a curved cone a rounding can be worth any amount, and no multiplier near the solution says how much.
-            let in_joint = scaled.terms().outer.in_joint();
-            let mut residuals = of.upper.best_side().residuals.iter();
-            let is_off_a_cone =
-                scaled.terms().has_cones() && residuals.any(|own| in_joint.get(own.place) == Some(&true));
+            let is_off_a_cone = scaled.terms().has_cones() && {
+                let in_joint = scaled.terms().outer.in_joint();
+                of.upper.best_side().residuals.iter().any(|own| in_joint.get(own.place) == Some(&true))
+            };
             if is_off_a_cone
                 || !(scaled.is_exact_point(&of.upper) && high - self.sides(of, 0.0)[1] <= allowed)
             {
