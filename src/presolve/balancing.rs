@@ -2,7 +2,6 @@
 //!
 //! Scaling can only give a cone's rows one factor. But t ≥ x² with x near 1e8 has a row of size 1 beside one of size 1e16.
 
-use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use super::Transform;
@@ -18,7 +17,8 @@ const POINT_WEIGHT: f64 = 4.0;
 const MOST_ITERATIONS: usize = 500;
 
 #[derive(Debug)]
-pub(super) struct Balancing {
+pub(super) struct Balancing<T> {
+    balanced: Problem<T>,
     /// Those of the balanced problem's columns, and of h's rows.
     units: [Vec<f64>; 2],
     /// The map of h's rows, and its inverse. A boost cancels as many digits as it spans, so they have more than the data.
@@ -28,16 +28,16 @@ pub(super) struct Balancing {
 /// A cone's twists are the logarithms that pick one of its automorphisms. This is what each adds to that of each row's factor.
 ///
 /// A second-order cone's first two rows stand for their sum and their difference.
-fn exponents(kind: Kind, size: usize) -> Vec<Vec<(usize, f64)>> {
+fn exponents(kind: Kind, size: usize) -> Vec<Vec<(usize, F128)>> {
     let of_one =
-        |shares: &[f64]| (0..size).map(|k| Vec::from_iter(shares.get(k).map(|&share| (0, share)))).collect();
+        |shares: &[F128]| (0..size).map(|k| Vec::from_iter(shares.get(k).map(|&share| (0, share)))).collect();
     match kind {
         Kind::SecondOrder if size < 3 => of_one(&[]),
-        Kind::SecondOrder => of_one(&[1.0, -1.0]),
-        Kind::Exponential { .. } => of_one(&[0.0, 0.0, 1.0]),
-        Kind::Power { exponent, .. } => of_one(&[1.0 - exponent, -exponent]),
+        Kind::SecondOrder => of_one(&[F128::ONE, -F128::ONE]),
+        Kind::Exponential { .. } => of_one(&[F128::ZERO, F128::ZERO, F128::ONE]),
+        Kind::Power { exponent, .. } => of_one(&[F128::ONE - F128::of(exponent), -F128::of(exponent)]),
         Kind::Semidefinite(order) => {
-            let twist = |k: usize| (k > 0).then(|| (k - 1, 1.0));
+            let twist = |k: usize| (k > 0).then(|| (k - 1, F128::ONE));
             packed::entries(order).map(|(i, j)| [i, j].into_iter().filter_map(twist).collect()).collect()
         }
     }
@@ -45,8 +45,11 @@ fn exponents(kind: Kind, size: usize) -> Vec<Vec<(usize, f64)>> {
 
 /// The automorphism with these twists, as (row, column, entry).
 fn automorphism(kind: Kind, size: usize, twists: &[f64]) -> Vec<(usize, usize, F128)> {
-    let factor = |shares: &Vec<(usize, f64)>| {
-        F128::of(shares.iter().map(|&(k, share)| share * twists[k]).sum::<f64>().exp2())
+    let ln_2 = F128::of(2.0).ln();
+    let factor = |shares: &Vec<(usize, F128)>| {
+        let power: F128 = shares.iter().map(|&(k, share)| share * F128::of(twists[k])).sum();
+        let whole = power.to_f64().round();
+        F128::of(whole.exp2()) * ((power - F128::of(whole)) * ln_2).exp()
     };
     let mut entries = Vec::from_iter(
         exponents(kind, size).iter().map(factor).enumerate().map(|(k, factor)| (k, k, factor)),
@@ -56,8 +59,8 @@ fn automorphism(kind: Kind, size: usize, twists: &[f64]) -> Vec<(usize, usize, F
             let [along, across] = [entries[0].2 + entries[1].2, entries[0].2 - entries[1].2].map(Real::half);
             entries.splice(..2, [(0, 0, along), (0, 1, across), (1, 0, across), (1, 1, along)]);
         }
-        Kind::Exponential { is_dual: false } => entries.push((0, 1, F128::of(twists[0] * LN_2))),
-        Kind::Exponential { is_dual: true } => entries.push((1, 0, F128::of(-twists[0] * LN_2))),
+        Kind::Exponential { is_dual: false } => entries.push((0, 1, F128::of(twists[0]) * ln_2)),
+        Kind::Exponential { is_dual: true } => entries.push((1, 0, F128::of(-twists[0]) * ln_2)),
         _ => (),
     }
     entries
@@ -109,10 +112,37 @@ fn by_cone<T: Real>(
     Matrix::from_triplets(is_plain.len(), is_plain.len(), entries).ok()
 }
 
-impl Balancing {
+/// The terms with this map applied to h's rows.
+fn turned<T: Real>(terms: &Terms<T>, map: &Matrix<F128>) -> Option<Terms<T>> {
+    let (rows, variables, mut outer) =
+        (product(map, &with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());
+    outer.joints.retain(|joint| joint.conic().is_none());
+    for (Joint { places, .. }, conic) in cones(terms) {
+        let side = |&i: &usize| {
+            rows.row(i).iter().find(|entry| entry.0 == variables).map_or(T::ZERO, |entry| T::narrow(entry.1))
+        };
+        outer.insert(
+            places.clone(),
+            Arc::new(Shifted::unchecked(conic.barrier.kind().cone()?, places.iter().map(side).collect())),
+            None,
+        );
+    }
+    let matrix =
+        Matrix::assemble(terms.matrix.rows(), variables, |i, push| match i.checked_sub(terms.fit.len()) {
+            Some(i) => rows
+                .row(i)
+                .iter()
+                .filter(|entry| entry.0 < variables)
+                .for_each(|(j, entry)| push(j, T::narrow(entry))),
+            None => terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry)),
+        });
+    Some(Terms { matrix, outer, norms: Default::default(), ..terms.clone() })
+}
+
+impl<T: Real> Balancing<T> {
     /// The twists come from units for all rows and columns that bring the entries, the sides and the cones' rows at `x` nearest 1, by least squares
     /// on their logarithms (Curtis and Reid). `None` if no cone is far out of balance.
-    pub(super) fn of<T: Real>(problem: &Problem<T>, x: &[T]) -> Option<Self> {
+    pub(super) fn of(problem: &Problem<T>, x: &[T]) -> Option<Self> {
         let terms = Some(problem.terms()).filter(|terms| terms.has_cones() && terms.is_matrix_form())?;
         let sums_and_differences = by_cone(terms, |kind, size| {
             let mut entries = Vec::from_iter((0..size).map(|k| (k, k, F128::ONE)));
@@ -132,7 +162,7 @@ impl Balancing {
                 count = shares.iter().fold(count, |count, (k, _)| count.max(first + k + 1));
                 unknowns[i] = [(variables + places[0], 1.0)]
                     .into_iter()
-                    .chain(shares.iter().map(|&(k, share)| (first + k, share)))
+                    .chain(shares.iter().map(|&(k, share)| (first + k, share.to_f64())))
                     .collect();
             }
             twists.push(first..count);
@@ -169,67 +199,38 @@ impl Balancing {
         };
         let unit = |unknown: usize| found[unknown].exp2();
         let units = [(0..variables).map(unit).collect(), unknowns.iter().map(|own| unit(own[0].0)).collect()];
-        Some(Self { units, maps: [map(1.0)?, map(-1.0)?] })
+        let maps = [map(1.0)?, map(-1.0)?];
+        Some(Self { balanced: Problem::from_terms(turned(terms, &maps[0])?), units, maps })
     }
 
     /// Equilibration sees only the matrix, so it has to set out from units that fit the sides too. `None` if `T` cannot hold them.
-    pub(super) fn scaling<T: Real>(&self, balanced: &Problem<T>) -> Option<Scaling<T>> {
+    pub(super) fn scaling(&self) -> Option<Scaling<T>> {
         let [columns, rows] = self.units.each_ref().map(|own| vector::cast(own));
         let first = Some(Scaling { columns, rows, objective: T::ONE }).filter(Scaling::is_usable)?;
-        let then = Scaling::of(&first.apply(balanced));
+        let then = Scaling::of(&first.apply(&self.balanced));
         let product = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| a * b).collect();
         let (columns, rows) = (product(&first.columns, &then.columns), product(&first.rows, &then.rows));
         Some(Scaling { columns, rows, ..then }).filter(Scaling::is_usable)
     }
 
     /// The given problem's multipliers, in all the digits that the judge needs of them.
-    pub(super) fn precise_multipliers<T: Real>(&self, multipliers: &[T]) -> Vec<F128> {
+    pub(super) fn precise_multipliers(&self, multipliers: &[T]) -> Vec<F128> {
         self.maps[0].transposed_times(&vector::cast(multipliers))
     }
 
     /// What cancels in each multiplier on its way there and back.
-    pub(super) fn round_trip_terms<T: Real>(&self, multipliers: &[T]) -> Vec<T> {
+    pub(super) fn round_trip_terms(&self, multipliers: &[T]) -> Vec<T> {
         let sizes = Vec::from_iter(multipliers.iter().map(|own| own.widen().abs()));
         let through = |sizes: Vec<F128>, map: &Matrix<F128>| {
             map.map(|_, _, entry| entry.abs()).transposed_times(&sizes)
         };
         vector::cast(&self.maps.iter().rfold(sizes, through))
     }
-
-    fn applied<T: Real>(&self, terms: &Terms<T>) -> Option<Terms<T>> {
-        let (rows, variables, mut outer) =
-            (product(&self.maps[0], &with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());
-        outer.joints.retain(|joint| joint.conic().is_none());
-        for (Joint { places, .. }, conic) in cones(terms) {
-            let side = |&i: &usize| {
-                rows.row(i)
-                    .iter()
-                    .find(|entry| entry.0 == variables)
-                    .map_or(T::ZERO, |entry| T::narrow(entry.1))
-            };
-            outer.insert(
-                places.clone(),
-                Arc::new(Shifted::unchecked(conic.barrier.kind().cone()?, places.iter().map(side).collect())),
-                None,
-            );
-        }
-        let matrix = Matrix::assemble(terms.matrix.rows(), variables, |i, push| {
-            match i.checked_sub(terms.fit.len()) {
-                Some(i) => rows
-                    .row(i)
-                    .iter()
-                    .filter(|entry| entry.0 < variables)
-                    .for_each(|(j, entry)| push(j, T::narrow(entry))),
-                None => terms.matrix.row(i).iter().for_each(|(j, entry)| push(j, entry)),
-            }
-        });
-        Some(Terms { matrix, outer, norms: Default::default(), ..terms.clone() })
-    }
 }
 
-impl<T: Real> Transform<T> for Balancing {
-    fn apply(&self, problem: &Problem<T>) -> Problem<T> {
-        self.applied(problem.terms()).map_or_else(|| problem.clone(), Problem::from_terms)
+impl<T: Real> Transform<T> for Balancing<T> {
+    fn apply(&self, _: &Problem<T>) -> Problem<T> {
+        self.balanced.clone()
     }
 
     fn forward(&self, pair: Pair<T>) -> Pair<T> {

@@ -54,8 +54,8 @@ impl<T: Real> Presolved<T> {
     /// A cone program with its cones in balance near `x`, if they are far from it.
     pub(crate) fn balanced(problem: &Problem<T>, x: &[T]) -> Option<Self> {
         let balancing = Arc::new(Balancing::of(problem, x)?);
-        let reformulation = Reformulation::balanced(problem, balancing.clone());
-        Some(Self { scaling: balancing.scaling(reformulation.problem())?, reformulation, ray: None })
+        let scaling = balancing.scaling()?;
+        Some(Self { scaling, reformulation: Reformulation::balanced(problem, balancing), ray: None })
     }
 
     /// A square-root lasso as basis pursuit, if this point has about as many variables in use as there are rows.

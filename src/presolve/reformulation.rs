@@ -21,7 +21,7 @@ pub(crate) struct Reformulation<T> {
     /// In the order in which they were applied.
     transforms: Vec<Arc<dyn Transform<T>>>,
     /// The first of them, if it balances the cones.
-    balancing: Option<Arc<Balancing>>,
+    balancing: Option<Arc<Balancing<T>>>,
     /// Whether one of them is a change of basis.
     pub(crate) has_basis: bool,
     /// How many of them come before the scaling, if there is one.
@@ -59,7 +59,7 @@ impl<T: Real> Reformulation<T> {
         })
     }
 
-    pub(super) fn balanced(problem: &Problem<T>, balancing: Arc<Balancing>) -> Self {
+    pub(super) fn balanced(problem: &Problem<T>, balancing: Arc<Balancing<T>>) -> Self {
         Self { balancing: Some(balancing.clone()), ..Self::unchanged(problem).then(balancing) }
     }
 
