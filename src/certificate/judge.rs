@@ -184,14 +184,19 @@ impl<T: Real> Judge<T> {
         [of.below(&rival.lower, self.reach), high]
     }
 
-    /// The share by which a rival's upper side is below the answer's objective.
-    pub(crate) fn excess(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> f64 {
-        let (objective, high) = (of.upper.objective.widen(), self.rival_sides(of, rival)[1]);
-        if objective > high {
-            (objective - high).to_f64() / objective.to_f64().abs().max(self.floor(of))
+    /// The share by which a value is below the answer's objective.
+    pub(crate) fn fall(&self, of: &Enclosure<T>, to: F128) -> f64 {
+        let objective = of.upper.objective.widen();
+        if objective > to {
+            (objective - to).to_f64() / objective.to_f64().abs().max(self.floor(of))
         } else {
             0.0
         }
+    }
+
+    /// The same for a rival's upper side.
+    pub(crate) fn excess(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> f64 {
+        self.fall(of, self.rival_sides(of, rival)[1])
     }
 
     /// `optimal`, `almost_optimal` or neither. The sides of a `rival` can show that the solution lies beyond the reach.
