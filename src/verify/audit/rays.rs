@@ -15,16 +15,18 @@ fn is_normalised(ray: &[F128]) -> Comparison {
     equal("the ray's largest entry has size 1", Bounded::computed(vector::largest(ray), 0.0), 1.0)
 }
 
-/// Whether each cone of the set (side 0), or its dual (side 1), holds its entries. Those that are only rounding count as zeros.
+/// Whether each cone of the set (side 0), or its dual (side 1), holds its entries. Those that are only rounding may count as zeros, the faintest first.
 fn are_in_cones<T: Real>(set: &BlockSum<T>, side: usize, entries: &[Bounded]) -> bool {
-    let entry = |&k: &usize| if entries[k].abs().lower() > 0.0 { entries[k].value } else { F128::ZERO };
-    let holds = |joint: &Joint<T>| {
-        let point = Vec::from_iter(joint.places.iter().map(entry));
-        joint.conic().is_none_or(|Conic { barrier, .. }| {
+    let share = |k: usize| entries[k].value().abs() / entries[k].error();
+    let holds = |joint: &Joint<T>, Conic { barrier, .. }: Conic| {
+        let faint = joint.places.iter().map(|&k| share(k)).filter(|&share| share < 1.0);
+        [1.0, 0.0].into_iter().chain(faint).any(|most| {
+            let entry = |&k: &usize| if share(k) <= most { F128::ZERO } else { entries[k].value };
+            let point = Vec::from_iter(joint.places.iter().map(entry));
             barrier.holds(side, &vector::cast(&point), 0.0) || barrier.holds_in_more_digits(&point, 0.0)
         })
     };
-    set.joints.iter().all(holds)
+    set.joints.iter().all(|joint| joint.conic().is_none_or(|cone| holds(joint, cone)))
 }
 
 impl<T: Real> Ledger<'_, T> {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::prelude::*;
 use crate::linalg::vector::cast;
 use crate::model::Model;
+use crate::solver::Certificate;
 use crate::verify::planted::{Sheet, Truth};
 use crate::{Solution, Solver, Step, Workspace, inner};
 
@@ -103,9 +104,19 @@ impl<T: Real> Attempt<T> {
         Self::run(sheet, settings, &mut |_, _| ControlFlow::Continue(()))
     }
 
+    /// Whether one rounding of the slopes, in the most digits that the judge has, is worth the tolerance at the reach.
+    fn is_past_the_last_digit(&self, sheet: &Sheet) -> bool {
+        let Certificate { duals, reach, .. } = &self.solution.certificate;
+        let entries = self.model.problem().terms().matrix.triplets();
+        let cancelled: f64 =
+            entries.map(|(i, j, entry)| (duals[i].to_f64() * entry.to_f64() * sheet.x[j]).abs()).sum();
+        let worth = 4.0 * F128::EPSILON.to_f64() * cancelled * reach;
+        worth > self.tolerance * optimum(sheet).value().abs().max(1.0)
+    }
+
     /// The status is the planted one. A limit will do only under a forced solver, or for a problem that is ill-posed.
     ///
-    /// So will `almost_optimal`. In `f32`, and among cones, it also stands for an optimum that rounding keeps from more reach.
+    /// So will `almost_optimal`. In `f32`, among cones and past the last digit, it also stands for an optimum that rounding keeps from more reach.
     pub(super) fn status(&self, sheet: &Sheet, settings: Settings) -> Vec<Comparison> {
         use crate::Status::{AlmostOptimal, Infeasible, Optimal, PrecisionLimit, Unbounded};
         let status = self.solution.status;
@@ -129,8 +140,9 @@ impl<T: Real> Attempt<T> {
         // So is one that the rounding of a projection in `f32` has caused.
         let is_blurred = status == PrecisionLimit && sheet.is_curved() && Float::of::<T>() == Float::F32;
         let doubt = if !may_stop && (is_grazed || is_blurred) { 2.0 } else { 0.0 };
-        let is_enough =
-            status == planted || (is_almost && (sheet.is_curved() || Float::of::<T>() == Float::F32));
+        let is_rounded =
+            || sheet.is_curved() || Float::of::<T>() == Float::F32 || self.is_past_the_last_digit(sheet);
+        let is_enough = status == planted || (is_almost && is_rounded());
         let is_decided = Bounded::exact(f64::from(is_enough || may_stop)).widened(doubt);
         vec![
             fact("the status is not false", is_limit || is_almost || status == planted).noting(note.clone()),

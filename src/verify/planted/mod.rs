@@ -112,12 +112,8 @@ impl Recipe {
             "big-m" => awkward::depots(dice, float, false),
             "shallow" => faint::with_a_ray(dice, is_infeasible, float),
             "basis-pursuit" => fit::clashing(dice).in_other_units(dice, self.octaves),
-            family => {
-                let sheet = program::with_rays(dice, family, is_infeasible, descends);
-                // In `f32` the rounding of √2 in a semidefinite cone's rows can close the only ray of descent.
-                let may_end_at_a_limit = !is_infeasible && float == Float::F32 && sheet.is_packed();
-                Sheet { may_end_at_a_limit, ..sheet.in_other_units(dice, self.octaves) }
-            }
+            family => program::with_rays(dice, family, is_infeasible, descends, float)
+                .in_other_units(dice, self.octaves),
         }
     }
 }

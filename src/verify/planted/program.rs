@@ -3,6 +3,7 @@
 use super::dice::{Dice, dot, pull};
 use super::sheet::{Costs, Sheet, Statement, Truth};
 use crate::model::{Cone, Exponent};
+use crate::verify::Float;
 
 const ENDLESS: f64 = f64::INFINITY;
 
@@ -158,7 +159,13 @@ pub(super) fn planted(dice: &mut Dice, family: &str) -> Sheet {
     Sheet::new(matrix, Statement::Program(costs), optimum, (x, multipliers))
 }
 
-pub(super) fn with_rays(dice: &mut Dice, family: &str, is_infeasible: bool, descends: bool) -> Sheet {
+pub(super) fn with_rays(
+    dice: &mut Dice,
+    family: &str,
+    is_infeasible: bool,
+    descends: bool,
+    float: Float,
+) -> Sheet {
     let mut sheet = planted(dice, family);
     let Sheet { matrix, x, multipliers, terms: Statement::Program(costs), .. } = &mut sheet else {
         return sheet;
@@ -214,6 +221,8 @@ pub(super) fn with_rays(dice: &mut Dice, family: &str, is_infeasible: bool, desc
         costs.linear.push(-dot(&costs.linear, &ray) - 1.0 - (size / 4.0).round());
         costs.bounds.push((0.0, ENDLESS));
         x.push(0.0);
+        // The rounding of √2 can close the ray, and that of `f32` is more than the judge forgives.
+        costs.is_packed_exactly = !is_infeasible && float == Float::F32;
     }
     Sheet { truth: if is_infeasible { Truth::Infeasible } else { Truth::Unbounded }, ..sheet }
 }

@@ -45,6 +45,8 @@ pub(super) struct Fit {
 
 pub(super) const GROUP: usize = 4;
 pub(super) const QUANTILE: f64 = 0.25;
+/// Just below √2, with few bits. It shrinks the entries off the diagonal, which keeps a semidefinite matrix so.
+const SHORT_ROOT: f64 = 181.0 / 128.0;
 
 #[derive(Clone, Default)]
 pub(super) struct Costs {
@@ -59,6 +61,8 @@ pub(super) struct Costs {
     /// For each of the last rows, a variable and the weight w of a term (w/2)·x² in that row.
     pub(super) squares: Vec<(usize, f64)>,
     pub(super) is_maximised: bool,
+    /// Whether `SHORT_ROOT` stands for √2.
+    pub(super) is_packed_exactly: bool,
 }
 
 impl Costs {
@@ -70,13 +74,12 @@ impl Costs {
     /// A semidefinite cone's entries off the diagonal are kept without their factor √2, which has no few bits.
     fn packing<T: Real>(&self) -> Vec<T> {
         let mut factors = vec![T::ONE; self.plain_rows()];
+        let root = if self.is_packed_exactly { T::of(SHORT_ROOT) } else { T::of(2.0).sqrt() };
         for &cone in &self.cones {
             match cone {
-                Cone::Semidefinite(order) => {
-                    factors.extend((0..order).flat_map(|j| {
-                        (j..order).map(move |i| if i == j { T::ONE } else { T::of(2.0).sqrt() })
-                    }))
-                }
+                Cone::Semidefinite(order) => factors.extend(
+                    (0..order).flat_map(|j| (j..order).map(move |i| if i == j { T::ONE } else { root })),
+                ),
                 _ => factors.extend(vec![T::ONE; cone.rows()]),
             }
         }
