@@ -171,7 +171,8 @@ impl<T: Real> Shortcut<T> for Rounds<'_, T> {
     }
 
     fn products(&self) -> Option<f64> {
-        Some((*self.lengths - self.at_start) * Family::ActiveSet.profile().products_in_epoch)
+        // The first gradient is taken even if no round follows.
+        Some(2.0 + (*self.lengths - self.at_start) * Family::ActiveSet.profile().products_in_epoch)
     }
 
     fn point(&self) -> Vec<T> {
