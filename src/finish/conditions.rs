@@ -98,34 +98,34 @@ impl<'a, T: Real> Conditions<'a, T> {
     pub(super) fn read(&self, z: &[F128]) -> Reading<'a> {
         let (terms, n) = (self.terms, self.variables());
         let (x, duals) = z.split_at(n);
-        let mut forces = terms.precise_gradient(&Vec::from_iter(0..n), x, duals);
-        forces.extend(terms.precise_rows(0, x));
-        let of_variable = |j: usize| self.variable(j, z[j], &forces[j]);
-        let of_row = |k: usize| self.row(k, z[k], &forces[k]);
+        let mut partials = terms.precise_gradient(&Vec::from_iter(0..n), x, duals);
+        partials.extend(terms.precise_rows(0, x));
+        let of_variable = |j: usize| self.variable(j, z[j], &partials[j]);
+        let of_row = |k: usize| self.row(k, z[k], &partials[k]);
         let entries = (0..n).map(of_variable).chain((n..z.len()).map(of_row)).collect();
         let mut reading = Reading { entries, blocks: Vec::new(), norm: 0.0 };
         for joint in &terms.regularizer.joints {
-            self.read_block(&mut reading, joint, None, z, &forces);
+            self.read_block(&mut reading, joint, None, z, &partials);
         }
         for joint in &terms.outer.joints {
-            self.read_block(&mut reading, joint, Some(n + terms.fit.len()), z, &forces);
+            self.read_block(&mut reading, joint, Some(n + terms.fit.len()), z, &partials);
         }
         reading.norm =
             vector::norm(&Vec::from_iter(reading.entries.iter().map(|entry| entry.residual.to_f64())));
         reading
     }
 
-    /// From a residual, the force behind it and the room, in the user's units.
-    fn entry(&self, k: usize, residual: F128, force: &Precise, mobility: f64, room: [F128; 2]) -> Entry {
+    /// From a residual, the partial derivative behind it and the room, in the user's units.
+    fn entry(&self, k: usize, residual: F128, partial: &Precise, mobility: f64, room: [F128; 2]) -> Entry {
         let (unit, pull) = (self.scaling[k].recip(), mobility * self.step(k));
         // z itself has only so many digits.
-        let noise = force.error + 2.0 * F128::EPSILON.to_f64() * force.terms;
+        let noise = partial.error + 2.0 * F128::EPSILON.to_f64() * partial.terms;
         let residual =
             if residual.to_f64().abs() <= pull * noise { F128::ZERO } else { residual * F128::of(unit) };
         Entry {
             residual,
             hidden: 0.0,
-            terms: pull * force.terms * unit,
+            terms: pull * partial.terms * unit,
             mobility,
             room: room.map(|room| room.times_power_of_two(unit)),
         }
@@ -196,12 +196,12 @@ impl<'a, T: Real> Conditions<'a, T> {
         joint: &'a Joint<T>,
         first_row: Option<usize>,
         z: &[F128],
-        forces: &[Precise],
+        partials: &[Precise],
     ) {
         let places: Vec<usize> = joint.places.iter().map(|place| place + first_row.unwrap_or(0)).collect();
         let (step, sign) = (self.step(places[0]), if first_row.is_some() { 1.0 } else { -1.0 });
         let at: Vec<T> =
-            places.iter().map(|&k| T::narrow(z[k] + F128::of(sign * step) * forces[k].value())).collect();
+            places.iter().map(|&k| T::narrow(z[k] + F128::of(sign * step) * partials[k].value())).collect();
         let (step, ridge) = (T::of(step), first_row.map_or_else(|| self.terms.ridge[places[0]], |_| T::ZERO));
         let map = move |block: &mut Vec<T>| match first_row {
             Some(_) => joint.conjugate_prox(block, step),
@@ -230,7 +230,7 @@ impl<'a, T: Real> Conditions<'a, T> {
             let residual = z[k] - next.widen();
             let is_noise = mobility > 0.0 && residual.to_f64().abs() <= noise;
             reading.entries[k] =
-                self.entry(k, if is_noise { F128::ZERO } else { residual }, &forces[k], mobility, ENDLESS);
+                self.entry(k, if is_noise { F128::ZERO } else { residual }, &partials[k], mobility, ENDLESS);
             reading.entries[k].hidden = if is_noise { noise / self.scaling[k] } else { 0.0 };
         }
         if 0.0 < mobility && mobility < 1.0 {

@@ -110,10 +110,10 @@ impl<T: Real> Linearised<T> {
             sum.add_dot(self.rows.row(i), dx);
             -sum.value()
         };
-        let forces = sums.iter().map(Precise::value).chain((0..dy.len()).map(of_row));
-        forces
+        let partials = sums.iter().map(Precise::value).chain((0..dy.len()).map(of_row));
+        partials
             .zip(&conditions.scaling)
-            .map(|(force, &unit)| force.times_power_of_two(unit * conditions.weight))
+            .map(|(partial, &unit)| partial.times_power_of_two(unit * conditions.weight))
             .collect()
     }
 
@@ -187,16 +187,16 @@ pub(super) struct Equation<'a, T> {
 
 impl<T: Real> Equation<'_, T> {
     fn times(&self, change: &[F128]) -> Vec<F128> {
-        let mut forces = self.linearised.times(self.conditions, change);
-        vector::add_scaled(&mut forces, F128::of(self.damping), change);
+        let mut partials = self.linearised.times(self.conditions, change);
+        vector::add_scaled(&mut partials, F128::of(self.damping), change);
         let of_entry = |k: usize| match self.reading.entries[k].mobility {
             0.0 => change[k],
-            1.0 => forces[k],
-            mobility => change[k] + F128::of(mobility) * (forces[k] - change[k]),
+            1.0 => partials[k],
+            mobility => change[k] + F128::of(mobility) * (partials[k] - change[k]),
         };
         let mut effect: Vec<F128> = (0..change.len()).map(of_entry).collect();
         for (places, jacobian) in &self.reading.blocks {
-            let mut block: Vec<f64> = places.iter().map(|&k| (forces[k] - change[k]).to_f64()).collect();
+            let mut block: Vec<f64> = places.iter().map(|&k| (partials[k] - change[k]).to_f64()).collect();
             jacobian(&mut block);
             places.iter().zip(block).for_each(|(&k, entry)| effect[k] = change[k] + F128::of(entry));
         }

@@ -137,7 +137,7 @@ impl<'a, T: Real> Finish<'a, T> {
     }
 
     /// Takes a whole step, past any corner. Says whether it could.
-    pub(super) fn leap(&mut self) -> bool {
+    pub(super) fn full_step(&mut self) -> bool {
         let damping = self.reading.norm.clamp(LEAST_DAMPING, 1e-12);
         let change = self.direction(damping, 1e-12);
         change.map(|(change, _)| (self.z, self.reading) = self.after(&change, F128::ONE)).is_some()
@@ -186,10 +186,10 @@ impl<'a, T: Real> Finish<'a, T> {
             share,
             budget,
         );
-        let forces = linearised.times(conditions, &change);
+        let partials = linearised.times(conditions, &change);
         let (mut corner, past) = (F128::INFINITY, F128::of(PAST * reading.norm));
         for (k, entry) in reading.entries.iter().enumerate() {
-            let rate = change[k] - forces[k];
+            let rate = change[k] - partials[k];
             let room = entry.room[usize::from(rate > F128::ZERO)];
             if room.to_f64() < corner.to_f64() * rate.to_f64().abs() {
                 corner = corner.min((room + past) / rate.abs());

@@ -60,7 +60,12 @@ fn without_still_blocks<T: Real>(cone: &Scaled<T>, direction: &[F128]) -> Option
 /// The ray, moved the least that meets each condition that has been broken.
 ///
 /// A cone has its every corner at the origin, where a condition that was let go would be broken again at once.
-fn leap<T: Real>(cone: &mut Scaled<T>, side: usize, ray: &[F128], budget: &mut f64) -> Option<Vec<F128>> {
+fn full_step<T: Real>(
+    cone: &mut Scaled<T>,
+    side: usize,
+    ray: &[F128],
+    budget: &mut f64,
+) -> Option<Vec<F128>> {
     let (mut terms, n) = (cone.terms().clone(), cone.problem.variables());
     let met = if side == 0 { Piece::interval(T::ZERO, T::ZERO) } else { Piece::FREE };
     let own = if side == 0 { &mut terms.regularizer } else { &mut terms.outer };
@@ -89,7 +94,7 @@ fn leap<T: Real>(cone: &mut Scaled<T>, side: usize, ray: &[F128], budget: &mut f
     *cone = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
     // Well below what the judge takes for rounding, as far as the ray's own digits go.
     let exact = (1e-6 * exact_epsilon::<T>()).max(0.1 * F128::EPSILON.to_f64());
-    let has_moved = !finish.is_within(exact) && finish.leap();
+    let has_moved = !finish.is_within(exact) && finish.full_step();
     *budget = finish.budget;
 
     let moved = std::mem::take(&mut <[_; 2]>::from(finish.pair())[side]);
@@ -114,7 +119,7 @@ fn exact<T: Real, V>(
     let mut sought = |terms: Terms<T>, ray: &mut Vec<F128>, inside: &[F128]| {
         let mut face = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
         for _ in 0..MOST_ROUNDS {
-            let moved = leap(&mut face, side, ray, &mut budget);
+            let moved = full_step(&mut face, side, ray, &mut budget);
             moved.iter().for_each(|moved| ray.clone_from(moved));
             let mut whole = ray.clone();
             vector::add_scaled(&mut whole, F128::ONE, inside);

@@ -9,7 +9,7 @@ use crate::problem::{Gradient, Problem, Subproblem};
 use crate::real::Real;
 
 /// A round may double the working set, and add this many blocks more.
-const LEAST_ENTRANTS: usize = 200;
+const LEAST_VIOLATORS: usize = 200;
 /// What a step costs beside its column, in matrix entries, and the cost from which on all blocks are equally rare.
 const STEP_COST: usize = 10;
 const HEAVY_COST: f64 = 1000.0;
@@ -105,7 +105,7 @@ impl<T: Real> Rounds<'_, T> {
                 waiting.push((pull.to_f64(), block));
             }
         }
-        let room = working.len() + LEAST_ENTRANTS;
+        let room = working.len() + LEAST_VIOLATORS;
         if waiting.len() > room {
             waiting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         }

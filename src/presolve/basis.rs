@@ -83,12 +83,12 @@ fn weights<T: Real>(lifted: &Problem<T>) -> Scaling<T> {
 impl<T: Real> Basis<T> {
     /// Whether a column shows at a glance that the problem may need one.
     pub(crate) fn is_called_for(problem: &Problem<T>) -> bool {
-        problem.is_a_fit() && (0..problem.variables()).any(|j| is_far(problem.terms(), j))
+        problem.is_unconstrained_fit() && (0..problem.variables()).any(|j| is_far(problem.terms(), j))
     }
 
     /// `None` unless it is a fit with a nearly dependent column.
     pub(crate) fn of(problem: &Problem<T>) -> Option<Self> {
-        if !problem.is_a_fit() {
+        if !problem.is_unconstrained_fit() {
             return None;
         }
         let (given, n, lift) = (problem.terms(), problem.variables(), Lift::of(problem, T::ONE));

@@ -25,7 +25,7 @@ impl<T: Real> Centring<T> {
         let is_free = terms.regularizer.pieces[j] == Piece::FREE && !terms.regularizer.in_joint()[j];
         let has_targets =
             terms.is_huber_only() && (terms.outer.joints.is_empty() || terms.distance().is_some());
-        if !is_free || terms.ridge[j] > T::ZERO || !has_targets || !problem.is_a_fit() {
+        if !is_free || terms.ridge[j] > T::ZERO || !has_targets || !problem.is_unconstrained_fit() {
             return None;
         }
         let of_fit = terms.fit.iter().map(|loss| match *loss {

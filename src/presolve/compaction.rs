@@ -1,4 +1,4 @@
-//! Leaving out the rows of a program that constrain nothing, and the fixed variables that appear nowhere.
+//! Leaving out the rows that constrain nothing, and the variables that appear nowhere.
 
 use super::Transform;
 use crate::function::Piece;
@@ -6,11 +6,14 @@ use crate::linalg::vector;
 use crate::problem::{BlockSum, Pair, Problem, Terms};
 use crate::real::Real;
 
+/// Fewer idle variables than this are not worth leaving out.
+const LEAST_IDLE: usize = 500;
+
 #[derive(Debug)]
 pub(super) struct Compaction<T> {
     rows: Vec<usize>,
     columns: Vec<usize>,
-    /// Zero multipliers, and the fixed variables' values.
+    /// Zero multipliers, and the values of the variables that are left out.
     rest: Pair<T>,
 }
 
@@ -19,7 +22,7 @@ fn picked<V: Copy>(all: &[V], kept: &[usize]) -> Vec<V> {
 }
 
 impl<T: Real> Compaction<T> {
-    /// `None` if the program has a nonlinear row.
+    /// Without a reduced program's free rows and unused fixed variables. `None` if it has a nonlinear row.
     pub(super) fn of(problem: &Problem<T>) -> Option<Self> {
         let terms = Some(problem.terms()).filter(|terms| terms.curved.is_empty())?;
         let in_joint = terms.outer.in_joint();
@@ -42,6 +45,21 @@ impl<T: Real> Compaction<T> {
             rest: Pair { x: problem.origin(), multipliers: vec![T::ZERO; in_joint.len()] },
         })
     }
+
+    /// Without the variables that are in no row and are best at zero. `None` unless there are many.
+    pub(super) fn of_idle(terms: &Terms<T>) -> Option<Self> {
+        let rests_at_zero = |j: usize| terms.regularizer.pieces[j].prox(-terms.linear[j], T::ONE) == T::ZERO;
+        let is_busy = |j: usize| j == 0 || terms.matrix.column_length(j) > 0 || !rests_at_zero(j);
+        let (n, d) = (terms.linear.len(), terms.outer.pieces.len());
+        let columns = vector::places_where(n, is_busy);
+        let is_simple =
+            terms.quadratic.is_none() && terms.is_matrix_form() && terms.regularizer.joints.is_empty();
+        (is_simple && columns.len() + LEAST_IDLE <= n).then(|| Self {
+            rows: (0..d).collect(),
+            columns,
+            rest: Pair { x: vec![T::ZERO; n], multipliers: vec![T::ZERO; d] },
+        })
+    }
 }
 
 impl<T: Real> Transform<T> for Compaction<T> {
@@ -52,8 +70,11 @@ impl<T: Real> Transform<T> for Compaction<T> {
             .joints
             .iter()
             .map(|joint| joint.moved(|i| self.rows.partition_point(|&kept| kept < i)));
+        let first = terms.fit.len();
+        let rows = Vec::from_iter((0..first).chain(self.rows.iter().map(|i| first + i)));
         Problem::from_terms(Terms {
-            matrix: terms.matrix.submatrix(&self.rows, &self.columns),
+            matrix: terms.matrix.submatrix(&rows, &self.columns),
+            norms: Default::default(),
             quadratic: terms
                 .quadratic
                 .as_ref()
@@ -65,13 +86,7 @@ impl<T: Real> Transform<T> for Compaction<T> {
                 joints: Vec::new(),
             },
             outer: BlockSum { pieces: picked(&terms.outer.pieces, &self.rows), joints: joints.collect() },
-            constant: terms.constant,
-            fit: Vec::new(),
-            opaque: Vec::new(),
-            loss_rows: 0,
-            curved: Vec::new(),
-            has_rounded_rows: false,
-            norms: Default::default(),
+            ..terms.clone()
         })
     }
 
@@ -84,5 +99,53 @@ impl<T: Real> Transform<T> for Compaction<T> {
         self.columns.iter().zip(pair.x).for_each(|(&j, entry)| whole.x[j] = entry);
         self.rows.iter().zip(pair.multipliers).for_each(|(&i, entry)| whole.multipliers[i] = entry);
         whole
+    }
+
+    /// It is for the idle variables, whose partial derivatives g cancels.
+    fn postsolve_gradient(&self, gradient: Pair<T>) -> Pair<T> {
+        self.postsolve(gradient)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Matrix;
+    use crate::function::{Ball, Interval, L1, Quadratic, QuadraticMap};
+    use crate::problem::samples::assert_close;
+
+    /// Variable 3 is in a row, and 5 has a cost that moves it from zero. The first is always kept.
+    fn mostly_idle(idle: usize) -> crate::ProblemBuilder<f64> {
+        let n = idle + 3;
+        let costs: Vec<f64> = (0..n).map(|j| if j == 5 { -7.0 } else { 0.3 }).collect();
+        let row = Matrix::from_triplets(1, n, [(0, 3, 9.0)]).unwrap();
+        let builder = Problem::builder(n).smooth(Quadratic::linear(costs)).loss(row, L1::new(3.0).unwrap());
+        builder.regularizer_on(1..n, Interval::non_negative(n - 1))
+    }
+
+    #[test]
+    fn many_idle_variables_are_left_out_unless_something_may_couple_them() {
+        let busy = |builder: crate::ProblemBuilder<f64>| {
+            Compaction::of_idle(builder.build().unwrap().terms()).map(|transform| transform.columns)
+        };
+        let (n, many) = (LEAST_IDLE + 3, || mostly_idle(LEAST_IDLE));
+        assert_eq!((busy(many()), busy(mostly_idle(LEAST_IDLE - 1))), (Some(vec![0, 3, 5]), None));
+        let map = QuadraticMap::new([Quadratic::linear(vec![3.0; n])]).unwrap();
+        let corner = Matrix::from_triplets(n, n, [(7, 7, 3.0)]).unwrap();
+        assert_eq!(busy(many().nonlinear_constraint(map, Interval::at_most([3.0]))), None);
+        assert_eq!(busy(many().smooth(Quadratic::new(corner, vec![0.0; n]).unwrap())), None);
+        assert_eq!(busy(many().regularizer_on(0..1, Ball::new(3.0).unwrap())), None);
+    }
+
+    #[test]
+    fn a_problem_without_its_idle_variables_has_the_same_objective() {
+        let problem = mostly_idle(LEAST_IDLE).ridge(3.0).build().unwrap();
+        let (transform, mut x) =
+            (Compaction::of_idle(problem.terms()).unwrap(), vec![0.0; problem.variables()]);
+        (x[0], x[3], x[5]) = (3.0, 5.0, 7.0);
+        let entered = transform.forward(Pair { x: x.clone(), multipliers: vec![0.0] });
+        assert_eq!(entered.x.len(), 3);
+        assert_close(&transform.postsolve(entered.clone()).x, &x, 1e-14);
+        assert_close(&[transform.apply(&problem).objective(&entered.x)], &[problem.objective(&x)], 1e-12);
     }
 }

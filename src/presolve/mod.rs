@@ -6,7 +6,6 @@ mod centring;
 mod chain;
 mod compaction;
 mod epigraph;
-mod idle;
 mod interpolation;
 mod lifting;
 mod presolved;

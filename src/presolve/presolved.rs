@@ -34,7 +34,9 @@ impl<T: Real> Presolved<T> {
         if !reformulation.is_changed() {
             return Self::unchanged(problem, scaling);
         }
-        if let Some(compaction) = Compaction::of(reformulation.problem()).filter(|_| !problem.is_a_fit()) {
+        if let Some(compaction) =
+            Compaction::of(reformulation.problem()).filter(|_| !problem.is_unconstrained_fit())
+        {
             reformulation = reformulation.then(Arc::new(compaction));
         }
         Self { scaling: Scaling::cached(reformulation.problem(), known), reformulation, ray }

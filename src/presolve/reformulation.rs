@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::balancing::Balancing;
 use super::centring::Centring;
 use super::chain::Chain;
-use super::idle::WithoutIdle;
+use super::compaction::Compaction;
 use super::{Basis, Transform, lifting};
 use crate::problem::{Lift, Pair, Problem, Scaling, Subproblem};
 use crate::real::{F128, Real};
@@ -82,7 +82,7 @@ impl<T: Real> Reformulation<T> {
         if self.changed.terms().is_rescalable() {
             reformulation.before_scaling = Some(reformulation.transforms.len());
             reformulation = reformulation.then(Arc::new(scaling.clone()));
-            if let Some(without_idle) = WithoutIdle::of(self.changed.terms()) {
+            if let Some(without_idle) = Compaction::of_idle(self.changed.terms()) {
                 reformulation = reformulation.then(Arc::new(without_idle));
             }
             (reformulation.scaling, stiffness) = (scaling.clone(), T::of(LIFT_STIFFNESS));

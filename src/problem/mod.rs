@@ -112,7 +112,7 @@ impl<T: Real> Problem<T> {
     }
 
     /// Whether it is a sum of losses and penalties, and no more.
-    pub(crate) fn is_a_fit(&self) -> bool {
+    pub(crate) fn is_unconstrained_fit(&self) -> bool {
         let terms = self.terms();
         terms.is_matrix_form()
             && terms.quadratic.is_none()

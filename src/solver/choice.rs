@@ -81,7 +81,7 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
         vec!["interior", "newton"]
     } else if factors_cheaply && is_piecewise && !is_tall {
         // Coordinate descent minimises its models in `f64`.
-        if T::EPSILON.to_f64() >= f64::EPSILON && has_few_entrants(terms) {
+        if T::EPSILON.to_f64() >= f64::EPSILON && has_few_violators(terms) {
             vec!["coordinate", "interior", "newton"]
         } else {
             vec!["interior", "newton"]
@@ -94,7 +94,7 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
 }
 
 /// Whether fewer variables want to leave zero than there are rows. They foretell the support, with which a working set's work grows.
-fn has_few_entrants<T: Real>(terms: &Terms<T>) -> bool {
+fn has_few_violators<T: Real>(terms: &Terms<T>) -> bool {
     let (rows, columns) = (terms.matrix.rows(), terms.matrix.columns());
     let multipliers: Vec<T> =
         terms.outer.pieces.iter().map(|piece| piece.nearest_slope(T::ZERO, T::ZERO)).collect();
@@ -103,8 +103,8 @@ fn has_few_entrants<T: Real>(terms: &Terms<T>) -> bool {
     }
     let wanted = terms.stationary_slope(&vec![T::ZERO; columns], &vec![T::ZERO; rows], &multipliers);
     let pieces = terms.regularizer.pieces.iter().zip(wanted);
-    let entrants = pieces.filter(|&(piece, slope)| piece.nearest_slope(T::ZERO, slope) != slope).count();
-    entrants < rows
+    let violators = pieces.filter(|&(piece, slope)| piece.nearest_slope(T::ZERO, slope) != slope).count();
+    violators < rows
 }
 
 /// The paper's solvers by the passes over the data that a period takes at β = 1, as in its Table 1.

@@ -56,10 +56,10 @@ fn the_working_set_has_the_blocks_that_are_off_a_kink_or_want_to_leave_one() {
 }
 
 #[test]
-fn a_round_admits_the_keenest_entrants_and_as_many_more_as_are_at_work() {
+fn a_round_admits_the_keenest_violators_and_as_many_more_as_are_at_work() {
     let costs: Vec<f64> = (1..=300).map(|j| -1e-3 * f64::from(j)).collect();
     let x: Vec<f64> = (0..300).map(|j| if j < 7 { 4.0 } else { 3.0 }).collect();
-    let expected: Vec<usize> = (0..7).chain(300 - 7 - LEAST_ENTRANTS..300).collect();
+    let expected: Vec<usize> = (0..7).chain(300 - 7 - LEAST_VIOLATORS..300).collect();
     assert_eq!(in_rounds(&boxed(&costs, &x), &x, |rounds| rounds.working_set()), expected);
 }
 

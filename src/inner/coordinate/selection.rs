@@ -9,7 +9,7 @@ use crate::problem::{Gradient, Subproblem, Terms};
 use crate::real::Real;
 
 /// A round may double the working set, and add this many variables more.
-const ENTRANTS: usize = 100;
+const VIOLATORS: usize = 100;
 /// A variable also enters if it would move under a slope this much steeper, which spares it a later round.
 const FORESIGHT: f64 = 1.1;
 /// Variables are screened if the matrix is wide, and has this many entries for each column.
@@ -51,7 +51,7 @@ pub(super) struct Selection {
 #[derive(Default)]
 struct Survey {
     selection: Selection,
-    entrants: Vec<Entrant>,
+    violators: Vec<Violator>,
     is_in: Vec<bool>,
     /// Work space.
     to: Vec<f64>,
@@ -59,7 +59,7 @@ struct Survey {
 }
 
 /// Variables that enter together: some of the singles or of one joint block, by their places there.
-struct Entrant {
+struct Violator {
     joint: Option<usize>,
     span: Range<usize>,
     gain: f64,
@@ -113,7 +113,7 @@ impl<T: Real> Outlook<'_, T> {
     /// Marks the variables of a joint block that are in use, lists those that want to be, and measures its residual.
     fn weigh(&self, number: usize, penalty: &Penalty, wanted: &[f64], survey: &mut Survey) {
         let places = &self.subproblem.problem().terms().regularizer.joints[number].places;
-        let (size, Survey { selection, entrants, is_in, to, metric }) = (places.len(), survey);
+        let (size, Survey { selection, violators, is_in, to, metric }) = (places.len(), survey);
         let x = |j: usize| self.x[j].to_f64();
         if let Penalty::Group { l1, weight } = *penalty {
             if places.iter().all(|&j| x(j) == 0.0) {
@@ -131,7 +131,7 @@ impl<T: Real> Outlook<'_, T> {
                         (beyond(1.0), near.squared() / places.iter().map(|&j| self.metric(j)).sum::<f64>());
                     selection.residual = Real::max(selection.residual, left / (l1 + weight));
                     selection.restless += if left > 0.0 { size } else { 0 };
-                    entrants.push(Entrant { joint: Some(number), span: 0..size, gain });
+                    violators.push(Violator { joint: Some(number), span: 0..size, gain });
                 }
                 return;
             }
@@ -153,11 +153,11 @@ impl<T: Real> Outlook<'_, T> {
                 Real::max(selection.residual, left * self.strictness(j, penalty.steepness(size)));
             selection.restless += usize::from(!is_in[j]);
             // Neighbours in a chain enter together, since none may want to alone.
-            match entrants.last_mut().filter(|last| last.joint == Some(number) && last.span.end == k) {
+            match violators.last_mut().filter(|last| last.joint == Some(number) && last.span.end == k) {
                 _ if is_in[j] => (),
                 Some(last) => (last.span.end, last.gain) = (k + 1, last.gain.max(left * to[k].abs())),
                 None => {
-                    entrants.push(Entrant { joint: Some(number), span: k..k + 1, gain: left * to[k].abs() })
+                    violators.push(Violator { joint: Some(number), span: k..k + 1, gain: left * to[k].abs() })
                 }
             }
         }
@@ -189,7 +189,7 @@ impl<T: Real> Outlook<'_, T> {
             survey.is_in[j] = stretch(&piece, x).is_some();
             if !survey.is_in[j] && left + near.abs() > 0.0 {
                 survey.selection.restless += usize::from(left > 0.0);
-                survey.entrants.push(Entrant {
+                survey.violators.push(Violator {
                     joint: None,
                     span: k..k + 1,
                     gain: near.squared() / self.metric(j),
@@ -201,19 +201,19 @@ impl<T: Real> Outlook<'_, T> {
             .iter()
             .enumerate()
             .for_each(|(number, penalty)| self.weigh(number, penalty, &wanted, &mut survey));
-        let Survey { selection: mut chosen, mut entrants, mut is_in, .. } = survey;
+        let Survey { selection: mut chosen, mut violators, mut is_in, .. } = survey;
 
         chosen.support = is_in.iter().filter(|&&is_in| is_in).count();
-        let mut room = chosen.support + ENTRANTS;
-        let by_gain = |a: &Entrant, b: &Entrant| {
+        let mut room = chosen.support + VIOLATORS;
+        let by_gain = |a: &Violator, b: &Violator| {
             b.gain.total_cmp(&a.gain).then((a.joint, a.span.start).cmp(&(b.joint, b.span.start)))
         };
-        if entrants.len() > room {
-            entrants.select_nth_unstable_by(room, by_gain);
-            entrants.truncate(room);
+        if violators.len() > room {
+            violators.select_nth_unstable_by(room, by_gain);
+            violators.truncate(room);
         }
-        entrants.sort_unstable_by(by_gain);
-        for Entrant { joint, span, .. } in entrants {
+        violators.sort_unstable_by(by_gain);
+        for Violator { joint, span, .. } in violators {
             let places = &joint.map_or(&blocks.singles, |number| &g.joints[number].places)[span];
             places.iter().for_each(|&j| is_in[j] = true);
             room = room.saturating_sub(places.len());
@@ -223,7 +223,7 @@ impl<T: Real> Outlook<'_, T> {
         }
 
         let idle = known.iter().filter(|&&j| !is_in[j]).count();
-        if idle <= chosen.support / 5 + ENTRANTS {
+        if idle <= chosen.support / 5 + VIOLATORS {
             known.iter().for_each(|&j| is_in[j] = true);
         }
 

@@ -1,23 +1,23 @@
 //! One variable or row on the central path.
 //!
 //! A piece relates a position and a slope. One of the two is bounded: the position for an interval, the slope
-//! for a kink. The other equals `center + push at the upper bound − push at the lower`, and each push is
+//! for a kink. The other equals `center + multiplier at the upper bound − multiplier at the lower`, and each multiplier is
 //! complementary to its bound's slack. So one type serves variables and rows, intervals and kinks.
 
 use crate::function::Piece;
 
 /// A complementary pair.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pair {
+pub(super) struct Complementary {
     pub(super) slack: f64,
-    pub(super) push: f64,
+    pub(super) multiplier: f64,
 }
 
 /// One finite bound of a coordinate.
 #[derive(Clone, Copy)]
 pub(super) struct Bound {
     pub(super) coordinate: u32,
-    /// Whether it bounds a position, so that its slack is a primal quantity and its push a dual one.
+    /// Whether it bounds a position, so that its slack is a primal quantity and its multiplier a dual one.
     pub(super) on_position: bool,
     /// 1 for an upper bound and −1 for a lower.
     pub(super) side: f64,
@@ -72,24 +72,24 @@ impl Coordinate {
 impl Bound {
     /// By how much the slack is short of the true distance from `bounded` to the bound.
     #[inline]
-    pub(super) fn shortfall(&self, bounded: f64, pair: Pair) -> f64 {
+    pub(super) fn shortfall(&self, bounded: f64, pair: Complementary) -> f64 {
         self.side * (self.at - bounded) - pair.slack
     }
 }
 
-impl Pair {
+impl Complementary {
     /// The primal and the dual member.
     #[inline]
     pub(super) fn by_space(self, bound: &Bound) -> [f64; 2] {
-        if bound.on_position { [self.slack, self.push] } else { [self.push, self.slack] }
+        if bound.on_position { [self.slack, self.multiplier] } else { [self.multiplier, self.slack] }
     }
 
     #[inline]
     pub(super) fn from_spaces([primal, dual]: [f64; 2], bound: &Bound) -> Self {
         if bound.on_position {
-            Self { slack: primal, push: dual }
+            Self { slack: primal, multiplier: dual }
         } else {
-            Self { slack: dual, push: primal }
+            Self { slack: dual, multiplier: primal }
         }
     }
 
@@ -97,7 +97,10 @@ impl Pair {
     #[inline]
     pub(super) fn moved(self, change: Self, steps: [f64; 2], bound: &Bound) -> Self {
         let steps = Self::from_spaces(steps, bound);
-        Self { slack: self.slack + steps.slack * change.slack, push: self.push + steps.push * change.push }
+        Self {
+            slack: self.slack + steps.slack * change.slack,
+            multiplier: self.multiplier + steps.multiplier * change.multiplier,
+        }
     }
 }
 

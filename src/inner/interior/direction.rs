@@ -1,6 +1,6 @@
 //! Newton's direction from a point near the central path, with Mehrotra's and Gondzio's corrections.
 
-use super::coordinate::{Bound, Pair};
+use super::coordinate::{Bound, Complementary};
 use super::embedding::Embedding;
 use super::saddle::Saddle;
 use super::state::State;
@@ -10,7 +10,7 @@ use crate::linalg::vector;
 
 /// A step goes this share of the way to the nearest bound.
 const STEP_SHARE: f64 = 0.99;
-const LANDING_SHARE: f64 = 0.9999;
+const PROJECTION_SHARE: f64 = 0.9999;
 /// Among cones, a step that is shorter than this gives way to one that centres.
 pub(super) const SHORT_STEP: f64 = 0.1;
 /// The most corrections of a direction, and the step that is long enough to need none.
@@ -18,17 +18,17 @@ const FOR_A_CHEAP_FACTOR: (usize, f64) = (2, 0.5);
 const FOR_A_DEAR_FACTOR: (usize, f64) = (5, 0.9);
 /// A factor is dear from this many passes over the matrix on.
 const DEAR_PASSES: f64 = 100.0;
-/// A pinned coordinate has no give at all. This stands for none.
-const LEAST_GIVE: f64 = 1e-30;
+/// A pinned coordinate has no weight at all. This stands for none.
+const LEAST_WEIGHT: f64 = 1e-30;
 
 /// The equations linearised at a point, and factorised.
 pub(super) struct Linearised<'a> {
     saddle: &'a Saddle,
     state: &'a State,
-    forces: &'a [f64],
+    partials: &'a [f64],
     system: &'a mut Blocked,
-    /// Σ push/slack over each coordinate's bounds.
-    give: Vec<f64>,
+    /// Σ multiplier/slack over each coordinate's bounds.
+    weights: Vec<f64>,
     scaling_cache: Vec<&'a Spectrum>,
     embedding: Option<Embedding<'a>>,
     /// Whether a solve has overflowed, which leaves no direction to take.
@@ -42,47 +42,47 @@ impl<'a> Linearised<'a> {
     pub(super) fn at(
         saddle: &'a Saddle,
         state: &'a State,
-        forces: &'a [f64],
+        partials: &'a [f64],
         system: &'a mut Blocked,
     ) -> Option<Self> {
-        Self::with_floor(saddle, state, forces, system, (1e4 * saddle.beta).clamp(1e-11, 1e-8))
+        Self::with_floor(saddle, state, partials, system, (1e4 * saddle.beta).clamp(1e-11, 1e-8))
     }
 
     /// The same, with pivots of about `floor` or more.
     pub(super) fn with_floor(
         saddle: &'a Saddle,
         state: &'a State,
-        forces: &'a [f64],
+        partials: &'a [f64],
         system: &'a mut Blocked,
         floor: f64,
     ) -> Option<Self> {
-        let mut give = vec![0.0; saddle.coordinates.len()];
+        let mut weights = vec![0.0; saddle.coordinates.len()];
         saddle
             .bounds
             .iter()
             .zip(&state.pairs)
-            .for_each(|(bound, pair)| give[bound.coordinate as usize] += pair.push / pair.slack);
-        let stiffness = |k: usize| {
+            .for_each(|(bound, pair)| weights[bound.coordinate as usize] += pair.multiplier / pair.slack);
+        let diagonal = |k: usize| {
             saddle.damping[k]
                 + match &saddle.coordinates[k] {
-                    coordinate if coordinate.is_direct || coordinate.is_conic => give[k],
-                    _ => give[k].max(LEAST_GIVE).recip(),
+                    coordinate if coordinate.is_direct || coordinate.is_conic => weights[k],
+                    _ => weights[k].max(LEAST_WEIGHT).recip(),
                 }
         };
-        let (of_variables, of_rows) = (0..saddle.variables, saddle.variables..give.len());
+        let (of_variables, of_rows) = (0..saddle.variables, saddle.variables..weights.len());
         let scaling_cache = saddle.cones.scaling_cache();
         system.set_floors(floors(saddle, state, floor));
         let worked = system.factorise(
-            of_variables.map(stiffness).collect(),
-            of_rows.map(stiffness).collect(),
+            of_variables.map(diagonal).collect(),
+            of_rows.map(diagonal).collect(),
             &scaling_cache,
         );
         worked.then_some(Self {
             saddle,
             state,
-            forces,
+            partials,
             system,
-            give,
+            weights,
             scaling_cache,
             embedding: None,
             has_failed: false,
@@ -90,22 +90,23 @@ impl<'a> Linearised<'a> {
         })
     }
 
-    /// The Newton step towards slack·push = target in each pair, and s + ds + H·dz = aim in each cone. No aims are zero.
+    /// The Newton step towards slack·multiplier = target in each pair, and s + ds + H·dz = aim in each cone. No aims are zero.
     fn towards(&mut self, targets: &[f64], aims: &[f64], accuracy: f64) -> State {
-        let (saddle, forces, give) = (self.saddle, self.forces, &self.give);
+        let (saddle, partials, weights) = (self.saddle, self.partials, &self.weights);
         let State { main, bounded, pairs, .. } = self.state;
-        // After the step, the bounded quantity's partner is resting + give·(its change).
+        // After the step, the bounded quantity's partner is resting + weight·(its change).
         let mut resting: Vec<f64> = saddle.coordinates.iter().map(|coordinate| coordinate.center).collect();
         for ((bound, &pair), target) in saddle.bounds.iter().zip(pairs).zip(targets) {
             let k = bound.coordinate as usize;
-            resting[k] += bound.side * (target - pair.push * bound.shortfall(bounded[k], pair)) / pair.slack;
+            resting[k] +=
+                bound.side * (target - pair.multiplier * bound.shortfall(bounded[k], pair)) / pair.slack;
         }
-        let through = |k: usize, main: f64| (main - resting[k]) / give[k].max(LEAST_GIVE);
+        let through = |k: usize, main: f64| (main - resting[k]) / weights[k].max(LEAST_WEIGHT);
         let side = |k: usize| match &saddle.coordinates[k] {
-            coordinate if coordinate.is_direct => forces[k] + resting[k],
-            coordinate if coordinate.is_conic => forces[k] + resting[k] + aims.get(k).unwrap_or(&0.0),
+            coordinate if coordinate.is_direct => partials[k] + resting[k],
+            coordinate if coordinate.is_conic => partials[k] + resting[k] + aims.get(k).unwrap_or(&0.0),
             coordinate if coordinate.is_pinned() => 0.0,
-            _ => forces[k] + bounded[k] + through(k, main[k]),
+            _ => partials[k] + bounded[k] + through(k, main[k]),
         };
         let sides = (0..main.len()).map(|k| if k < saddle.variables { -side(k) } else { side(k) });
         let [mut change, mut moved] = self.system.solve(sides.collect(), &self.scaling_cache, accuracy);
@@ -122,13 +123,16 @@ impl<'a> Linearised<'a> {
         for k in saddle.cones.places() {
             bounded_change[k] = aims.get(k).unwrap_or(&0.0) - bounded[k] + moved[k - saddle.variables];
         }
-        let pair_change = |((bound, &pair), target): ((&Bound, &Pair), &f64)| {
+        let pair_change = |((bound, &pair), target): ((&Bound, &Complementary), &f64)| {
             let k = bound.coordinate as usize;
             let slack = bound.shortfall(bounded[k], pair) - bound.side * bounded_change[k];
-            Pair { slack, push: (target - pair.push * slack) / pair.slack - pair.push }
+            Complementary {
+                slack,
+                multiplier: (target - pair.multiplier * slack) / pair.slack - pair.multiplier,
+            }
         };
         let pairs = saddle.bounds.iter().zip(pairs).zip(targets).map(pair_change).collect();
-        State { main: change, bounded: bounded_change, pairs, scale: Pair::default() }
+        State { main: change, bounded: bounded_change, pairs, scale: Complementary::default() }
     }
 
     pub(super) fn into_directions(self) -> Option<Vec<State>> {
@@ -138,10 +142,10 @@ impl<'a> Linearised<'a> {
     /// The state that removes as much of the residuals as stays inside, and changes no product to first order.
     pub(super) fn feasible_step(mut self, accuracy: f64) -> Option<State> {
         let (saddle, state) = (self.saddle, self.state);
-        let products: Vec<f64> = state.pairs.iter().map(|pair| pair.slack * pair.push).collect();
+        let products: Vec<f64> = state.pairs.iter().map(|pair| pair.slack * pair.multiplier).collect();
         let change = self.towards(&products, &state.bounded, accuracy);
         (!self.has_failed)
-            .then(|| state.after(saddle, &change, state.longest_steps(saddle, &change, LANDING_SHARE)))
+            .then(|| state.after(saddle, &change, state.longest_steps(saddle, &change, PROJECTION_SHARE)))
     }
 
     /// Finds the direction that removes the residuals and the complementarity.
@@ -151,23 +155,25 @@ impl<'a> Linearised<'a> {
             let affine = self.towards(&zeros, &[], rough);
             return self.directions.push(affine);
         }
-        let products: Vec<f64> = state.pairs.iter().map(|pair| -pair.slack * pair.push).collect();
+        let products: Vec<f64> = state.pairs.iter().map(|pair| -pair.slack * pair.multiplier).collect();
         let positions: Vec<f64> = state.bounded.iter().map(|position| -position).collect();
         let basis = [self.towards(&zeros, &[], fine), self.towards(&products, &positions, fine)];
-        let embedding = self.embedding.insert(Embedding::new(self.saddle, state, self.forces, basis));
+        let embedding = self.embedding.insert(Embedding::new(self.saddle, state, self.partials, basis));
         self.directions.push(embedding.affine());
     }
 
     /// Finds the direction to this share of the mean complementarity, less the products of the changes in `second`.
     /// Returns its steps, and the pairs' targets.
     fn aim(&mut self, share: f64, second: &State, accuracy: f64) -> ([f64; 2], Vec<f64>) {
-        let (saddle, state, target) = (self.saddle, self.state, share * self.state.mean(self.saddle));
+        let (saddle, state, target) =
+            (self.saddle, self.state, share * self.state.mean_complementarity(self.saddle));
         let targets: Vec<f64> =
-            second.pairs.iter().map(|change| target - change.slack * change.push).collect();
+            second.pairs.iter().map(|change| target - change.slack * change.multiplier).collect();
         let aims = saddle.cones.aims(&state.sides(saddle), target, &second.sides(saddle));
         let mut change = self.towards(&targets, &aims, accuracy);
         if let Some(embedding) = &self.embedding {
-            change = embedding.completed(change, share, target - second.scale.slack * second.scale.push);
+            change =
+                embedding.completed(change, share, target - second.scale.slack * second.scale.multiplier);
         }
         let steps = state.central_steps(saddle, &change, STEP_SHARE);
         self.directions.push(change);
@@ -200,7 +206,7 @@ impl<'a> Linearised<'a> {
         // A short step means that a few pairs are far from the rest. Gondzio's correction pulls them back.
         let (most, long) =
             if self.system.passes() > DEAR_PASSES { FOR_A_DEAR_FACTOR } else { FOR_A_CHEAP_FACTOR };
-        let (mut taken, target) = (1, share * state.mean(saddle));
+        let (mut taken, target) = (1, share * state.mean_complementarity(saddle));
         while taken <= most && steps[0].min(steps[1]) <= long {
             let products = state.products_after(&saddle.bounds, &self.directions[taken], steps.map(bolder));
             targets.iter_mut().zip(products).for_each(|(aim, product)| *aim += pull_back(product, target));

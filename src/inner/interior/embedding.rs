@@ -3,7 +3,7 @@
 //! All the data is multiplied by τ, and the duality gap is −κ, with τ·κ one more complementary pair. A state is
 //! always divided by its τ, so that it is a point of the subproblem itself.
 
-use super::coordinate::Pair;
+use super::coordinate::Complementary;
 use super::saddle::Saddle;
 use super::state::State;
 use crate::linalg::vector::dot;
@@ -24,8 +24,12 @@ pub(super) struct Embedding<'a> {
 
 /// The duality gap less the complementarity is linear in a state, with the residuals as its coefficients.
 fn borrowed(residuals: &State, of: &State) -> f64 {
-    let of_pairs: f64 =
-        residuals.pairs.iter().zip(&of.pairs).map(|(residual, pair)| residual.push * pair.push).sum();
+    let of_pairs: f64 = residuals
+        .pairs
+        .iter()
+        .zip(&of.pairs)
+        .map(|(residual, pair)| residual.multiplier * pair.multiplier)
+        .sum();
     dot(&residuals.main, &of.main) + dot(&residuals.bounded, &of.bounded) + of_pairs
 }
 
@@ -33,10 +37,10 @@ impl<'a> Embedding<'a> {
     pub(super) fn new(
         saddle: &'a Saddle,
         state: &'a State,
-        forces: &[f64],
+        partials: &[f64],
         [plain, growth]: [State; 2],
     ) -> Self {
-        let residuals = saddle.residual_state(state, forces);
+        let residuals = saddle.residual_state(state, partials);
         let excess = state.complementarity(saddle) + borrowed(&residuals, state);
         Self { saddle, state, residuals, plain, growth, excess }
     }
@@ -53,7 +57,7 @@ impl<'a> Embedding<'a> {
 
     /// Leaves the share `left` of the residuals and of the excess, and takes τ·κ to its target.
     pub(super) fn completed(&self, mut change: State, left: f64, target: f64) -> State {
-        let kappa = self.state.scale.push;
+        let kappa = self.state.scale.multiplier;
         // 2·plain − growth removes the residuals and changes no product.
         change.add(-2.0 * left, &self.plain);
         let rate = self.excess - 2.0 * kappa + self.gap_change(&self.growth, 1.0);
@@ -61,6 +65,6 @@ impl<'a> Embedding<'a> {
         let tau = -(missed + left * self.gap_change(&self.growth, 1.0)) / rate;
         change.add(left + tau, &self.growth);
         change.add(tau, self.state);
-        State { scale: Pair { slack: tau, push: target - kappa - kappa * tau }, ..change }
+        State { scale: Complementary { slack: tau, multiplier: target - kappa - kappa * tau }, ..change }
     }
 }

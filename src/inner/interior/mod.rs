@@ -4,17 +4,17 @@ mod cones;
 mod coordinate;
 mod direction;
 mod embedding;
-mod landing;
+mod history;
 mod path;
+mod projection;
 mod saddle;
 mod start;
 mod state;
-mod trail;
 
 use cones::Cones;
+use history::History;
 use path::Path;
 use saddle::Saddle;
-use trail::Trail;
 
 use super::safeguard::{self, Shortcut};
 use super::{Context, Family, InnerRun, InnerSolver, Newton};
@@ -76,16 +76,16 @@ impl<T: Real> InnerSolver<T> for Interior {
         });
         let listener = context.listener.clone();
         let earlier = context.inherited::<T, Factors>().and_then(|factors| Some(factors.0?.system));
-        let (Factors(trail), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
-        context.factor_cost = trail.as_ref().map_or(0.0, |trail| trail.system.cost());
+        let (Factors(history), _) = context.prepared(problem, || Factors::plan(problem, &saddle, earlier));
+        context.factor_cost = history.as_ref().map_or(0.0, |history| history.system.cost());
         // The same factors, borrowed again after `context` was written to.
-        let (Factors(trail), _) = context.prepared(problem, || Factors(None));
-        let path = trail.as_mut().map(|trail| {
-            let mut start = trail.set_out(&saddle, tolerance, warm);
+        let (Factors(history), _) = context.prepared(problem, || Factors(None));
+        let path = history.as_mut().map(|history| {
+            let mut start = history.next_start(&saddle, tolerance, warm);
             // A regression's slopes can be shrunk instead, and its point has no residuals unless it has equations.
-            start.2.lands &=
-                T::EPSILON.to_f64() >= f64::EPSILON && (problem.is_constrained() || !problem.is_a_fit());
-            Path::new(saddle, trail, start).heard_by(listener)
+            start.2.is_projected &= T::EPSILON.to_f64() >= f64::EPSILON
+                && (problem.is_constrained() || !problem.is_unconstrained_fit());
+            Path::new(saddle, history, start).heard_by(listener)
         });
         safeguard::start(subproblem, Following { subproblem, start: x.to_vec(), last_multiplier: None, path })
     }
@@ -96,7 +96,7 @@ impl<T: Real> InnerSolver<T> for Interior {
 }
 
 /// `None` where no factor fits, which leaves the work to the safeguard.
-struct Factors(Option<Trail>);
+struct Factors(Option<History>);
 
 impl Factors {
     fn plan<T: Real>(problem: &Problem<T>, saddle: &Saddle, earlier: Option<Blocked>) -> Self {
@@ -113,7 +113,7 @@ impl Factors {
                 has_equalities,
                 earlier,
             )
-            .map(Trail::new),
+            .map(History::new),
         )
     }
 }

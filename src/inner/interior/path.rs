@@ -1,16 +1,16 @@
 //! Following the central path of a subproblem's saddle-point form.
 
 use super::direction::{Linearised, SHORT_STEP};
+use super::history::{Aim, History, Start};
 use super::saddle::Saddle;
 use super::state::State;
-use super::trail::{Aim, Start, Trail};
 use crate::inner::Listener;
 use crate::linalg::vector;
 use crate::real::Real;
 
 const MOST_STEPS: usize = 250;
 /// The path has ended after this many steps without gaining a tenth. Below each error it is likelier to have met rounding.
-/// Under curvature, unequal steps for slacks and pushes can set it back a hundredfold, which takes several to make up.
+/// Under curvature, unequal steps for slacks and multipliers can set it back a hundredfold, which takes several to make up.
 const PATIENCE: [(f64, usize); 3] = [(1e-8, 2), (1e-6, 10), (f64::INFINITY, 25)];
 /// A feasible path that has not gained for this many steps may be in a cycle.
 const CYCLE: usize = 10;
@@ -23,7 +23,7 @@ const WAYPOINTS: std::ops::Range<f64> = 1e-8..0.1;
 const MOST_GUESSES: usize = 8;
 
 pub(super) struct Path<'a> {
-    trail: &'a mut Trail,
+    history: &'a mut History,
     saddle: Saddle,
     state: State,
     start: Start,
@@ -31,7 +31,7 @@ pub(super) struct Path<'a> {
     /// x and the rows' slopes, where the error was least.
     best: Vec<f64>,
     /// The same without its residuals, if the path has arrived.
-    landed: Option<Vec<f64>>,
+    projected: Option<Vec<f64>>,
     waypoint: Option<State>,
     progress: Progress,
     /// The error below which the path leaves the embedding.
@@ -44,19 +44,19 @@ pub(super) struct Path<'a> {
 impl<'a> Path<'a> {
     pub(super) fn new(
         saddle: Saddle,
-        trail: &'a mut Trail,
+        history: &'a mut History,
         (state, start, aim): (State, Start, Aim),
     ) -> Self {
         let (best, progress, directions) = (state.main.clone(), Progress::NONE, Vec::new());
         let (waypoint, listener) = (None, None);
         Self {
-            trail,
+            history,
             saddle,
             state,
             start,
             aim,
             best,
-            landed: None,
+            projected: None,
             waypoint,
             progress,
             sized: SIZED,
@@ -75,14 +75,14 @@ impl<'a> Path<'a> {
 
     /// The x and the slopes of the rows that the judge should see.
     pub(super) fn proposal(&self) -> (&[f64], &[f64]) {
-        self.landed.as_ref().unwrap_or(&self.best).split_at(self.saddle.variables)
+        self.projected.as_ref().unwrap_or(&self.best).split_at(self.saddle.variables)
     }
 
     /// Takes a step, and says whether the path goes on.
     pub(super) fn step(&mut self) -> bool {
         self.directions.clear();
-        let forces = self.saddle.forces(&self.trail.system.matrices, &self.state);
-        let (infeasibility, error) = self.saddle.errors(&self.state, &forces);
+        let partials = self.saddle.partials(&self.history.system.matrices, &self.state);
+        let (infeasibility, error) = self.saddle.errors(&self.state, &partials);
         self.listener.iter().for_each(|listener| (listener.0)(self.progress.steps, error));
         if self.ends_at(error) {
             return false;
@@ -97,9 +97,9 @@ impl<'a> Path<'a> {
             return true;
         }
         if error < self.sized {
-            self.state.scale.push = 0.0;
+            self.state.scale.multiplier = 0.0;
         }
-        let next = self.moved(&forces, infeasibility, error);
+        let next = self.moved(&partials, infeasibility, error);
         let goes_on = next.is_some() || matches!(self.start, Start::Guess { .. });
         match next {
             Some(next) => self.state = next,
@@ -127,29 +127,31 @@ impl<'a> Path<'a> {
         // A warm start may be accurate by this measure and yet not have passed.
         let has_arrived = error <= self.aim.accuracy && (self.progress.steps > 0 || !is_guess);
         if has_arrived {
-            self.trail.arrive(self.waypoint.take(), error);
-            self.landed =
-                self.aim.lands.then(|| self.saddle.landed(&mut self.trail.system, self.state.clone()));
+            self.history.record_end(self.waypoint.take(), error);
+            self.projected = self
+                .aim
+                .is_projected
+                .then(|| self.saddle.without_residuals(&mut self.history.system, self.state.clone()));
         }
         has_arrived || has_run_off || (self.progress.has_ended(error) && !is_guess)
     }
 
     /// The next state, or `None` if rounding leaves no way on or the guesses do not settle.
-    fn moved(&mut self, forces: &[f64], infeasibility: f64, error: f64) -> Option<State> {
-        let Self { trail, saddle, state, progress, start, sized, directions, .. } = self;
+    fn moved(&mut self, partials: &[f64], infeasibility: f64, error: f64) -> Option<State> {
+        let Self { history, saddle, state, progress, start, sized, directions, .. } = self;
         let sides = state.sides(saddle);
         saddle.cones.scale(&sides).then_some(())?;
-        let mut linearised = Linearised::at(saddle, state, forces, &mut trail.system)?;
+        let mut linearised = Linearised::at(saddle, state, partials, &mut history.system)?;
         let is_first = progress.steps == 1;
         let allowed = if saddle.degree() == 0.0 { [0.0; 2] } else { allowed_residuals(infeasibility, error) };
 
         if let Start::Guess { swaps, .. } = start {
             linearised.predict([0.1 * self.aim.accuracy; 2]);
             *directions = linearised.into_directions()?;
-            // The step's own slacks and pushes carry its rounding times their huge ratios.
+            // The step's own slacks and multipliers carry its rounding times their huge ratios.
             let State { main, mut bounded, .. } = state.after(saddle, &directions[0], [1.0; 2]);
             saddle.cones.places().for_each(|k| bounded[k] += saddle.coordinates[k].center);
-            let next = saddle.state_at(&trail.system.matrices, [main, bounded]);
+            let next = saddle.state_at(&history.system.matrices, [main, bounded]);
             let before = std::mem::replace(swaps, next.swaps(state));
             return saddle
                 .guessed(&next)
@@ -158,7 +160,7 @@ impl<'a> Path<'a> {
         if (is_first && matches!(start, Start::Cold) && !state.is_embedded()) || saddle.degree() == 0.0 {
             linearised.predict([allowed[0]; 2]);
             *directions = linearised.into_directions()?;
-            return Some(state.after_leap(saddle, &directions[0]));
+            return Some(state.after_full_step(saddle, &directions[0]));
         }
         // A step that only centres can be a full one, and so removes what the new subproblem adds to the residuals.
         let (taken, mut steps) = if is_first && matches!(start, Start::Waypoint) && !state.is_embedded() {
@@ -181,7 +183,7 @@ impl<'a> Path<'a> {
         let has_jammed =
             taken > 0 && steps[0] < SHORT_STEP && !saddle.cones.is_empty() && !state.is_embedded();
         if has_jammed && error > SURELY_SIZED {
-            (next.scale.push, *sized) = (next.mean(saddle), SURELY_SIZED);
+            (next.scale.multiplier, *sized) = (next.mean_complementarity(saddle), SURELY_SIZED);
         }
         Some(next)
     }

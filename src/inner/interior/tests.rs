@@ -52,9 +52,9 @@ fn newton_steps_finish_the_path_only_at_its_end_and_at_a_higher_precision() {
         let problem = Problem::builder(3).loss(rows, loss).build().unwrap();
         let subproblem = Subproblem::new(&problem, [T::ONE; 3], [T::ZERO; 6], T::of(0.01)).unwrap();
         let saddle = Saddle::of(&subproblem);
-        let mut trail = Factors::plan(&problem, &saddle, None).0.unwrap();
-        let start = trail.set_out(&saddle, 0.0, None);
-        let path = Some(Path::new(saddle, &mut trail, start));
+        let mut history = Factors::plan(&problem, &saddle, None).0.unwrap();
+        let start = history.next_start(&saddle, 0.0, None);
+        let path = Some(Path::new(saddle, &mut history, start));
         let mut run =
             Following { subproblem: &subproblem, start: vec![T::ONE; 3], last_multiplier: None, path };
         while run.step() {

@@ -78,11 +78,6 @@ impl<T: Real> Matrix<T> {
         Self::of_dense(rows, columns, values)
     }
 
-    /// The matrix without its other columns.
-    pub(crate) fn keeping_columns(&self, kept: &[usize]) -> Self {
-        self.submatrix(&Vec::from_iter(0..self.rows()), kept)
-    }
-
     /// These rows, and these columns, which increase.
     pub(crate) fn submatrix(&self, rows: &[usize], columns: &[usize]) -> Self {
         let mut places = vec![None; self.columns()];

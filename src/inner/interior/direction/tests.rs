@@ -8,7 +8,7 @@ use crate::linalg::vector::{difference, distance};
 use crate::problem::Problem;
 use crate::problem::samples::{assert_close, linear_program, subproblem, vector};
 
-/// A point off the path, whose slacks and pushes are up to e^spread from 1.
+/// A point off the path, whose slacks and multipliers are up to e^spread from 1.
 fn setting(problem: &Problem<f64>, spread: f64, seed: u64) -> (Saddle, State, Vec<f64>, Blocked) {
     let saddle = Saddle::of(&subproblem(problem, 0.3, seed));
     let mut state = saddle.first_state(false);
@@ -19,39 +19,42 @@ fn setting(problem: &Problem<f64>, spread: f64, seed: u64) -> (Saddle, State, Ve
         }
     }
     let draws = vector(2 * state.pairs.len(), seed + 1);
-    let pair = |draw: &[f64]| Pair { slack: (spread * draw[0]).exp(), push: (spread * draw[1]).exp() };
+    let pair = |draw: &[f64]| Complementary {
+        slack: (spread * draw[0]).exp(),
+        multiplier: (spread * draw[1]).exp(),
+    };
     state.pairs = draws.chunks(2).map(pair).collect();
     let system = Factors::plan(problem, &saddle, None).0.unwrap().system;
-    let forces = saddle.forces(&system.matrices, &state);
-    (saddle, state, forces, system)
+    let partials = saddle.partials(&system.matrices, &state);
+    (saddle, state, partials, system)
 }
 
-/// Each slack·push after a full step, to first order.
+/// Each slack·multiplier after a full step, to first order.
 fn linear_products(state: &State, change: &State) -> Vec<f64> {
-    let product = |(pair, change): (&Pair, &Pair)| {
-        pair.slack * pair.push + pair.slack * change.push + pair.push * change.slack
+    let product = |(pair, change): (&Complementary, &Complementary)| {
+        pair.slack * pair.multiplier + pair.slack * change.multiplier + pair.multiplier * change.slack
     };
     state.pairs.iter().zip(&change.pairs).map(product).collect()
 }
 
 #[test]
 fn a_full_step_solves_the_linear_equations_and_meets_the_targets_to_first_order() {
-    let (saddle, mut state, forces, mut system) =
+    let (saddle, mut state, partials, mut system) =
         setting(&with_every_variable(piecewise_quadratic(1)), 1.0, 2);
     let targets = vector(state.pairs.len(), 3);
-    let change = Linearised::at(&saddle, &state, &forces, &mut system).unwrap().towards(&targets, &[], 0.0);
+    let change = Linearised::at(&saddle, &state, &partials, &mut system).unwrap().towards(&targets, &[], 0.0);
     assert_close(&linear_products(&state, &change), &targets, 1e-10);
     state.advance(&saddle, &change, [1.0; 2]);
-    assert_close(&saddle.residuals(&state, &saddle.forces(&system.matrices, &state)), &[0.0; 2], 1e-10);
+    assert_close(&saddle.residuals(&state, &saddle.partials(&system.matrices, &state)), &[0.0; 2], 1e-10);
 }
 
 #[test]
 fn the_target_is_the_mean_times_the_cube_of_what_the_affine_step_leaves() {
     let problem = linear_program([1.0; 2], [(3.0, 8.0), (3.0, f64::INFINITY)], &[([1.0; 2], (4.0, 4.0))]);
     let (saddle, mut state, ..) = setting(&problem, 1.0, 1);
-    state.pairs.fill(Pair { slack: 3.0, push: 5.0 });
+    state.pairs.fill(Complementary { slack: 3.0, multiplier: 5.0 });
     for (slack, share) in [(-0.75, 0.75f64.powi(3)), (4.0, 1.0), (-3.0, 1e-6)] {
-        let affine = State { pairs: vec![Pair { slack, push: 0.0 }; 3], ..state.clone() };
+        let affine = State { pairs: vec![Complementary { slack, multiplier: 0.0 }; 3], ..state.clone() };
         assert_close(&[centring_share(&saddle, &state, &affine)], &[share], 1e-14);
     }
 }
@@ -61,12 +64,13 @@ fn only_a_short_step_of_mehrotra_is_corrected_and_never_to_a_shorter_one() {
     let (mut long, mut pulled_back) = (0, 0);
     for seed in 0..30 {
         let problem = with_every_variable(with_every_row(seed));
-        let (saddle, state, forces, mut system) = setting(&problem, 0.2 * seed as f64, seed);
-        let mut linearised = Linearised::at(&saddle, &state, &forces, &mut system).unwrap();
+        let (saddle, state, partials, mut system) = setting(&problem, 0.2 * seed as f64, seed);
+        let mut linearised = Linearised::at(&saddle, &state, &partials, &mut system).unwrap();
         linearised.predict([0.0; 2]);
         let affine = linearised.directions[0].clone();
-        let target = centring_share(&saddle, &state, &affine) * state.mean(&saddle);
-        let targets: Vec<f64> = affine.pairs.iter().map(|pair| target - pair.slack * pair.push).collect();
+        let target = centring_share(&saddle, &state, &affine) * state.mean_complementarity(&saddle);
+        let targets: Vec<f64> =
+            affine.pairs.iter().map(|pair| target - pair.slack * pair.multiplier).collect();
         let uncorrected = linearised.towards(&targets, &[], 0.0);
         let plain = state.longest_steps(&saddle, &uncorrected, STEP_SHARE);
         let (taken, steps) = linearised.corrected(0.0);

@@ -10,14 +10,14 @@ use crate::inner::interior::Factors;
 use crate::problem::samples::{assert_close, subproblem, vector};
 use crate::problem::{Problem, Subproblem};
 
-fn trail(subproblem: &Subproblem<f64>) -> Trail {
+fn history(subproblem: &Subproblem<f64>) -> History {
     Factors::plan(subproblem.problem(), &Saddle::of(subproblem), None).0.unwrap()
 }
 
-fn cold<'a>(subproblem: &Subproblem<f64>, trail: &'a mut Trail) -> Path<'a> {
+fn cold<'a>(subproblem: &Subproblem<f64>, history: &'a mut History) -> Path<'a> {
     let saddle = Saddle::of(subproblem);
-    let start = trail.set_out(&saddle, 0.0, None);
-    Path::new(saddle, trail, start)
+    let start = history.next_start(&saddle, 0.0, None);
+    Path::new(saddle, history, start)
 }
 
 #[test]
@@ -26,8 +26,8 @@ fn the_path_has_ended_the_minimiser_and_its_multiplier_in_a_few_steps() {
         let problem =
             with_every_variable(if seed < 3 { with_every_row(seed) } else { piecewise_quadratic(seed) });
         let subproblem = subproblem(&problem, 0.03, seed);
-        let mut trail = trail(&subproblem);
-        let mut path = cold(&subproblem, &mut trail);
+        let mut history = history(&subproblem);
+        let mut path = cold(&subproblem, &mut history);
         assert!((0..20).any(|_| !path.step()));
         let mut x = path.point().to_vec();
         problem.project(&mut x);
@@ -41,8 +41,8 @@ fn one_step_solves_a_problem_without_bounds() {
     let builder = Problem::builder(VARIABLES).smooth(quadratic(1));
     let problem = builder.constraint(rows(3, 2), Interval::equal_to(vector(3, 3))).build().unwrap();
     let subproblem = subproblem(&problem, 0.03, 4);
-    let mut trail = trail(&subproblem);
-    let mut path = cold(&subproblem, &mut trail);
+    let mut history = history(&subproblem);
+    let mut path = cold(&subproblem, &mut history);
     assert!(path.step() && !path.step());
     assert!(subproblem.gap(path.point()) < 1e-18);
 }
@@ -51,10 +51,10 @@ fn one_step_solves_a_problem_without_bounds() {
 fn the_first_step_is_a_full_one_and_then_moves_well_inside() {
     let problem = with_every_variable(with_every_row(1));
     let subproblem = subproblem(&problem, 0.03, 1);
-    let mut trail = trail(&subproblem);
-    let mut path = cold(&subproblem, &mut trail);
+    let mut history = history(&subproblem);
+    let mut path = cold(&subproblem, &mut history);
     assert!(path.step());
-    assert!(path.state.pairs.iter().all(|pair| pair.slack * pair.push >= 1.0));
+    assert!(path.state.pairs.iter().all(|pair| pair.slack * pair.multiplier >= 1.0));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::function::{LeastSquares, Quadratic};
-use crate::inner::interior::coordinate::Pair;
+use crate::inner::interior::coordinate::Complementary;
 use crate::inner::interior::state::{LEAST_VALUE, State};
 use crate::inner::samples::{quadratic, rows, with_every_row};
 use crate::problem::samples::{assert_close, linear_program, subproblem};
@@ -13,16 +13,16 @@ fn worked() -> Saddle {
     Saddle::of(&Subproblem::new(&problem, [4.0], [0.7], 0.5).unwrap())
 }
 
-/// x = 4 and a row at 3 with slope 6, with true slacks, and the forces that the pushes balance.
+/// x = 4 and a row at 3 with slope 6, with true slacks, and the partials that the multipliers balance.
 fn balanced() -> (State, [f64; 2]) {
-    let pairs =
-        [(4.0 + 3.0, 0.25), (3.0 + 9.0, 0.5), (7.0 - 3.0, 6.5)].map(|(slack, push)| Pair { slack, push });
+    let pairs = [(4.0 + 3.0, 0.25), (3.0 + 9.0, 0.5), (7.0 - 3.0, 6.5)]
+        .map(|(slack, multiplier)| Complementary { slack, multiplier });
     (
         State {
             main: vec![4.0, 6.0],
             bounded: vec![4.0, 3.0],
             pairs: pairs.to_vec(),
-            scale: Pair::default(),
+            scale: Complementary::default(),
         },
         [0.25, -3.0],
     )
@@ -35,7 +35,7 @@ fn the_first_state_is_nearest_the_origin_with_unit_products() {
     assert_eq!((state.main, state.bounded), (vec![3.0, 0.0, 0.0], vec![3.0, 0.0, 5.0]));
     let slacks: Vec<f64> = state.pairs.iter().map(|pair| pair.slack).collect();
     assert_eq!(slacks, [1.0, 8.0 - 3.0, 4.0, 1.0, 1.0, 9.0 - 5.0]);
-    assert!(state.pairs.iter().all(|pair| pair.slack * pair.push == 1.0));
+    assert!(state.pairs.iter().all(|pair| pair.slack * pair.multiplier == 1.0));
 }
 
 #[test]
@@ -55,33 +55,33 @@ fn each_broken_equation_shows_in_its_own_units() {
     type Fault = fn(&mut State, &mut [f64; 2]);
     let faults: [(Fault, [f64; 2]); 6] = [
         (|_, _| (), [0.0, 0.0]),
-        (|_, forces| forces[0] += 0.75, [0.0, 0.75]),
-        (|_, forces| forces[1] -= 0.75, [0.75, 0.0]),
+        (|_, partials| partials[0] += 0.75, [0.0, 0.75]),
+        (|_, partials| partials[1] -= 0.75, [0.75, 0.0]),
         (|state, _| state.main[1] += 0.75, [0.0, 0.75]),
         (|state, _| state.pairs[0].slack += 0.75, [0.75 / (1.0 + 3.0), 0.0]),
         (|state, _| state.pairs[2].slack -= 0.75, [0.75 / (1.0 + 7.0), 0.0]),
     ];
     for (fault, expected) in faults {
-        let (mut state, mut forces) = balanced();
-        fault(&mut state, &mut forces);
-        assert_eq!(worked().residuals(&state, &forces), expected);
+        let (mut state, mut partials) = balanced();
+        fault(&mut state, &mut partials);
+        assert_eq!(worked().residuals(&state, &partials), expected);
     }
 }
 
 #[test]
 fn the_error_of_a_feasible_point_is_its_gap_over_its_value() {
-    let (state, forces) = balanced();
+    let (state, partials) = balanced();
     let gap = 7.0 * 0.25 + 12.0 * 0.5 + 4.0 * 6.5;
     let value: f64 = 4.0 * (5.0 - 0.5 * 4.0) + 4.0 * 0.25 - 6.0 * 3.0;
-    let (infeasibility, error) = worked().errors(&state, &forces);
+    let (infeasibility, error) = worked().errors(&state, &partials);
     assert_close(&[infeasibility, error], &[0.0, gap / (LEAST_VALUE + value.abs())], 1e-14);
 }
 
 #[test]
 fn a_large_residual_is_measured_against_the_size_of_its_space() {
     for (coordinate, size) in [(0, 6.0), (1, 4.0)] {
-        let (state, mut forces) = balanced();
-        forces[coordinate] += 900.0;
-        assert_eq!(worked().errors(&state, &forces), (900.0, 900.0 / size));
+        let (state, mut partials) = balanced();
+        partials[coordinate] += 900.0;
+        assert_eq!(worked().errors(&state, &partials), (900.0, 900.0 / size));
     }
 }

@@ -9,12 +9,12 @@ fn saddle() -> Saddle {
 }
 
 fn state(pairs: [(f64, f64); 2]) -> State {
-    let pairs = pairs.map(|(slack, push)| Pair { slack, push }).to_vec();
-    State { main: vec![3.0, 5.0], bounded: vec![7.0, 9.0], pairs, scale: Pair::default() }
+    let pairs = pairs.map(|(slack, multiplier)| Complementary { slack, multiplier }).to_vec();
+    State { main: vec![3.0, 5.0], bounded: vec![7.0, 9.0], pairs, scale: Complementary::default() }
 }
 
 fn members(state: &State) -> Vec<f64> {
-    state.pairs.iter().flat_map(|pair| [pair.slack, pair.push]).collect()
+    state.pairs.iter().flat_map(|pair| [pair.slack, pair.multiplier]).collect()
 }
 
 #[test]

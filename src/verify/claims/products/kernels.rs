@@ -77,7 +77,10 @@ pub(super) fn storage(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
             Matrix::from_compressed_rows(columns, starts, indices, values)?,
             Matrix::stack(columns, &[matrix.slice(0..cut), matrix.slice(cut..rows)]),
             Matrix::stack(columns, &[matrix.slice(0..rows)]),
-            spaced.keeping_columns(&(0..columns).map(|j| 2 * j + 1).collect::<Vec<_>>()),
+            spaced.submatrix(
+                &Vec::from_iter(0..spaced.rows()),
+                &(0..columns).map(|j| 2 * j + 1).collect::<Vec<_>>(),
+            ),
             matrix.map(|i, j, _| dense_rows[i][j]),
         ];
         let mut copies: Vec<Plain> = copies.iter().map(Plain::of).collect();

@@ -32,10 +32,10 @@ pub(super) struct Aim {
     pub(super) accuracy: f64,
     pub(super) horizon: f64,
     /// Whether its end is to have no residuals in the problem itself.
-    pub(super) lands: bool,
+    pub(super) is_projected: bool,
 }
 
-pub(super) struct Trail {
+pub(super) struct History {
     pub(super) system: Blocked,
     paths: usize,
     cold_paths: usize,
@@ -43,17 +43,17 @@ pub(super) struct Trail {
     arrival: Option<(State, f64)>,
 }
 
-impl Trail {
+impl History {
     pub(super) fn new(system: Blocked) -> Self {
         Self { system, paths: 0, cold_paths: 0, arrival: None }
     }
 
-    pub(super) fn arrive(&mut self, waypoint: Option<State>, error: f64) {
+    pub(super) fn record_end(&mut self, waypoint: Option<State>, error: f64) {
         self.arrival = waypoint.map(|waypoint| (waypoint, error));
     }
 
     /// With no `tolerance`, every path is cold and goes as far as it can. `warm` is x with the rows' slopes, and x with their positions.
-    pub(super) fn set_out(
+    pub(super) fn next_start(
         &mut self,
         saddle: &Saddle,
         tolerance: f64,
@@ -86,6 +86,6 @@ impl Trail {
                 (saddle.first_state(is_embedded), Start::Cold)
             }
         };
-        (state, start, Aim { accuracy: accuracy.max(FINEST), horizon, lands: is_steered })
+        (state, start, Aim { accuracy: accuracy.max(FINEST), horizon, is_projected: is_steered })
     }
 }

@@ -15,17 +15,17 @@ const LIGHTNESS: f64 = 0.01;
 
 impl Saddle {
     /// Leaves out the proximal terms, whose pull is a residual of the problem itself.
-    fn own_forces(&self, system: &Blocked, state: &State) -> Vec<f64> {
-        let mut forces = self.forces(&system.matrices, state);
+    fn own_partials(&self, system: &Blocked, state: &State) -> Vec<f64> {
+        let mut partials = self.partials(&system.matrices, state);
         for (k, center) in self.centers.iter().enumerate() {
-            forces[k] -= center.map_or(0.0, |center| self.beta * (state.main[k] - center));
+            partials[k] -= center.map_or(0.0, |center| self.beta * (state.main[k] - center));
         }
-        forces
+        partials
     }
 
     /// x and the rows' slopes.
-    pub(super) fn landed(&mut self, system: &mut Blocked, mut state: State) -> Vec<f64> {
-        state.scale.push = 0.0;
+    pub(super) fn without_residuals(&mut self, system: &mut Blocked, mut state: State) -> Vec<f64> {
+        state.scale.multiplier = 0.0;
         // The move leaves a residual of its length times the diagonal, so that has to be lighter than on the path.
         let lightening = (1.0 - LIGHTNESS) * self.beta;
         for (k, center) in self.centers.iter().enumerate().filter_map(|(k, center)| Some((k, (*center)?))) {
@@ -33,19 +33,19 @@ impl Saddle {
                 (self.damping[k] - lightening, self.offset[k] + lightening * center);
         }
         self.beta -= lightening;
-        let mut forces = self.own_forces(system, &state);
-        let mut residual = self.relative_residual(&state, &forces);
+        let mut partials = self.own_partials(system, &state);
+        let mut residual = self.relative_residual(&state, &partials);
         for _ in 0..MOST_STEPS {
             if residual <= ROUNDING || !self.cones.scale(&state.sides(self)) {
                 break;
             }
-            let Some(next) = Linearised::with_floor(self, &state, &forces, system, LEAST_PIVOT)
+            let Some(next) = Linearised::with_floor(self, &state, &partials, system, LEAST_PIVOT)
                 .and_then(|own| own.feasible_step(0.01 * ROUNDING))
             else {
                 break;
             };
-            forces = self.own_forces(system, &next);
-            let before = std::mem::replace(&mut residual, self.relative_residual(&next, &forces));
+            partials = self.own_partials(system, &next);
+            let before = std::mem::replace(&mut residual, self.relative_residual(&next, &partials));
             if residual < before {
                 state = next;
             }
