@@ -21,8 +21,6 @@ pub(super) struct Conditions<'a, T> {
 pub(super) struct Entry {
     /// z − prox(z − F), or zero where that is only noise.
     pub(super) residual: F128,
-    /// What the rounding of a joint block's map may hide of it.
-    pub(super) hidden: f64,
     /// What cancelled in it.
     pub(super) terms: f64,
     /// The derivative of the proximal map, which is 0 where it holds the entry on a kink. Over a joint block it is a mean.
@@ -124,7 +122,6 @@ impl<'a, T: Real> Conditions<'a, T> {
             if residual.to_f64().abs() <= pull * noise { F128::ZERO } else { residual * F128::of(unit) };
         Entry {
             residual,
-            hidden: 0.0,
             terms: pull * partial.terms * unit,
             mobility,
             room: room.map(|room| room.times_power_of_two(unit)),
@@ -231,7 +228,6 @@ impl<'a, T: Real> Conditions<'a, T> {
             let is_noise = mobility > 0.0 && residual.to_f64().abs() <= noise;
             reading.entries[k] =
                 self.entry(k, if is_noise { F128::ZERO } else { residual }, &partials[k], mobility, ENDLESS);
-            reading.entries[k].hidden = if is_noise { noise / self.scaling[k] } else { 0.0 };
         }
         if 0.0 < mobility && mobility < 1.0 {
             reading.blocks.push((places, jacobian));

@@ -9,6 +9,8 @@ use crate::real::{F128, Real};
 
 /// What the factor adds to the diagonal, so that it needs no pivoting. The iterations make up for it.
 const FACTOR_DAMPING: f64 = 1e-8;
+/// Twice the digits of `f64` resolve no less damping than this, beside terms of size 1.
+pub(super) const LEAST_DAMPING: f64 = 1e-28;
 const MOST_ITERATIONS: usize = 60;
 /// Past this share of the residual, iterations go on only while each gains a digit.
 const ROUGH: f64 = 1e-3;
@@ -188,7 +190,10 @@ pub(super) struct Equation<'a, T> {
 impl<T: Real> Equation<'_, T> {
     fn times(&self, change: &[F128]) -> Vec<F128> {
         let mut partials = self.linearised.times(self.conditions, change);
-        vector::add_scaled(&mut partials, F128::of(self.damping), change);
+        // An equation with large terms gives way by their rounding, which it would otherwise force on the others.
+        for ((partial, &change), entry) in partials.iter_mut().zip(change).zip(&self.reading.entries) {
+            *partial += change * F128::of(self.damping.max(LEAST_DAMPING * entry.terms));
+        }
         let of_entry = |k: usize| match self.reading.entries[k].mobility {
             0.0 => change[k],
             1.0 => partials[k],

@@ -4,16 +4,14 @@
 //! changes sides, as in Katzenelson's method for piecewise linear equations.
 
 use super::conditions::{Conditions, Entry, Reading};
-use super::direction::{Equation, Factor, Linearised, PRECISE_COST, pass_cost};
+use super::direction::{Equation, Factor, LEAST_DAMPING, Linearised, PRECISE_COST, pass_cost};
 use crate::certificate::{Enclosure, Judge, Scaled};
 use crate::linalg::{halt, vector};
-use crate::problem::{Pair, Terms};
+use crate::problem::Terms;
 use crate::real::{F128, Real};
 
 /// A step that cannot remove the residual is about as long as the radius, which then grows by this factor.
 const GROWTH: f64 = 1e4;
-/// Twice the digits of `f64` resolve no less damping than this.
-const LEAST_DAMPING: f64 = 1e-28;
 /// A step goes past a corner by this share of the residual, so that it is surely on the other side.
 const PAST: f64 = 1e-4;
 /// A step of this length that no corner is near may be along a ray.
@@ -94,17 +92,6 @@ impl<'a, T: Real> Finish<'a, T> {
     /// What to [`run`](Self::run) to: rounding, and then all its digits, for a solution whose terms are too large for that to do.
     pub(crate) fn goals(scaled: &Scaled<T>) -> [f64; 2] {
         [scaled.dual_epsilon(), 1e-3 * F128::EPSILON.to_f64()]
-    }
-
-    /// The residuals of stationarity in x and in the multipliers, in the user's units.
-    pub(crate) fn residuals(&self) -> Pair<T> {
-        let of_entry = |(entry, unit): (&Entry, &f64)| {
-            T::of((entry.residual.to_f64() + entry.hidden) / (unit * self.conditions.weight))
-        };
-        let mut x: Vec<T> = self.reading.entries.iter().zip(&self.conditions.scaling).map(of_entry).collect();
-        let multipliers = x.split_off(self.conditions.variables() + self.conditions.terms.fit.len());
-        x.truncate(self.conditions.variables());
-        Pair { x, multipliers }
     }
 
     /// About what a round costs, but for its factor.

@@ -27,7 +27,7 @@ fn lost_to_rounding<T: Real>(
 }
 
 /// Line 4 of Algorithm 3: x^s from x̃^s, and a short subgradient of the Lagrangian at x^s and λ^{s+1}, up to signs.
-pub(super) fn finish<T: Real>(
+pub(crate) fn finish<T: Real>(
     subproblem: &Subproblem<T>,
     inner_point: &[T],
     at_inner_point: &Gradient<T>,

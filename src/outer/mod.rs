@@ -4,7 +4,7 @@ mod algorithm;
 mod budget;
 mod drive;
 mod geometric;
-mod kkt;
+pub(crate) mod kkt;
 mod linear;
 pub mod proximal_point;
 mod relative;

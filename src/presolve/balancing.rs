@@ -142,7 +142,9 @@ fn turned<T: Real>(terms: &Terms<T>, map: &Matrix<F128>) -> Option<Terms<T>> {
 impl<T: Real> Balancing<T> {
     /// The twists come from units for all rows and columns that bring the entries, the sides and the cones' rows at `x` nearest 1, by least squares
     /// on their logarithms (Curtis and Reid). `None` if no cone is far out of balance.
-    pub(super) fn of(problem: &Problem<T>, x: &[T]) -> Option<Self> {
+    ///
+    /// It sets out from `scaling`, so that what the data leaves open does not depend on the user's units.
+    pub(super) fn of(problem: &Problem<T>, scaling: &Scaling<T>, x: &[T]) -> Option<Self> {
         let terms = Some(problem.terms()).filter(|terms| terms.has_cones() && terms.is_matrix_form())?;
         let sums_and_differences = by_cone(terms, |kind, size| {
             let mut entries = Vec::from_iter((0..size).map(|k| (k, k, F128::ONE)));
@@ -152,6 +154,8 @@ impl<T: Real> Balancing<T> {
             entries
         })?;
         let (rows, variables) = (product(&sums_and_differences, &with_sides(terms))?, problem.variables());
+        let first_units = scaling.columns.iter().chain(&scaling.rows);
+        let first_units = Vec::from_iter(first_units.map(|unit| vector::power_of_two_near(unit.to_f64())));
 
         // The unknowns are the columns' logarithms, the rows', and the twists. A cone's rows all use its first row's.
         let mut unknowns = Vec::from_iter((0..rows.rows()).map(|i| vec![(variables + i, 1.0)]));
@@ -171,7 +175,8 @@ impl<T: Real> Balancing<T> {
         for (i, j, entry) in rows.triplets().filter(|entry| entry.2 != F128::ZERO) {
             let own = unknowns[i].iter().copied().chain((j < variables).then_some((j, 1.0)));
             equations.extend(own.map(|(unknown, share)| (logarithms.len(), unknown, share)));
-            logarithms.push(-entry.to_f64().abs().log2());
+            let unit = first_units[unknowns[i][0].0] * if j < variables { first_units[j] } else { 1.0 };
+            logarithms.push(-(unit * entry.to_f64()).abs().log2());
         }
         for &i in cones(terms).flat_map(|(joint, _)| &joint.places) {
             let term =
@@ -183,13 +188,12 @@ impl<T: Real> Balancing<T> {
                         .iter()
                         .map(|&(unknown, share)| (logarithms.len(), unknown, POINT_WEIGHT * share)),
                 );
-                logarithms.push(-POINT_WEIGHT * size.log2());
+                logarithms.push(-POINT_WEIGHT * (first_units[unknowns[i][0].0] * size).log2());
             }
         }
         let equations = Matrix::from_triplets(logarithms.len(), count, equations).ok()?;
-        let found = Vec::from_iter(
-            shortest_solution(&equations, &logarithms, MOST_ITERATIONS).iter().map(|own| own.round()),
-        );
+        let change = shortest_solution(&equations, &logarithms, MOST_ITERATIONS);
+        let found = Vec::from_iter(change.iter().map(|own| own.round()));
         (vector::largest(&found[variables + rows.rows()..]) >= LEAST_TWIST).then_some(())?;
         let map = |sign: f64| {
             let mut own = twists
@@ -197,7 +201,7 @@ impl<T: Real> Balancing<T> {
                 .map(|places| Vec::from_iter(found[places.clone()].iter().map(|twist| sign * twist)));
             by_cone(terms, |kind, size| automorphism(kind, size, &own.next().unwrap_or_default()))
         };
-        let unit = |unknown: usize| found[unknown].exp2();
+        let unit = |unknown: usize| first_units[unknown] * found[unknown].exp2();
         let units = [(0..variables).map(unit).collect(), unknowns.iter().map(|own| unit(own[0].0)).collect()];
         let maps = [map(1.0)?, map(-1.0)?];
         Some(Self { balanced: Problem::from_terms(turned(terms, &maps[0])?), units, maps })

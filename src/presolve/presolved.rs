@@ -54,8 +54,8 @@ impl<T: Real> Presolved<T> {
     }
 
     /// A cone program with its cones in balance near `x`, if they are far from it.
-    pub(crate) fn balanced(problem: &Problem<T>, x: &[T]) -> Option<Self> {
-        let balancing = Arc::new(Balancing::of(problem, x)?);
+    pub(crate) fn balanced(problem: &Problem<T>, scaling: &Scaling<T>, x: &[T]) -> Option<Self> {
+        let balancing = Arc::new(Balancing::of(problem, scaling, x)?);
         let scaling = balancing.scaling()?;
         Some(Self { scaling, reformulation: Reformulation::balanced(problem, balancing), ray: None })
     }

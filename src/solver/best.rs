@@ -120,13 +120,15 @@ impl<T: Real> BestPoint<T> {
         self.judge.enclose(upper, duals)
     }
 
-    /// Takes in where a finish has ended, with its residuals if it came to its end.
-    pub(super) fn keep_finished(&mut self, finished: &Enclosure<T>, residuals: Option<Pair<T>>) {
+    /// Takes in where a finish has ended. Algorithm 3 takes only an exact one, and needs its residuals.
+    pub(super) fn keep_finished(&mut self, finished: &Enclosure<T>, is_exact: bool) {
         self.rival = Some(finished.clone());
-        let kkt = residuals
-            .map(|own| (KktResiduals::of(&self.judge.scaled.problem, own), self.judge.multipliers(finished)));
-        if self.kkt.is_none() || kkt.is_some() {
-            self.keep(finished, kkt.filter(|_| self.kkt.is_some()));
+        if self.kkt.is_none() {
+            self.keep(finished, None);
+        } else if is_exact {
+            let pair = Pair { x: finished.upper.x.clone(), multipliers: self.judge.multipliers(finished) };
+            let (Pair { x, multipliers }, kkt) = KktResiduals::after_a_step(&self.judge.scaled, &pair);
+            self.keep(&self.judge.with_witness(finished, &x), Some((kkt, multipliers)));
         }
     }
 

@@ -49,7 +49,7 @@ impl<T: Real> Driver<'_, T> {
         let Some(first) = self.router.first(problem, scaling) else { return Outcome::NOTHING_TRIED };
         let end = self.follow(&first, search);
         let fallback = matches!(end, Outcome::GaveUp(_))
-            .then(|| self.router.fallback(problem, first, search.latest_point()));
+            .then(|| self.router.fallback(problem, scaling, first, search.latest_point()));
         fallback.flatten().map_or(end, |route| self.follow(&route, search))
     }
 

@@ -64,14 +64,21 @@ impl<T: Real> Router<'_, T> {
     }
 
     /// What follows a route that gave up at `x`: the rows that its cones stood for, a better basis for its columns or its cones, or else the next solver.
-    pub(super) fn fallback(&self, problem: &Problem<T>, first: Route<T>, x: &[T]) -> Option<Route<T>> {
+    pub(super) fn fallback(
+        &self,
+        problem: &Problem<T>,
+        scaling: &Scaling<T>,
+        first: Route<T>,
+        x: &[T],
+    ) -> Option<Route<T>> {
         if let Some(presolved) = first.without_cones {
             return self.on(presolved);
         }
         let may_rebase = self.may_reformulate() && !first.presolved.reformulation.has_basis;
         let rebased = may_rebase
             .then(|| {
-                self.on(Presolved::in_another_basis(problem).or_else(|| Presolved::balanced(problem, x))?)
+                self.on(Presolved::in_another_basis(problem)
+                    .or_else(|| Presolved::balanced(problem, scaling, x))?)
             })
             .flatten();
         rebased.or_else(|| {

@@ -208,7 +208,7 @@ impl<T: Real> Search<T> {
             let (finished, is_exact) = (finish.enclosure(&judge), matches!(end, End::Exact));
             let has_fallen = judge.fall(&start, finished.upper.objective.widen()) > judge.tolerance
                 && judge.infeasibility(&finished.upper) <= judge.dust();
-            self.best_point.keep_finished(&finished, is_exact.then(|| finish.residuals()));
+            self.best_point.keep_finished(&finished, is_exact);
             let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
             // Far out in a cone, a projection's rounding can hide a slope from the finish, but not from the judge.
             let has_slope = judge.has_plain_slope(&finished);

@@ -1,31 +1,9 @@
 //! What a solve returns.
 
+use super::KktResiduals;
 use crate::certificate::Status;
-use crate::linalg::vector::norm;
-use crate::problem::Work;
-use crate::problem::{Pair, Problem, Scaling};
-use crate::real::{F128, Real};
-
-/// The distances from 0 to the Lagrangian's partial subdifferentials, in the user's units.
-///
-/// They are exact over separable blocks. Over any other block they are the norm of one subgradient, so an upper bound.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct KktResiduals<T> {
-    /// With respect to x.
-    pub stationarity: T,
-    /// With respect to λ₁.
-    pub loss: T,
-    /// With respect to λ₂.
-    pub constraint: T,
-}
-
-impl<T: Real> KktResiduals<T> {
-    pub(super) fn of(problem: &Problem<T>, Pair { x, multipliers }: Pair<T>) -> Self {
-        let (of_losses, of_constraints) = multipliers.split_at(problem.loss_rows());
-        Self { stationarity: norm(&x), loss: norm(of_losses), constraint: norm(of_constraints) }
-    }
-}
+use crate::problem::{Scaling, Work};
+use crate::real::F128;
 
 /// The outcome of a solve, in the units of the problem as it was given.
 #[derive(Clone, Debug)]
