@@ -237,7 +237,10 @@ impl<T: Real> Judge<T> {
     pub(crate) fn reported(&self, of: &Enclosure<T>, is_optimal: bool) -> [Option<T>; 2] {
         let (scaled, [mut low, mut high]) = (&self.scaled, self.sides(of, self.reach));
         if !is_optimal {
-            let is_rounding = |own: &Residual| own.is_rounding(scaled.dual_epsilon(), scaled.unit_of(own));
+            // Far enough out along a ray, any residual is rounding beside its terms.
+            let is_small = |own: &Residual| own.size * own.unit <= self.tolerance * scaled.objective_unit();
+            let is_rounding =
+                |own: &Residual| is_small(own) && own.is_rounding(scaled.dual_epsilon(), scaled.unit_of(own));
             let [unrounded, sure] = [0.0, self.reach].map(|reach| {
                 of.leaning(&of.lower, |own| if is_rounding(own) { reach } else { f64::INFINITY })
             });
@@ -248,9 +251,9 @@ impl<T: Real> Judge<T> {
                 let in_joint = scaled.terms().outer.in_joint();
                 of.upper.best_side().residuals.iter().any(|own| in_joint.get(own.place) == Some(&true))
             };
-            if is_off_a_cone
-                || !(scaled.is_exact_point(&of.upper) && high - self.sides(of, 0.0)[1] <= allowed)
-            {
+            let is_exact =
+                scaled.is_exact_point(&of.upper) && of.upper.best_side().residuals.iter().all(is_small);
+            if is_off_a_cone || !(is_exact && high - self.sides(of, 0.0)[1] <= allowed) {
                 high = F128::INFINITY;
             }
         }
