@@ -126,6 +126,9 @@ impl<'a, T: Real> Ledger<'a, T> {
         };
         let of_joints = sum.joints.iter().map(|joint| {
             let block = gather(duals, &joint.places);
+            if let Some(Conic { apex, .. }) = joint.conic() {
+                return self.total(&mut block.iter().zip(apex).map(|(&slope, apex)| slope * apex));
+            }
             let extent = joint.reach().to_f64() + length(&values(&gather(near, &joint.places)));
             Bounded::computed(joint.conjugate(values(&block)), extent * length(&values(&block)))
                 .widened(extent * rounding_error(&block))
@@ -144,7 +147,10 @@ impl<'a, T: Real> Ledger<'a, T> {
             }
         };
         let mut excess: Vec<Bounded> = sum.pieces.iter().zip(at).map(of_piece).collect();
-        for joint in &sum.joints {
+        // A Lipschitz function is finite everywhere, as the free pieces under its block are.
+        for joint in
+            sum.joints.iter().filter(|joint| is_slope || !matches!(joint.class(), Class::Lipschitz(_)))
+        {
             let block = gather(at, &joint.places);
             let in_own_digits = || {
                 let (given, mut nearest) = (values::<T>(&block), values::<T>(&block));
@@ -214,6 +220,15 @@ impl<'a, T: Real> Ledger<'a, T> {
         let mut pull: Vec<Bounded> =
             (0..x.len()).map(|j| -self.dot(self.terms.matrix.column(j), duals)).collect();
         for curved in &self.terms.curved {
+            if curved.map.as_quadratic().is_some() {
+                for (i, row) in curved.rows.clone().filter_map(|i| Some((i, self.terms.quadratic_row(i)?))) {
+                    for (j, sum) in pull.iter_mut().enumerate() {
+                        let parts = [self.dot(row.hessian.row(j), x), Bounded::exact(row.linear[j])];
+                        *sum = *sum - self.total(&mut parts.into_iter()) * duals[i];
+                    }
+                }
+                continue;
+            }
             let (point, weights, mut own) =
                 (values::<T>(x), values::<T>(&duals[curved.rows.clone()]), vec![T::ZERO; x.len()]);
             curved.map.add_gradient(&point, &weights, &mut own);

@@ -112,8 +112,11 @@ fn inherits<T: Real>(
     let inherited = Enclosure { low, high: (descent.upper() + ending.gap.high).min(start.gap).max(low) };
     // Near the rounding of H itself there is no gap left to inherit.
     let is_visible = inherited.high <= bound.low || bound.high.max(inherited.low) > 20.0 * descent.error();
-    // A bound that `T` cannot hold says nothing of a value that has overflowed.
-    (is_visible && T::of(bound.high).is_finite()).then(|| inherited.at_most(statement, bound))
+    // H sums squares, so beside a bound whose square `T` cannot hold, it may overflow through no fault.
+    if !start.value.value.is_finite() && !T::of(bound.high).squared().is_finite() {
+        return Some(at_most(statement, Bounded::exact(bound.high).widened(f64::INFINITY), bound.high));
+    }
+    is_visible.then(|| inherited.at_most(statement, bound))
 }
 
 /// H_s(x^s) − H_s* ≤ ε_s. A randomised solver promises that only in expectation, so one step cannot refute it.

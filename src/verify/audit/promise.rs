@@ -4,13 +4,14 @@ use super::ledger::{Ledger, exact, roundings};
 use crate::linalg::vector::cast;
 use crate::verify::engine::bounded::Point;
 use crate::verify::engine::comparison::{fact, same};
-use crate::verify::{Bounded, Comparison, at_most, equal};
+use crate::verify::{Bounded, Comparison, Float, at_most, equal};
 use crate::{Real, Solution, Status};
 
 impl<T: Real> Ledger<'_, T> {
     /// The numbers that every status comes with.
     pub(crate) fn figures(&self, x: &[T], objective: T, infeasibility: T) -> Vec<Comparison> {
         let (value, distance) = self.objective_and_infeasibility(x);
+        let [value, distance] = [value, distance].map(|own| own.widened(Float::of::<T>().underflow()));
         vec![
             at_most(
                 "x is in the domain of g",

@@ -107,9 +107,10 @@ impl<T: Real> Attempt<T> {
     /// Whether one rounding of the slopes, in the most digits that the judge has, is worth the tolerance at the reach.
     fn is_past_the_last_digit(&self, sheet: &Sheet) -> bool {
         let Certificate { duals, reach, scaling, .. } = &self.solution.certificate;
-        let entries = self.model.problem().terms().matrix.triplets();
-        let cancelled: f64 =
-            entries.map(|(i, j, entry)| (duals[i].to_f64() * entry.to_f64() * sheet.x[j]).abs()).sum();
+        let of_entry = |(i, j, entry): (usize, usize, T)| {
+            (duals[i].to_f64() * entry.to_f64()).abs() * sheet.x[j].abs().max(scaling.columns[j].to_f64())
+        };
+        let cancelled: f64 = self.model.problem().terms().matrix.triplets().map(of_entry).sum();
         let worth = 4.0 * F128::EPSILON.to_f64() * cancelled * reach;
         worth > self.tolerance * optimum(sheet).value().abs().max(1e-3 / scaling.objective.to_f64().max(1.0))
     }

@@ -112,8 +112,12 @@ impl Recipe {
             "big-m" => awkward::depots(dice, float, false),
             "shallow" => faint::with_a_ray(dice, is_infeasible, float),
             "basis-pursuit" => fit::clashing(dice).in_other_units(dice, self.octaves),
-            family => program::with_rays(dice, family, is_infeasible, descends, float)
-                .in_other_units(dice, self.octaves),
+            family => {
+                let sheet = program::with_rays(dice, family, is_infeasible, descends, float);
+                // `unbounded` needs a feasible point, which `f32` often cannot prove on a semidefinite cone's edge.
+                let may_end_at_a_limit = !is_infeasible && float == Float::F32 && sheet.is_packed();
+                Sheet { may_end_at_a_limit, ..sheet.in_other_units(dice, self.octaves) }
+            }
         }
     }
 }
