@@ -21,6 +21,8 @@ pub(super) struct Conditions<'a, T> {
 pub(super) struct Entry {
     /// z − prox(z − F), or zero where that is only noise.
     pub(super) residual: F128,
+    /// The most that counts as noise.
+    pub(super) noise: f64,
     /// What cancelled in it.
     pub(super) terms: f64,
     /// The derivative of the proximal map, which is 0 where it holds the entry on a kink. Over a joint block it is a mean.
@@ -35,6 +37,19 @@ pub(super) struct Reading<'a> {
     /// The places of each joint block that is neither held nor free, and the derivative there.
     pub(super) blocks: Vec<(Vec<usize>, Jacobian<'a>)>,
     pub(super) norm: f64,
+}
+
+impl Reading<'_> {
+    /// The norm, without the residuals that a rounding may have just lifted out of their noise.
+    pub(super) fn norm_beyond_noise(&self) -> f64 {
+        let counted =
+            |entry: &Entry| Some(entry.residual.to_f64()).filter(|own| own.abs() > 2.0 * entry.noise);
+        if self.norm.is_finite() {
+            vector::norm(&Vec::from_iter(self.entries.iter().filter_map(counted)))
+        } else {
+            self.norm
+        }
+    }
 }
 
 type Jacobian<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
@@ -122,6 +137,7 @@ impl<'a, T: Real> Conditions<'a, T> {
             if residual.to_f64().abs() <= pull * noise { F128::ZERO } else { residual * F128::of(unit) };
         Entry {
             residual,
+            noise: pull * noise * unit,
             terms: pull * partial.terms * unit,
             mobility,
             room: room.map(|room| room.times_power_of_two(unit)),

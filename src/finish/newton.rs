@@ -202,7 +202,7 @@ impl<'a, T: Real> Finish<'a, T> {
         for length in longer.chain([1.0, 0.25, 0.03].map(|share| F128::of(share) * shortest)) {
             let (z, reading) = self.after(change, length);
             let allowed = if length > shortest { 1.0 - 0.25 * length.to_f64() } else { 2.0 };
-            if reading.norm <= allowed * self.reading.norm {
+            if reading.norm_beyond_noise() <= allowed * self.reading.norm {
                 (self.z, self.reading) = (z, reading);
                 return length;
             }

@@ -1,5 +1,7 @@
 //! An operator's two products agree, and a problem that is given by them has the same optimum as with their matrix.
 
+use std::ops::ControlFlow;
+
 use super::prelude::*;
 use crate::function::{
     AbsoluteDeviation, ElasticNet, Interval, L1, LeastSquares, Poisson, Quadratic, Shifted,
@@ -8,6 +10,9 @@ use crate::linalg::operator::{adjoint_test, norm_by_lanczos};
 use crate::linalg::random::gaussian;
 use crate::linalg::vector::{self, cast};
 use crate::{LinearMap, Matrix, Operator, Problem, Random, Solver};
+
+/// Products alone cannot mend every choice of units. A solve is stopped after this many passes, and counts as undecided.
+const MOST_PASSES: f64 = 5e5;
 
 /// A matrix that shows only its products.
 #[derive(Debug)]
@@ -91,7 +96,9 @@ fn against_the_matrix<T: Real>(draw: &mut Draw) -> Checks {
     // A square as a loss is held against the same square in f.
     let listed = Solver::new().solve(&posed(matrix.clone().into(), if role == 3 { 0 } else { role })?)?;
     let mut checks = battery(draw, &Hidden(matrix.clone()))?;
-    let unlisted = Solver::new().solve(&posed(LinearMap::of(Hidden(matrix))?, role)?)?;
+    let unlisted = Solver::new().solve_observed(&posed(LinearMap::of(Hidden(matrix))?, role)?, |step| {
+        if step.passes > MOST_PASSES { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
     let is_decided = listed.status.is_solved() && unlisted.status.is_solved();
     let (error, optimum) =
         ((unlisted.objective - listed.objective).abs().to_f64(), listed.objective.to_f64());
