@@ -7,7 +7,7 @@ use crate::linalg::{Matrix, Precise, central_difference, halt, vector};
 use crate::problem::Terms;
 use crate::real::{F128, Real};
 
-/// What the factor adds to the diagonal, so that it needs no pivoting. The iterations make up for it.
+/// The least that the factor adds to the diagonal, so that it needs no pivoting. The iterations make up for it.
 const FACTOR_DAMPING: f64 = 1e-8;
 /// Twice the digits of `f64` resolve no less damping than this, beside terms of size 1.
 pub(super) const LEAST_DAMPING: f64 = 1e-28;
@@ -124,6 +124,7 @@ impl<T: Real> Linearised<T> {
         &self,
         conditions: &Conditions<T>,
         reading: &Reading,
+        damping: f64,
         earlier: Option<Factor>,
         budget: &mut f64,
     ) -> Option<Factor> {
@@ -157,7 +158,7 @@ impl<T: Real> Linearised<T> {
                     Factor { places, variables, system }
                 }
             };
-        let give = |&k: &usize| FACTOR_DAMPING + reading.entries[k].mobility.recip() - 1.0;
+        let give = |&k: &usize| damping.max(FACTOR_DAMPING) + reading.entries[k].mobility.recip() - 1.0;
         let (columns, rows) = factor.places.split_at(factor.variables);
         let (diagonal, weights): (Vec<_>, Vec<_>) =
             (columns.iter().map(give).collect(), rows.iter().map(|k| give(k).recip()).collect());

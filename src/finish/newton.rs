@@ -167,7 +167,7 @@ impl<'a, T: Real> Finish<'a, T> {
     fn direction(&mut self, damping: f64, share: f64) -> Option<(Vec<F128>, F128)> {
         let Self { conditions, reading, budget, .. } = self;
         let linearised = Linearised::at(conditions, &self.z, budget)?;
-        let factor = linearised.factor(conditions, reading, self.factor.take(), budget)?;
+        let factor = linearised.factor(conditions, reading, damping, self.factor.take(), budget)?;
         let change = Equation { conditions, linearised: &linearised, reading, damping }.solve(
             self.factor.insert(factor),
             share,
