@@ -69,6 +69,10 @@ fn trace<T: Real>(sheet: &Sheet, settings: Settings) -> Result<Vec<Shape>> {
     Ok(steps)
 }
 
+fn default_tolerance<T: Real>() -> f64 {
+    crate::Solver::<T>::default_tolerance().to_f64()
+}
+
 pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
     // An intercept's column has no unit to change, and `f32` has no room so far below 1.
     let models = MODELS.into_iter().filter(|&family| family != "svm");
@@ -92,10 +96,14 @@ pub(crate) fn scale_invariance(draw: &mut Draw) -> Checks {
         }
     };
 
-    let is_exact_fit = MODELS.contains(&recipe.family) && matches!(sheet.truth, Truth::Optimum(0.0));
-    assume(!is_exact_fit, "a fit's optimum is not zero, which the judge measures against 1")?;
     let other = sheet.clone().in_units(weight, &mut |is_row| if is_row { rows } else { columns });
     let (settings, trace) = (Settings::draw(draw), at_precision!(float, trace));
+    let tolerance = at_precision!(float, default_tolerance)() * settings.slack.unwrap_or(1.0);
+    let is_small = |own: &Sheet| matches!(own.truth, Truth::Optimum(value) if value <= tolerance);
+    assume(
+        !(MODELS.contains(&recipe.family) && (is_small(&sheet) || is_small(&other))),
+        "a fit's optimum is above the tolerance, below which the judge measures it against 1",
+    )?;
     let (first, second) = (trace(&sheet, settings)?, trace(&other, settings)?);
     assume(first.len() + second.len() > 0, "a step is taken in the user's basis")?;
     let takes_no_step = !first.iter().chain(&second).any(|shape| shape.is_step);

@@ -29,14 +29,15 @@ pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
 
 /// The planted optimum. It is exact, but for the factor √2 in the data of a semidefinite cone.
 fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
+    let mut sides = vec![0.0; problem.multipliers()];
+    for joint in &problem.terms().outer.joints {
+        joint.conic().into_iter().for_each(|cone| {
+            joint.places.iter().zip(cone.apex).for_each(|(&i, apex)| sides[i] = apex.to_f64().abs())
+        });
+    }
     let row = |i: usize| {
-        problem
-            .terms()
-            .matrix
-            .row(i)
-            .iter()
-            .map(|(j, entry)| (entry.to_f64() * sheet.x[j]).abs())
-            .sum::<f64>()
+        let entries = problem.terms().matrix.row(i).iter();
+        sides[i] + entries.map(|(j, entry)| (entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
     };
     let multipliers = sheet.multipliers.iter().enumerate().filter(|_| sheet.is_packed());
     optimum(sheet)
