@@ -38,7 +38,11 @@ macro_rules! families {
                 $(let $argument = $drawn;)*
                 Ok(Arc::new($new))
             },
-            definition: $definition,
+            definition: {
+                // A closure here would be compiled again for each `T`.
+                const DEFINITION: Definition = $definition;
+                DEFINITION
+            },
             constructor: Constructor {
                 name: concat!(stringify!($kind) $(, ".", stringify!($way))?),
                 parameters: &[$(stringify!($argument)),*],
