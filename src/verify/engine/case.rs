@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 /// One named input.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
 pub(crate) enum Entry {
     Choice(String),
     Number(f64),
@@ -27,7 +28,7 @@ pub(crate) enum Range {
 
 /// The inputs of one trial. Names make a stored case outlive changes to the generators.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(into = "Map<String, Value>", try_from = "Map<String, Value>")]
+#[serde(try_from = "Map<String, Value>")]
 pub(crate) struct Case(pub(crate) BTreeMap<String, Entry>);
 
 impl Case {
@@ -65,17 +66,6 @@ impl Hasher for Digest {
 
     fn finish(&self) -> u64 {
         self.0
-    }
-}
-
-impl From<Case> for Map<String, Value> {
-    fn from(case: Case) -> Self {
-        let to_json = |entry| match entry {
-            Entry::Choice(choice) => Value::from(choice),
-            Entry::Number(number) => Value::from(number),
-            Entry::Numbers(numbers) => Value::from(numbers),
-        };
-        case.0.into_iter().map(|(name, entry)| (name, to_json(entry))).collect()
     }
 }
 
