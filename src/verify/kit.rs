@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::claims::{battery, budget, inner, operator, own_rule};
 use super::engine::claim::Effort;
+use super::instance::Instance;
 use super::instance::parts::Wanted;
-use super::instance::{Instance, shipped};
 use super::{Claim, Draw, Failure, Float, Parameters, Report, Verifier};
 use crate::function::{Proximable, Smooth};
 use crate::inner::InnerSolver;
@@ -96,7 +96,7 @@ impl Draw {
         self.within(name, |draw| {
             let instance = Instance::draw(draw, Wanted { has_unit_scales: true, ..Wanted::default() })?;
             super::assume(instance.shipped.constants().smoothness.is_some(), "f has a Lipschitz gradient")?;
-            shipped::subproblem(shipped::problem(&*instance.shipped), &instance.setting(draw, 0.05))
+            instance.subproblem(&instance.setting(draw, 0.05))
         })
     }
 }

@@ -12,17 +12,11 @@ use crate::verify::registry::Definition;
 /// The longest vector that a function is tried on: a packed 3 × 3 matrix.
 const LARGEST_SIZE: usize = 6;
 
-type Formula<'a> = Option<&'a dyn Fn(&mut Draw, &Point) -> f64>;
+type Formula = Box<dyn Fn(&mut Draw, &Point) -> f64>;
 
-fn formula(
-    definition: Option<Definition>,
-    size: usize,
-    units: Scaling,
-) -> Option<impl Fn(&mut Draw, &Point) -> f64> {
-    definition.map(|defined| {
-        move |draw: &mut Draw, x: &Point| {
-            draw.within("data", |draw| defined(&mut Parameters::new(draw, size, units), &cast(&x.entries)))
-        }
+fn formula(defined: Definition, size: usize, units: Scaling) -> Formula {
+    Box::new(move |draw, x| {
+        draw.within("data", |draw| defined(&mut Parameters::new(draw, size, units), &cast(&x.entries)))
     })
 }
 
@@ -34,7 +28,7 @@ pub(crate) fn of_simple<T: Real>(
 ) -> Checks {
     let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Scaling::draw(draw));
     let sample = draw.within("data", |draw| Sample::draw(draw, size, units, new))?;
-    simple(draw, &sample, units, formula(definition, size, units).as_ref().map(|formula| formula as _))
+    simple(draw, &sample, units, definition.map(|defined| formula(defined, size, units)))
 }
 
 /// The battery for f.
@@ -45,13 +39,8 @@ pub(crate) fn of_smooth<T: Real>(
 ) -> Checks {
     let (size, units) = (draw.count("size", 1..=LARGEST_SIZE), Scaling::draw(draw));
     let sample = draw.within("data", |draw| SmoothSample::draw(draw, size, units, new))?;
-    let mut checks = smooth(
-        draw,
-        &sample,
-        sample.function.dimension(),
-        units,
-        formula(definition, size, units).as_ref().map(|formula| formula as _),
-    )?;
+    let formula = definition.map(|defined| formula(defined, size, units));
+    let mut checks = smooth(draw, &sample, sample.function.dimension(), units, formula)?;
     if let Form::Rows(_, [loss, ..]) = sample.function.form() {
         checks.extend(draw.within("row", |draw| row_loss(draw, loss, (units.point * units.slope).sqrt())));
     }
@@ -71,7 +60,7 @@ fn contact(draw: &mut Draw, name: &str, function: &dyn Simple, units: Scaling, s
     Contact { slope: input.minus(&point).over(step), point, input }
 }
 
-fn simple(draw: &mut Draw, function: &dyn Simple, units: Scaling, formula: Formula) -> Checks {
+fn simple(draw: &mut Draw, function: &dyn Simple, units: Scaling, formula: Option<Formula>) -> Checks {
     let step = draw.mild_spread("step") / units.curvature();
     let step = draw.settle_number(step);
     let [here, there] = ["x", "other"].map(|name| contact(draw, name, function, units, step));
@@ -138,12 +127,7 @@ fn simple(draw: &mut Draw, function: &dyn Simple, units: Scaling, formula: Formu
     Ok(checks)
 }
 
-fn definition(
-    draw: &mut Draw,
-    function: &dyn Simple,
-    at: &Contact,
-    formula: &dyn Fn(&mut Draw, &Point) -> f64,
-) -> Vec<Comparison> {
+fn definition(draw: &mut Draw, function: &dyn Simple, at: &Contact, formula: Formula) -> Vec<Comparison> {
     let rounding = Float::F64.rounding();
     let extent = at.input.length() + at.point.length() + function.reach();
     if !function.declared().is_indicator {
@@ -197,7 +181,7 @@ fn smooth(
     function: &dyn Differentiable,
     size: usize,
     units: Scaling,
-    formula: Formula,
+    formula: Option<Formula>,
 ) -> Checks {
     let x = draw.spread_point("x", size, units.point);
     let y = x.plus(&draw.spread_point("move", size, units.point));
@@ -209,7 +193,8 @@ fn smooth(
     });
     let offset = draw.point("offset", size, units.slope);
     let (at_x, at_y) = (function.tangent(&x), function.tangent(&y));
-    let (divergence, scale) = (at_x.divergence(&x, &y, &at_y), at_x.value_terms.max(at_y.value_terms));
+    let divergence = at_y.value - at_x.value - at_x.gradient.dot(&y.minus(&x));
+    let scale = at_x.value_terms.max(at_y.value_terms);
     let added = function.tangent_plus(&x, &offset.entries).gradient;
     let mut checks = vec![
         at_most("the function lies above its tangent", 0.0, divergence).beside(scale).unranked(),

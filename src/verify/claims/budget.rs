@@ -34,8 +34,8 @@ fn first_accuracy(
 
 /// The steps follow Algorithm 2's rules for β, ε, K and m.
 fn follows_the_rule(experiment: &Experiment, run: &Run) -> Checks {
-    let (plan, rounding) = (&experiment.plan, experiment.instance.oracle.float.rounding());
-    let rounded = |value: Bounded| value.widened(rounding * value.value());
+    let plan = &experiment.plan;
+    let rounded = |value: Bounded| value.held_in(experiment.instance.oracle.float);
     let mut checks = vec![
         equal("the run starts at β₀", run[0].setting.beta, plan.start.beta),
         equal("the first budget is m₀", count(run[0].budget), count(plan.first_budget)),

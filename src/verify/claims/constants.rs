@@ -129,13 +129,9 @@ pub(crate) fn lemma_10(draw: &mut Draw) -> Checks {
     let change = at_x.gradient.distance(&at_y.gradient);
     let mut checks = vec![at_most("the bound on ‖∇φ(x) − ∇φ(y)‖", change, bound).beside(terms(draw, change))];
 
-    for map in oracle
-        .parts
-        .blocks
-        .iter()
-        .filter_map(|block| if let Map::Convex(map) = &block.map { Some((block, map)) } else { None })
-    {
-        let ((block, map), weights) = (map, setting.multiplier.select(map.0.rows.clone()));
+    for block in &oracle.parts.blocks {
+        let Map::Convex(map) = &block.map else { continue };
+        let weights = setting.multiplier.select(block.rows.clone());
         let bounds = map.bounds(&cast(&x.entries), distance.value);
         let [size, slope, curvature] =
             [bounds.size, bounds.slope, bounds.curvature].map(|bound| Bounded::computed(bound, 0.0));

@@ -29,12 +29,8 @@ impl<T: Real> Doctored<T> {
         let (size, share) =
             (draw.scale("move", tolerance.to_f64(), 1.0), draw.scale("share-moved", 0.02, 1.0));
         let moves = draw.choice("moves", &["x", "multipliers", "both"]);
-        for entries in [&mut pair.x, &mut pair.multipliers]
-            .into_iter()
-            .enumerate()
-            .filter(|&(k, _)| moves != 1 - k)
-            .map(|(_, entries)| entries)
-        {
+        let both = [&mut pair.x, &mut pair.multipliers].into_iter().enumerate();
+        for (_, entries) in both.filter(|&(k, _)| moves != 1 - k) {
             let (typical, chosen) = (largest(entries) / T::of(8.0), random.below(entries.len().max(1)));
             for (k, entry) in entries.iter_mut().enumerate() {
                 if k == chosen || random.uniform() < share {

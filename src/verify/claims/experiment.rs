@@ -104,6 +104,11 @@ impl Experiment {
         self.instance.oracle.gap(&step.setting, x, minimum)
     }
 
+    /// H_s(x^s) − H_s*.
+    pub(super) fn true_gap(&self, step: &Record) -> Bounded {
+        self.gap(step, &step.x, &self.minimum(step))
+    }
+
     /// (x*, λ*). Its residual moves each resolvent by residual/β, which adds up over the `steps`.
     pub(super) fn saddle_point(&self, steps: &[Record]) -> Point {
         let drift: f64 = steps.iter().map(|step| self.optimum.residual / step.setting.beta.value()).sum();
@@ -111,7 +116,7 @@ impl Experiment {
     }
 
     /// ‖(x^{−1}, λ⁰) − (x*, λ*)‖.
-    pub(super) fn initial_distance(&self, run: &Run) -> Bounded {
+    pub(super) fn initial_distance(&self, run: &[Record]) -> Bounded {
         run[0].setting.center.join(&run[0].setting.multiplier).distance(&self.saddle_point(&[]))
     }
 

@@ -203,9 +203,7 @@ pub(crate) fn linear_rate(draw: &mut Draw) -> Checks {
         )]));
         checks.push(equal("a step has five periods", step.spent as f64, 5.0 * step.period as f64));
     }
-    let gap = experiment
-        .gap(&run[0], &run[0].x, &experiment.minimum(&run[0]))
-        .widened(oracle.resolution(&run[0].setting, &run[0].x));
+    let gap = theorems::first_gap(&experiment, &run);
     let potential =
         before(&run[0]).distance_squared(&experiment.saddle_point(&run)) + gap * 16.0 / run[0].setting.beta;
     let values = Values::of("linear-rate-run").numbers(&[("gap", gap), ("bound", potential)]);
@@ -220,17 +218,17 @@ pub(crate) fn horizon(draw: &mut Draw) -> Checks {
     let mut experiment = under(draw, Schedule::Horizon, Some(Inner::Named("apg", 0)))?;
     experiment.plan.eta = experiment.plan.rho / 2.0;
     let (run, rho, last) = (experiment.run()?, experiment.plan.rho, experiment.plan.steps - 1);
-    let (first, accuracy) = (&run[0], run[0].epsilon * experiment.decay(last));
+    let first = &run[0];
+    let accuracy = (first.epsilon * experiment.decay(last)).held_in(experiment.instance.oracle.float);
     let a = (first.epsilon * 2.0 / first.setting.beta).sqrt();
     let reach = experiment.initial_distance(&run) + a + a / (Bounded::from(1.0) - rho.sqrt());
     let c = (reach + experiment.saddle_point(&run).norm()).squared() * 4.0;
     let overhead = first.setting.beta * experiment.overhead_rate(c) / first.epsilon + 2.0;
     let initial = experiment.gap(first, &first.setting.center, &experiment.minimum(first)).value();
     let at_step = |(s, step): (usize, &Record)| {
-        let rounding = experiment.instance.oracle.float.rounding() * accuracy.value();
         let halvings = (overhead / experiment.decay(last + 1 - s)).ln() / LN_2 + 1.0;
         [
-            equal("steps 1 to N share the accuracy ε₀ρᴺ", step.epsilon, accuracy.widened(rounding)),
+            equal("steps 1 to N share the accuracy ε₀ρᴺ", step.epsilon, accuracy),
             experiment.accuracy("each of them reaches it", step, step.epsilon).beside(initial),
             at_most(
                 "the iterates stay within a bound that does not depend on N",

@@ -43,9 +43,8 @@ pub(crate) fn lemma_4(draw: &mut Draw) -> Checks {
         "a step's length is bounded by the true gaps",
         "the distance to the optimum is bounded by the true gaps",
     ];
-    let true_gap = |step: &Record| experiment.gap(step, &step.x, &experiment.minimum(step));
     let run = experiment.run()?;
-    checks.extend(bounded_iterates(&experiment, &run, actual, true_gap));
+    checks.extend(bounded_iterates(&experiment, &run, actual, |step| experiment.true_gap(step)));
 
     checks.extend(theorems::lemma_4(&experiment, &run));
 

@@ -7,6 +7,7 @@ use super::recursion::overhead_of_step;
 use crate::inner::Apg;
 use crate::linalg::vector::{self, cast};
 use crate::verify::audit::reading::setting;
+use crate::verify::instance::plain::observed;
 use crate::verify::instance::{Optimum, shipped};
 use crate::{Problem, Solver, Step};
 
@@ -44,15 +45,16 @@ impl Scene {
         )?;
         let start = [instance.point(draw, "start"), instance.dual_point(draw, "start-multiplier")];
         let scene = Self { instance, optimum, start };
-        assume(
-            scene.distance(&scene.start[0].join(&scene.start[1])).value() > 0.01,
-            "the start is not the solution",
-        )?;
+        assume(scene.first_distance().value() > 0.01, "the start is not the solution")?;
         Ok(scene)
     }
 
     fn distance(&self, z: &Point) -> Bounded {
         z.distance(&self.optimum.x.join(&self.optimum.multiplier))
+    }
+
+    fn first_distance(&self) -> Bounded {
+        self.distance(&self.start[0].join(&self.start[1]))
     }
 
     fn run<T: Real>(
@@ -73,12 +75,9 @@ impl Scene {
     fn first_steps<T: Real>(&self, solver: &Solver<T>) -> Result<Vec<Taken>> {
         let mut steps = Vec::new();
         self.run(solver, FIRST_STEPS, &mut |step| {
-            let (setting, [x, multiplier]) = (
-                setting(step.subproblem),
-                [step.point, step.next_multiplier].map(|own| Point::exact(cast(own))),
-            );
-            let multiplier =
-                multiplier.widened(self.instance.oracle.as_computed(&setting, &x).multiplier.error);
+            let (setting, x) = (setting(step.subproblem), observed(step.point));
+            let multiplier = observed(step.next_multiplier)
+                .widened(self.instance.oracle.as_computed(&setting, &x).multiplier.error);
             steps.push(Taken { setting, x, multiplier, follows: step.follows });
             ControlFlow::Continue(())
         })?;
@@ -92,8 +91,7 @@ pub(crate) fn result<T: Real>(draw: &mut Draw, id: &str, solver: &Solver<T>) -> 
     let (steps, oracle, optimum) = (scene.first_steps(solver)?, &scene.instance.oracle, &scene.optimum);
     let minima: Vec<_> = steps.iter().map(|step| oracle.minimum(&step.setting, &step.x)).collect();
     let gap = |s: usize| oracle.gap(&steps[s].setting, &steps[s].x, &minima[s]);
-    let (first, is_plain) =
-        (scene.distance(&scene.start[0].join(&scene.start[1])), steps.iter().all(|step| step.follows));
+    let (first, is_plain) = (scene.first_distance(), steps.iter().all(|step| step.follows));
     let (mut checks, mut reach, size) = (Vec::new(), first, first.value().squared());
     for (s, Taken { setting, x, multiplier, .. }) in steps.iter().enumerate() {
         let (point, inexactness) = (x.join(multiplier), gap(s) * 2.0 / setting.beta);
@@ -170,14 +168,14 @@ fn residual<T: Real>(problem: &Problem<T>, x: &[T], multiplier: &[T]) -> f64 {
 /// β·distance/√N that the proximal point method can leave after N steps.
 pub(crate) fn convergence<T: Real>(draw: &mut Draw, solver: &Solver<T>) -> Checks {
     let scene = Scene::draw(draw)?;
-    let distance = scene.distance(&scene.start[0].join(&scene.start[1])).value();
+    let distance = scene.first_distance().value();
     let (mut residuals, mut beta, mut iterations, mut farthest) = (Vec::new(), f64::NAN, 0, 0.0);
     let (mut centers, mut lengths) = (Vec::new(), Vec::new());
     scene.run(solver, MOST_STEPS, &mut |step| {
         let center = [step.subproblem.center(), step.subproblem.center_multiplier()].concat();
         lengths.push(vector::distance(&center, &[step.point, step.next_multiplier].concat()).to_f64());
         centers.push(center.clone());
-        farthest = Real::max(farthest, scene.distance(&Point::exact(cast(&center))).value());
+        farthest = Real::max(farthest, scene.distance(&observed(&center)).value());
         (beta, iterations) = (
             if step.index == 0 { step.subproblem.beta().to_f64() } else { beta },
             iterations + step.inner_iterations,

@@ -7,6 +7,7 @@ use crate::Matrix;
 use crate::linalg::vector::cast;
 use crate::proximal_point::{AffineOperator, Ending, ProximalPoint};
 use crate::verify::engine::expectation::in_expectation;
+use crate::verify::instance::plain::observed;
 
 const STEPS: usize = 5;
 
@@ -39,7 +40,7 @@ impl Operator {
         let matrix = Matrix::from_fn(size, size, |i, j| {
             F128::of(square(i, j) + skew[i * size + j] - skew[j * size + i])
         });
-        let (zero, start) = (Point::exact(cast(&zero)), draw.spread_point("start", size, 1.0));
+        let (zero, start) = (observed(&zero), draw.spread_point("start", size, 1.0));
         assume(start.entries != zero.entries, "the start is not the zero")?;
         let schedule = [
             draw.scale("step", 1e-2, 1e0),
@@ -67,11 +68,8 @@ impl Operator {
         let mut iterates = Vec::new();
         let start = cast(&self.start.entries);
         let outcome = method.solve_observed(&operator, &start, &mut |iteration| {
-            iterates.push((
-                Point::exact(cast(iteration.point)),
-                Bounded::exact(iteration.step),
-                Bounded::exact(iteration.accuracy),
-            ));
+            let [step, accuracy] = [iteration.step, iteration.accuracy].map(Bounded::exact);
+            iterates.push((observed(iteration.point), step, accuracy));
             ControlFlow::Continue(())
         })?;
         let [.., (before, ..), (last, step, accuracy)] = &iterates[..] else {

@@ -1,11 +1,9 @@
 //! The constants that the randomised solvers step and sample by: APPROX's v_i and L-Katyusha's L_j.
 
 use super::prelude::*;
-use crate::Subproblem;
 use crate::inner::{Approx, InnerSolver, Katyusha};
 use crate::linalg::vector::cast;
 use crate::problem::Gradient;
-use crate::verify::instance::shipped;
 
 /// APPROX's blocks, its τ, and each variable's vᵢ.
 pub(super) struct Blocks {
@@ -17,7 +15,7 @@ pub(super) struct Blocks {
 impl Blocks {
     pub(super) fn of(instance: &Instance, setting: &Setting, batch: usize) -> Result<Self> {
         fn in_precision<T: Real>(instance: &Instance, setting: &Setting, batch: usize) -> Result<Blocks> {
-            let subproblem = subproblem::<T>(instance, setting)?;
+            let subproblem = instance.subproblem::<T>(setting)?;
             let regularizer = &subproblem.problem().terms().regularizer;
             let singles = regularizer.in_joint().into_iter().enumerate().filter(|(_, is_joint)| !is_joint);
             let joints = regularizer.joints.iter().map(|joint| joint.places.clone());
@@ -58,7 +56,7 @@ impl Components {
             setting: &Setting,
             variant: usize,
         ) -> Result<Components> {
-            let subproblem = subproblem::<T>(instance, setting)?;
+            let subproblem = instance.subproblem::<T>(setting)?;
             let (terms, each) = (subproblem.problem().terms(), Katyusha::components(&subproblem));
             let square = |&row: &usize| {
                 terms.matrix.row(row).norm_squared().to_f64()
@@ -110,7 +108,7 @@ impl Components {
             ends: [&Point; 2],
             each: &[(Vec<usize>, f64)],
         ) -> Result<Vec<Point>> {
-            let subproblem = subproblem::<T>(instance, setting)?;
+            let subproblem = instance.subproblem::<T>(setting)?;
             let [from, to] = ends.map(|point| Gradient::at(&subproblem, &cast(&point.entries)).slopes);
             let change = |(rows, _): &(Vec<usize>, f64)| {
                 let (mut change, matrix) =
@@ -124,10 +122,6 @@ impl Components {
     }
 }
 
-fn subproblem<T: Real>(instance: &Instance, setting: &Setting) -> Result<Subproblem<T>> {
-    shipped::subproblem(shipped::problem(instance.shipped.as_ref()), setting)
-}
-
 /// Both kinds of constant, for the move from the subproblem's centre to `y`.
 pub(super) fn sampling_constants<T: Real>(
     draw: &mut Draw,
@@ -135,7 +129,7 @@ pub(super) fn sampling_constants<T: Real>(
     setting: &Setting,
     y: &Point,
 ) -> Checks {
-    let subproblem = subproblem::<T>(instance, setting)?;
+    let subproblem = instance.subproblem::<T>(setting)?;
     let (mut checks, batch) = (Vec::new(), draw.count("batch", 1..=3));
     if Katyusha::default().check(subproblem.problem()).is_ok() {
         checks.extend(components(instance, setting, y, subproblem.problem().terms().matrix.rows())?);

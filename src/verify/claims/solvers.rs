@@ -42,7 +42,7 @@ fn by_coordinates(experiment: &Experiment) -> Checks {
         .as_ref()
         .is_none_or(|g| matches!(g.function.shape(size), Shape::Pieces(_)));
     let widest = if is_separable { columns.fold(Bounded::ZERO, Bounded::max) } else { columns.sum() };
-    let widest = widest.widened(instance.oracle.float.rounding() * widest.value());
+    let widest = widest.held_in(instance.oracle.float);
     let of_smooth = declared.smoothness.unwrap_or_default() * if is_separable { 1.0 } else { size as f64 };
     let twice = 2.0 * size as f64;
     let period = |setting: &Setting| {
@@ -96,9 +96,8 @@ pub(super) fn relative_smoothness(instance: &Instance) -> Result<Option<(Kernel,
         instance.is_linear() && smooth.is_some() == relative.is_some(),
         "p is linear and f relatively smooth",
     )?;
-    let as_rounded =
-        |constant: Bounded| constant.widened(instance.oracle.float.rounding() * constant.value());
-    Ok(relative.map(|(kernel, lower, upper)| (kernel, as_rounded(lower), as_rounded(upper))))
+    let float = instance.oracle.float;
+    Ok(relative.map(|(kernel, lower, upper)| (kernel, lower.held_in(float), upper.held_in(float))))
 }
 
 /// Section 4.4's 2L/μ as printed, for the kernel that the solver steps in.

@@ -7,7 +7,7 @@ use std::f64::consts::LN_2;
 use super::experiment::Experiment;
 use super::prelude::*;
 use super::recursion::{Term, overhead_of_step};
-use super::steps::{before, with_step};
+use super::steps::with_step;
 use crate::verify::instance::run::Record;
 
 /// A little above the number, and exact, as a parameter that is chosen once.
@@ -17,8 +17,7 @@ fn above(number: Bounded) -> Bounded {
 
 /// √(2ε/β).
 fn error_of(experiment: &Experiment, step: &Record, epsilon: Bounded) -> Bounded {
-    let error = (epsilon * 2.0 / step.setting.beta).sqrt();
-    error.widened(experiment.instance.oracle.float.rounding() * error.value())
+    (epsilon * 2.0 / step.setting.beta).sqrt().held_in(experiment.instance.oracle.float)
 }
 
 /// Step `s`, and the next subproblem at its point if there is one. The solution is as unsure as rounding has made the run.
@@ -65,17 +64,12 @@ pub(super) fn along(
 
 /// `lemma-4-run`, with the true gaps.
 pub(super) fn lemma_4(experiment: &Experiment, run: &[Record]) -> Vec<Comparison> {
-    let (first, start) = (above(before(&run[0]).distance(&experiment.saddle_point(&[]))), &run[0].setting);
+    let (first, start) = (above(experiment.initial_distance(run)), &run[0].setting);
     let values = Values::of("lemma-4-run").numbers(&[("R0", first), ("R", first)]);
-    along(
-        values.vectors(&[("y0", &start.center), ("λ0", &start.multiplier)]),
-        (experiment, run),
-        0..run.len(),
-        |values, s| {
-            let gap = experiment.gap(&run[s], &run[s].x, &experiment.minimum(&run[s]));
-            values.number("e", above(error_of(experiment, &run[s], above(gap))))
-        },
-    )
+    let values = values.vectors(&[("y0", &start.center), ("λ0", &start.multiplier)]);
+    along(values, (experiment, run), 0..run.len(), |values, s| {
+        values.number("e", above(error_of(experiment, &run[s], above(experiment.true_gap(&run[s])))))
+    })
 }
 
 /// M_s, in Remark 5's short form where all of h is an equality.
@@ -133,14 +127,13 @@ fn periods(step: &Record) -> f64 {
     (step.budget / step.period) as f64
 }
 
-fn first_gap(experiment: &Experiment, run: &[Record]) -> Bounded {
-    let hidden = experiment.instance.oracle.resolution(&run[0].setting, &run[0].x);
-    experiment.gap(&run[0], &run[0].x, &experiment.minimum(&run[0])).widened(hidden)
+pub(super) fn first_gap(experiment: &Experiment, run: &[Record]) -> Bounded {
+    experiment.true_gap(&run[0]).widened(experiment.instance.oracle.resolution(&run[0].setting, &run[0].x))
 }
 
 /// `corollary-3`.
 pub(super) fn corollary_3(experiment: &Experiment, run: &[Record]) -> Vec<Comparison> {
-    let (gap, rounding) = (first_gap(experiment, run), experiment.instance.oracle.float.rounding());
+    let gap = first_gap(experiment, run);
     let values = Values::of("corollary-3").numbers(&[
         ("η", experiment.plan.eta),
         ("ε0", run[0].epsilon),
@@ -148,9 +141,8 @@ pub(super) fn corollary_3(experiment: &Experiment, run: &[Record]) -> Vec<Compar
         ("gap", gap),
     ]);
     along(values, (experiment, run), sure_steps(experiment, run), |values, s| {
-        let epsilon = run[s].epsilon.widened(rounding * run[s].epsilon.value());
         values.numbers(&[
-            ("ε", epsilon),
+            ("ε", run[s].epsilon.held_in(experiment.instance.oracle.float)),
             ("h", periods(&run[s + 1]).exp2().into()),
             ("M", overhead(experiment, &run[s], &run[s + 1])),
         ])
@@ -167,7 +159,7 @@ pub(super) fn theorem_2(
 ) -> Vec<Comparison> {
     let (oracle, plan, start) = (&experiment.instance.oracle, &experiment.plan, &run[0].setting);
     let (q, e0) = ((plan.eta / plan.rho).sqrt(), error_of(experiment, &run[0], run[0].epsilon));
-    let reach = above(before(&run[0]).distance(&experiment.saddle_point(&[])) + e0 / (-q + 1.0));
+    let reach = above(experiment.initial_distance(run) + e0 / (-q + 1.0));
     let c0 = above((reach.squared() + experiment.saddle_point(&[]).norm_squared()) * 2.0);
     let most = (reach.squared() + experiment.overhead_rate(c0)) * 8.0 / (plan.eta * e0.squared());
     let gap = first_gap(experiment, run) / start.beta;
@@ -214,7 +206,7 @@ pub(super) fn horizon(experiment: &Experiment, run: &[Record], halvings: Bounded
     let values =
         Values::of("horizon").vectors(&[("y1", &start.center), ("λ1", &start.multiplier)]).numbers(&[
             ("q", rho.sqrt()),
-            ("R", above(before(&run[1]).distance(&experiment.saddle_point(&[])))),
+            ("R", above(experiment.initial_distance(&run[1..]))),
             ("a", -rho.ln() / LN_2),
             ("c", halvings),
             ("r", Bounded::from(1.0) / rho),

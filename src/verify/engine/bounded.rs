@@ -52,6 +52,11 @@ impl Bounded {
         Self { error: self.error + error, ..self }
     }
 
+    /// The same positive number, with the rounding that it has in `float`.
+    pub(crate) fn held_in(self, float: Float) -> Self {
+        self.widened(float.rounding() * self.value())
+    }
+
     /// The number, to the nearest `f64`.
     pub fn value(self) -> f64 {
         self.value.to_f64()

@@ -97,8 +97,8 @@ impl Fitted {
     }
 
     /// Each prediction, as often as its row counts, with its target.
-    fn samples<T: Real>(&self, x: &[T], offset: Option<T>) -> Vec<(Bounded, f64)> {
-        let (image, offset) = (self.matrix.times(&exact(x)), offset.map_or(F128::ZERO, T::widen));
+    fn samples(&self, x: &[Bounded], offset: Option<F128>) -> Vec<(Bounded, f64)> {
+        let (image, offset) = (self.matrix.times(x), offset.unwrap_or(F128::ZERO));
         let copies = |i: usize| {
             let error = self.float.rounding() * (offset.to_f64().abs() + self.targets[i].abs());
             let count = self.copies.as_ref().map_or(1, |copies| copies[i] as usize);
@@ -114,11 +114,15 @@ impl Fitted {
     pub(crate) fn misses<T: Real>(&self, x: &[T], offset: Option<T>) -> (Bounded, f64) {
         let add =
             |(most, sum): (Bounded, f64), (u, b): (Bounded, f64)| (most.max((u - b).abs()), sum + b.abs());
-        self.samples(x, offset).into_iter().fold((Bounded::ZERO, 0.0), add)
+        self.samples(&exact(x), offset.map(T::widen)).into_iter().fold((Bounded::ZERO, 0.0), add)
     }
 
     pub(crate) fn objective<T: Real>(&self, x: &[T], offset: Option<T>) -> Bounded {
-        let (samples, x) = (self.samples(x, offset), exact(x));
+        self.formula(&exact(x), offset.map(T::widen))
+    }
+
+    fn formula(&self, x: &[Bounded], offset: Option<F128>) -> Bounded {
+        let samples = self.samples(x, offset);
         let sum = |loss: &dyn Fn(Bounded, f64) -> Bounded| {
             samples.iter().map(|&(u, b)| loss(u, b)).sum::<Bounded>()
         };
@@ -145,8 +149,8 @@ impl Fitted {
         let l1 = if self.kind == Kind::BasisPursuit { 1.0 } else { self.l1 };
         let whole = loss
             + x.iter().map(|x| x.abs()).sum::<Bounded>() * l1
-            + squares(&x) * (self.l2 / 2.0)
+            + squares(x) * (self.l2 / 2.0)
             + coupled * self.coupling;
-        whole.widened(self.float.rounding() * whole.value())
+        whole.held_in(self.float)
     }
 }

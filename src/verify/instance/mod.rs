@@ -12,18 +12,18 @@ pub(super) mod run;
 pub(super) mod sample;
 mod setting;
 pub(super) mod shipped;
-pub(super) mod watched;
 
 use oracle::{Evaluation, Minimum, Oracle};
 use parts::{Map, Maps, Parts, Scales, Wanted};
 use sample::Simple;
 pub(crate) use setting::Setting;
-use shipped::Shipped;
+use shipped::{Shipped, build};
 
 use super::engine::bounded::Point;
 use super::engine::claim::assume;
+use super::engine::float::at_precision;
 use super::{Bounded, Draw};
-use crate::{F128, Real, Result};
+use crate::{F128, Real, Result, Subproblem};
 
 pub(crate) struct Instance {
     pub(crate) scales: Scales,
@@ -50,7 +50,7 @@ impl Instance {
 
     pub(crate) fn draw(draw: &mut Draw, wanted: Wanted) -> Result<Self> {
         let (scales, oracle) = Self::oracle(draw, wanted)?;
-        Ok(Self { scales, oracle, shipped: shipped::draw(draw, scales, wanted, None)? })
+        Ok(Self { scales, oracle, shipped: at_precision!(draw.float(), build)(draw, scales, wanted, None)? })
     }
 
     /// Picks (x*, λ*) first, from proximal steps that land on kinks and faces, and then the linear term and
@@ -76,8 +76,13 @@ impl Instance {
         let data = (&rounded_cost.entries[..], &rounded_shift.entries[..]);
         oracle.parts.plant(data.0, data.1)?;
         oracle.quick.plant(data.0, data.1)?;
-        let shipped = shipped::draw(draw, scales, wanted, Some(data))?;
+        let shipped = at_precision!(draw.float(), build)(draw, scales, wanted, Some(data))?;
         Ok((Self { scales, oracle, shipped }, Optimum { x, multiplier, residual }))
+    }
+
+    /// The shipped subproblem, for a check that is generic.
+    pub(crate) fn subproblem<T: Real>(&self, setting: &Setting) -> Result<Subproblem<T>> {
+        shipped::subproblem(shipped::problem(self.shipped.as_ref()), setting)
     }
 
     /// Whether p is linear.
@@ -125,7 +130,7 @@ impl Instance {
 
     /// What the shipped subproblem gives at `x`, with the error that its precision allows.
     pub(crate) fn evaluate(&self, setting: &Setting, x: &Point) -> Result<Evaluation> {
-        let mut at = self.oracle.coarsened(setting, x, self.oracle.evaluate(setting, x));
+        let mut at = self.oracle.as_computed(setting, x);
         (at.value.value, at.multiplier.entries, at.gradient.entries) =
             self.shipped.evaluate(setting, &x.entries)?;
         Ok(at)

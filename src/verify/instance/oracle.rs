@@ -108,8 +108,7 @@ impl Oracle {
     pub(crate) fn lipschitz(&self) -> Bounded {
         let constant =
             |block: &Block<F128>| block.function.declared().lipschitz.unwrap_or_default().squared();
-        let constant = self.sum_by_block(constant).sqrt();
-        constant.widened(self.float.rounding() * constant.value())
+        self.sum_by_block(constant).sqrt().held_in(self.float)
     }
 
     /// p(x).
@@ -237,8 +236,9 @@ impl Oracle {
         at.gradient.length() + setting.beta.value() * x.minus(&setting.center).length()
     }
 
-    /// The error bounds of `at`, had it been computed in the precision under test.
-    pub(crate) fn coarsened(&self, setting: &Setting, x: &Point, at: Evaluation) -> Evaluation {
+    /// The subproblem at `x`, with the errors that the solver has there.
+    pub(crate) fn as_computed(&self, setting: &Setting, x: &Point) -> Evaluation {
+        let at = self.evaluate(setting, x);
         let coarser = |error: f64| self.coarser(error).max(self.float.underflow());
         let widen = |point: Point| Point { error: coarser(point.error), ..point };
         let outside = self.pressure(setting, x, &at) * self.rounding_error(x);
@@ -256,7 +256,7 @@ impl Oracle {
 
     /// The gap that rounding in values and gradients hides from any solver near `x`.
     pub(crate) fn resolution(&self, setting: &Setting, x: &Point) -> f64 {
-        let at = self.coarsened(setting, x, self.evaluate(setting, x));
+        let at = self.as_computed(setting, x);
         at.value.error() + at.gradient.error.squared() / setting.beta.value()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Optimum;
 use super::oracle::Oracle;
+use super::plain::observed;
 use crate::function::Class;
 use crate::linalg::vector::{add_scaled, cast, largest, norm};
 use crate::problem::Pair;
@@ -36,8 +37,7 @@ impl<T: Real> Restated<T> {
         let (terms, image) = (problem.terms(), problem.terms().image(&x));
         let gradient: Vec<T> = terms.stationary_slope(&x, &image, &y).iter().map(|&slope| -slope).collect();
         let resting = Subproblem::unchecked(problem, x.clone(), y.clone(), beta);
-        let (at_rest, [x, multiplier]) =
-            (read(&resting, &x), [&x, &y].map(|point| Point::exact(cast(point))));
+        let (at_rest, x, multiplier) = (read(&resting, &x), observed(&x), observed(&y));
 
         // A change of units stretches points by `of_points` at most, and derivatives by `of_slopes`.
         let (units, weight) = (&step.reformulation.scaling, step.reformulation.scaling.objective.to_f64());
@@ -86,7 +86,7 @@ impl<T: Real> Restated<T> {
     /// The residual of the optimality conditions, from one proximal step in x and in λ.
     pub(crate) fn unmet(&self) -> Bounded {
         let stepped = self.resting.prox_step(self.resting.center(), &self.gradient, T::of(self.stiffness));
-        let in_x = Point::exact(cast(&stepped)).minus(&self.x).times(self.stiffness);
+        let in_x = observed(&stepped).minus(&self.x).times(self.stiffness);
         let in_multiplier =
             self.at_rest.multiplier.minus(&self.multiplier).times(self.resting.beta().widen());
         in_x.join(&in_multiplier).norm().widened(self.residual)
@@ -107,9 +107,9 @@ impl<T: Real> Restated<T> {
         };
         let error = value(bounded_objective(subproblem, step.point), &at)
             - value(problem.objective(self.resting.center()), &self.at_rest);
-        let next = Point::exact(cast(step.next_multiplier)).widened(at.multiplier.error);
+        let next = observed(step.next_multiplier).widened(at.multiplier.error);
         (
-            Point::exact(cast(step.point)),
+            observed(step.point),
             next,
             Bounded::exact(step.epsilon).widened(at.value.error()),
             error.widened(tilt),

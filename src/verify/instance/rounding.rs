@@ -8,15 +8,7 @@ use crate::verify::engine::bounded::Point;
 impl Oracle {
     /// The setting with the solver's rounding in β, from where it reaches each term that β multiplies.
     pub(crate) fn as_held(&self, setting: &Setting) -> Setting {
-        Setting {
-            beta: setting.beta.widened(self.float.rounding() * setting.beta.value()),
-            ..setting.clone()
-        }
-    }
-
-    /// The subproblem at `x`, with the errors that the solver has there.
-    pub(crate) fn as_computed(&self, setting: &Setting, x: &Point) -> Evaluation {
-        self.coarsened(setting, x, self.evaluate(setting, x))
+        Setting { beta: setting.beta.held_in(self.float), ..setting.clone() }
     }
 
     /// How far rounding leaves a step's end `x` from where it belongs.

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::Setting;
+use super::plain::observed;
 use crate::KktResiduals;
 use crate::linalg::vector::cast;
 use crate::verify::Bounded;
@@ -57,8 +58,7 @@ pub(crate) struct Record {
 pub(crate) type Run = Vec<Record>;
 
 pub(super) fn record<T: Real>(problem: &Problem<T>, plan: &Plan, seed: u64) -> Result<Run> {
-    let (number, point) =
-        (|number: Bounded| T::narrow(number.value), |entries: &[T]| Point::exact(cast(entries)));
+    let number = |number: Bounded| T::narrow(number.value);
     let solver = Solver::new()
         .inner(plan.inner.at::<T>())
         .schedule(match plan.rule {
@@ -84,15 +84,15 @@ pub(super) fn record<T: Real>(problem: &Problem<T>, plan: &Plan, seed: u64) -> R
         let (center, multiplier) = match run.last().filter(|_| plan.rule != Rule::Further(Schedule::Relative))
         {
             Some(last) => (last.x.clone(), last.next_multiplier.clone()),
-            None => (point(first.0), point(first.1)),
+            None => (observed(first.0), observed(first.1)),
         };
         let residuals =
             |KktResiduals { stationarity, loss, constraint, .. }| [stationarity, loss, constraint];
         run.push(Record {
             setting: Setting { center, multiplier, beta: Bounded::exact(step.subproblem.beta()) },
-            inner_x: point(step.inner_point),
-            x: point(step.point),
-            next_multiplier: point(step.next_multiplier),
+            inner_x: observed(step.inner_point),
+            x: observed(step.point),
+            next_multiplier: observed(step.next_multiplier),
             epsilon: Bounded::exact(step.epsilon),
             period: step.period,
             budget: step.budget,

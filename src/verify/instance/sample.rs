@@ -135,13 +135,6 @@ pub(crate) struct Tangent {
     pub(crate) gradient_terms: f64,
 }
 
-impl Tangent {
-    /// D_f(y; x), for this tangent at x and `at_y` at y.
-    pub(crate) fn divergence(&self, x: &Point, y: &Point, at_y: &Self) -> Bounded {
-        at_y.value - self.value - self.gradient.dot(&y.minus(x))
-    }
-}
-
 /// A [`Smooth`] of any precision.
 pub(crate) trait Differentiable {
     fn smoothness(&self) -> Option<Bounded>;
@@ -173,12 +166,13 @@ impl<T: Real> SmoothSample<T> {
     ) -> Result<Self> {
         let mut parameters = Parameters::new(draw, size, units);
         let function = new(&mut parameters)?;
-        Ok(Self::of(function, parameters.steepness))
-    }
-
-    pub(crate) fn of(function: Arc<dyn Smooth<T>>, steepness: f64) -> Self {
         let value_at_origin = function.value(&vec![T::ZERO; function.dimension()]).to_f64().abs();
-        Self { smoothness: function.smoothness(), value_at_origin, steepness, function }
+        Ok(Self {
+            smoothness: function.smoothness(),
+            value_at_origin,
+            steepness: parameters.steepness,
+            function,
+        })
     }
 
     fn gradient(&self, x: &[T], mut offset: Vec<T>) -> Vec<F128> {

@@ -49,16 +49,7 @@ pub(crate) trait Shipped {
 }
 
 /// Draws the problem that the oracle drew, in the precision under test, and hands it to the builder.
-pub(super) fn draw(
-    draw: &mut Draw,
-    scales: Scales,
-    wanted: Wanted,
-    planted: Option<(&[F128], &[F128])>,
-) -> Result<Box<dyn Shipped>> {
-    at_precision!(draw.float(), build)(draw, scales, wanted, planted)
-}
-
-fn build<T: Real>(
+pub(super) fn build<T: Real>(
     draw: &mut Draw,
     scales: Scales,
     wanted: Wanted,

@@ -1,8 +1,8 @@
 //! APG's step, its potential and its restart.
 
 use super::scene::Scene;
+use super::watched::Watched;
 use crate::verify::claims::prelude::*;
-use crate::verify::instance::watched::Watched;
 use crate::verify::registry::Inner;
 
 /// Watches one iteration, which is the one after `since_restart` others.
@@ -99,14 +99,14 @@ fn as_proved(scene: &Scene, run: &mut dyn Watched<(Point, Bounded, Bounded)>, it
 
 pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let scene = Scene::draw(draw, Inner::Named("apg", 0), Wanted::default())?;
-    let period = scene.solve().period()?;
+    let period = scene.period()?;
     let done = Scene::moment(draw, period);
-    let mut checks = scene.solve().watch_apg(&mut |run| {
+    let mut checks = scene.watch_apg(&mut |run| {
         run.advance(done);
         accelerates(&scene, run, done % period)
     })?;
     if scene.instance.is_linear() {
-        checks.extend(scene.solve().watch_apg(&mut |run| as_proved(&scene, run, period.min(3)))?);
+        checks.extend(scene.watch_apg(&mut |run| as_proved(&scene, run, period.min(3)))?);
     }
     Ok(checks)
 }

@@ -1,13 +1,13 @@
 //! APPROX's step, its potential, its restart and its draws.
 
 use super::scene::Scene;
+use super::watched::Watched;
 use crate::function::{L1, Quadratic};
 use crate::inner::{Approx, Context, InnerRun};
 use crate::verify::claims::prelude::*;
 use crate::verify::claims::sampling::Blocks;
 use crate::verify::engine::expectation::as_often;
 use crate::verify::instance::plain::observed;
-use crate::verify::instance::watched::Watched;
 use crate::verify::registry::Inner;
 use crate::{Matrix, Problem, Subproblem};
 
@@ -28,11 +28,11 @@ fn mixed(from: &Point, to: &Point, places: &[usize]) -> Point {
 pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let batch = draw.count("batch", 1..=3);
     let scene = &Scene::draw(draw, Inner::Named("approx", batch), Wanted::default())?;
-    let (blocks, period) = (Blocks::of(&scene.instance, &scene.setting, batch)?, scene.solve().period()?);
+    let (blocks, period) = (Blocks::of(&scene.instance, &scene.setting, batch)?, scene.period()?);
     let (done, rarity) =
         (Scene::moment(draw, period), Bounded::from(blocks.members.len() as f64) / blocks.batch as f64);
     let (oracle, setting, since_restart) = (&scene.instance.oracle, &scene.setting, done % period);
-    scene.solve().watch_approx(&mut |run| {
+    scene.watch_approx(&mut |run| {
         run.advance(done);
         let x = run.point();
         let (leader, theta) =

@@ -53,7 +53,7 @@ pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let Geometry { flat, kernel, lower, upper } =
         Geometry::of(&scene.instance, &scene.setting, &scene.start)?;
     let done = draw.count("iterations", 0..=6) as u64;
-    scene.solve().watch(&mut |run| {
+    scene.watch(&mut |run| {
         run.advance(done);
         let x = run.point();
         run.advance(1);

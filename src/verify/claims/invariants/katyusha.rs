@@ -25,10 +25,9 @@ fn scene(draw: &mut Draw) -> Result<(Scene, Components)> {
 
 pub(crate) fn invariant(draw: &mut Draw) -> Checks {
     let (scene, components) = &scene(draw)?;
-    let (weights, period) =
-        (Weights::of(&scene.instance, &scene.setting, components)?, scene.solve().period()?);
+    let (weights, period) = (Weights::of(&scene.instance, &scene.setting, components)?, scene.period()?);
     let (done, chances) = (Scene::moment(draw, period), components.chances());
-    scene.solve().watch_katyusha(&mut |run| {
+    scene.watch_katyusha(&mut |run| {
         run.advance(done);
         let before = run.state();
         run.advance(1);
@@ -117,7 +116,7 @@ pub(crate) fn draws(draw: &mut Draw) -> Checks {
     let (scene, components) = &scene(draw)?;
     let chances = components.chances();
     assume(chances.len() > 1, "there are components to choose from")?;
-    scene.solve().watch_katyusha(&mut |run| {
+    scene.watch_katyusha(&mut |run| {
         let (mut counts, mut moves) = (vec![0; chances.len()], 0);
         for _ in 0..STEPS {
             run.advance(1);

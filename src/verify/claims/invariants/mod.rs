@@ -9,3 +9,4 @@ pub(crate) mod periods;
 pub(crate) mod safeguard;
 mod scene;
 pub(crate) mod screening;
+mod watched;

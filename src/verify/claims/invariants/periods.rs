@@ -2,6 +2,7 @@
 
 use crate::function::Kernel;
 use crate::inner::NAMES;
+use crate::linalg::vector::cast;
 use crate::verify::claims::prelude::*;
 use crate::verify::claims::sampling::{Blocks, Components};
 use crate::verify::claims::solvers::{relative_smoothness, rows, symmetry};
@@ -178,7 +179,7 @@ fn of_curves(instance: &Instance, setting: &Setting, start: &Point) -> Result<Bo
         instance.shipped.constants().radius.map(|radius| over(&origin(oracle.size()), radius.value()));
     let least =
         on_domain.map_or(confined, |other| if other.value() < confined.value() { other } else { confined });
-    Ok(least.widened(Float::F64.rounding() * least.value()))
+    Ok(least.held_in(Float::F64))
 }
 
 pub(crate) fn periods(draw: &mut Draw) -> Checks {
@@ -186,11 +187,8 @@ pub(crate) fn periods(draw: &mut Draw) -> Checks {
         inner.at::<T>().epoch(shipped::problem(instance.shipped.as_ref()))
     }
     fn quick_smoothness<T: Real>(instance: &Instance, setting: &Setting) -> Result<f64> {
-        let subproblem = shipped::subproblem::<T>(shipped::problem(instance.shipped.as_ref()), setting)?;
-        Ok(subproblem
-            .covering(&crate::linalg::vector::cast(&setting.center.entries))
-            .quick_smoothness()
-            .to_f64())
+        let subproblem = instance.subproblem::<T>(setting)?;
+        Ok(subproblem.covering(&cast(&setting.center.entries)).quick_smoothness().to_f64())
     }
     let (name, variant) = (NAMES[draw.choice("solver", NAMES)], draw.count("variant", 0..=3));
     let relatively_smooth = name == "bregman" && draw.flag("relatively-smooth");

@@ -11,8 +11,8 @@ pub(crate) fn safeguard(draw: &mut Draw) -> Checks {
     let names = ["newton", "interior", "active-set", "coordinate", "primal-dual"];
     let name = names[draw.choice("solver", &names)];
     let scene = &Scene::draw(draw, Inner::Named(name, 0), Wanted::default())?;
-    let period = scene.solve().period()? / 2;
-    scene.solve().watch(&mut |run| {
+    let period = scene.period()? / 2;
+    scene.watch(&mut |run| {
         let (mut checks, to_beat) = (Vec::new(), scene.gap(&scene.start));
         // A gradient that is carried along keeps the rounding of the whole way.
         let mut carried = scene.coarse(&scene.gradient(&scene.start)).error;

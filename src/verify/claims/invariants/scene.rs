@@ -2,7 +2,6 @@
 
 use crate::verify::claims::inner::slow_start;
 use crate::verify::claims::prelude::*;
-use crate::verify::instance::watched::Solve;
 use crate::verify::registry::Inner;
 
 /// No trial takes more iterations before the one that it watches.
@@ -15,8 +14,8 @@ pub(super) struct Scene {
     /// x*, and H there. A potential falls for any point of dom g in its place, so its error does not count.
     pub(super) best: Point,
     least: Bounded,
-    inner: Inner,
-    seed: u64,
+    pub(super) inner: Inner,
+    pub(super) seed: u64,
 }
 
 impl Scene {
@@ -35,10 +34,9 @@ impl Scene {
         Ok(Self { instance, setting, start, best, least, inner, seed: draw.used.digest() })
     }
 
-    pub(super) fn solve(&self) -> Solve<'_> {
-        let (inner, setting, start) = (self.inner.clone(), self.setting.clone(), self.start.clone());
-        let (float, shipped) = (self.instance.oracle.float, self.instance.shipped.as_ref());
-        Solve { float, shipped, inner, setting, start, seed: self.seed }
+    /// K_s.
+    pub(super) fn period(&self) -> Result<u64> {
+        self.instance.shipped.period(&self.inner, &self.setting, &self.start)
     }
 
     /// How many iterations come before the one to watch: a few, a whole period, or any number.

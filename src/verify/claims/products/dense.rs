@@ -1,8 +1,7 @@
 //! Dense rows, alone and above compressed ones, and the columns that are taken from either.
 
-use super::kernels::{agrees_as, stored};
+use super::kernels::{agrees, stored};
 use crate::Matrix;
-use crate::linalg::vector::cast;
 use crate::verify::claims::prelude::*;
 use crate::verify::instance::plain::{Plain, Seeded, coarse, coarse_point, exact, observed};
 
@@ -18,7 +17,7 @@ pub(super) fn product(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         (draw.count("rows", rows * 2 / 3..=rows * 4 / 3), draw.count("columns", columns * 2 / 3..=columns));
     let (plain, dense_rows) =
         (seeded.matrix(rows, columns, columns - columns / 8..=columns), some_dense_rows(draw, rows));
-    agrees_as(draw, seeded, (&plain, dense_rows), if columns > 100 { 2 } else { 1 })
+    agrees(draw, seeded, &plain, dense_rows, if columns > 100 { 2 } else { 1 })
 }
 
 /// Each way to read or copy such a matrix keeps its entries.
@@ -114,7 +113,7 @@ pub(super) fn gram(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
         let columns = matrix.gather(chosen, |i, entry| roots.get(i).unwrap_or(&1.0) * entry.to_f64());
         Ok([
             Point::exact((0..v.len()).map(row).collect()),
-            Point::exact(cast(&columns.times(&columns.transposed_times(v)))),
+            observed(&columns.times(&columns.transposed_times(v))),
         ])
     }
     let (rows, most) = if draw.flag("tall") { (1500, 50) } else { (draw.count("rows", 4..=40), 200) };

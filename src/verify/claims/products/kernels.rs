@@ -137,7 +137,8 @@ fn multiply<T: Real>(matrix: &Matrix<T>, x: &[f64], y: &[f64]) -> [Point; 3] {
 
 /// On one thread and then on these, each on a matrix of its own. Dense rows remember a product, so each is asked for twice, after another.
 fn on_each<T: Real>(
-    (plain, dense_rows): (&Plain, usize),
+    plain: &Plain,
+    dense_rows: usize,
     x: &[f64],
     y: &[f64],
     threads: usize,
@@ -164,22 +165,19 @@ fn on_threads(count: usize, work: &(dyn Fn() -> [Point; 3] + Sync)) -> Result<[P
     Ok(done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
 }
 
-fn agrees(draw: &mut Draw, seeded: &mut Seeded, plain: &Plain, threads: usize) -> Checks {
-    agrees_as(draw, seeded, (plain, 0), threads)
-}
-
-/// The same with some dense rows.
-pub(super) fn agrees_as(
+/// The products of a matrix with this many dense rows are their sums.
+pub(super) fn agrees(
     draw: &mut Draw,
     seeded: &mut Seeded,
-    (plain, dense_rows): (&Plain, usize),
+    plain: &Plain,
+    dense_rows: usize,
     threads: usize,
 ) -> Checks {
     // A vector with few entries is multiplied line by line, and one with many by inner products.
     let shares = [1.0, 0.4, 0.1];
     let x = seeded.vector(plain.columns, shares[draw.count("x-sparsity", 0..=2)]);
     let y = seeded.vector(plain.rows.len(), shares[draw.count("y-sparsity", 0..=2)]);
-    let found = at_precision!(draw.float(), on_each)((plain, dense_rows), &x, &y, threads)?;
+    let found = at_precision!(draw.float(), on_each)(plain, dense_rows, &x, &y, threads)?;
     let [image, pull] = [plain.times(&exact(&x)), plain.transposed_times(&exact(&y))]
         .map(|sum| coarse_point(draw.float(), &sum));
     let is_repeated = found.iter().all(|other| (0..3).all(|k| other[k].entries == found[0][k].entries));
@@ -196,7 +194,7 @@ pub(super) fn small_product(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     let sides = if draw.flag("compared") { 90..=170 } else { 1..=12 };
     let (rows, columns) = (draw.count("rows", sides.clone()), draw.count("columns", sides));
     let plain = seeded.matrix(rows, columns, draw.count("shortest-row", 0..=columns)..=columns + columns / 2);
-    agrees(draw, seeded, &plain, 1)
+    agrees(draw, seeded, &plain, 0, 1)
 }
 
 /// Around the sizes at which threads start, and at which the output is cut in two and in three.
@@ -204,7 +202,7 @@ pub(super) fn large_product(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     let (rows, columns) = (draw.count("rows", 15_000..=27_000), draw.count("columns", 9..=13));
     let plain = seeded.matrix(rows, columns, if draw.flag("full") { columns } else { 6 }..=columns);
     let threads = draw.count("threads", 2..=3);
-    agrees(draw, seeded, &plain, threads)
+    agrees(draw, seeded, &plain, 0, threads)
 }
 
 /// Short rows: around one window and several, with columns around a power of two, and with too much padding.
@@ -214,7 +212,7 @@ pub(super) fn sliced(draw: &mut Draw, seeded: &mut Seeded) -> Checks {
     if draw.count("lopsided", 0..=4) == 4 {
         plain.rows[1..].iter_mut().for_each(|row| row.truncate(usize::from(seeded.chance(0.01))));
     }
-    agrees(draw, seeded, &plain, 1)
+    agrees(draw, seeded, &plain, 0, 1)
 }
 
 /// The order of a product's sums shows which way it took: inner products, or from left to right by columns or by slices.

@@ -1,18 +1,13 @@
 //! An inner solver at work, behind one interface for all precisions.
 
-use super::Setting;
-use super::plain::observed;
-use super::shipped::{self, Shipped};
+use super::scene::Scene;
 use crate::inner::{Anchored, Apg, Approx, Context, InnerRun, Katyusha};
 use crate::linalg::vector::cast;
-use crate::verify::engine::bounded::Point;
-use crate::verify::engine::float::at_precision;
-use crate::verify::registry::Inner;
-use crate::verify::{Bounded, Comparison, Float};
-use crate::{F128, Real, Result};
+use crate::verify::claims::prelude::*;
+use crate::verify::instance::plain::observed;
 
 /// A run, with the `State` that its method's potential speaks of.
-pub(crate) trait Watched<State> {
+pub(super) trait Watched<State> {
     fn advance(&mut self, iterations: u64);
     fn point(&self) -> Point;
     /// ∇φ, if the solver has it at hand.
@@ -45,36 +40,24 @@ impl<T: Real, Run: InnerRun<T> + ?Sized, State> Watched<State> for Widened<'_, T
     }
 }
 
-type Checks = Result<Vec<Comparison>>;
 type Watcher<'a, State> = &'a mut dyn FnMut(&mut dyn Watched<State>) -> Checks;
-
-/// One inner solve.
-pub(crate) struct Solve<'a> {
-    pub(crate) float: Float,
-    pub(crate) shipped: &'a dyn Shipped,
-    pub(crate) inner: Inner,
-    pub(crate) setting: Setting,
-    pub(crate) start: Point,
-    pub(crate) seed: u64,
-}
 
 /// Each method starts the solver, and hands it to a watcher.
 macro_rules! watching {
     ($($name:ident -> $state:ty: |$inner:pat, $subproblem:ident, $x:ident, $context:pat_param| $run:expr, $read:expr;)*) => {$(
-        pub(crate) fn $name(&self, watcher: Watcher<$state>) -> Checks {
-            fn in_precision<T: Real>(solve: &Solve, watcher: Watcher<$state>) -> Checks {
-                let $x: &[T] = &cast(&solve.start.entries);
-                let $subproblem = &shipped::subproblem(shipped::problem(solve.shipped), &solve.setting)?.covering($x);
-                let ($inner, $context) = (&solve.inner, &mut Context::new(solve.seed));
+        pub(super) fn $name(&self, watcher: Watcher<$state>) -> Checks {
+            fn in_precision<T: Real>(scene: &Scene, watcher: Watcher<$state>) -> Checks {
+                let $x: &[T] = &cast(&scene.start.entries);
+                let $subproblem = &scene.instance.subproblem(&scene.setting)?.covering($x);
+                let ($inner, $context) = (&scene.inner, &mut Context::new(scene.seed));
                 watcher(&mut Widened::<T, _, _>($run, $read, Default::default()))
             }
-            self.shipped.admits(&self.inner)?;
-            at_precision!(self.float, in_precision)(self, watcher)
+            at_precision!(self.instance.oracle.float, in_precision)(self, watcher)
         }
     )*};
 }
 
-impl Solve<'_> {
+impl Scene {
     watching! {
         watch -> (): |inner, subproblem, x, context| &mut *inner.at::<T>().start(subproblem, x, context), |_| ();
         watch_apg -> (Point, Bounded, Bounded): |_, subproblem, x, _| &mut Apg.begin(subproblem, x),
@@ -83,10 +66,5 @@ impl Solve<'_> {
             &mut inner.batched(Approx::default(), Approx::batch, 1).begin(subproblem, x, context), |run| run.leader_and_theta();
         watch_katyusha -> Anchored: |inner, subproblem, x, context|
             &mut inner.batched(Katyusha::default(), Katyusha::batch, 2).begin(subproblem, x, context), |run| run.anchored();
-    }
-
-    /// K_s.
-    pub(crate) fn period(&self) -> Result<u64> {
-        self.shipped.period(&self.inner, &self.setting, &self.start)
     }
 }
