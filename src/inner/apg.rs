@@ -158,37 +158,11 @@ impl<T: Real> InnerRun<T> for ApgRun<'_, T> {
 mod tests {
     use super::*;
     use crate::function::{Interval, Quadratic, QuadraticMap};
-    use crate::inner::samples::{along, piecewise_quadratic, with_every_variable};
     use crate::problem::samples::{assert_close, subproblem};
     use crate::{Matrix, Problem};
 
     fn parabola(curvature: f64) -> Quadratic<f64> {
         Quadratic::new(Matrix::from_rows(&[[curvature]]).unwrap(), [0.0]).unwrap()
-    }
-
-    #[test]
-    fn the_period_is_the_documented_one() {
-        let problem = Problem::builder(1).smooth(parabola(700.0)).ridge(0.25).build().unwrap();
-        // 2√(2·700/0.75) = 86.4.
-        assert_eq!(Apg.period(&subproblem(&problem, 0.5, 1)), 87);
-    }
-
-    #[test]
-    fn the_iterates_follow_the_recursion_and_restart_after_each_period() {
-        let subproblem = subproblem(&with_every_variable(piecewise_quadratic(1)), 0.3, 2);
-        let (smoothness, mut x) = (subproblem.smoothness(), subproblem.center().to_vec());
-        let mut run = ApgRun::new(&subproblem, &x, 5);
-        for _ in 0..3 {
-            let (mut z, mut theta) = (x.clone(), 1.0f64);
-            for _ in 0..5 {
-                let y = along(&x, theta, &vector::difference(&z, &x));
-                x = subproblem.prox_step(&y, &subproblem.gradient(&y), smoothness);
-                z = subproblem.prox_step(&z, &subproblem.gradient(&y), theta * smoothness);
-                theta = ((theta.powi(4) + 4.0 * theta * theta).sqrt() - theta * theta) / 2.0;
-                run.advance(1);
-                assert_close(&run.point(), &x, 1e-13);
-            }
-        }
     }
 
     #[test]

@@ -195,13 +195,14 @@ mod tests {
         let subproblem = subproblem(&with_every_variable(with_every_row(1)), 0.3, 1);
         let steep = Problem::builder(1).smooth(Scalar::new(f64::exp)).build().unwrap();
         // The problem has 7 variables and 8 rows.
-        let solvers: [(Arc<dyn InnerSolver<f64>>, _); 6] = [
+        let solvers: [(Arc<dyn InnerSolver<f64>>, _); 7] = [
             (Arc::new(Apg), ("apg", false, 1, Family::FirstOrder)),
             (Arc::new(Approx::default()), ("approx", true, 7, Family::FirstOrder)),
             (Arc::new(Katyusha::default().batch(1)), ("katyusha", true, 8 / 2, Family::FirstOrder)),
             (Arc::new(Bregman), ("bregman", false, 1, Family::FirstOrder)),
             (Arc::new(Newton), ("newton", false, 1, Family::Newton)),
             (Arc::new(Interior), ("interior", false, 1, Family::Interior)),
+            (Arc::new(ActiveSet), ("active-set", true, 1, Family::ActiveSet)),
         ];
         for (pointer, expected) in solvers {
             let (solver, x): (&dyn InnerSolver<f64>, _) = (&pointer, subproblem.center());

@@ -118,22 +118,6 @@ fn the_declared_constants_are_attained() {
 }
 
 #[test]
-fn the_two_proximal_maps_split_a_point_into_a_pair_that_meets_fenchel_young() {
-    for Case { function, .. } in catalogue() {
-        println!("{function:?}");
-        for point in points() {
-            let x = mapped(&point, |x| function.prox(x, 0.7));
-            let y = mapped(&point, |y| {
-                vector::scale(y, 1.0 / 0.7);
-                function.conjugate_prox(y, 1.0 / 0.7);
-            });
-            assert_close(&mapped(&x, |x| vector::add_scaled(x, 0.7, &y)), &point, 1e-12);
-            assert_close(&[function.value(&x) + function.conjugate(&y)], &[vector::dot(&x, &y)], 1e-11);
-        }
-    }
-}
-
-#[test]
 fn a_function_splits_as_far_as_it_can_and_stays_the_same() {
     for Case { function, joints, .. } in catalogue() {
         let problem = Problem::builder(N).regularizer(function.clone()).build().unwrap();

@@ -3,9 +3,7 @@
 use super::*;
 use crate::Matrix;
 use crate::function::{AbsoluteDeviation, GroupNorm, Quadratic};
-use crate::inner::samples::{
-    assert_refuses, piecewise_quadratic, with_curved_rows, with_every_row, with_every_variable,
-};
+use crate::inner::samples::{piecewise_quadratic, with_every_variable};
 use crate::linalg::Random;
 use crate::problem::samples::{self, intervals, lad, matrix};
 
@@ -38,14 +36,6 @@ fn with_columns(lengths: &[usize], empty: usize) -> Subproblem<f64> {
     let entries = lengths.iter().enumerate().flat_map(|(j, &length)| (0..length).map(move |i| (i, j, 1.0)));
     let matrix = Matrix::from_triplets(rows, lengths.len() + empty, entries).unwrap();
     samples::subproblem(&lad(&matrix, &vec![1.0; rows], 0.3), 0.7, 0)
-}
-
-#[test]
-fn it_is_a_randomised_solver_with_the_safeguards_period_that_needs_cheap_partials() {
-    let subproblem = with_columns(&[3], 0);
-    assert_eq!(ActiveSet.period(&subproblem), safeguard::period(&subproblem));
-    assert!(InnerSolver::<f64>::is_randomised(&ActiveSet));
-    assert_refuses(&ActiveSet, &with_curved_rows(with_every_row(0)).build().unwrap(), "nonlinear");
 }
 
 #[test]

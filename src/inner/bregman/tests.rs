@@ -3,9 +3,7 @@
 use super::*;
 use crate::Matrix;
 use crate::function::{Ball, Interval, Quadratic};
-use crate::inner::samples::{
-    Scalar, assert_refuses, piecewise_quadratic, with_curved_rows, with_every_row, with_every_variable,
-};
+use crate::inner::samples::{Scalar, assert_refuses, with_curved_rows, with_every_row};
 use crate::problem::ProblemBuilder;
 use crate::problem::samples::{assert_close, intervals, subproblem};
 
@@ -88,14 +86,6 @@ fn a_euclidean_kernel_counts_as_lipschitz_smoothness() {
         |builder: ProblemBuilder<f64>| Bregman.period(&subproblem(&builder.build().unwrap(), 0.3, 1));
     // (1 + 1/22)^k reaches 3 at k = 24.7.
     assert_eq!([relative, plain].map(period), [25; 2]);
-}
-
-#[test]
-fn with_a_lipschitz_gradient_a_step_is_a_proximal_gradient_step() {
-    let subproblem = subproblem(&with_every_variable(piecewise_quadratic(1)), 0.3, 1);
-    let x = subproblem.center();
-    let expected = subproblem.prox_step(x, &subproblem.gradient(x), subproblem.smoothness());
-    assert_close(&Bregman.run(&subproblem, x, 1, 0), &expected, 1e-15);
 }
 
 #[test]

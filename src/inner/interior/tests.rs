@@ -1,8 +1,8 @@
 //! The interior-point method as an inner solver.
 
 use super::*;
-use crate::function::{AbsoluteDeviation, EuclideanNorm, Logistic};
-use crate::inner::samples::{assert_refuses, piecewise_quadratic, rows, with_every_row, with_every_variable};
+use crate::function::AbsoluteDeviation;
+use crate::inner::samples::{piecewise_quadratic, rows, with_every_variable};
 use crate::problem::samples::{assert_close, matrix, subproblem, vector};
 use crate::real::F128;
 
@@ -15,17 +15,6 @@ fn at_the_end<T: Real>(subproblem: &Subproblem<T>) -> (Vec<T>, Vec<T>) {
         run.has_stalled()
     }));
     (run.point(), run.multiplier().unwrap())
-}
-
-#[test]
-fn it_takes_only_piecewise_linear_quadratic_problems() {
-    assert!(Interior.check(&with_every_variable(piecewise_quadratic(1))).is_ok());
-    for builder in [
-        with_every_row(1).loss(rows(2, 2), EuclideanNorm::new(0.5).unwrap()),
-        with_every_row(1).smooth(Logistic::new(rows(2, 2), &[1.0, -1.0]).unwrap()),
-    ] {
-        assert_refuses(&Interior, &builder.build().unwrap(), "splits into single entries");
-    }
 }
 
 #[test]

@@ -72,4 +72,21 @@ impl Parameters {
 }
 
 #[cfg(test)]
-mod tests;
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_period_is_within_the_papers() {
+        for components in [1usize, 2, 9, 100, 1_000_000] {
+            for batch in [1, components.isqrt()] {
+                for total in (-12..24).map(|power| 10f64.powi(power)) {
+                    let (m, tau) = (components as f64, batch as f64);
+                    let printed = 10.0 * m.max((m * total).sqrt()) / tau + 1.0;
+                    for smoothness in [total, total / m] {
+                        assert!(Parameters::new(smoothness, total / tau, tau / m).period() as f64 <= printed);
+                    }
+                }
+            }
+        }
+    }
+}

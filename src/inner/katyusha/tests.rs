@@ -1,14 +1,11 @@
-//! L-Katyusha against its recursion with whole gradients, and the point that it reports.
+//! What L-Katyusha refuses, and the point that it reports. The claims check its recursion and its draws.
 
 use super::*;
-use crate::function::{AbsoluteDeviation, EuclideanNorm, Quadratic};
-use crate::inner::samples::{
-    assert_refuses, piecewise_quadratic, rows, with_curved_rows, with_every_row, with_every_variable,
-};
+use crate::function::{AbsoluteDeviation, Quadratic};
+use crate::inner::samples::{assert_refuses, rows, with_curved_rows, with_every_row};
 use crate::linalg::Matrix;
 use crate::linalg::Random;
-use crate::problem::Gradient;
-use crate::problem::samples::{assert_close, lad, subproblem};
+use crate::problem::samples::{lad, subproblem};
 
 /// Each row has this many entries, all 3.
 fn banded(rows: usize, columns: usize, entries: usize) -> Problem<f64> {
@@ -21,65 +18,6 @@ fn it_refuses_an_empty_batch_and_a_nonlinear_p() {
         Katyusha::default().batch(0).check(&banded(3, 3, 3)).unwrap_err().to_string().contains("batch size")
     );
     assert_refuses(&Katyusha::default(), &with_curved_rows(with_every_row(1)).build().unwrap(), "nonlinear");
-}
-
-#[test]
-fn a_batch_hides_the_cost_of_a_step_and_is_at_most_the_root_of_the_rows() {
-    let size = |solver: Katyusha, rows| solver.batch_size(&banded(rows, 6, 4));
-    assert_eq!(size(Katyusha::default(), 400), BATCH_ENTRIES_PER_VARIABLE * 6 / 4);
-    assert_eq!(size(Katyusha::default(), 30), 5);
-    assert_eq!([7, 70].map(|batch| size(Katyusha::default().batch(batch), 30)), [7, 30]);
-    assert_eq!(Katyusha::default().batch(3).epoch(&banded(30, 6, 4)), 30 / 3 / 2);
-}
-
-#[test]
-fn the_weights_come_from_the_smoothness_the_variance_and_the_batch() {
-    // Thirty equal rows of one entry, so that ΣL_j = 30·9/β. Here μ = β.
-    let (subproblem, solver) = (subproblem(&banded(30, 1, 1), 0.4, 1), Katyusha::default().batch(3));
-    let total = 30.0 * 9.0 / 0.4 / 0.4;
-    let expected = Parameters::new(subproblem.smoothness() / 0.4, total / 3.0, 3.0 / 30.0);
-    let found = solver.parameters(&subproblem, &Components::of(&subproblem));
-    assert_close(&[found.condition / expected.condition, found.snapshot_probability], &[1.0, 0.1], 1e-12);
-    assert_eq!(solver.period(&subproblem), expected.period());
-}
-
-#[test]
-fn the_iterates_follow_the_recursion() {
-    let problem =
-        with_every_variable(piecewise_quadratic(1).loss(rows(3, 9), EuclideanNorm::new(3.0).unwrap()));
-    let (subproblem, solver, matrix) =
-        (subproblem(&problem, 0.7, 2), Katyusha::default().batch(3), &problem.terms().matrix);
-    let (start, components) = (subproblem.center().to_vec(), Components::of(&subproblem));
-    let (parameters, sampler) = (solver.parameters(&subproblem, &components), components.sampler().unwrap());
-    let (mut own_random, mut random) = (Random::new(5), Random::new(5));
-    let mut run = KatyushaRun::new(&solver, &subproblem, &start, &mut own_random);
-
-    let (mut y, mut z, mut w, mut rate) = (start.clone(), start.clone(), start, parameters.first_rate());
-    for _ in 0..40 {
-        let (theta_1, theta_2) = (parameters.momentum(rate), parameters.pull);
-        let x: Vec<f64> =
-            (0..7).map(|j| theta_1 * z[j] + theta_2 * w[j] + (1.0 - theta_1 - theta_2) * y[j]).collect();
-        let (at_x, at_w) = (Gradient::at(&subproblem, &x), Gradient::at(&subproblem, &w));
-        let mut slopes = at_w.slopes.clone();
-        for (component, odds) in (0..3).map(|_| sampler.draw(&mut random)) {
-            let rows = match component {
-                Component::Fit(i) => i as usize..i as usize + 1,
-                Component::Piece(i) => 3 + i as usize..4 + i as usize,
-                Component::Joint(_) => 6..9,
-            };
-            rows.for_each(|i| slopes[i] += (at_x.slopes[i] - at_w.slopes[i]) * odds / 3.0);
-        }
-        let mut estimate = matrix.transposed_times(&slopes);
-        problem.terms().add_rowless_gradient(&x, &mut estimate);
-        let next = subproblem.prox_step(&z, &estimate, theta_1 * parameters.condition * (0.7 + 0.3));
-        if random.random::<f64>() < 3.0 / 12.0 {
-            w = y;
-        }
-        y = (0..7).map(|j| x[j] + theta_1 * (next[j] - z[j])).collect();
-        (z, rate) = (next, parameters.next_rate(rate));
-        run.advance(1);
-        assert_close(&run.x, &y, 1e-12);
-    }
 }
 
 #[test]

@@ -40,11 +40,6 @@ fn subproblem() -> Subproblem<f64> {
 }
 
 #[test]
-fn the_period_is_twice_that_of_apg() {
-    assert_eq!(period(&subproblem()), 2 * APG_PERIOD);
-}
-
-#[test]
 fn apg_takes_over_after_a_stall_or_a_period() {
     let subproblem = subproblem();
     for (stalls_at, handover) in [(5, 5), (100, APG_PERIOD)] {

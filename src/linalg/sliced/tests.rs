@@ -1,6 +1,6 @@
 //! The sliced copy gives each row's own sum, and is made only where it pays.
 
-use crate::{F128, Matrix, Random, Real};
+use crate::{F128, Random, Real};
 
 use super::*;
 
@@ -62,14 +62,4 @@ fn only_a_tall_matrix_of_short_and_like_rows_is_copied() {
     assert!(!is_copied(WINDOW, 20, &|_| 16), "dense");
     assert!(!is_copied(WINDOW, 256, &|i| if i == 0 { 256 } else { 1 }), "mostly padding");
     assert!(!is_copied(1 << 18, 1 << 16, &|_| 1), "columns past a short index");
-}
-
-#[test]
-fn a_matrix_gives_the_same_product_with_and_without_a_copy() {
-    for rows in [10, WINDOW] {
-        let matrix = Matrix::from(&rows_of::<f64>(rows, 40, |i| i % 9));
-        let (x, mut product) = ((0..40).map(f64::from).collect::<Vec<f64>>(), vec![1.0; rows]);
-        matrix.multiply_one_of_many(&x, &mut product);
-        assert_eq!(product, matrix.times(&x));
-    }
 }

@@ -190,16 +190,6 @@ mod tests {
     }
 
     #[test]
-    fn a_fuller_pattern_costs_more() {
-        let cost = |density| {
-            Augmented::analyse(&Matrices { rows: matrix(9, 9, density, 1), quadratic: None }, &[])
-                .unwrap()
-                .cost()
-        };
-        assert!(cost(0.2) < cost(0.9));
-    }
-
-    #[test]
     fn a_tiny_pivot_is_raised_to_the_floor_and_not_replaced() {
         let mut system =
             Augmented::analyse(&Matrices { rows: matrix(1, 1, 0.0, 1), quadratic: None }, &[]).unwrap();

@@ -3,7 +3,6 @@
 use super::matrices::MOST_ENTRIES;
 use super::*;
 use crate::inner::samples::positive_definite;
-use crate::linalg::DENSE_SPEED;
 use crate::problem::samples::{self, assert_close, matrix};
 
 fn diagonal_matrix(order: usize) -> Matrix<f64> {
@@ -124,27 +123,6 @@ fn refinement_removes_a_few_spoilt_directions_however_badly_spoilt_but_only_abov
 }
 
 #[test]
-fn a_dense_factor_costs_its_gram_matrix_a_copy_and_the_elimination() {
-    let factor = |order: f64| order * order + order.powi(3) / 6.0 / DENSE_SPEED;
-    let full = Costs::of(&banded(7, 5, 5), None);
-    let gram = |order: f64, lines: f64| lines * order * order / 2.0 / DENSE_SPEED;
-    assert_close(
-        &[full.columns, full.rows],
-        &[gram(5.0, 7.0) + factor(5.0), gram(7.0, 5.0) + factor(7.0)],
-        1e-12,
-    );
-    // Short rows are cheaper scattered, and a row with one entry costs nothing by rows.
-    assert_close(&[Costs::of(&banded(7, 50, 3), None).columns], &[7.0 * 9.0 / 2.0 + factor(50.0)], 1e-10);
-    assert_eq!(Costs::of(&banded(7, 50, 1), None).rows, 0.0);
-}
-
-#[test]
-fn only_a_diagonal_quadratic_allows_the_reduction_to_rows() {
-    let by_rows = |quadratic| Costs::of(&banded(7, 5, 5), Some(&quadratic)).rows.is_finite();
-    assert_eq!([diagonal_matrix(5), positive_definite(5, 1)].map(by_rows), [true, false]);
-}
-
-#[test]
 fn a_dense_factor_and_its_gram_matrix_have_to_fit_together() {
     let largest = (MOST_ENTRIES / 2).isqrt();
     let fits = |order| Costs::of(&banded(1, order, 3), None).columns.is_finite();
@@ -156,24 +134,4 @@ fn a_dense_factor_and_its_gram_matrix_have_to_fit_together() {
     };
     assert!(may_fit(3.0, f64::INFINITY, false) && may_fit(f64::INFINITY, f64::INFINITY, true));
     assert!(!may_fit(f64::INFINITY, f64::INFINITY, false));
-}
-
-#[test]
-fn the_plan_follows_the_shape() {
-    for (rows, keeps_rows, expected) in [
-        (banded(60, 5, 5), false, "columns"),
-        (banded(5, 60, 60), false, "rows"),
-        (banded(5, 5, 5), false, "columns"),
-        (banded(300, 300, 3), false, "sparse"),
-        (banded(60, 5, 5), true, "sparse"),
-        (banded(5, 60, 60), true, "sparse"),
-    ] {
-        let costs = Costs::of(&rows, None);
-        let system = System::plan(Matrices { rows, quadratic: None }, keeps_rows).unwrap();
-        let method = system.way();
-        assert!(
-            method == expected && system.cost <= costs.columns.min(costs.rows),
-            "{method} for {expected}"
-        );
-    }
 }

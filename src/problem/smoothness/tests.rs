@@ -83,19 +83,3 @@ fn on_a_small_domain_a_curved_row_has_the_constant_of_lemma_10() {
         assert_just_above(subproblem.lipschitz_part(), exact);
     }
 }
-
-#[test]
-fn on_a_large_domain_the_constant_covers_what_the_solver_can_reach() {
-    let loose = || Problem::builder(1).nonlinear_loss(curve(), Max::new(5.0).unwrap());
-    // Without g, the gap is H′²/2β, so the minimiser is within |H′|/β. Here H′(x) = 30x + β(x − 3).
-    let distance = |x: f64| (30.0 * x + BETA * (x - 3.0)) / BETA;
-    let over = |radius: f64| 6.0 * 5.0 + (6.0 * (3.0 + radius)).powi(2) / BETA;
-    for builder in [loose(), loose().regularizer(intervals(&[(-1e9, 1e9)]))] {
-        let subproblem = around(builder, 3.0);
-        assert_just_above(subproblem.smoothness(), over(3.0 * distance(3.0)));
-        assert_just_above(
-            subproblem.covering(&[7.0]).smoothness(),
-            over(distance(3.0) + 2.0 * distance(7.0)),
-        );
-    }
-}

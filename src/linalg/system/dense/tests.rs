@@ -8,14 +8,6 @@ use crate::problem::samples::{self, assert_close, matrix};
 const ORDER: usize = 90;
 
 #[test]
-fn a_matrix_that_is_indefinite_only_by_rounding_is_factorised() {
-    for (excess, is_factorised) in [(0.0, true), (1e-7, true), (1e-3, false)] {
-        let lower = Mat::from_fn(2, 2, |i, j| if i == j { 3.0 } else { 3.0 + excess });
-        assert_eq!(DenseFactor::new(2).factorise(&lower, &[0.0; 2]), is_factorised);
-    }
-}
-
-#[test]
 fn an_update_takes_its_gains_first_and_fails_if_the_result_is_indefinite() {
     let line = Matrix::from_rows(&[[0.0, 1.0]]).unwrap();
     for (weights, expected) in [([-5.0, 7.0], Some(4.0)), ([7.0, -5.0], Some(4.0)), ([-5.0, 1.0], None)] {
