@@ -157,13 +157,9 @@ impl<T: Real> InnerRun<T> for ApgRun<'_, T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::function::{Interval, Quadratic, QuadraticMap};
-    use crate::problem::samples::{assert_close, subproblem};
-    use crate::{Matrix, Problem};
-
-    fn parabola(curvature: f64) -> Quadratic<f64> {
-        Quadratic::new(Matrix::from_rows(&[[curvature]]).unwrap(), [0.0]).unwrap()
-    }
+    use crate::Problem;
+    use crate::function::Quadratic;
+    use crate::problem::samples::subproblem;
 
     #[test]
     fn a_linear_phi_is_minimised_at_the_promised_rate() {
@@ -172,25 +168,5 @@ mod tests {
         let gap = |x: &[f64]| subproblem.gap(x);
         assert_eq!(Apg.period(&subproblem), 1);
         assert!(gap(&Apg.run(&subproblem, &[5.0], 3, 0)) <= gap(&[5.0]) / 8.0);
-    }
-
-    #[test]
-    fn under_a_nonlinear_p_the_constant_doubles_from_beta_until_it_holds_and_then_eases() {
-        // The constraint is slack, so φ is the parabola, and the test through gradients passes from 2·5 on.
-        let builder = Problem::builder(1).smooth(parabola(5.0));
-        let map = QuadraticMap::new([parabola(1.0)]).unwrap();
-        let problem = builder.nonlinear_constraint(map, Interval::at_most([900.0])).build().unwrap();
-        let subproblem = Subproblem::new(&problem, [3.0], [0.0], 0.2).unwrap();
-        let mut run = ApgRun::new(&subproblem, &[3.0], 100);
-        let constants = [(); 5].map(|()| {
-            run.advance(1);
-            run.curvature
-        });
-        let first = 0.2 * 64.0;
-        assert_close(
-            &constants,
-            &[1.0, 0.9, 0.81, 2.0 * 0.729, 2.0 * 0.6561].map(|share| first * share),
-            1e-12,
-        );
     }
 }

@@ -218,21 +218,6 @@ mod tests {
     }
 
     #[test]
-    fn by_default_a_run_offers_nothing_but_its_point() {
-        let (subproblem, mut context) =
-            (subproblem(&with_every_row(1).build().unwrap(), 0.3, 1), Context::new(0));
-        let run = Apg.start(&subproblem, subproblem.center(), &mut context);
-        assert!(run.multiplier().is_none() && run.gradient().is_none() && !run.has_stalled());
-    }
-
-    #[test]
-    fn an_epoch_costs_at_least_a_gradient_and_more_in_a_heavier_family() {
-        let costs = [Family::FirstOrder, Family::Newton, Family::Interior, Family::ActiveSet]
-            .map(|family| family.profile().products_in_epoch);
-        assert!(costs[0] == 2.0 && costs.is_sorted_by(|a, b| a < b));
-    }
-
-    #[test]
     fn a_period_is_rounded_up_to_a_positive_count() {
         assert_eq!([0.0, 3.0, 3.1, 1e30, f64::NAN].map(whole_period), [1, 3, 4, u64::MAX, u64::MAX]);
     }

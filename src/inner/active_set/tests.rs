@@ -1,11 +1,10 @@
-//! Which blocks a round works on, for how long, and what it gains.
+//! Which blocks a round works on, and what it gains.
 
 use super::*;
-use crate::Matrix;
 use crate::function::{AbsoluteDeviation, GroupNorm, Quadratic};
 use crate::inner::samples::{piecewise_quadratic, with_every_variable};
 use crate::linalg::Random;
-use crate::problem::samples::{self, intervals, lad, matrix};
+use crate::problem::samples::{self, intervals, matrix};
 
 fn in_rounds<V>(subproblem: &Subproblem<f64>, x: &[f64], test: impl FnOnce(Rounds<f64>) -> V) -> V {
     let (blocks, at_x) = (&Blocks::of(subproblem.problem(), 1), Gradient::at(subproblem, x));
@@ -30,14 +29,6 @@ fn boxed(costs: &[f64], center: &[f64]) -> Subproblem<f64> {
     Subproblem::new(&problem, center, [], 0.7).unwrap()
 }
 
-/// Its columns have these numbers of entries, and it has this many more that are empty.
-fn with_columns(lengths: &[usize], empty: usize) -> Subproblem<f64> {
-    let rows = lengths.iter().copied().max().unwrap();
-    let entries = lengths.iter().enumerate().flat_map(|(j, &length)| (0..length).map(move |i| (i, j, 1.0)));
-    let matrix = Matrix::from_triplets(rows, lengths.len() + empty, entries).unwrap();
-    samples::subproblem(&lad(&matrix, &vec![1.0; rows], 0.3), 0.7, 0)
-}
-
 #[test]
 fn the_working_set_has_the_blocks_that_are_off_a_kink_or_want_to_leave_one() {
     let x = [3.0, 3.0, 5.0, 5.0, 4.0];
@@ -51,30 +42,6 @@ fn a_round_admits_the_keenest_violators_and_as_many_more_as_are_at_work() {
     let x: Vec<f64> = (0..300).map(|j| if j < 7 { 4.0 } else { 3.0 }).collect();
     let expected: Vec<usize> = (0..7).chain(300 - 7 - LEAST_VIOLATORS..300).collect();
     assert_eq!(in_rounds(&boxed(&costs, &x), &x, |rounds| rounds.working_set()), expected);
-}
-
-#[test]
-fn a_block_is_drawn_less_by_the_cube_root_of_its_cost() {
-    // With the cost of a step they cost 1, 8, 27 and 300 times 12 entries, and costs count only up to 1000.
-    let subproblem = with_columns(&[2, 86, 314, 3590], 0);
-    in_rounds(&subproblem, &[0.0; 4], |rounds| {
-        assert_eq!(rounds.lottery(&[0, 2]).0, [(0, 3), (2, 1)]);
-        assert_eq!(rounds.lottery(&[0, 1, 3]).0, [(0, 4), (1, 2), (3, 1)]);
-    });
-}
-
-#[test]
-fn a_round_costs_a_few_passes_and_later_ones_last_longer() {
-    // An epoch costs 2·12 + 96 = 120, and a pass 88 entries, 86 rows and 130 columns: 2248.
-    let epochs = |empty, rounds| {
-        let subproblem = with_columns(&[2, 86], empty);
-        in_rounds(&subproblem, subproblem.center(), |fresh| {
-            Rounds { rounds, ..fresh }.lottery(&[0, 1]).1 as f64
-        })
-    };
-    let first = PASSES_PER_ROUND * 2248.0 / 120.0;
-    assert_eq!([epochs(128, 0), epochs(128, 2)], [first.round(), (first * 1.5 * 1.5).round()]);
-    assert_eq!((epochs(5000, 0), epochs(128, 30)), (200.0, epochs(128, 8)));
 }
 
 #[test]

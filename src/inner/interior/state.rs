@@ -8,7 +8,7 @@ use crate::linalg::vector;
 use crate::real::Real;
 
 /// The gap is measured against the value plus this, since the value may be zero.
-pub(super) const LEAST_VALUE: f64 = 1e-3;
+const LEAST_VALUE: f64 = 1e-3;
 
 /// A point, or a change of one.
 #[derive(Clone)]

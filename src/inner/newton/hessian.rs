@@ -42,16 +42,6 @@ impl Hessian {
         }
     }
 
-    #[cfg(test)]
-    pub(super) fn way(&self) -> &'static str {
-        match self {
-            Self::Factored(_) => "factored",
-            Self::Formed(_) => "formed",
-            Self::Iterative(_, Some(_)) => "preconditioned",
-            Self::Iterative(_, None) => "diagonal",
-        }
-    }
-
     pub(super) fn direction<T: Real>(
         &mut self,
         subproblem: &Subproblem<T>,
@@ -101,4 +91,20 @@ pub(super) fn row_weights<T: Real>(subproblem: &Subproblem<T>, image: &[T], mult
 }
 
 #[cfg(test)]
-mod tests;
+mod tests {
+    use super::*;
+    use crate::inner::samples::{along, piecewise_quadratic, whole_gradient};
+    use crate::problem::samples::{self, assert_close, subproblem};
+
+    #[test]
+    fn along_the_direction_the_gradient_shrinks_in_proportion() {
+        let problem = piecewise_quadratic(1).build().unwrap();
+        let (subproblem, x) = (subproblem(&problem, 0.4, 3), samples::vector(7, 40));
+        let (at_x, gradient) = (Gradient::at(&subproblem, &x), whole_gradient(&subproblem, &x));
+        let weights = row_weights(&subproblem, &at_x.image, &subproblem.multiplier(&x));
+        let mut hessian = Hessian::plan(problem.terms());
+        let direction = hessian.direction(&subproblem, &x, &at_x, weights, &gradient, &Limits::default());
+        let moved = whole_gradient(&subproblem, &along(&x, 1e-4, &direction));
+        assert_close(&moved, &along(&gradient, -1e-4, &gradient), 1e-12);
+    }
+}

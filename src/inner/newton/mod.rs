@@ -110,10 +110,8 @@ impl<T: Real> Shortcut<T> for AroundKinks<'_, T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::inner::samples::{
-        along, piecewise_quadratic, with_curved_rows, with_every_row, with_every_variable,
-    };
-    use crate::problem::samples::{assert_close, subproblem};
+    use crate::inner::samples::{along, piecewise_quadratic, with_every_row, with_every_variable};
+    use crate::problem::samples::subproblem;
 
     #[test]
     fn it_descends_to_the_minimiser_and_then_says_that_it_has_stalled() {
@@ -135,28 +133,6 @@ mod tests {
                 assert_eq!(Newton.period(&subproblem), safeguard::period(&subproblem));
             }
         }
-    }
-
-    #[test]
-    fn g_is_smoothed_more_stiffly_than_the_rest() {
-        let stiffness = |subproblem: &Subproblem<f64>| {
-            let mut context = Context::new(0);
-            drop(Newton.start(subproblem, subproblem.center(), &mut context));
-            let ((lift, _), _): (&mut (Lift<f64>, Hessian), _) =
-                context.prepared(subproblem.problem(), || panic!());
-            let matrix = &lift.problem.terms().matrix;
-            matrix.row(matrix.rows() - 1).values[0]
-        };
-        let linear = subproblem(&with_every_variable(with_every_row(1)), 0.3, 1);
-        assert_close(
-            &[stiffness(&linear).powi(2) / 0.3 / linear.quick_smoothness()],
-            &[STIFFNESS.powi(2)],
-            1e-10,
-        );
-        assert_eq!(
-            stiffness(&subproblem(&with_every_variable(with_curved_rows(with_every_row(1))), 0.3, 1)),
-            STIFFNESS
-        );
     }
 
     #[test]

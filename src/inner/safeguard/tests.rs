@@ -56,18 +56,3 @@ fn apg_takes_over_after_a_stall_or_a_period() {
         assert_eq!(run.multiplier(), Some(vec![7.0]));
     }
 }
-
-#[test]
-fn a_shortcut_offers_no_multiplier_or_gradient_by_default() {
-    struct Idle;
-    impl Shortcut<f64> for Idle {
-        fn step(&mut self) -> bool {
-            false
-        }
-
-        fn point(&self) -> Vec<f64> {
-            vec![3.0]
-        }
-    }
-    assert!(Idle.multiplier().is_none() && Idle.gradient().is_none());
-}

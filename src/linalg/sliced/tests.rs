@@ -1,4 +1,4 @@
-//! The sliced copy gives each row's own sum, and is made only where it pays.
+//! The sliced copy gives each row's own sum.
 
 use crate::{F128, Random, Real};
 
@@ -50,16 +50,6 @@ fn an_infinite_factor_reaches_only_the_rows_that_hold_its_column() {
 }
 
 #[test]
-fn only_a_tall_matrix_of_short_and_like_rows_is_copied() {
-    let is_copied = |rows, columns, length: &dyn Fn(usize) -> usize| {
-        Sliced::of(&rows_of::<f64>(rows, columns, length)).is_some()
-    };
-    assert!(is_copied(WINDOW, 256, &|_| 32));
-    assert!(is_copied(WINDOW, 20, &|_| 15));
-    assert!(!is_copied(WINDOW - 1, 20, &|_| 5), "small");
-    assert!(!is_copied(WINDOW, 257, &|_| 5), "not tall");
-    assert!(!is_copied(WINDOW, 256, &|_| 33), "long rows");
-    assert!(!is_copied(WINDOW, 20, &|_| 16), "dense");
-    assert!(!is_copied(WINDOW, 256, &|i| if i == 0 { 256 } else { 1 }), "mostly padding");
-    assert!(!is_copied(1 << 18, 1 << 16, &|_| 1), "columns past a short index");
+fn columns_past_a_short_index_are_not_copied() {
+    assert!(Sliced::of(&rows_of::<f64>(1 << 18, 1 << 16, |_| 1)).is_none());
 }

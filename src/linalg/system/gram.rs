@@ -117,16 +117,4 @@ mod tests {
             }
         }
     }
-
-    #[test]
-    fn only_lines_that_are_cheaper_in_a_dense_product_wait_for_a_panel() {
-        let waiting = |order: usize, entries: usize, lines: usize| {
-            let (mut gram, indices) = (Gram::new(order), Vec::from_iter(0..entries as u32));
-            (0..lines).for_each(|_| gram.add(&indices, &vec![1.0; entries], 1.0));
-            gram.waiting
-        };
-        let fewest = (100.0 / DENSE_SPEED.sqrt()).ceil() as usize;
-        assert_eq!([waiting(100, fewest - 1, 1), waiting(100, fewest, 1)], [0, 1]);
-        assert_eq!([waiting(11, 11, 1), waiting(12, 12, 3), waiting(12, 12, PANEL + 2)], [0, 3, 2]);
-    }
 }

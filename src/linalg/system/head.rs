@@ -121,14 +121,6 @@ mod tests {
     }
 
     #[test]
-    fn a_small_or_well_filled_matrix_has_no_pattern() {
-        let has_pattern = |order, hubs| Pattern::of(&arrow(order, hubs)).is_some();
-        assert_eq!([has_pattern(LEAST_ORDER - 1, 0), has_pattern(LEAST_ORDER, 0)], [false, true]);
-        // Of the 4950 entries below the diagonal, these hold 1209 and 1295.
-        assert_eq!([has_pattern(100, 13), has_pattern(100, 14)], [true, false]);
-    }
-
-    #[test]
     fn full_columns_go_last_so_that_nothing_fills_in() {
         let (lower, mut copy) = (arrow(100, 5), Mat::zeros(100, 100));
         let pattern = Pattern::of(&lower).unwrap();

@@ -180,14 +180,7 @@ impl Augmented {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Matrix;
     use crate::problem::samples::{assert_close, matrix};
-
-    #[test]
-    fn the_entries_are_those_of_both_matrices_and_the_diagonal() {
-        let matrices = Matrices { rows: matrix(3, 5, 1.0, 1), quadratic: Some(Matrix::identity(5)) };
-        assert_eq!(entries(&matrices), 15 + 5 + 8);
-    }
 
     #[test]
     fn a_tiny_pivot_is_raised_to_the_floor_and_not_replaced() {

@@ -1,4 +1,4 @@
-//! Each method against the system that it solves, refinement, and the choice between methods.
+//! Each method against the system that it solves, refinement, and what fits in memory.
 
 use super::matrices::MOST_ENTRIES;
 use super::*;

@@ -123,4 +123,13 @@ pub(super) fn dual_size<T: Real>(
 }
 
 #[cfg(test)]
-mod tests;
+mod tests {
+    use super::*;
+    use crate::problem::samples::assert_close;
+
+    #[test]
+    fn the_typical_size_is_a_geometric_mean_that_skips_zero_and_infinity() {
+        assert_close(&[typical([3.0, 0.0, -27.0, f64::INFINITY, 9.0].into_iter()).unwrap()], &[9.0], 1e-14);
+        assert_eq!(typical([0.0].into_iter()), None);
+    }
+}

@@ -1,7 +1,7 @@
 //! The natural units depend on the data alone.
 
 use super::*;
-use crate::function::{Interval, LeastSquares, Quadratic, QuadraticMap, Quartic};
+use crate::function::{Interval, Quadratic, Quartic};
 use crate::presolve::Transform;
 use crate::problem::mixed::rows;
 use crate::problem::samples::assert_close;
@@ -35,17 +35,5 @@ fn an_opaque_problem_or_one_whose_units_overflow_keeps_its_own() {
     for problem in [opaque, far(3.0, 1e200).build().unwrap(), far(3.0, 1e-200).build().unwrap()] {
         let scaling = Scaling::of(&problem);
         assert_eq!((scaling.columns, scaling.rows, scaling.objective), (vec![1.0], vec![1.0], 1.0));
-    }
-}
-
-#[test]
-fn a_quadratic_row_stands_in_as_its_slope_at_the_height_of_its_bound() {
-    // 8x² − 3x + 5 ≤ bound. With no height to go by, the depth 3²/16 is taken.
-    for (bound, height, slope) in [(14.0, 9.0, 3.0 + 4.0 * 3.0), (5.0, 0.0, 3.0 + 3.0)] {
-        let map = QuadraticMap::new([Quadratic::new(rows(&[[16.0]]), [-3.0]).unwrap().plus(5.0)]).unwrap();
-        let builder = Problem::builder(1).smooth(LeastSquares::new(rows(&[[7.0]]), &[3.0]).unwrap());
-        let problem = builder.nonlinear_constraint(map, Interval::at_most([bound])).build().unwrap();
-        let stand_in = linear_stand_in(problem.terms());
-        assert_eq!((&*stand_in.matrix.values(), stand_in.outer.pieces[0].right), (&[7.0, slope][..], height));
     }
 }

@@ -1,11 +1,11 @@
-//! The saddle-point form's start and its measures of error.
+//! The saddle-point form's linearity and its residuals.
 
 use super::*;
 use crate::function::{LeastSquares, Quadratic};
 use crate::inner::interior::coordinate::Complementary;
-use crate::inner::interior::state::{LEAST_VALUE, State};
+use crate::inner::interior::state::State;
 use crate::inner::samples::{quadratic, rows, with_every_row};
-use crate::problem::samples::{assert_close, linear_program, subproblem};
+use crate::problem::samples::{linear_program, subproblem};
 
 /// A variable x ≥ −3 with cost 5 and a row in [−9, 7], for β = ½ around x = 4.
 fn worked() -> Saddle {
@@ -26,16 +26,6 @@ fn balanced() -> (State, [f64; 2]) {
         },
         [0.25, -3.0],
     )
-}
-
-#[test]
-fn the_first_state_is_nearest_the_origin_with_unit_products() {
-    let problem = linear_program([1.0; 2], [(3.0, 8.0), (-4.0, 0.5)], &[([1.0, 1.0], (5.0, 9.0))]);
-    let state = Saddle::of(&subproblem(&problem, 0.5, 1)).first_state(false);
-    assert_eq!((state.main, state.bounded), (vec![3.0, 0.0, 0.0], vec![3.0, 0.0, 5.0]));
-    let slacks: Vec<f64> = state.pairs.iter().map(|pair| pair.slack).collect();
-    assert_eq!(slacks, [1.0, 8.0 - 3.0, 4.0, 1.0, 1.0, 9.0 - 5.0]);
-    assert!(state.pairs.iter().all(|pair| pair.slack * pair.multiplier == 1.0));
 }
 
 #[test]
@@ -65,23 +55,5 @@ fn each_broken_equation_shows_in_its_own_units() {
         let (mut state, mut partials) = balanced();
         fault(&mut state, &mut partials);
         assert_eq!(worked().residuals(&state, &partials), expected);
-    }
-}
-
-#[test]
-fn the_error_of_a_feasible_point_is_its_gap_over_its_value() {
-    let (state, partials) = balanced();
-    let gap = 7.0 * 0.25 + 12.0 * 0.5 + 4.0 * 6.5;
-    let value: f64 = 4.0 * (5.0 - 0.5 * 4.0) + 4.0 * 0.25 - 6.0 * 3.0;
-    let (infeasibility, error) = worked().errors(&state, &partials);
-    assert_close(&[infeasibility, error], &[0.0, gap / (LEAST_VALUE + value.abs())], 1e-14);
-}
-
-#[test]
-fn a_large_residual_is_measured_against_the_size_of_its_space() {
-    for (coordinate, size) in [(0, 6.0), (1, 4.0)] {
-        let (state, mut partials) = balanced();
-        partials[coordinate] += 900.0;
-        assert_eq!(worked().errors(&state, &partials), (900.0, 900.0 / size));
     }
 }

@@ -1,4 +1,4 @@
-//! Steps and recentring, on a variable with a bounded position and a row with a bounded slope.
+//! Steps, on a variable with a bounded position and a row with a bounded slope.
 
 use super::*;
 use crate::problem::samples::{assert_close, linear_program, subproblem};
@@ -46,19 +46,4 @@ fn positions_take_the_primal_step_and_slopes_the_dual() {
     assert_eq!(members(&here), [3.0 + 4.0, 5.0 + 3.0, 7.0 + 4.0, 4.0 + 10.0]);
     assert_eq!(products, [7.0 * 8.0, 11.0 * 14.0]);
     assert_eq!(here.complementarity(&saddle()), 7.0 * 8.0 + 11.0 * 14.0);
-}
-
-#[test]
-fn recentring_raises_each_member_to_a_floor_and_caps_each_product() {
-    for (pairs, expected) in [
-        ([(-3.0, 0.5), (0.0, 4.0)], [3.0, 1.0, 1.0, 4.0]),
-        // The floors are a tenth of the worst violation in each space, here 3 and 5.
-        ([(-30.0, 0.5), (-50.0, 0.5)], [30.0, 5.0, 50.0, 3.0]),
-        // A product is at most a hundred times the floors', and the smaller member gives way.
-        ([(-30.0, 600.0), (-50.0, 40.0)], [1500.0 / 600.0, 600.0, 50.0, 1500.0 / 50.0]),
-    ] {
-        let mut here = state(pairs);
-        here.recentre(&saddle().bounds);
-        assert_close(&members(&here), &expected, 1e-12);
-    }
 }

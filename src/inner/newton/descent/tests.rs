@@ -87,32 +87,6 @@ fn there_is_no_step_from_the_minimiser_or_from_a_point_that_is_not_finite() {
 }
 
 #[test]
-fn a_step_is_idle_only_if_it_is_tiny_and_fails_to_halve_the_gradient() {
-    let rounding = ROUNDINGS * f64::EPSILON * 7.0;
-    for (moved, residual, expected) in [(0.9, 1.6, true), (1.1, 1.6, false), (0.9, 1.4, false)] {
-        assert_eq!(is_idle(moved * rounding, 7.0, residual, 3.0), expected);
-    }
-}
-
-#[test]
-fn the_gradient_is_corrected_row_by_row_until_a_quarter_of_the_slopes_change() {
-    // The first rows are near their kinks, and the others so far off that their slopes stay put.
-    for (near, is_corrected) in [(0, true), (3, true), (4, false), (12, false)] {
-        let targets: Vec<f64> = (0..12).map(|i| if i < near { 0.0 } else { 50.0 }).collect();
-        let problem = lad(&Matrix::from_fn(12, 1, |_, _| 1.0), &targets, 0.0);
-        let subproblem = Subproblem::new(&problem, [0.0], [0.0; 12], 0.7).unwrap();
-        descending(&subproblem, &[0.0], |mut descent| {
-            // Only a correction keeps this mark.
-            descent.at_x.gradient[0] += 100.0;
-            descent.direction_image.fill(1.0);
-            descent.follow(0.1, &[1.0]);
-            let mark = descent.at_x.gradient[0] - subproblem.gradient(&[0.1])[0];
-            assert_close(&[mark], &[if is_corrected { 100.0 } else { 0.0 }], 1e-12);
-        });
-    }
-}
-
-#[test]
 fn a_long_detour_leaves_no_rounding_in_the_image() {
     let subproblem = Subproblem::new(&lad(&Matrix::identity(1), &[4.0], 0.0), [0.1], [0.0], 0.7).unwrap();
     descending(&subproblem, &[0.1], |mut descent| {

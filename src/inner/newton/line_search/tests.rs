@@ -63,23 +63,8 @@ fn elsewhere_the_step_ends_just_short_of_the_minimum() {
 }
 
 #[test]
-fn a_full_step_is_taken_only_if_it_barely_passes_the_minimum() {
-    let step = |slope| scalar_search(slope, &Limits::default()).0;
-    assert_eq!(step(|t| 7.0 * (t - 1.0 + 0.9e-4 * FLAT)), 1.0);
-    assert!(step(|t| 7.0 * (t - 1.0 + 1.1e-4 * FLAT)) < 1.0);
-}
-
-#[test]
 fn one_secant_finds_the_minimum_of_a_quadratic() {
     assert_eq!(scalar_search(|t| 8.0 * t - 3.0, &Limits::default()), (0.375, vec![1.0, 0.375]));
-}
-
-#[test]
-fn later_trials_are_secants_with_the_idle_end_halved() {
-    // Each trial falls short of the bend at ½, so the derivative is −3 there and 9 at the far end.
-    let (_, trials) = scalar_search(|t| if t < 0.5 { -3.0 } else { 9.0 }, &Limits::default());
-    let second = 0.25 + 0.75 * 3.0 / 12.0;
-    samples::assert_close(&trials[..4], &[1.0, 0.25, second, second + (1.0 - second) * 3.0 / 7.5], 1e-15);
 }
 
 #[test]

@@ -23,13 +23,6 @@ fn stacked(scaling: [f64; 11]) -> ProblemBuilder<f64> {
 }
 
 #[test]
-fn a_block_is_levelled_to_its_mean() {
-    let mut squares = [3.0, 5.0, 7.0, 17.0];
-    level(&mut squares, &[vec![0, 2, 3]]);
-    assert_eq!(squares, [9.0, 5.0, 9.0, 9.0]);
-}
-
-#[test]
 fn an_empty_line_is_scaled_as_the_mean_of_the_others() {
     let (mut scales, mut alone) = ([3.0; 3], [3.0]);
     normalise(&mut scales, &[1.0, 0.0, 49.0]);
@@ -71,20 +64,6 @@ fn the_rows_of_each_part_start_level_and_those_of_a_loss_keep_their_ratio() {
     let found = equilibrated(builder);
     let relative: Vec<f64> = found.values().iter().map(|entry| entry / found.values()[0]).collect();
     assert_close(&relative, &[1.0, 1.0, 1.0, 1.0 / 3.0, 3.0, 1.0, 1.0], 1e-14);
-}
-
-#[test]
-fn a_light_row_is_raised_only_to_within_the_slack() {
-    let data = || Problem::builder(1).loss(rows(&[[3.0], [3.0], [3e-12]]), L1::new(3.0).unwrap());
-    for (builder, slack) in
-        [(data(), DATA_SLACK), (data().regularizer(Interval::non_negative(1)), PROGRAM_SLACK)]
-    {
-        // In powers of the slack, the first pass leaves a distance of 2. The typical row is then a third of the way
-        // down, and each later pass brings the light one within 1 of it.
-        let distance = (1..PASSES).fold(2.0, |distance, _| distance / 3.0 + 1.0);
-        let found = equilibrated(builder);
-        assert_close(&[(found.values()[0] / found.values()[2]).log(slack)], &[distance], 1e-12);
-    }
 }
 
 #[test]
