@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use super::ball::{project_on_ball, shrink};
+use super::proximable::support_function;
 use super::{Class, L1, Norm, Product, Proximable, Shape};
 use crate::error::{Result, non_negative};
 use crate::linalg::vector;
@@ -36,6 +37,8 @@ struct OneGroup<T> {
 }
 
 impl<T: Real> Proximable<T> for OneGroup<T> {
+    support_function!(except prox);
+
     fn value(&self, x: &[T]) -> T {
         self.l1.value(x) + self.weight * vector::norm(x)
     }
@@ -43,14 +46,6 @@ impl<T: Real> Proximable<T> for OneGroup<T> {
     fn prox(&self, x: &mut [T], step: T) {
         self.l1.prox(x, step);
         shrink(x, step * self.weight);
-    }
-
-    fn conjugate(&self, _y: &[T]) -> T {
-        T::ZERO
-    }
-
-    fn conjugate_prox(&self, y: &mut [T], _step: T) {
-        self.project_dual(y);
     }
 
     /// The domain is a box plus a ball.

@@ -75,7 +75,7 @@ pub use positive_part_norm::PositivePartNorm;
 pub use power_cone::{DualPowerCone, PowerCone};
 pub use product::Product;
 pub use proximable::{Class, Proximable};
-pub(crate) use proximable::{Derivative, Norm, Shape};
+pub(crate) use proximable::{Derivative, Norm, Shape, cone_indicator};
 pub use quadratic::Quadratic;
 pub use quadratic_map::QuadraticMap;
 pub use quantile::Quantile;

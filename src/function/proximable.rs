@@ -197,7 +197,7 @@ macro_rules! cone_indicator {
         }
     };
 }
-pub(super) use cone_indicator;
+pub(crate) use cone_indicator;
 
 /// Implements all but `prox` for a self-dual cone, whose polar is its negative.
 macro_rules! self_dual_cone {

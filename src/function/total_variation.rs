@@ -1,5 +1,6 @@
 use std::collections::VecDeque;
 
+use super::proximable::support_function;
 use super::{Class, L1, Norm, Proximable, Shape};
 use crate::error::{Result, non_negative};
 use crate::linalg::vector;
@@ -51,6 +52,8 @@ impl<T: Real> TotalVariation<T> {
 }
 
 impl<T: Real> Proximable<T> for TotalVariation<T> {
+    support_function!(except prox);
+
     fn value(&self, x: &[T]) -> T {
         let jumps = vector::sum_pairs(x, x.get(1..).unwrap_or_default(), |a, b| (a - b).abs());
         self.l1 * vector::sum_pairs(x, x, |x, _| x.abs()) + self.weight * jumps
@@ -58,14 +61,6 @@ impl<T: Real> Proximable<T> for TotalVariation<T> {
 
     fn prox(&self, x: &mut [T], step: T) {
         fuse(x, self.weight * step, |_| (T::ONE, self.l1 * step));
-    }
-
-    fn conjugate(&self, _y: &[T]) -> T {
-        T::ZERO
-    }
-
-    fn conjugate_prox(&self, y: &mut [T], _step: T) {
-        self.project_dual(y);
     }
 
     /// The domain is a box, plus the differences of a box.

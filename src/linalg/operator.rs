@@ -118,11 +118,10 @@ fn levels(size: usize, product: &dyn Fn(Vec<f64>) -> Vec<f64>) -> Arc<[f64]> {
     let images = (0..PROBES).map(|_| product((0..size).map(|_| gaussian(&mut random)).collect()));
     let lengths =
         images.reduce(|sum, image| sum.iter().zip(image).map(|(sum, entry)| sum.hypot(entry)).collect());
-    let mut sorted: Vec<f64> =
-        lengths.iter().flatten().copied().filter(|length| length.is_normal()).collect();
-    sorted.sort_by(f64::total_cmp);
+    let median =
+        vector::median(lengths.iter().flatten().copied().filter(|length| length.is_normal()).collect());
     let level = |length: f64| {
-        let ratio = length / sorted.get(sorted.len() / 2).unwrap_or(&1.0);
+        let ratio = length / median.unwrap_or(1.0);
         if ratio.is_normal() && !(ALIKE.recip()..ALIKE).contains(&ratio) { ratio } else { 1.0 }
     };
     lengths.into_iter().flatten().map(level).collect()

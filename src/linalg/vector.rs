@@ -96,6 +96,12 @@ pub(crate) fn largest<T: Real>(a: &[T]) -> T {
     a.iter().fold(T::ZERO, |largest, &entry| largest.max(entry.abs()))
 }
 
+/// The middle entry, or the upper of the two.
+pub(crate) fn median(mut entries: Vec<f64>) -> Option<f64> {
+    let middle = entries.len() / 2;
+    (!entries.is_empty()).then(|| *entries.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// ‖a − b‖².
 #[inline]
 pub(crate) fn distance_squared<T: Real>(a: &[T], b: &[T]) -> T {

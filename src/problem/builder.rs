@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{BlockSum, Curved, Problem, Terms};
+use super::{Curved, Problem, Terms};
 use crate::error::{Error, Result, non_negative, require_finite, require_size};
 use crate::function::{Class, ConvexMap, Form, Proximable, Smooth};
 use crate::linalg::operator::Linear;
@@ -125,22 +125,8 @@ impl<T: Real> ProblemBuilder<T> {
                 format!("must be from 1 to the limit of {limit}"),
             ));
         }
-        let mut terms = Terms {
-            matrix: Matrix::identity(0),
-            fit: Vec::new(),
-            quadratic: None,
-            linear: vec![T::ZERO; n],
-            constant: T::ZERO,
-            opaque: Vec::new(),
-            regularizer: BlockSum::zero(n),
-            ridge: vec![non_negative("the ridge weight", self.ridge)?; n],
-            outer: BlockSum::zero(0),
-            loss_rows: 0,
-            curved: Vec::new(),
-            has_rounded_rows: false,
-            norms: Default::default(),
-        };
-        terms.ridge[self.ridged..].fill(T::ZERO);
+        let mut terms = Terms::zero(n);
+        terms.ridge[..self.ridged].fill(non_negative("the ridge weight", self.ridge)?);
         let mut matrices = Vec::new();
         add_smooth(&mut terms, &mut matrices, self.smooth)?;
         add_regularizers(&mut terms, self.regularizers)?;

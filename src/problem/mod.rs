@@ -87,16 +87,12 @@ impl<T: Real> Problem<T> {
         };
         Self::from_terms(Terms {
             matrix: terms.matrix.slice(dropped..terms.matrix.rows()),
-            fit: Vec::new(),
-            quadratic: None,
-            linear: vec![T::ZERO; n],
-            constant: T::ZERO,
-            opaque: Vec::new(),
             regularizer: terms.regularizer.domain(),
-            ridge: vec![T::ZERO; n],
             outer: terms.outer.domain(),
+            loss_rows: terms.loss_rows,
+            has_rounded_rows: terms.has_rounded_rows,
             curved: terms.curved.iter().filter(|curved| curved.rows.start >= dropped).map(moved).collect(),
-            ..terms.clone()
+            ..Terms::zero(n)
         })
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{BlockSum, Joint, Problem, Terms};
-use crate::function::{Class, Conic, Derivative, Piece, Proximable, RowLoss};
+use crate::function::{Class, Conic, Derivative, Piece, Proximable, RowLoss, cone_indicator};
 use crate::linalg::{Matrix, vector};
 use crate::real::{F128, Real};
 
@@ -12,26 +12,12 @@ use crate::real::{F128, Real};
 struct Directions<T>(Joint<T>);
 
 impl<T: Real> Proximable<T> for Directions<T> {
-    fn value(&self, _x: &[T]) -> T {
-        T::ZERO
-    }
+    cone_indicator!();
 
     fn prox(&self, x: &mut [T], _step: T) {
         let mut blocked = x.to_vec();
         self.0.project_dual(&mut blocked);
         vector::add_scaled(x, -T::ONE, &blocked);
-    }
-
-    fn conjugate(&self, _y: &[T]) -> T {
-        T::ZERO
-    }
-
-    fn class(&self, _dimension: usize) -> Class<T> {
-        Class::Indicator
-    }
-
-    fn conjugate_prox(&self, y: &mut [T], _step: T) {
-        self.project_dual(y);
     }
 
     fn project_dual(&self, y: &mut [T]) {
@@ -92,20 +78,6 @@ impl<T: Real> Problem<T> {
         let of_loss = |loss: &RowLoss<T>| if loss.slopes().1.is_finite() { Piece::FREE } else { still };
         outer.pieces.extend(terms.fit.iter().map(of_loss));
         outer.pieces.resize(matrix.rows(), still);
-        Some(Self::from_terms(Terms {
-            matrix,
-            fit: Vec::new(),
-            quadratic: None,
-            linear: vec![T::ZERO; n],
-            constant: T::ZERO,
-            opaque: Vec::new(),
-            regularizer,
-            ridge: vec![T::ZERO; n],
-            outer,
-            loss_rows: 0,
-            curved: Vec::new(),
-            has_rounded_rows: false,
-            norms: Default::default(),
-        }))
+        Some(Self::from_terms(Terms { matrix, regularizer, outer, ..Terms::zero(n) }))
     }
 }

@@ -63,6 +63,25 @@ pub(crate) struct Curved<T> {
 }
 
 impl<T: Real> Terms<T> {
+    /// No term and no row, in this many variables.
+    pub(super) fn zero(variables: usize) -> Self {
+        Self {
+            matrix: Matrix::assemble(0, variables, |_, _| ()),
+            fit: Vec::new(),
+            quadratic: None,
+            linear: vec![T::ZERO; variables],
+            constant: T::ZERO,
+            opaque: Vec::new(),
+            regularizer: BlockSum::zero(variables),
+            ridge: vec![T::ZERO; variables],
+            outer: BlockSum::zero(0),
+            loss_rows: 0,
+            curved: Vec::new(),
+            has_rounded_rows: false,
+            norms: Default::default(),
+        }
+    }
+
     /// The matrices at the precision of the factors.
     pub(crate) fn in_f64(&self) -> Matrices {
         Matrices { rows: self.matrix.to_f64(), quadratic: self.quadratic.as_ref().map(Matrix::to_f64) }

@@ -26,32 +26,11 @@ fn small_exp_m1(x: F128) -> F128 {
     (0..HALVINGS).fold(numerator / F128::of(denominator), |e, _| e * (e + F128::of(2.0)))
 }
 
-fn exp(x: F128) -> F128 {
-    let rough = x.to_f64().exp();
-    if !rough.is_normal() {
-        return F128::of(rough);
-    }
-    let power = (x.to_f64() / std::f64::consts::LN_2).round();
-    times_power_of_two(F128::ONE + small_exp_m1(x - ln_2() * F128::of(power)), power as i32)
-}
-
 /// ln(1 + x) for 1 + x between 0.7 and 1.5: one Newton step from the `f64` value.
 fn small_ln_1p(x: F128) -> F128 {
     let guess = F128::of(x.to_f64().ln_1p());
     let reached = small_exp_m1(guess);
     guess + (x - reached) / (F128::ONE + reached)
-}
-
-fn ln(x: F128) -> F128 {
-    let power = x.to_f64().log2().round();
-    if !power.is_finite() {
-        return F128::of(power);
-    }
-    small_ln_1p(times_power_of_two(x, -power as i32) - F128::ONE) + ln_2() * F128::of(power)
-}
-
-fn ln_1p(x: F128) -> F128 {
-    if x.to_f64().abs() <= 0.3 { small_ln_1p(x) } else { ln(F128::ONE + x) }
 }
 
 impl Real for F128 {
@@ -91,12 +70,21 @@ impl Real for F128 {
         Self::unless_special(residual / (2.0 * rough) + rough, rough)
     }
     fn exp(self) -> Self {
-        exp(self)
+        let rough = self.to_f64().exp();
+        if !rough.is_normal() {
+            return Self::of(rough);
+        }
+        let power = (self.to_f64() / std::f64::consts::LN_2).round();
+        times_power_of_two(Self::ONE + small_exp_m1(self - ln_2() * Self::of(power)), power as i32)
     }
     fn ln(self) -> Self {
-        ln(self)
+        let power = self.to_f64().log2().round();
+        if !power.is_finite() {
+            return Self::of(power);
+        }
+        small_ln_1p(times_power_of_two(self, -power as i32) - Self::ONE) + ln_2() * Self::of(power)
     }
     fn ln_1p(self) -> Self {
-        ln_1p(self)
+        if self.to_f64().abs() <= 0.3 { small_ln_1p(self) } else { (Self::ONE + self).ln() }
     }
 }

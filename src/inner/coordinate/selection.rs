@@ -44,8 +44,6 @@ pub(super) struct Selection {
     pub(super) support: usize,
     /// How many variables that rest want to move.
     pub(super) restless: usize,
-    /// The variables that safe screening kept out.
-    pub(super) screened: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -232,8 +230,8 @@ impl<T: Real> Outlook<'_, T> {
             let rests = |&j: &usize| {
                 is_in[j] && self.x[j] == g.pieces[j].left && ball.pins(self.subproblem, self.at, j)
             };
-            chosen.screened = blocks.singles.iter().copied().filter(rests).collect();
-            chosen.screened.iter().for_each(|&j| is_in[j] = false);
+            let screened: Vec<usize> = blocks.singles.iter().copied().filter(rests).collect();
+            screened.iter().for_each(|&j| is_in[j] = false);
         }
 
         chosen.variables.extend(blocks.singles.iter().filter(|&&j| is_in[j]));

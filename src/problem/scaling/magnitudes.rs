@@ -85,8 +85,7 @@ pub(super) fn primal_size<T: Real>(terms: &Terms<T>, rows: &[f64], columns: &[f6
     let mut sides: Vec<f64> = times(targets.chain(positions(&terms.outer)), rows).map(f64::abs).collect();
     sides.retain(|side| side.is_normal());
     // What is left of 0.1 + 0.2 − 0.3 says nothing of the solution's size. One huge side must not make dust of the others.
-    let (mut sorted, half) = (sides.clone(), sides.len() / 2);
-    let median = if sides.is_empty() { 0.0 } else { *sorted.select_nth_unstable_by(half, f64::total_cmp).1 };
+    let median = vector::median(sides.clone()).unwrap_or(0.0);
     let dust = f64::max(4.0 * f64::EPSILON * vector::largest(&sides), DUST_BESIDE_MEDIAN * median);
     typical(sides.into_iter().filter(|&side| side > dust))
         .or_else(|| typical(over(positions(&terms.regularizer), columns)))
