@@ -22,11 +22,15 @@ impl GroupNorm {
     pub fn sparse<T: Real>(l1: T, weight: T, labels: &[usize]) -> Result<Product<T>> {
         let weight = non_negative("the group weight", weight)?;
         let norm: Arc<dyn Proximable<T>> = Arc::new(OneGroup { l1: L1::new(l1)?, l1_weight: l1, weight });
-        let mut places: Vec<usize> = (0..labels.len()).collect();
-        places.sort_by_key(|&j| labels[j]);
-        let groups = places.chunk_by(|&a, &b| labels[a] == labels[b]);
-        Ok(Product::from_parts(groups.map(|members| (members.to_vec(), norm.clone())).collect()))
+        Ok(Product::from_parts(groups(labels).into_iter().map(|members| (members, norm.clone())).collect()))
     }
+}
+
+/// The places that have each label.
+fn groups(labels: &[usize]) -> Vec<Vec<usize>> {
+    let mut places: Vec<usize> = (0..labels.len()).collect();
+    places.sort_by_key(|&j| labels[j]);
+    places.chunk_by(|&a, &b| labels[a] == labels[b]).map(<[usize]>::to_vec).collect()
 }
 
 #[derive(Debug)]

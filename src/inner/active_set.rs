@@ -87,6 +87,10 @@ struct Rounds<'a, T> {
     at_start: f64,
 }
 
+fn by_pull(a: &(f64, usize), b: &(f64, usize)) -> std::cmp::Ordering {
+    b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))
+}
+
 impl<T: Real> Rounds<'_, T> {
     fn working_set(&self) -> Vec<usize> {
         let terms = self.subproblem.problem().terms();
@@ -107,7 +111,7 @@ impl<T: Real> Rounds<'_, T> {
         }
         let room = working.len() + LEAST_VIOLATORS;
         if waiting.len() > room {
-            waiting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+            waiting.select_nth_unstable_by(room, by_pull);
         }
         working.extend(waiting.iter().take(room).map(|&(_, block)| block));
         working.sort_unstable();

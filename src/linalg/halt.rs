@@ -2,6 +2,7 @@
 //!
 //! The test belongs to the thread, since the proximal map of a cone has no argument that could carry it.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -93,6 +94,14 @@ pub(super) fn unless<V: Send + 'static>(
     if !is_long || TEST.with_borrow(Option::is_none) {
         return Some(work());
     }
+    on_own_thread(is_late, Box::new(|| Box::new(work())))?.downcast().ok().map(|result| *result)
+}
+
+/// The types are erased, so that one copy of the thread and the channel serves all work.
+fn on_own_thread(
+    is_late: fn() -> bool,
+    work: Box<dyn FnOnce() -> Box<dyn Any + Send> + Send>,
+) -> Option<Box<dyn Any + Send>> {
     if is_late() {
         return None;
     }

@@ -69,6 +69,16 @@ pub(super) fn in_parts<T: Send>(
     if threads == 1 || length >= product.len() {
         return product.chunks_mut(length).enumerate().for_each(|(k, part)| fill(k * length, part));
     }
+    on_threads(product, length, threads, &fill);
+}
+
+/// One copy of rayon's scope serves all the kernels.
+fn on_threads<T: Send>(
+    product: &mut [T],
+    length: usize,
+    threads: usize,
+    fill: &(dyn Fn(usize, &mut [T]) + Sync),
+) {
     let helpers = threads.min(product.len().div_ceil(length)) - 1;
     let parts = Mutex::new(product.chunks_mut(length).enumerate());
     let work = || {

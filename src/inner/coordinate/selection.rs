@@ -63,6 +63,10 @@ struct Violator {
     gain: f64,
 }
 
+fn by_gain(a: &Violator, b: &Violator) -> std::cmp::Ordering {
+    b.gain.total_cmp(&a.gain).then((a.joint, a.span.start).cmp(&(b.joint, b.span.start)))
+}
+
 impl Blocks {
     /// `None` if g has a block that is no known norm.
     pub(super) fn of<T: Real>(terms: &Terms<T>) -> Option<Self> {
@@ -203,9 +207,7 @@ impl<T: Real> Outlook<'_, T> {
 
         chosen.support = is_in.iter().filter(|&&is_in| is_in).count();
         let mut room = chosen.support + VIOLATORS;
-        let by_gain = |a: &Violator, b: &Violator| {
-            b.gain.total_cmp(&a.gain).then((a.joint, a.span.start).cmp(&(b.joint, b.span.start)))
-        };
+
         if violators.len() > room {
             violators.select_nth_unstable_by(room, by_gain);
             violators.truncate(room);

@@ -45,8 +45,12 @@ impl Cones {
                 barrier,
             });
         }
-        cones.sort_by_key(|cone| cone.places.start);
-        Some(Self(cones))
+        Some(Self::in_order(cones))
+    }
+
+    fn in_order(mut cones: Vec<Cone>) -> Self {
+        cones.sort_unstable_by_key(|cone| cone.places.start);
+        Self(cones)
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -136,9 +136,15 @@ impl<T: Real> Matrix<T> {
 
     /// The same pattern, with each entry replaced by a function of its row, column and value.
     pub fn map<U: Real>(&self, entry: impl Fn(usize, usize, T) -> U) -> Matrix<U> {
+        self.map_rows(&|i, values| values.extend(self.row(i).iter().map(|(j, value)| entry(i, j, value))))
+    }
+
+    /// `append` adds the new values of one row. One copy serves all the closures.
+    #[inline(never)]
+    fn map_rows<U: Real>(&self, append: &dyn Fn(usize, &mut Vec<U>)) -> Matrix<U> {
         let mapped = |rows: std::ops::Range<usize>, entries: usize| {
             let mut values = Vec::with_capacity(entries);
-            rows.for_each(|i| values.extend(self.row(i).iter().map(|(j, value)| entry(i, j, value))));
+            rows.for_each(|i| append(i, &mut values));
             values
         };
         let (by_row, first, columns) = (&self.0.by_row, self.dense_rows(), self.columns());
