@@ -159,7 +159,6 @@ mod tests {
     use super::*;
     use crate::Problem;
     use crate::function::Quadratic;
-    use crate::problem::samples::subproblem;
 
     #[test]
     fn a_linear_phi_is_minimised_at_the_promised_rate() {

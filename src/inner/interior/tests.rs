@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::function::AbsoluteDeviation;
-use crate::inner::samples::{piecewise_quadratic, rows, with_every_variable};
+use crate::inner::samples::{piecewise_quadratic, with_every_variable};
 use crate::problem::samples::{assert_close, matrix, subproblem, vector};
 use crate::real::F128;
 

@@ -2,10 +2,10 @@
 
 use super::*;
 use crate::function::{AbsoluteDeviation, Quadratic};
-use crate::inner::samples::{assert_refuses, rows, with_curved_rows, with_every_row};
+use crate::inner::samples::{assert_refuses, with_curved_rows, with_every_row};
 use crate::linalg::Matrix;
 use crate::linalg::Random;
-use crate::problem::samples::{lad, subproblem};
+use crate::problem::samples::lad;
 
 /// Each row has this many entries, all 3.
 fn banded(rows: usize, columns: usize, entries: usize) -> Problem<f64> {
