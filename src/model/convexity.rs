@@ -61,7 +61,7 @@ pub(super) fn convex<T: Real>(
     let symmetric = Matrix::from_triplets(linear.len(), linear.len(), halves)?;
     let raised =
         |shift: f64| symmetric.map(|i, j, entry| if i == j { entry + entry * T::of(shift) } else { entry });
-    let mut enough = rounding(&symmetric);
+    let mut enough = rounding(&symmetric.to_f64(), 1e-14 + T::EPSILON.to_f64());
     if !is_semidefinite(&raised(enough)) {
         return Err(Error::hypothesis(refusal));
     }
@@ -79,8 +79,7 @@ pub(super) fn convex<T: Real>(
 }
 
 /// How far rounding can have moved an eigenvalue of the matrix, once that is scaled to a unit diagonal.
-fn rounding<T: Real>(symmetric: &Matrix<T>) -> f64 {
-    let (symmetric, noise) = (symmetric.to_f64(), 1e-14 + T::EPSILON.to_f64());
+fn rounding(symmetric: &Matrix<f64>, noise: f64) -> f64 {
     let roots: Vec<f64> = (0..symmetric.rows()).map(|j| symmetric.diagonal(j).sqrt()).collect();
     let as_printed = |(diagonal, off): (f64, f64)| {
         let factor = |i: usize, j: usize| if i == j { diagonal } else { off };

@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::{Dataset, Kind, Regression};
 use crate::error::{Error, Result};
-use crate::function::{Kinks, L1, LeastSquares, Piece, Proximable};
+use crate::function::{Kinks, Piece, Proximable};
 use crate::linalg::Matrix;
 use crate::problem::{Problem, ProblemBuilder};
 use crate::real::Real;
@@ -81,14 +81,6 @@ impl<T: Real> Design<T> {
         Problem::builder(self.matrix.columns())
             .regularizer_on(0..self.features, penalty)
             .ridge_on_first(self.features, l2)
-    }
-
-    pub(super) fn elastic_net(&self, model: &Regression<T>) -> Result<ProblemBuilder<T>> {
-        Ok(self.penalised(L1::new(model.l1)?, model.l2))
-    }
-
-    pub(super) fn squares(&self) -> Result<LeastSquares<T>> {
-        LeastSquares::new(&self.matrix, &self.targets)
     }
 
     /// The loss of each row at its weight: a kink at `at(i)`, with these slopes below and above it.

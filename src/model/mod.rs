@@ -14,7 +14,6 @@
 //! ```
 
 mod answer;
-mod basis_pursuit;
 mod check;
 mod columns;
 mod cone;
@@ -23,19 +22,11 @@ mod convexity;
 mod dataset;
 mod design;
 mod fit;
-mod fused_lasso;
-mod lad;
-mod lasso;
-mod logistic;
 mod mean_cone;
 mod path;
 mod program;
-mod quantile;
 mod regression;
 mod semidefinite;
-mod sparse_group_lasso;
-mod sqrt_lasso;
-mod svm;
 mod top;
 
 pub use answer::{Answer, Model, Sense};

@@ -94,20 +94,8 @@ impl<T: Real> MatrixBlock<T> {
         for (i, j) in self.entries.iter().flat_map(|own| [(own.row, own.column), (own.column, own.row)]) {
             neighbours.entry(i).or_default().push(j);
         }
-        let mut components = vec![Vec::new()];
-        while let Some((first, mut waiting)) = neighbours.pop_first() {
-            let mut indices = vec![first];
-            while let Some(i) = waiting.pop() {
-                if let Some(more) = neighbours.remove(&i) {
-                    indices.push(i);
-                    waiting.extend(more);
-                }
-            }
-            indices.sort_unstable();
-            if indices.len() == 1 { components[0].push(first) } else { components.push(indices) }
-        }
         let mut homes = BTreeMap::new();
-        let mut parts = Vec::from_iter(components.into_iter().enumerate().map(|(k, indices)| {
+        let mut parts = Vec::from_iter(components(neighbours).into_iter().enumerate().map(|(k, indices)| {
             homes.extend(indices.iter().enumerate().map(|(place, &i)| (i, (k, place))));
             let order = indices.len();
             (indices, Self { order, diagonal: k == 0, entries: Vec::new() })
@@ -137,4 +125,21 @@ impl<T: Real> MatrixBlock<T> {
             builder.constraint(matrix, Shifted::new(SemidefiniteCone::new(self.order), constant)?)
         })
     }
+}
+
+/// The connected parts of a graph. The first holds all the indices that stand alone.
+fn components(mut neighbours: BTreeMap<usize, Vec<usize>>) -> Vec<Vec<usize>> {
+    let mut components = vec![Vec::new()];
+    while let Some((first, mut waiting)) = neighbours.pop_first() {
+        let mut indices = vec![first];
+        while let Some(i) = waiting.pop() {
+            if let Some(more) = neighbours.remove(&i) {
+                indices.push(i);
+                waiting.extend(more);
+            }
+        }
+        indices.sort_unstable();
+        if indices.len() == 1 { components[0].push(first) } else { components.push(indices) }
+    }
+    components
 }

@@ -1,7 +1,7 @@
 //! The top of a path: the least l1 at which x = 0 is a solution.
 
 use super::design::Design;
-use super::{Kind, Regression, sparse_group_lasso};
+use super::{Kind, Regression};
 use crate::error::Result;
 use crate::function::{Proximable, TotalVariation};
 use crate::linalg::vector;
@@ -83,9 +83,7 @@ impl<T: Real> Regression<T> {
         slopes.resize(terms.matrix.rows(), T::ZERO);
         let pull = &terms.matrix.transposed_times(&slopes)[..design.features];
         let most = match self.kind {
-            Kind::SparseGroupLasso => {
-                least_holding(pull, &sparse_group_lasso::norms(design, &self.clone().l1(T::ZERO))?)
-            }
+            Kind::SparseGroupLasso => least_holding(pull, &self.clone().l1(T::ZERO).group_norms(design)?),
             Kind::FusedLasso if design.narrowed.is_none() => {
                 let mut level = pull.to_vec();
                 TotalVariation::new(self.tv)?.prox(&mut level, T::ONE);
