@@ -176,14 +176,18 @@ fn arranged<T: Real>(given: &[(&str, T)], wanted: &[String], unlisted: Option<T>
 }
 
 /// Gurobi lists each name with its value. HiGHS does so under headings, for columns and rows and then for their duals, or in one table.
-fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
-    let (mut x, mut duals) = (Vec::new(), Vec::new());
+///
+/// `take` is told whether a value is a dual, its name and its text. The result is whether zeros are left out.
+fn each_listed<'a>(
+    text: &'a str,
+    take: &mut dyn FnMut(bool, &'a str, &'a str) -> Parsed<()>,
+) -> Parsed<bool> {
     let is_table = text.trim_start().starts_with("Columns");
     let has_headings = is_table || text.trim_start().starts_with("Model status");
     let (mut is_dual, mut is_sparse, mut of_columns) = (false, false, (!has_headings).then_some(true));
     for (line, words) in text.lines().map(|line| Vec::from_iter(line.split_whitespace())).enumerate() {
-        let read = |name: &str, value: &str| {
-            number::finite::<T>(value).map_err(|fault| fault.within(quoted(name)).at(line + 1))
+        let mut read = |is_dual, name, value| {
+            take(is_dual, name, value).map_err(|fault| fault.within(quoted(name)).at(line + 1))
         };
         match (&words[..], of_columns) {
             (["#", "Basis"], _) if has_headings => break,
@@ -197,11 +201,11 @@ fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
             (["Rows"] | ["Model", "status:", ..], _) if is_table => break,
             ([] | ["Index", "Status", ..], _) | (_, None) => (),
             ([first, ..], _) if first.starts_with('#') => (),
-            ([.., primal, _, name], Some(true)) if is_table => x.push((*name, read(name, primal)?)),
+            ([.., primal, _, name], Some(true)) if is_table => read(false, *name, *primal)?,
             ([name, value] | [name, value, _], Some(of_columns)) if has_headings || words.len() == 2 => {
                 match (of_columns, is_dual) {
-                    (true, false) => x.push((*name, read(name, value)?)),
-                    (false, true) => duals.push((*name, read(name, value)?)),
+                    (true, false) => read(false, *name, *value)?,
+                    (false, true) => read(true, *name, *value)?,
                     _ => (),
                 }
             }
@@ -213,6 +217,15 @@ fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
             }
         }
     }
+    Ok(is_sparse)
+}
+
+fn of_listing<T: Real>(text: &str, model: &Model<T>) -> Parsed<Claimed<T>> {
+    let (mut x, mut duals) = (Vec::new(), Vec::new());
+    let is_sparse = each_listed(text, &mut |is_dual, name, value| {
+        if is_dual { &mut duals } else { &mut x }.push((name, number::finite::<T>(value)?));
+        Ok(())
+    })?;
     if x.is_empty() && !is_sparse {
         return refuse!("this is not a solution file: it gives no variable a value");
     }

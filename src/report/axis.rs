@@ -43,8 +43,13 @@ impl Scale {
     }
 }
 
+/// The power of ten that is nearest to `value`, as it is typeset.
+pub(super) fn power(value: f64) -> String {
+    power_of_ten(value.log10().round() as i32)
+}
+
 /// 10 to the `exponent`, as it is typeset.
-pub(super) fn power_of_ten(exponent: i32) -> String {
+fn power_of_ten(exponent: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
     match exponent {

@@ -1,7 +1,7 @@
 //! The report of `compare`, and its samples as CSV.
 
 use super::axis::Scale::Log;
-use super::axis::power_of_ten;
+use super::axis::power;
 use super::table::{Cell, Table, rounded, to_digits};
 use super::{Plot, Report};
 use crate::experiment::compare::{ACCURACIES, Entrant, Race, Sample};
@@ -52,10 +52,6 @@ pub fn compare_against(races: &[Race], efforts: &[Effort]) -> Report {
         report.add_plots(plots(race, efforts));
     }
     report
-}
-
-fn power(accuracy: f64) -> String {
-    power_of_ten(accuracy.log10().round() as i32)
 }
 
 fn outcome(race: &Race) -> String {

@@ -10,14 +10,19 @@ use crate::real::Real;
 /// The plot has a colour and a marker for this many coefficients.
 const MOST_CURVES: usize = 10;
 
+/// The sizes that are not zero, each with its column.
+fn largest_first(sizes: Vec<f64>) -> Vec<(f64, usize)> {
+    let mut sizes: Vec<(f64, usize)> = sizes.into_iter().zip(0..).filter(|&(size, _)| size > 0.0).collect();
+    sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sizes
+}
+
 impl Report {
     /// Adds the coefficients against the weight, and each point's result.
     pub fn with_path<T: Real>(mut self, model: &Model<T>, points: &[PathPoint<T>]) -> Self {
         let size = |j: usize| points.iter().map(|point| point.x[j].to_f64().abs()).fold(0.0, f64::max);
         let columns = points.first().map_or(0, |point| point.x.len());
-        let mut sizes: Vec<(f64, usize)> =
-            (0..columns).map(|j| (size(j), j)).filter(|&(size, _)| size > 0.0).collect();
-        sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let sizes = largest_first((0..columns).map(size).collect());
         let across = ("weight l1", Log);
         let coefficients = sizes.iter().take(MOST_CURVES).fold(
             Plot::new("Coefficients", across, ("value", Linear)),

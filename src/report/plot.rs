@@ -82,15 +82,12 @@ impl Plot {
         label: &str,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        self.with(Look::Measured(style), label, points)
+        self.with(Look::Measured(style), label, &mut points.into_iter())
     }
 
     /// Shades the region with this outline, in the colour of the last curve.
     pub(crate) fn banded(mut self, outline: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let band = outline
-            .into_iter()
-            .filter_map(|(x, y)| self.across.1.position(x).zip(self.up.1.position(y)))
-            .collect();
+        let band = self.positions(&mut outline.into_iter());
         if let Some(curve) = self.curves.last_mut() {
             curve.band = band;
         }
@@ -100,12 +97,16 @@ impl Plot {
     /// Adds a predicted slope or a bound, as a dashed line.
     pub(crate) fn predicted(self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let style = self.curves.iter().filter(|curve| matches!(curve.look, Look::Predicted(_))).count();
-        self.with(Look::Predicted(style), label, points)
+        self.with(Look::Predicted(style), label, &mut points.into_iter())
     }
 
-    fn with(mut self, look: Look, label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let place = |(x, y)| self.across.1.position(x).zip(self.up.1.position(y));
-        let positions: Vec<_> = points.into_iter().filter_map(place).collect();
+    /// Where the points lie, without those that cannot be drawn.
+    fn positions(&self, points: &mut dyn Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+        points.filter_map(|(x, y)| self.across.1.position(x).zip(self.up.1.position(y))).collect()
+    }
+
+    fn with(mut self, look: Look, label: &str, points: &mut dyn Iterator<Item = (f64, f64)>) -> Self {
+        let positions = self.positions(points);
         let label = if positions.is_empty() { format!("{label} (no points)") } else { label.into() };
         self.curves.push(Curve { label, look, positions, band: Vec::new() });
         self

@@ -77,6 +77,17 @@ impl SolveLog {
     pub fn report<T: Real>(&self, name: &str, model: &Model<T>, answer: &Answer<T>, tolerance: T) -> Report {
         let mut report = Report::new(format!("Solving {name}"));
         report.table(summary(model, answer));
+        self.add_run(&mut report, tolerance.to_f64(), &|own| precise(model.objective(T::of(own))));
+        if answer.solution.ray.is_none() {
+            let x = &answer.solution.x;
+            let support = (0..x.len()).filter(|&j| x[j] != T::ZERO).map(|j| (j, x[j].to_f64()));
+            add_entries(&mut report, model.column_names(), support.collect(), x.len(), digits::<T>());
+        }
+        report
+    }
+
+    /// `objective` shows a value of the problem's objective in the user's sense.
+    fn add_run(&self, report: &mut Report, tolerance: f64, objective: &dyn Fn(f64) -> Cell) {
         if self.entries.is_empty() {
             report.paragraph("The solve ended before its first outer step did, so there is nothing to plot.");
         } else {
@@ -87,18 +98,14 @@ impl SolveLog {
                  iterations that is sure to halve its gap, and the budget is the most that the step may take. Under the \
                  adaptive schedule, β and ε belong to the rescaled problem, and ε is the gap that the step reached.",
             );
-            report.add_plots(self.plots(tolerance.to_f64()));
+            report.add_plots(self.plots(tolerance));
             let which = if self.thinnings == 0 {
                 "Each outer step".into()
             } else {
                 format!("One outer step in {}", 1u64 << self.thinnings)
             };
-            report.folded_table(format!("{which}, as numbers"), self.steps(model));
+            report.folded_table(format!("{which}, as numbers"), self.steps(objective));
         }
-        if answer.solution.ray.is_none() {
-            add_entries(&mut report, model, &answer.solution.x);
-        }
-        report
     }
 
     fn plots(&self, tolerance: f64) -> [Plot; 4] {
@@ -128,7 +135,7 @@ impl SolveLog {
         ]
     }
 
-    fn steps<T: Real>(&self, model: &Model<T>) -> Table {
+    fn steps(&self, objective: &dyn Fn(f64) -> Cell) -> Table {
         let mut table = Table::new([
             "step",
             "β",
@@ -144,7 +151,7 @@ impl SolveLog {
         for at in &self.entries {
             let mut row = vec![Cell::figure(at.index), Cell::number(at.beta), Cell::number(at.epsilon)];
             row.extend([at.period, at.budget, at.inner_iterations].map(Cell::figure));
-            row.push(precise(model.objective(T::of(at.objective))));
+            row.push(objective(at.objective));
             row.extend([at.infeasibility, at.error, at.seconds].map(Cell::number));
             table.push(row);
         }
@@ -152,8 +159,12 @@ impl SolveLog {
     }
 }
 
+fn digits<T: Real>() -> usize {
+    if T::NAME == "f32" { 6 } else { 10 }
+}
+
 fn precise<T: Real>(value: T) -> Cell {
-    Cell::figure(to_digits(value.to_f64(), if T::NAME == "f32" { 6 } else { 10 }))
+    Cell::figure(to_digits(value.to_f64(), digits::<T>()))
 }
 
 fn summary<T: Real>(model: &Model<T>, answer: &Answer<T>) -> Table {
@@ -188,15 +199,18 @@ fn summary<T: Real>(model: &Model<T>, answer: &Answer<T>) -> Table {
     table
 }
 
-fn add_entries<T: Real>(report: &mut Report, model: &Model<T>, x: &[T]) {
-    let mut support: Vec<usize> = (0..x.len()).filter(|&j| x[j] != T::ZERO).collect();
-    support.sort_by(|&a, &b| x[b].to_f64().abs().total_cmp(&x[a].to_f64().abs()));
+fn add_entries(
+    report: &mut Report,
+    names: &[String],
+    mut support: Vec<(usize, f64)>,
+    columns: usize,
+    digits: usize,
+) {
+    support.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let mut table = Table::new(["column", "value"]);
-    for &j in support.iter().take(MOST_ENTRIES) {
-        table.push(vec![
-            model.column_names().get(j).map_or_else(|| (j + 1).to_string(), Clone::clone).into(),
-            precise(x[j]),
-        ]);
+    for &(j, value) in support.iter().take(MOST_ENTRIES) {
+        let name = names.get(j).map_or_else(|| (j + 1).to_string(), Clone::clone);
+        table.push(vec![name.into(), Cell::figure(to_digits(value, digits))]);
     }
     let listed = if support.len() > MOST_ENTRIES {
         format!("the {MOST_ENTRIES} largest")
@@ -204,7 +218,7 @@ fn add_entries<T: Real>(report: &mut Report, model: &Model<T>, x: &[T]) {
         "largest first".into()
     };
     report.folded_table(
-        format!("The solution: {} of {} entries are not zero; {listed}", support.len(), x.len()),
+        format!("The solution: {} of {columns} entries are not zero; {listed}", support.len()),
         table,
     );
 }

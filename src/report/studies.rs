@@ -1,8 +1,7 @@
 //! The report of `complexity`: Table 1 and the two open questions.
 
 use super::axis::Scale::{Linear, Log};
-use super::axis::power_of_ten;
-
+use super::axis::power;
 use super::table::{Cell, Mark, Table};
 use super::{Plot, Report};
 use crate::experiment::complexity::{Convergence, Growth, Sensitivity, Verdict};
@@ -56,7 +55,6 @@ fn growth_plot(studies: &[Growth]) -> Plot {
 
 pub(super) fn add_sensitivity(report: &mut Report, studies: &[Sensitivity]) {
     let Some(first) = studies.first() else { return };
-    let power = |value: f64| power_of_ten(value.log10().round() as i32);
     report.heading(format!(
         "Open question: APG's iterations to an error of {}, for each β₀",
         power(Sensitivity::ACCURACY)

@@ -5,7 +5,7 @@ mod draft;
 
 use std::collections::HashSet;
 
-use domain::{Blocks, Domain};
+use domain::{Blocks, Domain, Weights};
 use draft::{Draft, Place, Space};
 
 use super::error::{Fault, Parsed, quoted, refuse, refuse_at};
@@ -28,18 +28,17 @@ const COORDINATES: [(&str, &str); 7] = [
     ("DCOORD", "matrix-constraint row column value"),
 ];
 
-struct Parser<'a, T> {
+struct Parser<'a> {
     lines: Lines<'a>,
     /// The last line with data, and its number.
     text: String,
     line: usize,
     relax: bool,
-    draft: Draft<T>,
 }
 
 pub(super) fn read<T: Real>(lines: Lines<'_>, relax: bool) -> Parsed<ConeProgram<T>> {
-    let mut parser = Parser { lines, text: String::new(), line: 0, relax, draft: Draft::default() };
-    let mut seen = Vec::new();
+    let mut parser = Parser { lines, text: String::new(), line: 0, relax };
+    let (mut draft, mut seen) = (Draft::default(), Vec::new());
     while parser.advance()? {
         let keyword = parser.text.to_ascii_uppercase();
         if seen.is_empty() && keyword != "VER" {
@@ -47,12 +46,12 @@ pub(super) fn read<T: Real>(lines: Lines<'_>, relax: bool) -> Parsed<ConeProgram
         } else if seen.contains(&keyword) {
             refuse!("{keyword} is given twice")
         } else {
-            parser.item(&keyword)
+            parser.item(&keyword, &mut draft)
         }
         .map_err(|fault| fault.at(parser.line))?;
         seen.push(keyword);
     }
-    parser.draft.finish()
+    draft.finish()
 }
 
 fn count(text: &str) -> Parsed<usize> {
@@ -68,7 +67,7 @@ fn packed(space: &Space, matrix: &str, row: &str, column: &str) -> Parsed<(Optio
     Ok((Some(Place::Packed(place)), i != j))
 }
 
-impl<T: Real> Parser<'_, T> {
+impl Parser<'_> {
     /// Goes to the next line with data, if there is one.
     fn advance(&mut self) -> Parsed<bool> {
         while let Some((number, line)) = self.lines.next()? {
@@ -102,21 +101,17 @@ impl<T: Real> Parser<'_, T> {
         count(&self.field(name)?)
     }
 
-    fn item(&mut self, keyword: &str) -> Parsed<()> {
+    fn item<T: Real>(&mut self, keyword: &str, draft: &mut Draft<T>) -> Parsed<()> {
         match keyword {
             "VER" => match self.count("version")? {
                 1..=4 => {}
                 other => return Err(Fault::unsupported(format!("version {other} is not one of 1 to 4"))),
             },
-            "OBJSENSE" => {
-                let word = self.field("sense")?;
-                let unknown = || Fault::malformed(format!("OBJSENSE is MIN or MAX, not {}", quoted(&word)));
-                self.draft.sense = Some(lp::sense(&word).ok_or_else(unknown)?);
-            }
-            "VAR" => self.draft.variables.scalars = self.scalars()?,
-            "CON" => self.draft.rows.scalars = self.scalars()?,
-            "PSDVAR" => self.draft.variables.matrices = self.matrices()?,
-            "PSDCON" => self.draft.rows.matrices = self.matrices()?,
+            "OBJSENSE" => draft.sense = Some(lp::declared_sense(&self.field("sense")?)?),
+            "VAR" => draft.variables.scalars = self.scalars(&draft.weights)?,
+            "CON" => draft.rows.scalars = self.scalars(&draft.weights)?,
+            "PSDVAR" => draft.variables.matrices = self.matrices()?,
+            "PSDCON" => draft.rows.matrices = self.matrices()?,
             "INT" | "PSDVARRANK1" | "PSDCONRANK1" => {
                 for _ in 0..self.count("count")? {
                     match (self.count("index")?, keyword) {
@@ -131,24 +126,24 @@ impl<T: Real> Parser<'_, T> {
             }
             "OBJBCOORD" => {
                 let constant = number::finite(&self.field("value")?)?;
-                self.draft.coordinates.push((None, None, constant));
+                draft.coordinates.push((None, None, constant));
             }
             "POWCONES" | "POW*CONES" => {
-                self.draft.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
+                draft.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
             }
             "CHANGE" => return Err(Fault::unsupported("CHANGE starts a second problem, and one is solved")),
-            _ => self.coordinates(keyword)?,
+            _ => self.coordinates(keyword, draft)?,
         }
         Ok(())
     }
 
-    fn scalars(&mut self) -> Parsed<Blocks> {
+    fn scalars<T: Real>(&mut self, weights: &Weights<T>) -> Parsed<Blocks> {
         let (header, line, mut blocks) = (self.fields("size cones")?, self.line, Blocks::default());
         let declared = count(&header[0])?;
         for _ in 0..count(&header[1])? {
             let fields = self.fields("cone size")?;
             let size = count(&fields[1])?;
-            blocks.push(Domain::parse(&fields[0], size, &self.draft.weights)?, size);
+            blocks.push(Domain::parse(&fields[0], size, weights)?, size);
         }
         if blocks.size() != declared {
             return refuse_at!(line, "the size is {declared}, but the cones add up to {}", blocks.size());
@@ -156,7 +151,7 @@ impl<T: Real> Parser<'_, T> {
         Ok(blocks)
     }
 
-    fn weights(&mut self) -> Parsed<Vec<Vec<T>>> {
+    fn weights<T: Real>(&mut self) -> Parsed<Vec<Vec<T>>> {
         let (header, line, mut cones) = (self.fields("cones weights")?, self.line, Vec::new());
         for _ in 0..count(&header[0])? {
             let weights = (0..self.count("count")?).map(|_| match number::finite(&self.field("weight")?)? {
@@ -188,7 +183,7 @@ impl<T: Real> Parser<'_, T> {
         Ok(blocks)
     }
 
-    fn coordinates(&mut self, keyword: &str) -> Parsed<()> {
+    fn coordinates<T: Real>(&mut self, keyword: &str, draft: &mut Draft<T>) -> Parsed<()> {
         let Some((_, shape)) = COORDINATES.iter().find(|(name, _)| *name == keyword) else {
             let cause = "is no keyword, or the list above is longer than its count";
             return refuse!("{} {cause}", quoted(&self.text));
@@ -196,34 +191,39 @@ impl<T: Real> Parser<'_, T> {
         let mut seen = HashSet::new();
         for _ in 0..number::whole("the count", &self.field("count")?, usize::MAX)? {
             let fields = self.fields(shape)?;
-            let (row, variable, factor) = self.locate(keyword, &fields)?;
+            let (row, variable, square) = locate(keyword, &fields, &draft.variables, &draft.rows)?;
             if !seen.insert((row, variable)) {
                 return refuse!("the coordinate is given twice, or in both triangles");
             }
-            self.draft.coordinates.push((row, variable, factor * number::finite(&fields[fields.len() - 1])?));
+            let value = T::count(square).sqrt() * number::finite(&fields[fields.len() - 1])?;
+            draft.coordinates.push((row, variable, value));
         }
         Ok(())
     }
+}
 
-    /// The row and the variable of a coordinate, and the factor that packing puts on its value.
-    fn locate(&self, keyword: &str, fields: &[String]) -> Parsed<(Option<Place>, Option<Place>, T)> {
-        let Draft { variables, rows, .. } = &self.draft;
-        let scalar = |what, space: &Space, at: usize| {
-            position(what, &fields[at], 0, space.scalars.size()).map(|entry| Some(Place::Scalar(entry)))
-        };
-        let entry =
-            |space, matrix: usize, row: usize| packed(space, &fields[matrix], &fields[row], &fields[row + 1]);
-        let ((row, in_row), (variable, in_variable)) = match keyword {
-            "OBJACOORD" => ((None, false), (scalar("variable", variables, 0)?, false)),
-            "OBJFCOORD" => ((None, false), entry(variables, 0, 1)?),
-            "ACOORD" => ((scalar("constraint", rows, 0)?, false), (scalar("variable", variables, 1)?, false)),
-            "FCOORD" => ((scalar("constraint", rows, 0)?, false), entry(variables, 1, 2)?),
-            "BCOORD" => ((scalar("constraint", rows, 0)?, false), (None, false)),
-            "HCOORD" => (entry(rows, 0, 2)?, (scalar("variable", variables, 1)?, false)),
-            _ => (entry(rows, 0, 1)?, (None, false)),
-        };
-        // An inner product meets a variable off the diagonal twice, and a packed row has √2 there.
-        let square = if in_variable { 4 } else { 1 + usize::from(in_row) };
-        Ok((row, variable, T::count(square).sqrt()))
-    }
+/// The row and the variable of a coordinate, and the square of the factor that packing puts on its value.
+fn locate(
+    keyword: &str,
+    fields: &[String],
+    variables: &Space,
+    rows: &Space,
+) -> Parsed<(Option<Place>, Option<Place>, usize)> {
+    let scalar = |what, space: &Space, at: usize| {
+        position(what, &fields[at], 0, space.scalars.size()).map(|entry| Some(Place::Scalar(entry)))
+    };
+    let entry =
+        |space, matrix: usize, row: usize| packed(space, &fields[matrix], &fields[row], &fields[row + 1]);
+    let ((row, in_row), (variable, in_variable)) = match keyword {
+        "OBJACOORD" => ((None, false), (scalar("variable", variables, 0)?, false)),
+        "OBJFCOORD" => ((None, false), entry(variables, 0, 1)?),
+        "ACOORD" => ((scalar("constraint", rows, 0)?, false), (scalar("variable", variables, 1)?, false)),
+        "FCOORD" => ((scalar("constraint", rows, 0)?, false), entry(variables, 1, 2)?),
+        "BCOORD" => ((scalar("constraint", rows, 0)?, false), (None, false)),
+        "HCOORD" => (entry(rows, 0, 2)?, (scalar("variable", variables, 1)?, false)),
+        _ => (entry(rows, 0, 1)?, (None, false)),
+    };
+    // An inner product meets a variable off the diagonal twice, and a packed row has √2 there.
+    let square = if in_variable { 4 } else { 1 + usize::from(in_row) };
+    Ok((row, variable, square))
 }

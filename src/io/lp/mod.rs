@@ -8,8 +8,8 @@ mod sum;
 
 use cursor::Cursor;
 use draft::Draft;
-pub(super) use section::sense;
 use section::{Section, heading};
+pub(super) use section::{declared_sense, sense};
 
 use super::error::{Fault, Parsed, Warnings};
 use super::lines::Lines;
@@ -17,11 +17,26 @@ use crate::model::Program;
 use crate::real::Real;
 
 pub(super) fn read<T: Real>(
-    mut lines: Lines<'_>,
+    lines: Lines<'_>,
     relax: bool,
     signs_in_names: Option<bool>,
     warnings: &mut Warnings,
 ) -> Parsed<Program<T>> {
+    let (text, has_header) = without_comments(lines)?;
+    let signs_in_names = signs_in_names.map_or_else(|| signs::are_in_names(&text, has_header), Ok)?;
+    let (mut cursor, mut draft) = (Cursor::new(&text, signs_in_names), Draft::default());
+    let sense = sense(cursor.word()).ok_or_else(|| cursor.expected("`Minimize` or `Maximize`"))?;
+    cursor.take(cursor.word().len());
+    cursor.eat(":");
+    draft.add_objective(&mut cursor)?;
+    if let Some(line) = add_sections(&mut draft, cursor, relax)? {
+        warnings.add(line, "text after `End` is skipped");
+    }
+    Ok(Program { sense, ..draft.finish(warnings)? })
+}
+
+/// The text, and whether a comment was a solver's header.
+fn without_comments(mut lines: Lines<'_>) -> Parsed<(String, bool)> {
     let (mut text, mut has_header) = (String::new(), false);
     lines.each(|_, mut line| {
         while let Some((data, comment)) = line.split_once('\\') {
@@ -38,16 +53,7 @@ pub(super) fn read<T: Real>(
         text.extend([line, "\n"]);
         Ok(())
     })?;
-    let signs_in_names = signs_in_names.map_or_else(|| signs::are_in_names(&text, has_header), Ok)?;
-    let (mut cursor, mut draft) = (Cursor::new(&text, signs_in_names), Draft::default());
-    let sense = sense(cursor.word()).ok_or_else(|| cursor.expected("`Minimize` or `Maximize`"))?;
-    cursor.take(cursor.word().len());
-    cursor.eat(":");
-    draft.add_objective(&mut cursor)?;
-    if let Some(line) = add_sections(&mut draft, cursor, relax)? {
-        warnings.add(line, "text after `End` is skipped");
-    }
-    Ok(Program { sense, ..draft.finish(warnings)? })
+    Ok((text, has_header))
 }
 
 /// Whether the text holds no row, bound or section, which an early `End` would drop.

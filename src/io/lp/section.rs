@@ -1,6 +1,7 @@
 //! The sections of an LP file, and the words that open them.
 
 use super::cursor::Cursor;
+use crate::io::error::{Fault, Parsed, quoted};
 use crate::model::Sense;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +37,11 @@ pub(in crate::io) fn sense(word: &str) -> Option<Sense> {
         "maximize" | "maximise" | "maximum" | "max" => Some(Sense::Maximize),
         _ => None,
     }
+}
+
+/// The sense that an MPS or CBF file gives after OBJSENSE.
+pub(in crate::io) fn declared_sense(word: &str) -> Parsed<Sense> {
+    sense(word).ok_or_else(|| Fault::malformed(format!("OBJSENSE is MIN or MAX, not {}", quoted(word))))
 }
 
 /// The section that opens here, and the place after its heading.

@@ -88,7 +88,10 @@ impl<'a, T: Real> Draft<'a, T> {
         let words = self.without_remark(section, words);
         match (section, words) {
             (_, []) => Ok(()),
-            (Section::Sense, [word]) => self.set_sense(word),
+            (Section::Sense, [word]) => {
+                self.sense = Some(lp::declared_sense(word)?);
+                Ok(())
+            }
             (Section::ObjectiveName, [name]) if !self.has_rows() => {
                 self.objective_name = Some(name);
                 Ok(())
@@ -105,12 +108,6 @@ impl<'a, T: Real> Draft<'a, T> {
             (Section::Bounds, _) => self.add_bound(words),
             (Section::Triangle | Section::Square | Section::RowSquare, _) => self.add_quadratic(words),
         }
-    }
-
-    fn set_sense(&mut self, word: &str) -> Parsed<()> {
-        let unknown = || Fault::malformed(format!("OBJSENSE is MIN or MAX, not {}", quoted(word)));
-        self.sense = Some(lp::sense(word).ok_or_else(unknown)?);
-        Ok(())
     }
 
     fn add_row(&mut self, words: &[&'a str]) -> Parsed<()> {

@@ -20,13 +20,25 @@ use crate::real::Real;
 /// Nothing in a file says which spacing it has, and only fixed format allows spaces in names, or a blank one.
 /// Such a name makes the free reading fail, so the fixed one is tried next. `sense` overrides the file's.
 pub(super) fn read<T: Real>(
-    mut lines: Lines<'_>,
+    lines: Lines<'_>,
     relax: bool,
     sense: Option<Sense>,
     warnings: &mut Warnings,
 ) -> Parsed<Program<T>> {
+    let mut dialect = Dialect::new(relax, sense);
+    let (text, numbers) = without_comments(lines, &mut dialect)?;
+    let attempt = |spacing| parse(numbers.iter().copied().zip(text.lines()), spacing, dialect);
+    let reach = |fault: &Fault| fault.line.unwrap_or(usize::MAX);
+    let draft = attempt(Spacing::Free).or_else(|free| {
+        attempt(Spacing::Fixed).map_err(|fixed| if reach(&fixed) > reach(&free) { fixed } else { free })
+    });
+    draft?.finish(warnings)
+}
+
+/// The lines with data, and their numbers. The `dialect` is shown the comments.
+fn without_comments(mut lines: Lines<'_>, dialect: &mut Dialect) -> Parsed<(String, Vec<usize>)> {
     let (mut text, mut numbers) = (String::new(), Vec::new());
-    let (mut dialect, mut is_indented) = (Dialect::new(relax, sense), true);
+    let mut is_indented = true;
     lines.each(|number, line| {
         // Where data starts at the margin, so may a name such as `$x`.
         is_indented &= !matches!(line.as_bytes(), [b'N' | b'E' | b'L' | b'G', b' ' | b'\t', ..]);
@@ -41,12 +53,7 @@ pub(super) fn read<T: Real>(
         }
         Ok(())
     })?;
-    let attempt = |spacing| parse(numbers.iter().copied().zip(text.lines()), spacing, dialect);
-    let reach = |fault: &Fault| fault.line.unwrap_or(usize::MAX);
-    let draft = attempt(Spacing::Free).or_else(|free| {
-        attempt(Spacing::Fixed).map_err(|fixed| if reach(&fixed) > reach(&free) { fixed } else { free })
-    });
-    draft?.finish(warnings)
+    Ok((text, numbers))
 }
 
 fn parse<'a, T: Real>(
