@@ -8,7 +8,7 @@ use crate::verify;
 use serde::Serialize;
 
 use super::outputs::{check_outputs, write_text};
-use super::verify::{keep, quoted, read};
+use super::verify::{first_mentions, keep, read, replay_hint};
 use super::{Outcome, terminal};
 
 const EXAMPLES: &str = "\
@@ -127,9 +127,7 @@ impl Prove {
             let left = Some(Vec::from_iter(proved.filter_map(in_range))).filter(|left| !left.is_empty());
             return Ok(left.ok_or("what is fixed is in the range of no statement")?);
         }
-        let first_mentions =
-            self.ids.iter().enumerate().filter(|(place, id)| !self.ids[..*place].contains(id));
-        let named = first_mentions.map(|(_, id)| Ok(prove::statement(id)?.clone()));
+        let named = first_mentions(&self.ids).map(|id| Ok(prove::statement(id)?.clone()));
         let all = named.chain(self.file.iter().map(|path| read(path, Statement::parse)));
         all.map(|statement| Ok(fixed(&statement?)?)).collect()
     }
@@ -171,10 +169,7 @@ impl Prove {
 
     fn refuted(&self, row: &mut Row, failure: &verify::Failure) {
         let saved = keep(&self.save, failure);
-        let replay = match &saved {
-            Ok(path) => format!("replay: ipalm verify --replay {}", quoted(path)),
-            Err(error) => format!("it could not be saved: {error}"),
-        };
+        let replay = replay_hint(&saved);
         (row.verdict, row.formulas) = ("refuted", verify::formulas_of(failure));
         row.counter_example = saved.ok().map(|path| path.display().to_string());
         let lines = [&[row.id.clone(), failure.evidence.clone()][..], &row.formulas, &[replay]].concat();

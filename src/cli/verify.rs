@@ -89,11 +89,24 @@ pub fn read<Stored>(path: &Path, parse: fn(&str) -> crate::Result<Stored>) -> Ou
     attempt().map_err(|error| format!("{}: {error}", path.display()).into())
 }
 
+/// The ids, without any that is given again.
+pub fn first_mentions(ids: &[String]) -> impl Iterator<Item = &String> {
+    ids.iter().enumerate().filter(|(place, id)| !ids[..*place].contains(id)).map(|(_, id)| id)
+}
+
 /// The path as a shell would have to be given it.
-pub fn quoted(path: &Path) -> String {
+fn quoted(path: &Path) -> String {
     let text = path.display().to_string();
     let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
     if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// How to see a counter-example again, if it was saved.
+pub fn replay_hint(saved: &Outcome<PathBuf>) -> String {
+    match saved {
+        Ok(path) => format!("replay: ipalm verify --replay {}", quoted(path)),
+        Err(error) => format!("it could not be saved: {error}"),
+    }
 }
 
 /// Saves a counter-example.
@@ -149,10 +162,7 @@ impl Verify {
 
     /// Saves a counter-example, and says how to see it again.
     fn show(&self, failure: &Failure) {
-        let replay = match self.replay.clone().map_or_else(|| keep(&self.save, failure), Ok) {
-            Ok(path) => format!("replay: ipalm verify --replay {}", quoted(&path)),
-            Err(error) => format!("it could not be saved: {error}"),
-        };
+        let replay = replay_hint(&self.replay.clone().map_or_else(|| keep(&self.save, failure), Ok));
         terminal::note("violated", format!("{failure}\n  {replay}"));
     }
 
@@ -160,9 +170,7 @@ impl Verify {
         if self.ids.is_empty() {
             return Ok(verify::claims());
         }
-        let first_mentions =
-            self.ids.iter().enumerate().filter(|(place, id)| !self.ids[..*place].contains(id));
-        Ok(first_mentions.map(|(_, id)| verify::claim(id)).collect::<crate::Result<_>>()?)
+        Ok(first_mentions(&self.ids).map(|id| verify::claim(id)).collect::<crate::Result<_>>()?)
     }
 
     fn check(&self) -> Outcome<Report> {

@@ -42,6 +42,10 @@ impl Fraction {
         self.numerator.is_zero()
     }
 
+    pub(super) fn depends_on(&self, parameter: usize) -> bool {
+        self.numerator.degree(parameter) + self.denominator.degree(parameter) > 0
+    }
+
     pub(super) fn inverse(&self) -> Option<Self> {
         (!self.is_zero()).then(|| Self::reduced(self.denominator.clone(), self.numerator.clone()))
     }

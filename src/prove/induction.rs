@@ -51,15 +51,12 @@ fn assign(substitution: &mut Substitution, scope: &Scope, name: &str, value: &Va
     fn is_clash<V: PartialEq + Clone>(known: &mut BTreeMap<usize, V>, place: usize, value: V) -> bool {
         known.insert(place, value.clone()).is_some_and(|old| old != value)
     }
-    let clashes = match (place, value) {
-        (Place::Parameter(k), Value::Constant(value)) => {
-            is_clash(&mut substitution.parameters, k, value.clone())
-        }
-        (Place::Parameter(_), _) => return Err("expected an expression in the parameters alone".into()),
-        (Place::Vector(k), _) => {
+    let clashes = match place {
+        Place::Parameter(k) => is_clash(&mut substitution.parameters, k, value.clone().into_constant()?),
+        Place::Vector(k) => {
             is_clash(&mut substitution.vectors, k, scope.vector_in(value, scope.vectors[k].1)?)
         }
-        (Place::Number(k), _) => is_clash(&mut substitution.numbers, k, scope.side(value)?),
+        Place::Number(k) => is_clash(&mut substitution.numbers, k, scope.side(value)?),
     };
     if clashes { Err(format!("`{name}` is carried twice, or is common to all steps")) } else { Ok(()) }
 }

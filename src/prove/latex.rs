@@ -1,5 +1,7 @@
 //! A statement and its certificate as LaTeX, word for word.
 
+use super::line::{each_line, is_in_word};
+
 const GREEK: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu ν nu ξ xi \
     π pi ρ rho σ sigma ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega ℓ ell \
     Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega";
@@ -40,10 +42,7 @@ fn symbol(word: &str) -> String {
 fn formula(mut rest: &str, is_range: bool) -> String {
     let (mut text, mut line_start) = (String::new(), 0);
     while let Some(first) = rest.chars().next() {
-        let word = rest
-            .split(|letter: char| !(letter.is_alphanumeric() || "_'.".contains(letter)))
-            .next()
-            .unwrap_or_default();
+        let word = rest.split(|letter| !is_in_word(letter)).next().unwrap_or_default();
         let length = if rest.starts_with("<=") || rest.starts_with(">=") {
             2
         } else {
@@ -83,15 +82,13 @@ fn formula(mut rest: &str, is_range: bool) -> String {
 /// Each line with those that continue it, and without its comment.
 fn lines(text: &str) -> Vec<(String, String)> {
     let mut found = Vec::new();
-    let _ = super::line::each_line(text, &mut |line| {
-        found.push(line.until('\n').to_owned());
+    let _ = each_line(text, &mut |line| {
+        let line = line.until('\n');
+        let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
+        found.push((word.into(), rest.trim().into()));
         Ok(())
     });
     found
-        .iter()
-        .map(|line| line.split_once(' ').unwrap_or((line, "")))
-        .map(|(a, b)| (a.into(), b.trim().into()))
-        .collect()
 }
 
 fn name(name: &str) -> String {

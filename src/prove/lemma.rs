@@ -48,12 +48,8 @@ impl<'a> Arguments<'a> {
         let (mut found, at) =
             (Substitution::default(), |name: &str, cause| format!("for the lemma's `{name}`: {cause}"));
         for (k, parameter) in from.range.parameters.iter().enumerate() {
-            match self.take(&parameter.name, to).map_err(|cause| at(&parameter.name, cause))? {
-                Value::Constant(constant) => found.parameters.insert(k, constant),
-                _ => {
-                    return Err(at(&parameter.name, "expected an expression in the parameters alone".into()));
-                }
-            };
+            let constant = self.take(&parameter.name, to).and_then(Value::into_constant);
+            found.parameters.insert(k, constant.map_err(|cause| at(&parameter.name, cause))?);
             found.require_in_range(k, from, to)?;
         }
         let unknowns =

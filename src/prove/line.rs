@@ -55,7 +55,7 @@ pub(super) fn number(text: &str) -> Option<Fraction> {
     Some(&decimal(numerator)? * &decimal(denominator)?.inverse()?)
 }
 
-fn is_in_word(letter: char) -> bool {
+pub(super) fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || "_'.".contains(letter)
 }
 
@@ -165,10 +165,7 @@ impl<'a> Line<'a> {
     }
 
     pub(super) fn constant(&mut self, scope: &mut Scope) -> Parsed<Fraction> {
-        match self.value(scope)? {
-            Value::Constant(constant) => Ok(constant),
-            _ => Err("expected an expression in the parameters alone".into()),
-        }
+        self.value(scope)?.into_constant()
     }
 
     fn vector(&mut self, scope: &mut Scope) -> Parsed<Vector> {
@@ -214,9 +211,7 @@ impl<'a> Line<'a> {
             product = match (sign, product, self.factor(scope)?) {
                 ("/", value, Value::Constant(divisor)) => {
                     let doubt = "a divisor may be zero in the range";
-                    if !scope.is_reread {
-                        scope.range.require(&divisor, Ordering::is_ne, doubt)?;
-                    }
+                    scope.require(&divisor, Ordering::is_ne, doubt)?;
                     value.times(&divisor.inverse().ok_or(doubt)?)
                 }
                 ("*", value, Value::Constant(factor)) | ("*", Value::Constant(factor), value) => {

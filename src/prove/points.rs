@@ -20,11 +20,6 @@ enum Function {
 #[derive(Default)]
 pub(super) struct Functions(BTreeMap<String, Function>);
 
-/// A text that is read again has passed this on its whole range.
-fn require(scope: &Scope, number: &Fraction, accepts: fn(Ordering) -> bool, doubt: &str) -> Parsed<()> {
-    if scope.is_reread { Ok(()) } else { scope.range.require(number, accepts, doubt) }
-}
-
 impl Functions {
     pub(super) fn names(&self) -> Vec<String> {
         self.0.keys().cloned().collect()
@@ -46,10 +41,10 @@ impl Functions {
             is_more = line.take("and");
         }
         let modulus = modulus.unwrap_or(Fraction::whole(0));
-        require(scope, &modulus, Ordering::is_ge, "the modulus may be negative in the range")?;
+        scope.require(&modulus, Ordering::is_ge, "the modulus may be negative in the range")?;
         if let Some(smoothness) = &smoothness {
             let doubt = "the smoothness has to be positive and above the modulus, on the whole range";
-            require(scope, &(smoothness - &modulus), Ordering::is_gt, doubt)?;
+            scope.require(&(smoothness - &modulus), Ordering::is_gt, doubt)?;
         }
         names.iter().try_for_each(|&name| {
             let class =
@@ -65,7 +60,7 @@ impl Functions {
         let multiplier = line.expect(",").and_then(|()| line.vector_in(scope, Space::Dual))?;
         let beta = line.expect(",").and_then(|()| line.constant(scope))?;
         line.expect(")")?;
-        require(scope, &beta, Ordering::is_gt, "a subproblem's β has to be positive on the whole range")?;
+        scope.require(&beta, Ordering::is_gt, "a subproblem's β has to be positive on the whole range")?;
         self.define(name, Function::Subproblem(Setting { center, multiplier, beta }))
     }
 

@@ -28,7 +28,7 @@ pub(super) fn value(fraction: &Fraction, at: &[f64]) -> f64 {
 /// Whether an end of some parameter's range depends on the one in this place.
 fn bounds_another(parameters: &[Parameter], place: usize) -> bool {
     let mut ends = parameters.iter().flat_map(|parameter| parameter.high.iter().chain([&parameter.low]));
-    ends.any(|end| end.at.numerator.degree(place).max(end.at.denominator.degree(place)) > 0)
+    ends.any(|end| end.at.depends_on(place))
 }
 
 /// Each parameter at its `pick`. A fixed one may be in range only once those that bound it have moved: they are put
@@ -55,8 +55,7 @@ pub(super) fn is_inhabited(range: &Range) -> bool {
 
 /// The places of the parameters that are in these coefficients.
 pub(super) fn parameters_in(range: &Range, coefficients: &[&Fraction]) -> Vec<usize> {
-    let is_in = |k: usize, own: &Fraction| own.numerator.degree(k) + own.denominator.degree(k) > 0;
-    (0..range.parameters.len()).filter(|&k| coefficients.iter().any(|own| is_in(k, own))).collect()
+    (0..range.parameters.len()).filter(|&k| coefficients.iter().any(|own| own.depends_on(k))).collect()
 }
 
 /// Points with one of those parameters at a time near an end.

@@ -1,5 +1,6 @@
 //! What the names in a statement stand for.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use super::form::{Form, Term, Vector};
@@ -70,6 +71,16 @@ impl Scope {
             .map_or(Ok(()), |_| Err(format!("`{name}` is defined twice")))
     }
 
+    /// [`Range::require`]. A text that is read again has passed this on its whole range.
+    pub(super) fn require(
+        &self,
+        number: &Fraction,
+        accepts: fn(Ordering) -> bool,
+        doubt: &str,
+    ) -> Parsed<()> {
+        if self.is_reread { Ok(()) } else { self.range.require(number, accepts, doubt) }
+    }
+
     pub(super) fn new_vector(&mut self, name: &str, space: Space) -> Parsed<Vector> {
         let vector = Vector::unknown(self.vectors.len());
         self.vectors.push((name.to_owned(), space));
@@ -120,6 +131,13 @@ impl Scope {
 }
 
 impl Value {
+    pub(super) fn into_constant(self) -> Parsed<Fraction> {
+        match self {
+            Self::Constant(constant) => Ok(constant),
+            _ => Err("expected an expression in the parameters alone".into()),
+        }
+    }
+
     /// A constant is a multiple of the scalar 1, so a plain 0 is the zero vector.
     pub(super) fn as_vector(&self) -> Option<Vector> {
         match self {

@@ -13,7 +13,7 @@ use super::form::{Form, Sum, Term, Vector};
 use super::fraction::Fraction;
 use super::guess::{Interval, guesses};
 use super::polynomial::Polynomial;
-use super::program::{Layout, Variable, excess};
+use super::program::{Layout, excess};
 use super::sample::{PLAIN_SAMPLES, near_ends, samples};
 use crate::linalg::vector::largest;
 
@@ -175,10 +175,9 @@ impl Search<'_> {
         let eased = layout
             .matrix(&|i, j| layout.entry(&base, i, j) + leeway * f64::from(i == j && present.contains(&i)));
         let mut end = |cost: f64| {
-            let variables: &mut [Variable] = &mut variables;
             variables[0].1 = cost;
             layout
-                .solve(eased.clone(), variables)
+                .solve(eased.clone(), &variables)
                 .filter(|found| found.error < 1e-4)
                 .map(|found| found.weights[0])
         };

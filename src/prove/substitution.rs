@@ -39,8 +39,8 @@ impl Substitution {
 
     fn constant(&self, fraction: &Fraction, from: &Scope) -> Parsed<Fraction> {
         let values = from.range.parameters.iter().enumerate().map(|(k, parameter)| {
-            let is_absent = fraction.numerator.degree(k) + fraction.denominator.degree(k) == 0;
-            let value = self.parameters.get(&k).cloned().or(is_absent.then(|| Fraction::whole(0)));
+            let value =
+                self.parameters.get(&k).cloned().or((!fraction.depends_on(k)).then(|| Fraction::whole(0)));
             value.ok_or_else(|| missing(&parameter.name))
         });
         composed(fraction, &values.collect::<Parsed<Vec<_>>>()?)

@@ -116,9 +116,8 @@ impl Race {
     }
 }
 
-fn best<E: std::borrow::Borrow<Entrant>>(entrants: impl Iterator<Item = E>, goal: f64) -> Option<E> {
-    let standing = |entrant: &E| entrant.borrow().standing(goal);
-    entrants.reduce(|best, other| if standing(&other) < standing(&best) { other } else { best })
+fn best<'a>(entrants: impl Iterator<Item = &'a Entrant>, goal: f64) -> Option<&'a Entrant> {
+    entrants.reduce(|best, other| if other.standing(goal) < best.standing(goal) { other } else { best })
 }
 
 /// The problem with its objective multiplied so that the losses' steepest slope is 1, and the factor.
@@ -281,7 +280,7 @@ impl Compare {
             .filter(|_| !matches!(method, Method::Adaptive(_) | Method::Given(..)));
         let trials =
             tried.map(|beta0| run(Some(beta0), self.time_limit / TRIAL_SHARE)).collect::<Result<Vec<_>>>()?;
-        let beta0 = best(trials.into_iter(), goal).and_then(|trial| trial.beta0);
+        let beta0 = best(trials.iter(), goal).and_then(|trial| trial.beta0);
         let repeat =
             |k: u64| method.run(&Track { seed: track.seed.wrapping_add(k), ..track }, beta0, self.time_limit);
         Ok(Entrant {
