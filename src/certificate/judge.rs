@@ -177,8 +177,10 @@ impl<T: Real> Judge<T> {
     }
 
     /// The sides of a rival, for a solution within the reach of the answer `of`.
+    ///
+    /// Doubt needs less than proof, so the upper one charges its residuals at only the root of the reach.
     pub(crate) fn rival_sides(&self, of: &Enclosure<T>, rival: &Enclosure<T>) -> [F128; 2] {
-        let high = of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach);
+        let high = of.above(rival.upper.best_side(), self.scaled.terms().fit.len(), self.reach.sqrt());
         // A rival that wins on the rounded rows casts doubt enough, however much that rounding is worth out there.
         let high = if high.is_finite() { high - F128::of(rival.upper.data_error) } else { high };
         [of.below(&rival.lower, self.reach), high]
@@ -238,7 +240,8 @@ impl<T: Real> Judge<T> {
         let (scaled, [mut low, mut high]) = (&self.scaled, self.sides(of, self.reach));
         if !is_optimal {
             // Far enough out along a ray, any residual is rounding beside its terms.
-            let is_small = |own: &Residual| own.size * own.unit <= self.tolerance * scaled.objective_unit();
+            let most = self.tolerance.max(T::EPSILON.to_f64().sqrt()) * scaled.objective_unit();
+            let is_small = |own: &Residual| own.size * own.unit <= most;
             let is_rounding =
                 |own: &Residual| is_small(own) && own.is_rounding(scaled.dual_epsilon(), scaled.unit_of(own));
             let [unrounded, sure] = [0.0, self.reach].map(|reach| {

@@ -30,6 +30,8 @@ pub(crate) struct BestPoint<T> {
     pub(super) kkt: Option<(KktResiduals<T>, Vec<T>)>,
     /// The feasible point with the least objective, whose multipliers may prove less.
     cheapest: Option<Enclosure<T>>,
+    /// The point with the least upper side as a rival, which need only be nearly feasible.
+    lowest: Option<Enclosure<T>>,
     /// Where the last finish ended, which may show that the best point is far from a solution.
     rival: Option<Enclosure<T>>,
     /// The least error of any enclosure so far, at a reach of 1.
@@ -76,6 +78,7 @@ impl<T: Real> BestPoint<T> {
             first_multipliers: Some(start.multipliers.clone()),
             kkt: None,
             cheapest: None,
+            lowest: None,
             rival: None,
             least_error,
             is_descending: false,
@@ -150,6 +153,12 @@ impl<T: Real> BestPoint<T> {
         {
             self.cheapest = Some(offered.clone());
         }
+        let high = |rival: &Enclosure<T>| self.judge.rival_sides(&self.best, rival)[1];
+        if !self.judge.scaled.is_regression
+            && self.lowest.as_ref().is_none_or(|own| high(&offered) < high(own))
+        {
+            self.lowest = Some(offered.clone());
+        }
         let is_first_of_algorithm_3 = kkt.is_some() && self.kkt.is_none();
         if is_first_of_algorithm_3 || self.is_no_worse(&offered) {
             (self.best, self.kkt) = (offered.clone(), kkt);
@@ -176,7 +185,8 @@ impl<T: Real> BestPoint<T> {
         let rank = |of: &Enclosure<T>| match self.verdict_on(of) {
             Some(proof) => (usize::from(!proof.is_optimal()), F128::of(judge.error(of, judge.reach))),
             None => {
-                let ([low, high], rivals) = (judge.sides(of, 1.0), self.rival.iter().chain(&self.cheapest));
+                let ([low, high], rivals) =
+                    (judge.sides(of, 1.0), self.rival.iter().chain(&self.cheapest).chain(&self.lowest));
                 let low = rivals.fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
                 (2, high - low.min(of.upper.objective.widen()))
             }
@@ -271,7 +281,9 @@ impl<T: Real> BestPoint<T> {
 
     fn verdict_on(&self, of: &Enclosure<T>) -> Option<Proof> {
         let is_beaten = |rival: &Enclosure<T>| self.judge.excess(of, rival) > self.judge.tolerance;
-        self.judge.verdict(of, self.rival.as_ref()).filter(|_| !self.cheapest.as_ref().is_some_and(is_beaten))
+        self.judge
+            .verdict(of, self.rival.as_ref())
+            .filter(|_| !self.cheapest.iter().chain(&self.lowest).any(is_beaten))
     }
 
     pub(super) fn verdict(&self) -> Option<Proof> {
