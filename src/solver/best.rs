@@ -130,7 +130,7 @@ impl<T: Real> BestPoint<T> {
             self.keep(finished, None);
         } else if is_exact {
             let pair = Pair { x: finished.upper.x.clone(), multipliers: self.judge.multipliers(finished) };
-            let (Pair { x, multipliers }, kkt) = KktResiduals::after_a_step(&self.judge.scaled, &pair);
+            let (Pair { x, multipliers }, kkt) = KktResiduals::near(&self.judge.scaled, pair);
             self.keep(&self.judge.with_witness(finished, &x), Some((kkt, multipliers)));
         }
     }

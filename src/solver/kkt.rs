@@ -1,7 +1,7 @@
 //! Algorithm 3's KKT residuals, in the user's units.
 
 use crate::certificate::Scaled;
-use crate::linalg::vector::norm;
+use crate::linalg::vector::{self, norm};
 use crate::outer::kkt;
 use crate::presolve::Reformulation;
 use crate::problem::{Gradient, Pair, Problem, Subproblem};
@@ -27,12 +27,21 @@ impl<T: Real> KktResiduals<T> {
         Self { stationarity: norm(&x), loss: norm(of_losses), constraint: norm(of_constraints) }
     }
 
-    /// Algorithm 3's last step from a pair that came from elsewhere, and the residuals where it ends.
+    /// The residuals at a solution that came from elsewhere, and the pair that they belong to.
     ///
-    /// Only the end of a proximal step has a subgradient that is known. From a solution the step is mere rounding.
-    pub(super) fn after_a_step(given: &Scaled<T>, pair: &Pair<T>) -> (Pair<T>, Self) {
+    /// A joint block has a known subgradient only at the end of a proximal step. So there Algorithm 3 takes its own, which moves a solution by rounding.
+    pub(super) fn near(given: &Scaled<T>, pair: Pair<T>) -> (Pair<T>, Self) {
+        let terms = given.terms();
+        if terms.regularizer.joints.is_empty() && terms.outer.joints.is_empty() {
+            let image = terms.image(&pair.x);
+            let mut gradient = terms.stationary_slope(&pair.x, &image, &pair.multipliers);
+            vector::scale(&mut gradient, -T::ONE);
+            let residuals =
+                kkt::of_pieces(terms, (&pair.x, &gradient), (&pair.multipliers, &image[terms.fit.len()..]));
+            return (pair, Self::of(&given.problem, residuals));
+        }
         let reformulation = Reformulation::unchanged(&given.problem).rescaled(&given.scaling, false);
-        let Pair { x, multipliers } = reformulation.forward(pair);
+        let Pair { x, multipliers } = reformulation.forward(&pair);
         let subproblem = Subproblem::unchecked(reformulation.problem(), x.clone(), multipliers, T::ONE);
         let (x, residuals) = kkt::finish(&subproblem, &x, &Gradient::at(&subproblem, &x));
         (
