@@ -60,6 +60,12 @@ impl<T: Real> Compaction<T> {
             rest: Pair { x: vec![T::ZERO; n], multipliers: vec![T::ZERO; d] },
         })
     }
+
+    fn scattered(&self, kept: Pair<T>, mut whole: Pair<T>) -> Pair<T> {
+        self.columns.iter().zip(kept.x).for_each(|(&j, entry)| whole.x[j] = entry);
+        self.rows.iter().zip(kept.multipliers).for_each(|(&i, entry)| whole.multipliers[i] = entry);
+        whole
+    }
 }
 
 impl<T: Real> Transform<T> for Compaction<T> {
@@ -95,15 +101,12 @@ impl<T: Real> Transform<T> for Compaction<T> {
     }
 
     fn postsolve(&self, pair: Pair<T>) -> Pair<T> {
-        let mut whole = self.rest.clone();
-        self.columns.iter().zip(pair.x).for_each(|(&j, entry)| whole.x[j] = entry);
-        self.rows.iter().zip(pair.multipliers).for_each(|(&i, entry)| whole.multipliers[i] = entry);
-        whole
+        self.scattered(pair, self.rest.clone())
     }
 
-    /// It is for the idle variables, whose partial derivatives g cancels.
+    /// g cancels the partial derivative of a variable that is left out.
     fn postsolve_gradient(&self, gradient: Pair<T>) -> Pair<T> {
-        self.postsolve(gradient)
+        self.scattered(gradient, Pair { x: vec![T::ZERO; self.rest.x.len()], ..self.rest.clone() })
     }
 }
 

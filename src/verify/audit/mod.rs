@@ -20,7 +20,7 @@ use super::engine::bounded::Point;
 use super::engine::comparison::{Judgement, fact, same};
 use super::instance::Setting;
 use super::{Bounded, Comparison, Failure, Float, Outcome, Report, Verdict, at_most};
-use crate::linalg::vector::cast;
+use crate::linalg::vector::{cast, norm_squared};
 use crate::{Problem, Real, Solution, Step, inner};
 
 /// While a comparison is undecided, its subproblems are solved on for these multiples of a step's iterations.
@@ -112,8 +112,9 @@ fn inherits<T: Real>(
     let inherited = Enclosure { low, high: (descent.upper() + ending.gap.high).min(start.gap).max(low) };
     // Near the rounding of H itself there is no gap left to inherit.
     let is_visible = inherited.high <= bound.low || bound.high.max(inherited.low) > 20.0 * descent.error();
-    // H sums squares, so beside a bound whose square `T` cannot hold, it may overflow through no fault.
-    if !start.value.value.is_finite() && !T::of(bound.high).squared().is_finite() {
+    // H sums the squares of a pair, so it may overflow through no fault where `T` cannot hold those, or the bound.
+    let squares = [ending.subproblem.center(), ending.subproblem.center_multiplier()].map(norm_squared);
+    if !start.value.value.is_finite() && !(T::of(bound.high) + squares[0] + squares[1]).is_finite() {
         return Some(at_most(statement, Bounded::exact(bound.high).widened(f64::INFINITY), bound.high));
     }
     is_visible.then(|| inherited.at_most(statement, bound))

@@ -114,7 +114,7 @@ impl Recipe {
             "basis-pursuit" => fit::clashing(dice).in_other_units(dice, self.octaves),
             family => {
                 let sheet = program::with_rays(dice, family, is_infeasible, descends, float);
-                // `unbounded` needs a feasible point, which `f32` often cannot prove on a semidefinite cone's edge.
+                // `unbounded` needs a feasible point, which `f32` often cannot prove where a semidefinite cone leaves little room.
                 let may_end_at_a_limit = !is_infeasible && float == Float::F32 && sheet.is_packed();
                 Sheet { may_end_at_a_limit, ..sheet.in_other_units(dice, self.octaves) }
             }

@@ -37,6 +37,14 @@ fn rows_that_clash_in_their_ninth_digit_are_never_optimal_at_the_default_reach()
 }
 
 #[test]
+fn a_check_with_no_time_proves_nothing() {
+    let problem = linear_program([1.0, 2.0], [AT_LEAST_ZERO; 2], &[([1.0, 1.0], (1.0, 5.0))]);
+    let status = |solver: Solver<f64>| solver.check(&problem, &[1.0, 0.0], None).unwrap().status;
+    assert_eq!(status(Solver::new()), Status::Optimal);
+    assert_eq!(status(Solver::new().time_limit(std::time::Duration::ZERO)), Status::Unproved);
+}
+
+#[test]
 fn rounding_dust_is_not_infeasibility() {
     let dust = 0.1 + 0.2 - 0.3;
     for row in [([0.0, 0.0], (dust, dust)), ([0.0, 1.0], (f64::NEG_INFINITY, -dust))] {
