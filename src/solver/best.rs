@@ -251,8 +251,14 @@ impl<T: Real> BestPoint<T> {
         let sparse = self.polish(&best, |site, near| site.with_exact_zeros(near));
         let settled =
             sparse.as_ref().and_then(|sparse| self.polish(sparse, |site, near| site.on_its_support(near)));
-        for Measured { enclosure, .. } in [sparse, settled].into_iter().flatten() {
-            let traded = Enclosure { lower: self.best.lower.clone(), ..enclosure };
+        let polished = [sparse, settled].into_iter().flatten().map(|own| own.enclosure.upper);
+        // The exact solution of rounded data has dust where zeros were meant. It stays the witness.
+        let units = &self.judge.scaled.scaling.columns;
+        let swept = |(&x, &unit): (&T, &T)| if x.abs() < T::EPSILON * unit { T::ZERO } else { x };
+        let x = Vec::from_iter(self.best.upper.x.iter().zip(units).map(swept));
+        let swept = (x != self.best.upper.x).then(|| self.judge.with_witness(&self.best, &x).upper);
+        for upper in swept.into_iter().chain(polished) {
+            let traded = Enclosure { lower: self.best.lower.clone(), upper };
             if self.judge.error(&traded, self.judge.reach) <= allowed
                 && self.verdict_on(&traded).is_some_and(|own| own.is_optimal())
             {
