@@ -307,4 +307,13 @@ mod tests {
         let [low, high] = judge.sides(&far, 1.0);
         assert!((high - low).to_f64() < 1e-3 && judge.verdict(&far, None).is_none());
     }
+
+    #[test]
+    fn rows_that_clash_give_no_upper_side_however_far_out_the_point_is() {
+        let rows = [([1.0, -1.0], (1.0, f64::INFINITY)), ([1.0, -1.0], (f64::NEG_INFINITY, -1.0))];
+        let problem = linear_program([-1.0, 0.0], [(0.0, f64::INFINITY); 2], &rows);
+        let judge = Judge::new(&problem, Scaling::identity(&problem), 1e-6, REACH);
+        let far = judge.enclose(judge.upper(vec![1e16; 2], None), vec![F128::ZERO; 2]);
+        assert_eq!(judge.reported(&far, false), [None; 2]);
+    }
 }
