@@ -19,6 +19,10 @@ impl Enclosure {
         let whole = |enclosure: Self| Bounded::between(enclosure.low.into(), enclosure.high.into());
         if self.high <= other.low {
             at_most(statement, self.high, other.low)
+        } else if self.low.is_finite() && [self.high, other.high].contains(&f64::INFINITY) {
+            // An open end has no middle. Only the other two ends can then refute it.
+            let doubt = if self.low > other.high { 0.0 } else { f64::INFINITY };
+            at_most(statement, Bounded::exact(self.low).widened(doubt), other.high.min(f64::MAX))
         } else {
             at_most(statement, whole(self), whole(other))
         }

@@ -114,7 +114,7 @@ fn inherits<T: Real>(
     let is_visible = inherited.high <= bound.low || bound.high.max(inherited.low) > 20.0 * descent.error();
     // H sums the squares of a pair, so it may overflow through no fault where `T` cannot hold those, or the bound.
     let squares = [ending.subproblem.center(), ending.subproblem.center_multiplier()].map(norm_squared);
-    if !start.value.value.is_finite() && !(T::of(bound.high) + squares[0] + squares[1]).is_finite() {
+    if !descent.value.is_finite() && !(T::of(bound.high) + squares[0] + squares[1]).is_finite() {
         return Some(at_most(statement, Bounded::exact(bound.high).widened(f64::INFINITY), bound.high));
     }
     is_visible.then(|| inherited.at_most(statement, bound))

@@ -27,8 +27,8 @@ pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     claims.into_iter().flat_map(|(_, checks)| checks).collect()
 }
 
-/// The planted optimum. It is exact, but for the factor √2 in the data of a semidefinite cone.
-fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
+/// What these multipliers charge the planted point for the rounded factor √2 in the data of a semidefinite cone.
+fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, multipliers: &[f64]) -> f64 {
     let mut sides = vec![0.0; problem.multipliers()];
     for joint in &problem.terms().outer.joints {
         joint.conic().into_iter().for_each(|cone| {
@@ -39,9 +39,13 @@ fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
         let entries = problem.terms().matrix.row(i).iter();
         sides[i] + entries.map(|(j, entry)| (entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
     };
-    let multipliers = sheet.multipliers.iter().enumerate().filter(|_| sheet.is_packed());
-    optimum(sheet)
-        .widened(Float::of::<T>().rounding() * multipliers.map(|(i, y)| row(i) * y.abs()).sum::<f64>())
+    let multipliers = multipliers.iter().enumerate().filter(|_| sheet.is_packed());
+    Float::of::<T>().rounding() * multipliers.map(|(i, y)| row(i) * y.abs()).sum::<f64>()
+}
+
+/// The planted optimum. It is exact, but for that factor.
+fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
+    optimum(sheet).widened(worth_of_packing(problem, sheet, &sheet.multipliers))
 }
 
 /// The planted optimum, as a bound that comes with no verdict knows it: beyond the reach, only to a rounding of the data.
@@ -57,7 +61,7 @@ fn distant_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Bounded {
     planted_optimum(problem, sheet).widened(rounding * duals.iter().enumerate().map(of_row).sum::<f64>())
 }
 
-/// What the answer's multipliers charge the planted point, where dust in a side keeps it from meeting a row exactly.
+/// What the answer's multipliers charge the planted point, where dust in a side, or that factor, keeps it from meeting a row exactly.
 fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
     let (terms, duals) = (attempt.model.problem().terms(), &attempt.solution.certificate.duals);
     let of_row = |(k, piece): (usize, &Piece<T>)| {
@@ -67,7 +71,8 @@ fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
         let missed = (row - row.clamp(low.widen(), high.widen())).to_f64().abs();
         if missed < T::EPSILON.to_f64() { missed * duals[i].to_f64().abs() } else { 0.0 }
     };
-    terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row).sum()
+    let of_sides = terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row);
+    of_sides.sum::<f64>() + worth_of_packing(attempt.model.problem(), sheet, &cast(duals))
 }
 
 /// The enclosure holds the planted optimum, and a solved problem's objective is near it.
