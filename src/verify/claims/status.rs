@@ -27,8 +27,8 @@ pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     claims.into_iter().flat_map(|(_, checks)| checks).collect()
 }
 
-/// What these multipliers charge the planted point for the rounded factor √2 in the data of a semidefinite cone.
-fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, multipliers: &[f64]) -> f64 {
+/// What these multipliers charge this point for the rounded factor √2 in the data of a semidefinite cone.
+fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, x: &[f64], multipliers: &[f64]) -> f64 {
     let mut sides = vec![0.0; problem.multipliers()];
     for joint in &problem.terms().outer.joints {
         joint.conic().into_iter().for_each(|cone| {
@@ -37,7 +37,7 @@ fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, multipliers: &
     }
     let row = |i: usize| {
         let entries = problem.terms().matrix.row(i).iter();
-        sides[i] + entries.map(|(j, entry)| (entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
+        sides[i] + entries.map(|(j, entry)| (entry.to_f64() * x[j]).abs()).sum::<f64>()
     };
     let multipliers = multipliers.iter().enumerate().filter(|_| sheet.is_packed());
     Float::of::<T>().rounding() * multipliers.map(|(i, y)| row(i) * y.abs()).sum::<f64>()
@@ -45,7 +45,7 @@ fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, multipliers: &
 
 /// The planted optimum. It is exact, but for that factor.
 fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
-    optimum(sheet).widened(worth_of_packing(problem, sheet, &sheet.multipliers))
+    optimum(sheet).widened(worth_of_packing(problem, sheet, &sheet.x, &sheet.multipliers))
 }
 
 /// The planted optimum, as a bound that comes with no verdict knows it: beyond the reach, only to a rounding of the data.
@@ -72,7 +72,7 @@ fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
         if missed < T::EPSILON.to_f64() { missed * duals[i].to_f64().abs() } else { 0.0 }
     };
     let of_sides = terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row);
-    of_sides.sum::<f64>() + worth_of_packing(attempt.model.problem(), sheet, &cast(duals))
+    of_sides.sum::<f64>() + worth_of_packing(attempt.model.problem(), sheet, &sheet.x, &cast(duals))
 }
 
 /// The enclosure holds the planted optimum, and a solved problem's objective is near it.
@@ -86,7 +86,14 @@ pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> 
     let known = known.widened(worth_of_dust(attempt, sheet));
     let mut checks =
         Vec::from_iter(low.map(|low| at_most("the lower side is at most the optimum", low.widen(), known)));
-    checks.extend(high.map(|high| at_most("the upper side is at least the optimum", best, high.widen())));
+    // Far along a flat direction, that factor's rounding really lowers the objective.
+    let tilted = optimum(sheet).widened(best.error().max(worth_of_packing(
+        problem,
+        sheet,
+        &cast(&solution.x),
+        &sheet.multipliers,
+    )));
+    checks.extend(high.map(|high| at_most("the upper side is at least the optimum", tilted, high.widen())));
     checks.extend(match solution.status {
         Status::Optimal => Some(at_most(
             "an optimal objective is within the tolerance of the optimum",
