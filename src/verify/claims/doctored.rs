@@ -23,7 +23,7 @@ impl<T: Real> Doctored<T> {
         let (sheet, tolerance) = (recipe.solvable(draw.float()), Solver::<T>::default_tolerance());
         let (problem, planted) = (
             sheet.model::<T>()?.problem().clone(),
-            Pair { x: cast(&sheet.x), multipliers: sheet.packed_multipliers() },
+            Pair { x: cast(&sheet.x), multipliers: cast(&sheet.multipliers) },
         );
         let (mut pair, mut random) = (planted.clone(), Random::new(recipe.seed));
         let (size, share) =

@@ -15,7 +15,7 @@ use crate::solver::Certificate;
 use crate::verify::audit::ledger::Ledger;
 use crate::verify::instance::shipped;
 use crate::verify::planted::{AWKWARD, FAINT, MODELS, PROGRAMS, Recipe, Sheet, Truth};
-use crate::{Problem, Solver, Status};
+use crate::{Solver, Status};
 
 pub(super) fn any_solvable(draw: &mut Draw) -> Sheet {
     Recipe::draw(draw, &[&MODELS[..], &PROGRAMS, &MODELS, &PROGRAMS, &AWKWARD, &FAINT].concat())
@@ -25,27 +25,6 @@ pub(super) fn any_solvable(draw: &mut Draw) -> Sheet {
 pub(super) fn promises<T: Real>(attempt: &Attempt<T>) -> Vec<Comparison> {
     let claims = Ledger::new(attempt.model.problem()).promises(&attempt.solution, attempt.tolerance);
     claims.into_iter().flat_map(|(_, checks)| checks).collect()
-}
-
-/// What these multipliers charge this point for the rounded factor √2 in the data of a semidefinite cone.
-fn worth_of_packing<T: Real>(problem: &Problem<T>, sheet: &Sheet, x: &[f64], multipliers: &[f64]) -> f64 {
-    let mut sides = vec![0.0; problem.multipliers()];
-    for joint in &problem.terms().outer.joints {
-        joint.conic().into_iter().for_each(|cone| {
-            joint.places.iter().zip(cone.apex).for_each(|(&i, apex)| sides[i] = apex.to_f64().abs())
-        });
-    }
-    let row = |i: usize| {
-        let entries = problem.terms().matrix.row(i).iter();
-        sides[i] + entries.map(|(j, entry)| (entry.to_f64() * x[j]).abs()).sum::<f64>()
-    };
-    let multipliers = multipliers.iter().enumerate().filter(|_| sheet.is_packed());
-    Float::of::<T>().rounding() * multipliers.map(|(i, y)| row(i) * y.abs()).sum::<f64>()
-}
-
-/// The planted optimum. It is exact, but for that factor.
-fn planted_optimum<T: Real>(problem: &Problem<T>, sheet: &Sheet) -> Bounded {
-    optimum(sheet).widened(worth_of_packing(problem, sheet, &sheet.x, &sheet.multipliers))
 }
 
 /// The planted optimum, as a bound that comes with no verdict knows it: beyond the reach, only to a rounding of the data.
@@ -58,10 +37,10 @@ fn distant_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Bounded {
         distant.map(|(j, entry)| (slope.to_f64() * entry.to_f64() * sheet.x[j]).abs()).sum::<f64>()
     };
     let rounding = T::EPSILON.to_f64().min(f64::EPSILON);
-    planted_optimum(problem, sheet).widened(rounding * duals.iter().enumerate().map(of_row).sum::<f64>())
+    optimum(sheet).widened(rounding * duals.iter().enumerate().map(of_row).sum::<f64>())
 }
 
-/// What the answer's multipliers charge the planted point, where dust in a side, or that factor, keeps it from meeting a row exactly.
+/// What the answer's multipliers charge the planted point, where dust in a side keeps it from meeting a row exactly.
 fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
     let (terms, duals) = (attempt.model.problem().terms(), &attempt.solution.certificate.duals);
     let of_row = |(k, piece): (usize, &Piece<T>)| {
@@ -71,29 +50,20 @@ fn worth_of_dust<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> f64 {
         let missed = (row - row.clamp(low.widen(), high.widen())).to_f64().abs();
         if missed < T::EPSILON.to_f64() { missed * duals[i].to_f64().abs() } else { 0.0 }
     };
-    let of_sides = terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row);
-    of_sides.sum::<f64>() + worth_of_packing(attempt.model.problem(), sheet, &sheet.x, &cast(duals))
+    terms.outer.pieces.iter().enumerate().filter(|_| terms.curved.is_empty()).map(of_row).sum()
 }
 
 /// The enclosure holds the planted optimum, and a solved problem's objective is near it.
 pub(super) fn near_the_optimum<T: Real>(attempt: &Attempt<T>, sheet: &Sheet) -> Vec<Comparison> {
     let (problem, solution) = (attempt.model.problem(), &attempt.solution);
-    let (best, allowed) =
-        (planted_optimum(problem, sheet), Ledger::new(problem).allowed_width(solution, attempt.tolerance));
+    let (best, allowed) = (optimum(sheet), Ledger::new(problem).allowed_width(solution, attempt.tolerance));
     let (excess, [low, high]) = (Bounded::exact(solution.objective) - best, solution.enclosure);
     let size = best.value().abs() + allowed.value() / attempt.tolerance;
     let known = if solution.status == Status::Optimal { best } else { distant_optimum(attempt, sheet) };
     let known = known.widened(worth_of_dust(attempt, sheet));
     let mut checks =
         Vec::from_iter(low.map(|low| at_most("the lower side is at most the optimum", low.widen(), known)));
-    // Far along a flat direction, that factor's rounding really lowers the objective.
-    let tilted = optimum(sheet).widened(best.error().max(worth_of_packing(
-        problem,
-        sheet,
-        &cast(&solution.x),
-        &sheet.multipliers,
-    )));
-    checks.extend(high.map(|high| at_most("the upper side is at least the optimum", tilted, high.widen())));
+    checks.extend(high.map(|high| at_most("the upper side is at least the optimum", best, high.widen())));
     checks.extend(match solution.status {
         Status::Optimal => Some(at_most(
             "an optimal objective is within the tolerance of the optimum",
@@ -159,7 +129,7 @@ fn doctored<T: Real>(draw: &mut Draw) -> Checks {
     let reach = of_x.chain(of_rows).fold(T::ONE, T::max).to_f64()
         * (1.0 + draw.float().rounding())
         * draw.scale("reach", 1.0, 1e3);
-    let ([low, high], best) = (judge.sides(&found, reach), planted_optimum(problem, &sheet));
+    let ([low, high], best) = (judge.sides(&found, reach), optimum(&sheet));
     let size = best.value().abs() + scaling.objective.to_f64().recip();
     let certificate =
         Certificate { x: cast(&pair.x), duals: found.lower.duals.clone(), ray: None, scaling, reach };

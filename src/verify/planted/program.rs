@@ -3,7 +3,6 @@
 use super::dice::{Dice, dot, pull};
 use super::sheet::{Costs, Sheet, Statement, Truth};
 use crate::model::{Cone, Exponent};
-use crate::verify::Float;
 
 const ENDLESS: f64 = f64::INFINITY;
 
@@ -47,7 +46,7 @@ fn triple(dice: &mut Dice, family: &str) -> ([Cone; 2], [[f64; 3]; 2]) {
     ([Cone::Power(exponent), Cone::DualPower(exponent)], pair)
 }
 
-/// A cone, a point of it, and a normal to it there. A semidefinite normal counts its entries off the diagonal twice.
+/// A cone, a point of it, and a normal to it there.
 fn cone(dice: &mut Dice, family: &str) -> (Cone, Vec<f64>, Vec<f64>) {
     let (inside, outside) = (dice.slack(), dice.slack());
     if matches!(family, "exponential" | "power") {
@@ -69,27 +68,22 @@ fn cone(dice: &mut Dice, family: &str) -> (Cone, Vec<f64>, Vec<f64>) {
             .collect();
         return (Cone::SecondOrder(edge.len()), edge.iter().map(|entry| inside * entry).collect(), normal);
     }
-    // The point and the normal are diagonal, with disjoint supports, in a basis of pairs (1, 1) and (1, −1).
+    // The point and the normal are diagonal, with disjoint supports, in a basis of pairs (1, √2) and (√2, −1).
+    // Packing puts another √2 on the entries off the diagonal, so that all are whole numbers.
     let order = 2 + dice.below(5);
     let is_used: Vec<bool> = (0..order).map(|_| dice.chance(0.5)).collect();
-    let basis = |i: usize, k: usize| {
-        if i / 2 != k / 2 {
-            0.0
-        } else if i % 2 == 1 && k % 2 == 1 {
-            -1.0
-        } else {
-            1.0
-        }
+    let packed = |i: usize, j: usize, k: usize| match (i == j, i == k) {
+        _ if i / 2 != k / 2 || j / 2 != k / 2 => 0.0,
+        (true, true) => 1.0,
+        (false, true) => -2.0,
+        (_, false) => 2.0,
     };
     let entry = |i: usize, j: usize, used: bool| {
-        (0..order).filter(|&k| is_used[k] == used).map(|k| basis(i, k) * basis(j, k)).sum::<f64>()
+        (0..order).filter(|&k| is_used[k] == used).map(|k| packed(i, j, k)).sum::<f64>()
     };
     let places = (0..order).flat_map(|j| (j..order).map(move |i| (i, j)));
-    let (point, normal) = places
-        .map(|(i, j)| {
-            (inside * entry(i, j, true), -outside * entry(i, j, false) * if i == j { 1.0 } else { 2.0 })
-        })
-        .unzip();
+    let (point, normal) =
+        places.map(|(i, j)| (inside * entry(i, j, true), -outside * entry(i, j, false))).unzip();
     (Cone::Semidefinite(order), point, normal)
 }
 
@@ -159,13 +153,7 @@ pub(super) fn planted(dice: &mut Dice, family: &str) -> Sheet {
     Sheet::new(matrix, Statement::Program(costs), optimum, (x, multipliers))
 }
 
-pub(super) fn with_rays(
-    dice: &mut Dice,
-    family: &str,
-    is_infeasible: bool,
-    descends: bool,
-    float: Float,
-) -> Sheet {
+pub(super) fn with_rays(dice: &mut Dice, family: &str, is_infeasible: bool, descends: bool) -> Sheet {
     let mut sheet = planted(dice, family);
     let Sheet { matrix, x, multipliers, terms: Statement::Program(costs), .. } = &mut sheet else {
         return sheet;
@@ -221,8 +209,6 @@ pub(super) fn with_rays(
         costs.linear.push(-dot(&costs.linear, &ray) - 1.0 - (size / 4.0).round());
         costs.bounds.push((0.0, ENDLESS));
         x.push(0.0);
-        // The rounding of √2 can close the ray, and that of `f32` is more than the judge forgives.
-        costs.is_packed_exactly = !is_infeasible && float == Float::F32;
     }
     Sheet { truth: if is_infeasible { Truth::Infeasible } else { Truth::Unbounded }, ..sheet }
 }

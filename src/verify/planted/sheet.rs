@@ -45,8 +45,6 @@ pub(super) struct Fit {
 
 pub(super) const GROUP: usize = 4;
 pub(super) const QUANTILE: f64 = 0.25;
-/// Just below √2, with few bits. It shrinks the entries off the diagonal, which keeps a semidefinite matrix so.
-const SHORT_ROOT: f64 = 181.0 / 128.0;
 
 #[derive(Clone, Default)]
 pub(super) struct Costs {
@@ -61,29 +59,12 @@ pub(super) struct Costs {
     /// For each of the last rows, a variable and the weight w of a term (w/2)·x² in that row.
     pub(super) squares: Vec<(usize, f64)>,
     pub(super) is_maximised: bool,
-    /// Whether `SHORT_ROOT` stands for √2.
-    pub(super) is_packed_exactly: bool,
 }
 
 impl Costs {
     /// The rows that are in no cone.
     fn plain_rows(&self) -> usize {
         self.sides.len() - self.cones.iter().copied().map(Cone::rows).sum::<usize>()
-    }
-
-    /// A semidefinite cone's entries off the diagonal are kept without their factor √2, which has no few bits.
-    fn packing<T: Real>(&self) -> Vec<T> {
-        let mut factors = vec![T::ONE; self.plain_rows()];
-        let root = if self.is_packed_exactly { T::of(SHORT_ROOT) } else { T::of(2.0).sqrt() };
-        for &cone in &self.cones {
-            match cone {
-                Cone::Semidefinite(order) => factors.extend(
-                    (0..order).flat_map(|j| (j..order).map(move |i| if i == j { T::ONE } else { root })),
-                ),
-                _ => factors.extend(vec![T::ONE; cone.rows()]),
-            }
-        }
-        factors
     }
 
     fn model<T: Real>(&self, matrix: Matrix<T>) -> Result<Model<T>> {
@@ -117,13 +98,15 @@ impl Costs {
         let plain = self.sides[..self.plain_rows()]
             .iter()
             .map(|side| if side.0 == side.1 { Cone::Zero(1) } else { Cone::NonNegative(1) });
-        let (cones, packing) = (plain.chain(self.cones.iter().copied()).collect(), self.packing::<T>());
-        let side = row_lower.iter().zip(&packing).map(|(&apex, &factor)| -apex * factor).collect();
+        let (cones, side) = (
+            plain.chain(self.cones.iter().copied()).collect(),
+            row_lower.iter().map(|&apex| -apex).collect(),
+        );
         ConeProgram {
             quadratic,
             lower,
             upper,
-            ..ConeProgram::new(cost, matrix.map(|i, _, entry| -entry * packing[i]), side, cones)
+            ..ConeProgram::new(cost, matrix.map(|_, _, entry| -entry), side, cones)
         }
         .model()
     }
@@ -157,20 +140,9 @@ impl Sheet {
         }
     }
 
-    /// The planted multipliers, as the solver's problem packs them.
-    pub(crate) fn packed_multipliers<T: Real>(&self) -> Vec<T> {
-        let Statement::Program(costs) = &self.terms else { return cast(&self.multipliers) };
-        self.multipliers.iter().zip(costs.packing::<T>()).map(|(&y, factor)| T::of(y) / factor).collect()
-    }
-
     /// Whether it has a cone or a quadratic row.
     pub(crate) fn is_curved(&self) -> bool {
         matches!(&self.terms, Statement::Program(costs) if costs.cones.len() + costs.squares.len() > 0)
-    }
-
-    /// Whether it has a semidefinite cone, whose entries are packed with a factor that has to be rounded.
-    pub(crate) fn is_packed(&self) -> bool {
-        matches!(&self.terms, Statement::Program(costs) if costs.cones.iter().any(|cone| matches!(cone, Cone::Semidefinite(_))))
     }
 
     pub(crate) fn sense(&self) -> f64 {
