@@ -61,7 +61,7 @@ impl<T: Real> Scaled<T> {
     /// Measures any slopes of the rows, f's included, with the tangent at `near`.
     pub(crate) fn lower(&self, near: &Upper<T>, mut duals: Vec<F128>, tolerance: f64) -> Lower<T> {
         let (terms, x) = (self.terms(), if self.is_regression { Vec::new() } else { near.precise_x() });
-        let rounded_rows = self.confine(&mut duals);
+        let (rounded_rows, rounded_sides) = self.confine(&mut duals);
         let mut gradient = if self.is_regression {
             self.shrunk_gradient(near, &mut duals, tolerance)
         } else {
@@ -74,14 +74,17 @@ impl<T: Real> Scaled<T> {
             }
         }
         let mut side = Side { value: terms.precise_tangent_at_zero(&x, &duals), residuals: Vec::new() };
+        side.value.error += rounded_sides;
         self.subtract_conjugates_of_rows(&mut side.value, &duals);
         self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
         Lower { duals, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
     }
 
-    /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much.
-    pub(super) fn confine(&self, duals: &mut [F128]) -> Vec<(usize, f64)> {
-        let (terms, first, mut rounded_rows) = (self.terms(), self.terms().fit.len(), Vec::new());
+    /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much,
+    /// and what that doubt is worth at the cones' apexes.
+    pub(super) fn confine(&self, duals: &mut [F128]) -> (Vec<(usize, f64)>, f64) {
+        let (terms, first) = (self.terms(), self.terms().fit.len());
+        let (mut rounded_rows, mut rounded_sides) = (Vec::new(), 0.0);
         let blocks: Vec<Vec<F128>> = terms
             .outer
             .joints
@@ -109,11 +112,13 @@ impl<T: Real> Scaled<T> {
                 if joint.class() == Class::Indicator && (cone.is_some() || nearest != given) {
                     let noise = trusted_rounding(vector::norm(&given));
                     rounded_rows.extend(joint.places.iter().map(|&i| (first + i, noise)));
+                    rounded_sides +=
+                        cone.as_ref().map_or(0.0, |own| noise * vector::norm(&own.apex).to_f64());
                 }
             }
             joint.places.iter().zip(block).for_each(|(&i, slope)| duals[first + i] = slope);
         }
-        rounded_rows
+        (rounded_rows, rounded_sides)
     }
 
     /// Shrinks a regression's slopes until each penalty can cancel its entries of q, and returns q.
