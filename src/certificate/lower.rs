@@ -57,6 +57,16 @@ fn feasible_share<T: Real>(joint: &Joint<T>, gradient: &[Precise], most: T) -> T
     if radius > T::ZERO { T::ZERO } else { most }
 }
 
+/// Projects on the domain of the block's conjugate. Returns the rounding that may still keep it outside a set's, and the length that this is of.
+fn project_dual<T: Real>(joint: &Joint<T>, is_cone: bool, block: &mut Vec<F128>) -> Option<[f64; 2]> {
+    let (given, mut nearest) = (vector::cast::<F128, T>(block), vector::cast(block));
+    joint.project_dual(&mut nearest);
+    (is_cone || nearest != given).then(|| *block = vector::cast(&nearest))?;
+    // Just outside a bounded domain a slope costs its rounding once. Outside a cone it costs that at any reach.
+    let length = vector::norm(&given);
+    (joint.class() == Class::Indicator).then(|| [trusted_rounding(length), length.to_f64()])
+}
+
 impl<T: Real> Scaled<T> {
     /// Measures any slopes of the rows, f's included, with the tangent at `near`.
     pub(crate) fn lower(&self, near: &Upper<T>, mut duals: Vec<F128>, tolerance: f64) -> Lower<T> {
@@ -67,10 +77,10 @@ impl<T: Real> Scaled<T> {
         } else {
             terms.precise_gradient(&Vec::from_iter(0..x.len()), &x, &duals)
         };
-        for (i, noise) in rounded_rows {
+        for (i, [noise, length]) in rounded_rows {
             for (j, entry) in terms.matrix.row(i).iter() {
                 gradient[j].error += noise * entry.to_f64().abs();
-                gradient[j].terms += noise / trusted_rounding(T::ONE) * entry.to_f64().abs();
+                gradient[j].terms += length * entry.to_f64().abs();
             }
         }
         let mut side = Side { value: terms.precise_tangent_at_zero(&x, &duals), residuals: Vec::new() };
@@ -82,7 +92,7 @@ impl<T: Real> Scaled<T> {
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much,
     /// and what that doubt is worth at the cones' apexes.
-    pub(super) fn confine(&self, duals: &mut [F128]) -> (Vec<(usize, f64)>, f64) {
+    pub(super) fn confine(&self, duals: &mut [F128]) -> (Vec<(usize, [f64; 2])>, f64) {
         let (terms, first) = (self.terms(), self.terms().fit.len());
         let (mut rounded_rows, mut rounded_sides) = (Vec::new(), 0.0);
         let blocks: Vec<Vec<F128>> = terms
@@ -103,15 +113,12 @@ impl<T: Real> Scaled<T> {
         for ((joint, cone), mut block) in terms.outer.joints.iter().zip(&self.cones[1]).zip(blocks) {
             let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
             if !cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
-                let (given, mut nearest) = (vector::cast::<F128, T>(&block), vector::cast(&block));
-                joint.project_dual(&mut nearest);
-                if cone.is_some() || nearest != given {
-                    block = vector::cast(&nearest);
-                }
-                // Just outside a bounded domain a slope costs its rounding once. Outside a cone it costs that at any reach.
-                if joint.class() == Class::Indicator && (cone.is_some() || nearest != given) {
-                    let noise = trusted_rounding(vector::norm(&given));
-                    rounded_rows.extend(joint.places.iter().map(|&i| (first + i, noise)));
+                let doubt = match joint.widened() {
+                    Some(cone) => project_dual(&cone, true, &mut block),
+                    None => project_dual(joint, cone.is_some(), &mut block),
+                };
+                if let Some(doubt @ [noise, _]) = doubt {
+                    rounded_rows.extend(joint.places.iter().map(|&i| (first + i, doubt)));
                     rounded_sides +=
                         cone.as_ref().map_or(0.0, |own| noise * vector::norm(&own.apex).to_f64());
                 }

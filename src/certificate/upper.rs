@@ -3,7 +3,7 @@
 use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use crate::function::{Class, Conic, RowLoss};
 use crate::linalg::{Precise, vector};
-use crate::problem::{BlockSum, trusted_rounding};
+use crate::problem::{BlockSum, Joint, trusted_rounding};
 use crate::real::{F128, Real};
 
 /// A sum is taken again in more digits once its rounding may reach this share of the gap that is allowed.
@@ -70,30 +70,43 @@ impl Side {
             }
         }
         for (joint, cone) in sum.joints.iter().zip(cones) {
-            let entries = || joint.places.iter().map(|&k| at(k));
-            let from_apex =
-                |cone: &Conic| entries().zip(&cone.apex).map(|(at, &apex)| at.minus(apex)).collect();
-            if cone.as_ref().is_some_and(|cone| holds(cone, 0, Vec::into_iter(from_apex(cone)), 0.0)) {
-                continue;
+            let entries = Vec::from_iter(joint.places.iter().map(|&k| at(k)));
+            let is_inside = |cone: &Conic| {
+                holds(cone, 0, entries.iter().zip(&cone.apex).map(|(at, &apex)| at.minus(apex)), 0.0)
+            };
+            match (cone.as_ref().is_some_and(is_inside), joint.widened()) {
+                (true, _) => (),
+                (_, Some(cone)) => self.add_block(&cone, true, &entries, &residual),
+                (_, None) => self.add_block(joint, cone.is_some(), &entries, &residual),
             }
-            let (given, lost): (Vec<T>, Vec<f64>) = entries().map(Precise::rounded::<T>).unzip();
-            let mut nearest = given.clone();
-            joint.project(&mut nearest);
-            if let Class::Lipschitz(constant) = joint.class() {
-                self.value.error += constant.to_f64() * vector::norm(&lost);
-            } else {
-                let extent = vector::norm(&given) + joint.reach();
-                let noise = if cone.is_some() || nearest != given { trusted_rounding(extent) } else { 0.0 };
-                for (k, (&place, at)) in joint.places.iter().zip(entries()).enumerate() {
-                    let size = (given[k] - nearest[k]).to_f64().abs() + lost[k] + noise;
-                    self.residuals
-                        .extend((size != 0.0).then(|| residual(place, size, at.terms + extent.to_f64())));
-                }
-            }
-            let value = joint.value(nearest);
-            self.value.add(value);
-            self.value.error += trusted_rounding(value) * (joint.places.len() as f64).sqrt();
         }
+    }
+
+    /// Adds a joint block's value at the nearest point of its domain, and the residuals that this leaves.
+    fn add_block<T: Real>(
+        &mut self,
+        joint: &Joint<T>,
+        is_cone: bool,
+        entries: &[Precise],
+        residual: &dyn Fn(usize, f64, f64) -> Residual,
+    ) {
+        let (given, lost): (Vec<T>, Vec<f64>) = entries.iter().map(|at| at.rounded::<T>()).unzip();
+        let mut nearest = given.clone();
+        joint.project(&mut nearest);
+        if let Class::Lipschitz(constant) = joint.class() {
+            self.value.error += constant.to_f64() * vector::norm(&lost);
+        } else {
+            let extent = vector::norm(&given) + joint.reach();
+            let noise = if is_cone || nearest != given { trusted_rounding(extent) } else { 0.0 };
+            for (k, (&place, at)) in joint.places.iter().zip(entries).enumerate() {
+                let size = (given[k] - nearest[k]).to_f64().abs() + lost[k] + noise;
+                self.residuals
+                    .extend((size != 0.0).then(|| residual(place, size, at.terms + extent.to_f64())));
+            }
+        }
+        let value = joint.value(nearest);
+        self.value.add(value);
+        self.value.error += trusted_rounding(value) * (joint.places.len() as f64).sqrt();
     }
 
     fn add_loss<T: Real>(&mut self, loss: &RowLoss<T>, row: Precise) {

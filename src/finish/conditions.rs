@@ -32,14 +32,14 @@ pub(super) struct Entry {
 }
 
 /// The equation at one point.
-pub(super) struct Reading<'a> {
+pub(super) struct Reading {
     pub(super) entries: Vec<Entry>,
     /// The places of each joint block that is neither held nor free, and the derivative there.
-    pub(super) blocks: Vec<(Vec<usize>, Jacobian<'a>)>,
+    pub(super) blocks: Vec<(Vec<usize>, Derivative)>,
     pub(super) norm: f64,
 }
 
-impl Reading<'_> {
+impl Reading {
     /// The norm, without the residuals that a rounding may have just lifted out of their noise.
     pub(super) fn norm_beyond_noise(&self) -> f64 {
         let counted =
@@ -51,8 +51,6 @@ impl Reading<'_> {
         }
     }
 }
-
-type Jacobian<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
 
 const ENDLESS: [F128; 2] = [F128::INFINITY; 2];
 
@@ -108,7 +106,7 @@ impl<'a, T: Real> Conditions<'a, T> {
     }
 
     /// The equation at `z`, which is in the user's units.
-    pub(super) fn read(&self, z: &[F128]) -> Reading<'a> {
+    pub(super) fn read(&self, z: &[F128]) -> Reading {
         let (terms, n) = (self.terms, self.variables());
         let (x, duals) = z.split_at(n);
         let mut partials = terms.precise_gradient(&Vec::from_iter(0..n), x, duals);
@@ -117,11 +115,13 @@ impl<'a, T: Real> Conditions<'a, T> {
         let of_row = |k: usize| self.row(k, z[k], &partials[k]);
         let entries = (0..n).map(of_variable).chain((n..z.len()).map(of_row)).collect();
         let mut reading = Reading { entries, blocks: Vec::new(), norm: 0.0 };
-        for joint in &terms.regularizer.joints {
-            self.read_block(&mut reading, joint, None, z, &partials);
-        }
-        for joint in &terms.outer.joints {
-            self.read_block(&mut reading, joint, Some(n + terms.fit.len()), z, &partials);
+        for (sum, first_row) in [(&terms.regularizer, None), (&terms.outer, Some(n + terms.fit.len()))] {
+            for joint in &sum.joints {
+                match joint.widened() {
+                    Some(cone) => self.read_block(&mut reading, &cone, first_row, z, &partials),
+                    None => self.read_block(&mut reading, joint, first_row, z, &partials),
+                }
+            }
         }
         reading.norm =
             vector::norm(&Vec::from_iter(reading.entries.iter().map(|entry| entry.residual.to_f64())));
@@ -202,39 +202,41 @@ impl<'a, T: Real> Conditions<'a, T> {
         self.entry(k, residual, row, mobility, room.map(|room| room.times_power_of_two(step)))
     }
 
-    /// A block of g or, from the place of its `first_row` on, of h. Its map has only the digits of `T`.
-    fn read_block(
+    /// A block of g or, from the place of its `first_row` on, of h. Its map has only the digits of `U`.
+    fn read_block<U: Real>(
         &self,
-        reading: &mut Reading<'a>,
-        joint: &'a Joint<T>,
+        reading: &mut Reading,
+        joint: &Joint<U>,
         first_row: Option<usize>,
         z: &[F128],
         partials: &[Precise],
     ) {
         let places: Vec<usize> = joint.places.iter().map(|place| place + first_row.unwrap_or(0)).collect();
         let (step, sign) = (self.step(places[0]), if first_row.is_some() { 1.0 } else { -1.0 });
-        let at: Vec<T> =
-            places.iter().map(|&k| T::narrow(z[k] + F128::of(sign * step) * partials[k].value())).collect();
-        let (step, ridge) = (T::of(step), first_row.map_or_else(|| self.terms.ridge[places[0]], |_| T::ZERO));
-        let map = move |block: &mut Vec<T>| match first_row {
+        let at: Vec<U> =
+            places.iter().map(|&k| U::narrow(z[k] + F128::of(sign * step) * partials[k].value())).collect();
+        let ridge = first_row.map_or_else(|| U::narrow(self.terms.ridge[places[0]].widen()), |_| U::ZERO);
+        let step = U::of(step);
+        let map = move |joint: &Joint<U>, block: &mut Vec<U>| match first_row {
             Some(_) => joint.conjugate_prox(block, step),
             None => {
-                let damping = (T::ONE + step * ridge).recip();
+                let damping = (U::ONE + step * ridge).recip();
                 vector::scale(block, damping);
                 joint.prox(block, step * damping);
             }
         };
         let mut next = at.clone();
-        map(&mut next);
+        map(joint, &mut next);
         let noise = trusted_rounding(
             vector::norm(&at) + if first_row.is_some() { step * joint.reach() } else { joint.reach() },
         );
-        let known: Option<Derivative> =
-            first_row.and_then(|_| joint.conjugate_prox_derivative(at.clone(), step));
-        let jacobian: Jacobian<'a> = match known {
-            Some(known) => known,
-            None => Box::new(move |change| change.copy_from_slice(&central_difference(&at, change, &map))),
-        };
+        let known = first_row.and_then(|_| joint.conjugate_prox_derivative(at.clone(), step));
+        let jacobian: Derivative = known.unwrap_or_else(|| {
+            let joint = joint.clone();
+            Box::new(move |change| {
+                change.copy_from_slice(&central_difference(&at, change, &|block| map(&joint, block)))
+            })
+        });
         let probe: Vec<f64> = (0..places.len()).map(|k| (1.0 + k as f64).sin()).collect();
         let mut probed = probe.clone();
         jacobian(&mut probed);

@@ -184,7 +184,7 @@ impl Factor {
 pub(super) struct Equation<'a, T> {
     pub(super) conditions: &'a Conditions<'a, T>,
     pub(super) linearised: &'a Linearised<T>,
-    pub(super) reading: &'a Reading<'a>,
+    pub(super) reading: &'a Reading,
     pub(super) damping: f64,
 }
 

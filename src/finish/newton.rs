@@ -32,7 +32,7 @@ pub(crate) struct Finish<'a, T> {
     conditions: Conditions<'a, T>,
     /// x and the rows' slopes.
     z: Vec<F128>,
-    reading: Reading<'a>,
+    reading: Reading,
     factor: Option<Factor>,
     radius: f64,
     idle: usize,
@@ -185,7 +185,7 @@ impl<'a, T: Real> Finish<'a, T> {
         Some((change, corner))
     }
 
-    fn after(&mut self, change: &[F128], length: F128) -> (Vec<F128>, Reading<'a>) {
+    fn after(&mut self, change: &[F128], length: F128) -> (Vec<F128>, Reading) {
         let moved = |(k, &own): (usize, &F128)| {
             self.z[k] + (own * length).times_power_of_two(self.conditions.scaling[k])
         };

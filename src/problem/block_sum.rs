@@ -62,6 +62,13 @@ impl<T: Real> Joint<T> {
         Some(conic)
     }
 
+    /// A cone of `f32`, in `f64`. A projection blurs each entry by a rounding of the whole block, and in `f32` that adds up to the tolerance.
+    pub(crate) fn widened(&self) -> Option<Joint<f64>> {
+        let Conic { apex, barrier } = (T::EPSILON.to_f64() > f64::EPSILON).then(|| self.conic())??;
+        let function = Arc::new(Shifted::unchecked(barrier.kind().cone()?, vector::cast(&apex)));
+        Some(Joint { places: self.places.clone(), function, scale: 1.0, weight: 1.0 })
+    }
+
     /// The size of the function's own data, in the units of its argument.
     pub(crate) fn reach(&self) -> T {
         (self.function.offset() + self.function.radius(self.places.len()).unwrap_or(T::ZERO)) / self.scale

@@ -119,7 +119,7 @@ impl<T: Real> Attempt<T> {
     ///
     /// So will `almost_optimal`. In `f32`, among cones and past the last digit, it also stands for an optimum that rounding keeps from more reach.
     pub(super) fn status(&self, sheet: &Sheet, settings: Settings) -> Vec<Comparison> {
-        use crate::Status::{AlmostOptimal, Infeasible, Optimal, PrecisionLimit, Unbounded};
+        use crate::Status::{AlmostOptimal, Infeasible, Optimal, Unbounded};
         let status = self.solution.status;
         let planted = match sheet.truth {
             Truth::Optimum(_) => Optimal,
@@ -138,9 +138,7 @@ impl<T: Real> Attempt<T> {
         );
         // A cone may touch every ray, and then none can be found to rounding. Such a limit is counted, as inconclusive.
         let is_grazed = is_limit && planted != Optimal && sheet.is_curved();
-        // So is one that the rounding of a projection in `f32` has caused.
-        let is_blurred = status == PrecisionLimit && sheet.is_curved() && Float::of::<T>() == Float::F32;
-        let doubt = if !may_stop && (is_grazed || is_blurred) { 2.0 } else { 0.0 };
+        let doubt = if !may_stop && is_grazed { 2.0 } else { 0.0 };
         let is_rounded =
             || sheet.is_curved() || Float::of::<T>() == Float::F32 || self.is_past_the_last_digit(sheet);
         let is_enough = status == planted || (is_almost && is_rounded());

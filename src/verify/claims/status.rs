@@ -163,11 +163,8 @@ fn doctored<T: Real>(draw: &mut Draw) -> Checks {
         )
     }));
     let status = problem.check(&planted.x, Some(&planted.multipliers))?.status;
-    // Beside a cone's edge, rounding can be all of an optimum that is near zero.
-    let is_owed = !sheet.is_curved() || best.value().abs() > 0.5 * size;
     checks.push(
-        fact("the planted solution passes the check", status.is_solved() || !is_owed)
-            .noting(format!(": it is {status}")),
+        fact("the planted solution passes the check", status.is_solved()).noting(format!(": it is {status}")),
     );
     Ok(checks)
 }

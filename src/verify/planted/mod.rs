@@ -113,10 +113,7 @@ impl Recipe {
             "shallow" => faint::with_a_ray(dice, is_infeasible, float),
             "basis-pursuit" => fit::clashing(dice).in_other_units(dice, self.octaves),
             family => {
-                let sheet = program::with_rays(dice, family, is_infeasible, descends);
-                // `unbounded` needs a feasible point, which `f32` often cannot prove where a semidefinite cone leaves little room.
-                let may_end_at_a_limit = !is_infeasible && float == Float::F32 && family == "semidefinite";
-                Sheet { may_end_at_a_limit, ..sheet.in_other_units(dice, self.octaves) }
+                program::with_rays(dice, family, is_infeasible, descends).in_other_units(dice, self.octaves)
             }
         }
     }
