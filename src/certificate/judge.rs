@@ -241,7 +241,7 @@ impl<T: Real> Judge<T> {
         if !is_optimal {
             // Far enough out along a ray, any residual is rounding beside its terms.
             let most = self.tolerance.max(T::EPSILON.to_f64().sqrt()) * scaled.objective_unit();
-            let is_small = |own: &Residual| own.size * own.unit <= most;
+            let is_small = |own: &Residual| own.worth(0.0, self.reach) <= most;
             let is_rounding =
                 |own: &Residual| is_small(own) && own.is_rounding(scaled.dual_epsilon(), scaled.unit_of(own));
             let [unrounded, sure] = [0.0, self.reach].map(|reach| {
