@@ -60,7 +60,7 @@ fn without_still_blocks<T: Real>(cone: &Scaled<T>, direction: &[F128]) -> Option
 /// The ray, moved the least that meets each condition that has been broken.
 ///
 /// A cone has its every corner at the origin, where a condition that was let go would be broken again at once.
-fn full_step<T: Real>(
+fn projected<T: Real>(
     cone: &mut Scaled<T>,
     side: usize,
     ray: &[F128],
@@ -119,7 +119,7 @@ fn exact<T: Real, V>(
     let mut sought = |terms: Terms<T>, ray: &mut Vec<F128>, inside: &[F128]| {
         let mut face = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
         for _ in 0..MOST_ROUNDS {
-            let moved = full_step(&mut face, side, ray, &mut budget);
+            let moved = projected(&mut face, side, ray, &mut budget);
             moved.iter().for_each(|moved| ray.clone_from(moved));
             let mut whole = ray.clone();
             vector::add_scaled(&mut whole, F128::ONE, inside);
@@ -173,10 +173,10 @@ impl<T: Real> Rays<T> {
             // A quadratic row's tangent is its linear part, and the rows of its Hessian with x for their multipliers.
             let curved = bare.terms().curved.iter().flat_map(|curved| curved.rows.clone());
             let of_hessians = curved.flat_map(|i| near.x.iter().map(move |&x| ray[i] * x.widen()));
-            let (whole, scaling) = (
-                Vec::from_iter(ray.iter().copied().chain(of_hessians)),
-                Scaling::with_unit_rows(&cone, &bare.scaling),
-            );
+            // An empty one has no unit, so its multiplier must not set the ray's size.
+            let used = |(i, own)| if cone.terms().matrix.row(i).is_empty() { F128::ZERO } else { own };
+            let whole = Vec::from_iter(ray.iter().copied().chain((rows..).zip(of_hessians).map(used)));
+            let scaling = Scaling::with_unit_rows(&cone, &bare.scaling);
             exact(&Scaled::new(cone, scaling), 1, &whole, budget, &check)
         };
         check(ray.to_vec()).map_or_else(mended, Some)

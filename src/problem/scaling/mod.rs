@@ -81,10 +81,10 @@ impl<T: Real> Scaling<T> {
         };
         let mut lengths: Vec<T> = (terms.fit.len()..terms.matrix.rows()).map(length).collect();
         terms.outer.each_joint(&mut lengths, |_, block| block.fill(vector::largest(block)));
-        let rows = lengths
-            .into_iter()
-            .map(|length| if length > T::ZERO { length.recip() } else { T::ONE })
-            .collect();
+        let unit = |(i, length): (usize, T)| {
+            if length > T::ZERO { length.recip() } else { other.rows.get(i).copied().unwrap_or(T::ONE) }
+        };
+        let rows = lengths.into_iter().enumerate().map(unit).collect();
         Self { rows, ..other.clone() }
     }
 
