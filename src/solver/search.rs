@@ -206,7 +206,10 @@ impl<T: Real> Search<T> {
                 }
             };
             let (finished, is_exact) = (finish.enclosure(&judge), matches!(end, End::Exact));
-            let has_fallen = judge.fall(&start, finished.upper.objective.widen()) > judge.tolerance
+            // A fall within the start's own enclosure only makes up for its error.
+            let objective = finished.upper.objective.widen();
+            let has_fallen = judge.fall(&start, objective) > judge.tolerance
+                && objective < judge.sides(&start, 1.0)[0]
                 && judge.infeasibility(&finished.upper) <= judge.dust();
             self.best_point.keep_finished(&finished, is_exact);
             let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
