@@ -39,7 +39,11 @@ pub(crate) struct Finish<'a, T> {
     /// What each residual is measured against. Terms that grow along a valley must not make it pass for rounding.
     sizes: Vec<f64>,
     /// The multiply-adds that it may still spend.
-    pub(crate) budget: f64,
+    pub(super) budget: f64,
+    /// All that it has been given.
+    granted: f64,
+    /// What the budget is filled up to whenever the residual has halved.
+    reserve: f64,
 }
 
 fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
@@ -47,16 +51,28 @@ fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
 }
 
 impl<'a, T: Real> Finish<'a, T> {
-    pub(crate) fn new(scaled: &'a Scaled<T>, start: &Enclosure<T>, budget: f64) -> Self {
-        Self::at(scaled, [start.upper.precise_x(), start.lower.duals.clone()].concat(), budget)
+    pub(crate) fn new(scaled: &'a Scaled<T>, start: &Enclosure<T>, budget: f64, reserve: f64) -> Self {
+        let z = [start.upper.precise_x(), start.lower.duals.clone()].concat();
+        Self { reserve, ..Self::at(scaled, z, budget) }
     }
 
-    pub(super) fn at(scaled: &'a Scaled<T>, z: Vec<F128>, mut budget: f64) -> Self {
+    pub(super) fn at(scaled: &'a Scaled<T>, z: Vec<F128>, granted: f64) -> Self {
         let conditions = Conditions::new(scaled);
-        budget -= reading_cost(scaled.terms());
+        let budget = granted - reading_cost(scaled.terms());
         let reading = conditions.read(&z);
         let sizes = reading.entries.iter().map(|entry| 0.5 + 4.0 * entry.terms).collect();
-        Self { reading, conditions, z, factor: None, radius: 1.0, idle: 0, sizes, budget }
+        Self {
+            reading,
+            conditions,
+            z,
+            factor: None,
+            radius: 1.0,
+            idle: 0,
+            sizes,
+            budget,
+            granted,
+            reserve: 0.0,
+        }
     }
 
     /// x and the rows' slopes, with those that are held exactly on their kinks.
@@ -105,6 +121,10 @@ impl<'a, T: Real> Finish<'a, T> {
         self.radius > 1.0
     }
 
+    pub(crate) fn spent(&self) -> f64 {
+        self.granted - self.budget
+    }
+
     pub(crate) fn is_cut_short(&self) -> bool {
         self.budget <= 0.0 || halt::is_due()
     }
@@ -132,7 +152,13 @@ impl<'a, T: Real> Finish<'a, T> {
 
     /// Goes on until each residual is within `epsilon`.
     pub(crate) fn run(&mut self, epsilon: f64) -> End {
+        let mut mark = self.reading.norm;
         while !self.is_within(epsilon) {
+            if self.reserve > 0.0 && self.reading.norm < 0.5 * mark {
+                let refill = (self.reserve - self.budget).max(0.0);
+                (mark, self.budget, self.granted) =
+                    (self.reading.norm, self.budget + refill, self.granted + refill);
+            }
             if self.is_cut_short() || self.idle >= PATIENCE || !self.reading.norm.is_finite() {
                 return End::Stuck;
             }
@@ -146,8 +172,8 @@ impl<'a, T: Real> Finish<'a, T> {
             let length = self.search(&change, corner);
             let (has_stalled, length) =
                 (length < corner && self.reading.norm > 0.1 * before, length.to_f64());
-            self.idle =
-                if length == 0.0 || (has_stalled && damping == LEAST_DAMPING) { self.idle + 1 } else { 0 };
+            let is_spent = damping == LEAST_DAMPING && self.reading.norm > 0.5 * before;
+            self.idle = if length == 0.0 || (has_stalled && is_spent) { self.idle + 1 } else { 0 };
             if has_stalled {
                 self.radius *= if length == 1.0 { GROWTH } else { 0.1 };
             }

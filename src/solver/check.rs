@@ -70,7 +70,7 @@ impl<T: Real> Problem<T> {
 /// Where the finish ends, from this pair.
 fn finished<T: Real>(judge: &Judge<T>, start: &Enclosure<T>) -> Enclosure<T> {
     let budget = GENEROUS_WORK + 10.0 * Finish::round_cost(&judge.scaled);
-    let mut finish = Finish::new(&judge.scaled, start, budget);
+    let mut finish = Finish::new(&judge.scaled, start, budget, 0.0);
     for epsilon in Finish::goals(&judge.scaled) {
         let end = std::iter::repeat_with(|| finish.run(epsilon)).find(|end| !matches!(end, End::Ray(..)));
         let enclosure = finish.enclosure(judge);

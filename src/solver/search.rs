@@ -19,7 +19,7 @@ const THOROUGH_ROUNDS: f64 = 150.0;
 const PATIENCE: f64 = 1.25;
 /// A program whose objective has settled gets the finish below this error.
 const NEAR: f64 = 0.01;
-/// A finish needs this many rounds to gain anything. Among cones, one that is going to arrive needs no more than these.
+/// A finish needs this many rounds to gain anything. Among cones, one that is going to add reach needs no more than these.
 const LEAST_ROUNDS: f64 = 2.0;
 const MOST_CONE_ROUNDS: f64 = 30.0;
 /// A ray that rules out this reach is worth making exact.
@@ -123,21 +123,26 @@ impl<T: Real> Search<T> {
         let BestPoint { judge, best, .. } = &self.best_point;
         let is_affordable = judge.scaled.is_regression
             || THOROUGH_ROUNDS * Finish::round_cost(&judge.scaled) <= GENEROUS_WORK;
-        let found =
-            (is_affordable && !judge.is_exact(best)).then(|| self.finish(self.generous_work())).flatten();
+        let found = (is_affordable && !judge.is_exact(best))
+            .then(|| self.finish(self.generous_work(), 0.0))
+            .flatten();
         found.or_else(|| {
             self.best_point.is_optimal().then(|| self.best_point.verdict().map(Finding::Proof))?
         })
     }
 
     fn generous_work(&self) -> f64 {
+        self.reserve() + FINISH_SHARE * self.work
+    }
+
+    fn reserve(&self) -> f64 {
         let scaled = &self.best_point.judge.scaled;
-        let most = if scaled.terms().has_cones() {
+        let most = if scaled.terms().has_cones() && self.best_point.verdict().is_some() {
             MOST_CONE_ROUNDS * Finish::round_cost(scaled)
         } else {
             f64::INFINITY
         };
-        GENEROUS_WORK.min(most) + FINISH_SHARE * self.work
+        GENEROUS_WORK.min(most)
     }
 
     /// Whether the reach of a tight enclosure has stopped growing.
@@ -167,14 +172,16 @@ impl<T: Real> Search<T> {
         let is_due = is_near && earned > least.max(2.0 * self.last_spent);
         let found =
             (error > judge.tolerance).then(|| self.ray_of_steps(PROMISING, 10.0 * LEAST_WORK + self.work));
-        found.flatten().or_else(|| is_due.then(|| self.finish(earned))?)
+        found.flatten().or_else(|| is_due.then(|| self.finish(earned, 0.0))?)
     }
 
     /// The same with a generous budget, before a solver gives up.
     pub(super) fn last_try(&mut self) -> Option<Finding> {
         let (is_tight, budget) = (self.best_point.verdict().is_some(), self.generous_work());
         let found = (!is_tight).then(|| self.ray_of_steps(0.0, budget)).flatten();
-        found.or_else(|| (is_tight || self.is_eager).then(|| self.finish(budget))?).or_else(|| self.verdict())
+        found
+            .or_else(|| (is_tight || self.is_eager).then(|| self.finish(budget, self.reserve()))?)
+            .or_else(|| self.verdict())
     }
 
     /// The judge's verdict on the best point, once the finish has had a go.
@@ -183,7 +190,7 @@ impl<T: Real> Search<T> {
     }
 
     /// Runs the finish from the pair that is nearest a solution, and has the judge look at where it ends.
-    fn finish(&mut self, budget: f64) -> Option<Finding> {
+    fn finish(&mut self, budget: f64, reserve: f64) -> Option<Finding> {
         let BestPoint { judge, best, is_descending, .. } = &self.best_point;
         let (judge, error) = (judge.clone(), |of: &Enclosure<T>| judge.error(of, 1.0));
         let latest = self.latest.as_ref().filter(|_| !judge.scaled.is_regression && !is_descending);
@@ -193,7 +200,7 @@ impl<T: Real> Search<T> {
             return None;
         }
 
-        let mut finish = Finish::new(&judge.scaled, &start, budget);
+        let mut finish = Finish::new(&judge.scaled, &start, budget, reserve);
         let mut is_descending = false;
         for epsilon in Finish::goals(&judge.scaled) {
             let end = loop {
@@ -224,7 +231,7 @@ impl<T: Real> Search<T> {
             }
         }
         self.best_point.is_descending = is_descending;
-        self.last_spent = budget - finish.budget;
+        self.last_spent = finish.spent();
         self.last_start = Some((start, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY }));
         self.spent += self.last_spent;
         None
