@@ -16,7 +16,7 @@ const GROWTH: f64 = 1e4;
 const PAST: f64 = 1e-4;
 /// A step of this length that no corner is near may be along a ray.
 const FAR: f64 = 1e6;
-/// The rounds in a row that may gain nothing at all.
+/// The rounds in a row that may gain next to nothing.
 const PATIENCE: usize = 4;
 
 pub(crate) enum End {
@@ -172,12 +172,13 @@ impl<'a, T: Real> Finish<'a, T> {
             let length = self.search(&change, corner);
             let (has_stalled, length) =
                 (length < corner && self.reading.norm > 0.1 * before, length.to_f64());
-            let is_spent = damping == LEAST_DAMPING && self.reading.norm > 0.5 * before;
-            self.idle = if length == 0.0 || (has_stalled && is_spent) { self.idle + 1 } else { 0 };
+            let moved = length * vector::largest(&change).to_f64();
+            let is_spent = moved < F128::EPSILON.to_f64() || (has_stalled && damping == LEAST_DAMPING);
+            self.idle = if is_spent && self.reading.norm > 0.5 * before { self.idle + 1 } else { 0 };
             if has_stalled {
                 self.radius *= if length == 1.0 { GROWTH } else { 0.1 };
             }
-            if has_stalled && length * vector::largest(&change).to_f64() > FAR {
+            if has_stalled && moved > FAR {
                 let scaling = &self.conditions.scaling;
                 let ray = Vec::from_iter(
                     change.iter().zip(scaling).map(|(own, &unit)| own.times_power_of_two(unit)),
