@@ -18,6 +18,8 @@ pub(crate) struct Lower<T> {
     /// q, which the slope of g has to cancel.
     pub(super) gradient: Vec<T>,
     pub(super) side: Side,
+    /// What a rounding in the rows of the cones is worth at these multipliers.
+    pub(super) data_error: f64,
 }
 
 /// The radius of a cube around 0 that lies in the domain of the block's conjugate, or 0 if none is known.
@@ -87,7 +89,21 @@ impl<T: Real> Scaled<T> {
         side.value.error += rounded_sides;
         self.subtract_conjugates_of_rows(&mut side.value, &duals);
         self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
-        Lower { duals, gradient: gradient.iter().map(|own| T::narrow(own.value())).collect(), side }
+        let gradient = gradient.iter().map(|own| T::narrow(own.value())).collect();
+        Lower { data_error: self.rounding_of_cones(&near.x, &duals), duals, gradient, side }
+    }
+
+    /// Packing a matrix and rotating a cone multiply the user's rows by √2, which leaves a rounding in each of their terms.
+    fn rounding_of_cones(&self, x: &[T], duals: &[F128]) -> f64 {
+        let (terms, first) = (self.terms(), self.terms().fit.len());
+        let of_row = |(&i, apex): (&usize, &F128)| {
+            let entries = terms.matrix.row(first + i).iter();
+            let size: f64 = entries.map(|(j, entry)| (entry.to_f64() * x[j].to_f64()).abs()).sum();
+            duals[first + i].to_f64().abs() * (size + apex.to_f64().abs())
+        };
+        let cones = terms.outer.joints.iter().zip(&self.cones[1]);
+        let rows = cones.filter_map(|(joint, cone)| Some(joint.places.iter().zip(&cone.as_ref()?.apex)));
+        T::EPSILON.to_f64() * rows.flatten().map(of_row).sum::<f64>()
     }
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much,
