@@ -29,16 +29,8 @@ fn cost<T: Real>(sheet: &Sheet, inner: Option<&'static str>, allowed: [f64; 2]) 
         },
     )?;
     let spent = [products, attempt.solution.outer_iterations as f64];
-    // In `f32` the rounding of a projection on a cone is often worth more than the tolerance, at the reach.
-    let is_blurred = Float::of::<T>() == Float::F32 && sheet.is_curved();
-    let status = attempt.solution.status;
-    Ok([0, 1].map(|k| {
-        if status == Status::Optimal || (is_blurred && status.is_solved()) {
-            spent[k].min(MOST_EXCESS * allowed[k])
-        } else {
-            MOST_EXCESS * allowed[k]
-        }
-    }))
+    let is_optimal = attempt.solution.status == Status::Optimal;
+    Ok([0, 1].map(|k| if is_optimal { spent[k] } else { f64::INFINITY }.min(MOST_EXCESS * allowed[k])))
 }
 
 /// Each row's name, and its cells.
