@@ -44,6 +44,8 @@ pub(crate) struct Finish<'a, T> {
     granted: f64,
     /// What the budget is filled up to whenever the residual has halved.
     reserve: f64,
+    /// The residual at which it last was.
+    refilled_at: f64,
 }
 
 fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
@@ -62,6 +64,7 @@ impl<'a, T: Real> Finish<'a, T> {
         let reading = conditions.read(&z);
         let sizes = reading.entries.iter().map(|entry| 0.5 + 4.0 * entry.terms).collect();
         Self {
+            refilled_at: reading.norm,
             reading,
             conditions,
             z,
@@ -152,11 +155,10 @@ impl<'a, T: Real> Finish<'a, T> {
 
     /// Goes on until each residual is within `epsilon`.
     pub(crate) fn run(&mut self, epsilon: f64) -> End {
-        let mut mark = self.reading.norm;
         while !self.is_within(epsilon) {
-            if self.reserve > 0.0 && self.reading.norm < 0.5 * mark {
+            if self.reserve > 0.0 && self.reading.norm < 0.5 * self.refilled_at {
                 let refill = (self.reserve - self.budget).max(0.0);
-                (mark, self.budget, self.granted) =
+                (self.refilled_at, self.budget, self.granted) =
                     (self.reading.norm, self.budget + refill, self.granted + refill);
             }
             if self.is_cut_short() || self.idle >= PATIENCE || !self.reading.norm.is_finite() {
