@@ -171,6 +171,7 @@ impl<T: Real> Judge<T> {
         };
         let of_column = |own: &Residual| own.terms * upper.x[own.place].to_f64().abs().max(own.unit);
         let cancelled = upper.own.value.terms
+            + of.lower.data_error / T::EPSILON.to_f64()
             + upper.own.residuals.iter().map(of_row).sum::<f64>()
             + of.lower.side.residuals.iter().map(of_column).sum::<f64>();
         let natural = (problem.variables() + problem.multipliers()) as f64 * unit;
