@@ -114,9 +114,10 @@ pub(crate) fn relative_step(draw: &mut Draw) -> Checks {
         checks.extend(values.tie(vec![proved.beside(size * size)]));
 
         let at = experiment.evaluate(step);
+        // b is a proximal map of the centre, and keeps its rounding where it is itself zero.
         let rounding = at.gradient.error / beta.value()
             + at.multiplier.error
-            + oracle.rounding_error(&b)
+            + oracle.rounding_error(&b).max(oracle.rounding_error(&setting.center))
             + oracle.rounding_error(x);
         checks.push(same("the next centre is (b, Λ)", &before(next), &moved.widened(rounding)).beside(size));
         if step.spent < step.budget {
