@@ -2,7 +2,7 @@
 
 use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use super::upper::{NOTICEABLE, Upper};
-use crate::function::{Class, Norm, Piece, RowLoss};
+use crate::function::{Class, Conic, Kind, Norm, Piece, RowLoss};
 use crate::linalg::{Precise, vector};
 use crate::problem::{Joint, trusted_rounding};
 use crate::real::{F128, Real};
@@ -93,7 +93,7 @@ impl<T: Real> Scaled<T> {
         Lower { data_error: self.rounding_of_cones(&near.x, &duals), duals, gradient, side }
     }
 
-    /// Packing a matrix and rotating a cone multiply the user's rows by √2, which leaves a rounding in each of their terms.
+    /// A reader multiplies some rows of a cone by √2, which leaves a rounding in each of their terms.
     fn rounding_of_cones(&self, x: &[T], duals: &[F128]) -> f64 {
         let (terms, first) = (self.terms(), self.terms().fit.len());
         let of_row = |(&i, apex): (&usize, &F128)| {
@@ -101,9 +101,17 @@ impl<T: Real> Scaled<T> {
             let size: f64 = entries.map(|(j, entry)| (entry.to_f64() * x[j].to_f64()).abs()).sum();
             duals[first + i].to_f64().abs() * (size + apex.to_f64().abs())
         };
-        let cones = terms.outer.joints.iter().zip(&self.cones[1]);
-        let rows = cones.filter_map(|(joint, cone)| Some(joint.places.iter().zip(&cone.as_ref()?.apex)));
-        T::EPSILON.to_f64() * rows.flatten().map(of_row).sum::<f64>()
+        let of_cone = |(joint, cone): (&Joint<T>, &Option<Conic>)| {
+            let mut rows = joint.places.iter().zip(&cone.as_ref()?.apex);
+            let rotated = match cone.as_ref()?.barrier.kind() {
+                Kind::Semidefinite(_) => F128::ZERO,
+                // A rotated cone's first two rows are rounded alike, so only their apex and their scale beside the others count.
+                Kind::SecondOrder => rows.by_ref().take(2).map(|(&i, &apex)| duals[first + i] * apex).sum(),
+                _ => return None,
+            };
+            Some(rotated.to_f64().abs() + rows.map(of_row).sum::<f64>())
+        };
+        T::EPSILON.to_f64() * terms.outer.joints.iter().zip(&self.cones[1]).filter_map(of_cone).sum::<f64>()
     }
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much,
