@@ -96,20 +96,22 @@ impl<T: Real> Scaled<T> {
     /// A reader multiplies some rows of a cone by √2, which leaves a rounding in each of their terms.
     fn rounding_of_cones(&self, x: &[T], duals: &[F128]) -> f64 {
         let (terms, first) = (self.terms(), self.terms().fit.len());
-        let of_row = |(&i, apex): (&usize, &F128)| {
-            let entries = terms.matrix.row(first + i).iter();
-            let size: f64 = entries.map(|(j, entry)| (entry.to_f64() * x[j].to_f64()).abs()).sum();
-            duals[first + i].to_f64().abs() * (size + apex.to_f64().abs())
+        let size = |i: usize| -> f64 {
+            terms.matrix.row(first + i).iter().map(|(j, entry)| (entry.to_f64() * x[j].to_f64()).abs()).sum()
         };
-        let of_cone = |(joint, cone): (&Joint<T>, &Option<Conic>)| {
-            let mut rows = joint.places.iter().zip(&cone.as_ref()?.apex);
-            let rotated = match cone.as_ref()?.barrier.kind() {
-                Kind::Semidefinite(_) => F128::ZERO,
-                // A rotated cone's first two rows are rounded alike, so only their apex and their scale beside the others count.
-                Kind::SecondOrder => rows.by_ref().take(2).map(|(&i, &apex)| duals[first + i] * apex).sum(),
+        let of_cone = |(Joint { places, .. }, cone): (&Joint<T>, &Option<Conic>)| {
+            let Conic { apex, barrier } = cone.as_ref()?;
+            // The rows p + q and p − q of a rotated cone are rounded alike, unless p and q share a variable. That only scales them.
+            let alike = match (barrier.kind(), &places[..]) {
+                (Kind::SecondOrder, &[sum, difference, ..]) if size(sum) == size(difference) => 2,
+                (Kind::SecondOrder | Kind::Semidefinite(_), _) => 0,
                 _ => return None,
             };
-            Some(rotated.to_f64().abs() + rows.map(of_row).sum::<f64>())
+            let of_row = |(k, &i): (usize, &usize)| {
+                duals[first + i].to_f64().abs()
+                    * (apex[k].to_f64().abs() + if k < alike { 0.0 } else { size(i) })
+            };
+            Some(places.iter().enumerate().map(of_row).sum::<f64>())
         };
         T::EPSILON.to_f64() * terms.outer.joints.iter().zip(&self.cones[1]).filter_map(of_cone).sum::<f64>()
     }

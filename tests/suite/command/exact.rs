@@ -128,17 +128,24 @@ fn a_tolerance_beyond_the_precision_ends_at_the_best_point() {
 }
 
 #[test]
-fn the_rounding_of_a_packed_root_of_two_is_within_the_enclosure() {
-    // The least x for which [x + big − 1, big; big, x + big − 1] is semidefinite is 1. `f32` holds each number, but not √2·big.
+fn the_rounding_of_a_root_of_two_is_within_the_enclosure() {
+    // Each optimum is 1. `f32` holds every number in the files, but not √2·big.
     let folder = Folder::new();
-    for big in [1 << 6, 1 << 12, 1 << 20] {
-        let head = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nPSDCON\n1\n2\nOBJACOORD\n1\n0 1\n";
-        let sides = format!("DCOORD\n3\n0 0 0 {0}\n0 1 0 {big}\n0 1 1 {0}\n", big - 1);
-        folder.write("near.cbf", &format!("{head}HCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\n{sides}"));
-        let output = folder.run("solve near.cbf --float f32 --json");
-        let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-        let [low, high] = [0, 1].map(|side| found["enclosure"][side].as_f64());
-        assert!(low.is_none_or(|low| low <= 1.0) && high.is_none_or(|high| high >= 1.0), "{found}");
-        assert_eq!(found["status"] == "optimal", big < 1 << 10, "{found}");
+    for big in [1 << 4, 1 << 12, 1 << 20] {
+        let head = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\n";
+        // The least x for which [x + big − 1, big; big, x + big − 1] is semidefinite.
+        let matrix = "PSDCON\n1\n2\nOBJACOORD\n1\n0 1\nHCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\n";
+        let packed = format!("{matrix}DCOORD\n3\n0 0 0 {0}\n0 1 0 {big}\n0 1 1 {0}\n", big - 1);
+        // The same as a rotated cone.
+        let cone = "CON\n3 1\nQR 3\nOBJACOORD\n1\n0 1\nACOORD\n2\n0 0 1\n1 0 0.5\n";
+        let rotated = format!("{cone}BCOORD\n3\n0 {}\n1 {}\n2 {big}\n", big - 1, f64::from(big - 1) / 2.0);
+        for body in [packed, rotated] {
+            folder.write("near.cbf", &format!("{head}{body}"));
+            let output = folder.run("solve near.cbf --float f32 --json");
+            let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+            let [low, high] = [0, 1].map(|side| found["enclosure"][side].as_f64());
+            assert!(low.is_none_or(|low| low <= 1.0) && high.is_none_or(|high| high >= 1.0), "{found}");
+            assert_eq!(found["status"] == "optimal", big < 1 << 10, "{found}");
+        }
     }
 }
