@@ -104,11 +104,15 @@ impl<T: Real> Attempt<T> {
         Self::run(sheet, settings, &mut |_, _| ControlFlow::Continue(()))
     }
 
-    /// Whether one rounding of the slopes, in the most digits that the judge has, is worth the tolerance at the reach.
+    /// Whether one rounding of the slopes or of x, in the most digits that the judge has, is worth the tolerance at the reach.
     fn is_past_the_last_digit(&self, sheet: &Sheet) -> bool {
         let Certificate { duals, reach, scaling, .. } = &self.solution.certificate;
+        let first = self.model.problem().terms().fit.len();
         let of_entry = |(i, j, entry): (usize, usize, T)| {
-            (duals[i].to_f64() * entry.to_f64()).abs() * sheet.x[j].abs().max(scaling.columns[j].to_f64())
+            let (slope, x) = (duals[i].to_f64().abs(), sheet.x[j].abs());
+            let row_unit =
+                i.checked_sub(first).map_or(0.0, |i| (scaling.rows[i] / scaling.objective).to_f64());
+            entry.to_f64().abs() * f64::max(slope * x.max(scaling.columns[j].to_f64()), x * row_unit)
         };
         let cancelled: f64 = self.model.problem().terms().matrix.triplets().map(of_entry).sum();
         let worth = 4.0 * F128::EPSILON.to_f64() * cancelled * reach;
