@@ -68,7 +68,7 @@ impl<T: Real> Enclosure<T> {
     /// The same, with a reach for each residual.
     fn leaning(&self, lower: &Lower<T>, reach: impl Fn(&Residual) -> f64) -> F128 {
         let low = lower.side.moved(-1.0, |own| own.worth(self.upper.x[own.place].to_f64(), reach(own)));
-        if low.is_finite() { low - F128::of(self.upper.data_error + lower.data_error) } else { low }
+        if low.is_finite() { low - F128::of(self.upper.data_error) } else { low }
     }
 
     /// The value of a primal side, for multipliers up to `reach` times as large as these.
@@ -109,7 +109,6 @@ impl<T: Real> Judge<T> {
     /// The two sides at this reach. The upper one is never below the objective of the point that the user gets.
     pub(crate) fn sides(&self, of: &Enclosure<T>, reach: f64) -> [F128; 2] {
         let high = of.above(of.upper.best_side(), self.scaled.terms().fit.len(), reach);
-        let high = high + F128::of(of.lower.data_error);
         [of.below(&of.lower, reach), high.max(of.upper.objective.widen())]
     }
 
@@ -171,7 +170,6 @@ impl<T: Real> Judge<T> {
         };
         let of_column = |own: &Residual| own.terms * upper.x[own.place].to_f64().abs().max(own.unit);
         let cancelled = upper.own.value.terms
-            + of.lower.data_error / T::EPSILON.to_f64()
             + upper.own.residuals.iter().map(of_row).sum::<f64>()
             + of.lower.side.residuals.iter().map(of_column).sum::<f64>();
         let natural = (problem.variables() + problem.multipliers()) as f64 * unit;

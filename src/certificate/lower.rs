@@ -2,7 +2,7 @@
 
 use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use super::upper::{NOTICEABLE, Upper};
-use crate::function::{Class, Conic, Kind, Norm, Piece, RowLoss};
+use crate::function::{Class, Norm, Piece, RowLoss};
 use crate::linalg::{Precise, vector};
 use crate::problem::{Joint, trusted_rounding};
 use crate::real::{F128, Real};
@@ -18,8 +18,6 @@ pub(crate) struct Lower<T> {
     /// q, which the slope of g has to cancel.
     pub(super) gradient: Vec<T>,
     pub(super) side: Side,
-    /// What a rounding in the rows of the cones is worth at these multipliers.
-    pub(super) data_error: f64,
 }
 
 /// The radius of a cube around 0 that lies in the domain of the block's conjugate, or 0 if none is known.
@@ -90,30 +88,7 @@ impl<T: Real> Scaled<T> {
         self.subtract_conjugates_of_rows(&mut side.value, &duals);
         self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
         let gradient = gradient.iter().map(|own| T::narrow(own.value())).collect();
-        Lower { data_error: self.rounding_of_cones(&near.x, &duals), duals, gradient, side }
-    }
-
-    /// A reader multiplies some rows of a cone by √2, which leaves a rounding in each of their terms.
-    fn rounding_of_cones(&self, x: &[T], duals: &[F128]) -> f64 {
-        let (terms, first) = (self.terms(), self.terms().fit.len());
-        let size = |i: usize| -> f64 {
-            terms.matrix.row(first + i).iter().map(|(j, entry)| (entry.to_f64() * x[j].to_f64()).abs()).sum()
-        };
-        let of_cone = |(Joint { places, .. }, cone): (&Joint<T>, &Option<Conic>)| {
-            let Conic { apex, barrier } = cone.as_ref()?;
-            // The rows p + q and p − q of a rotated cone are rounded alike, unless p and q share a variable. That only scales them.
-            let alike = match (barrier.kind(), &places[..]) {
-                (Kind::SecondOrder, &[sum, difference, ..]) if size(sum) == size(difference) => 2,
-                (Kind::SecondOrder | Kind::Semidefinite(_), _) => 0,
-                _ => return None,
-            };
-            let of_row = |(k, &i): (usize, &usize)| {
-                duals[first + i].to_f64().abs()
-                    * (apex[k].to_f64().abs() + if k < alike { 0.0 } else { size(i) })
-            };
-            Some(places.iter().enumerate().map(of_row).sum::<f64>())
-        };
-        T::EPSILON.to_f64() * terms.outer.joints.iter().zip(&self.cones[1]).filter_map(of_cone).sum::<f64>()
+        Lower { duals, gradient, side }
     }
 
     /// Brings the slopes into the domains of their conjugates. Returns the rows where rounding leaves that in doubt, and by how much,
@@ -136,11 +111,12 @@ impl<T: Real> Scaled<T> {
             .iter_mut()
             .zip(ranges)
             .for_each(|(slope, (low, high))| *slope = (*slope).clamp(low.widen(), high.widen()));
-        for ((joint, cone), mut block) in terms.outer.joints.iter().zip(&self.cones[1]).zip(blocks) {
+        for (k, (joint, mut block)) in terms.outer.joints.iter().zip(blocks).enumerate() {
+            let cone = &self.cones[1][k];
             let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
             if !cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
-                let doubt = match joint.widened() {
-                    Some(cone) => project_dual(&cone, true, &mut block),
+                let doubt = match &self.widened[1][k] {
+                    Some(cone) => project_dual(cone, true, &mut block),
                     None => project_dual(joint, cone.is_some(), &mut block),
                 };
                 if let Some(doubt @ [noise, _]) = doubt {

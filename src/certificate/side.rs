@@ -20,14 +20,22 @@ pub(crate) struct Scaled<T> {
     pub(crate) is_regression: bool,
     /// For each joint block of g, and of h.
     pub(super) cones: [Vec<Option<Conic>>; 2],
+    /// The same blocks in `f64`, where they are cones of `f32`.
+    pub(crate) widened: [Vec<Option<Joint<f64>>>; 2],
 }
 
 impl<T: Real> Scaled<T> {
     pub(crate) fn new(problem: Problem<T>, scaling: Scaling<T>) -> Self {
         let terms = problem.terms();
-        let cones =
-            [&terms.regularizer, &terms.outer].map(|sum| sum.joints.iter().map(Joint::conic).collect());
-        Self { is_regression: terms.is_regression(), cones, problem, scaling }
+        let joints = [&terms.regularizer.joints, &terms.outer.joints];
+        let cones = joints.map(|joints| joints.iter().map(Joint::conic).collect());
+        let widened = joints.map(|joints| joints.iter().map(Joint::widened).collect());
+        Self { is_regression: terms.is_regression(), cones, widened, problem, scaling }
+    }
+
+    /// Other functions of the same rows, in the same units.
+    pub(crate) fn with(&self, terms: Terms<T>) -> Self {
+        Self::new(Problem::from_same_rows(terms), self.scaling.clone())
     }
 
     pub(crate) fn terms(&self) -> &Terms<T> {

@@ -11,6 +11,7 @@ use crate::real::{F128, Real};
 
 pub(super) struct Conditions<'a, T> {
     pub(super) terms: &'a Terms<T>,
+    widened: &'a [Vec<Option<Joint<f64>>>; 2],
     /// An entry of z is its unit times the scaled one. F is scaled by the unit times `weight`.
     pub(super) scaling: Vec<f64>,
     pub(super) weight: f64,
@@ -91,6 +92,7 @@ impl<'a, T: Real> Conditions<'a, T> {
         let power = |unit: T| vector::power_of_two_near(unit.to_f64());
         Self {
             terms,
+            widened: &scaled.widened,
             scaling: scaling.columns.iter().copied().chain(of_rows).map(power).collect(),
             weight: power(scaling.objective),
         }
@@ -115,10 +117,11 @@ impl<'a, T: Real> Conditions<'a, T> {
         let of_row = |k: usize| self.row(k, z[k], &partials[k]);
         let entries = (0..n).map(of_variable).chain((n..z.len()).map(of_row)).collect();
         let mut reading = Reading { entries, blocks: Vec::new(), norm: 0.0 };
-        for (sum, first_row) in [(&terms.regularizer, None), (&terms.outer, Some(n + terms.fit.len()))] {
-            for joint in &sum.joints {
-                match joint.widened() {
-                    Some(cone) => self.read_block(&mut reading, &cone, first_row, z, &partials),
+        let sums = [(&terms.regularizer, None), (&terms.outer, Some(n + terms.fit.len()))];
+        for ((sum, first_row), widened) in sums.into_iter().zip(self.widened) {
+            for (joint, widened) in sum.joints.iter().zip(widened) {
+                match widened {
+                    Some(cone) => self.read_block(&mut reading, cone, first_row, z, &partials),
                     None => self.read_block(&mut reading, joint, first_row, z, &partials),
                 }
             }

@@ -4,7 +4,7 @@ use super::Finish;
 use crate::certificate::{Descent, Judge, Proof, RayJudge, Scaled, Upper, exact_epsilon};
 use crate::function::Piece;
 use crate::linalg::vector;
-use crate::problem::{Problem, Scaling, Terms};
+use crate::problem::{Scaling, Terms};
 use crate::real::{F128, Real};
 
 /// A solver leaves noise where zeros belong. The entries below each of these shares of the largest are tried as zeros.
@@ -81,7 +81,7 @@ fn projected<T: Real>(
         .enumerate()
         .filter(|&(k, in_joint)| !in_joint && ray[k] == F128::ZERO)
         .for_each(|(k, _)| own.pieces[k] = met);
-    let scaled = Scaled::new(Problem::from_terms(terms.clone()), cone.scaling.clone());
+    let scaled = cone.with(terms.clone());
 
     let mut pair = [vec![F128::ZERO; n], vec![F128::ZERO; scaled.problem.multipliers()]];
     pair[side] = ray.to_vec();
@@ -91,7 +91,7 @@ fn projected<T: Real>(
     pieces
         .filter(|&(k, _)| !in_joint[k] && finish.is_held(k) == ((k < n) == (side == 0)))
         .for_each(|(_, piece)| *piece = met);
-    *cone = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
+    *cone = cone.with(terms);
     // Well below what the judge takes for rounding, as far as the ray's own digits go.
     let exact = (1e-6 * exact_epsilon::<T>()).max(0.1 * F128::EPSILON.to_f64());
     let has_moved = !finish.is_within(exact) && finish.full_step();
@@ -117,7 +117,7 @@ fn exact<T: Real, V>(
         if side == 0 { columns.clone() } else { rows.iter().map(|&unit| unit / *objective).collect() };
     // The ray is sought as `inside` plus one of `terms`.
     let mut sought = |terms: Terms<T>, ray: &mut Vec<F128>, inside: &[F128]| {
-        let mut face = Scaled::new(Problem::from_terms(terms), cone.scaling.clone());
+        let mut face = cone.with(terms);
         for _ in 0..MOST_ROUNDS {
             let moved = projected(&mut face, side, ray, &mut budget);
             moved.iter().for_each(|moved| ray.clone_from(moved));

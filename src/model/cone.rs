@@ -10,7 +10,7 @@ use crate::function::{
     SemidefiniteCone, Shifted,
 };
 use crate::linalg::Matrix;
-use crate::problem::Problem;
+use crate::problem::{Problem, Rounder};
 use crate::real::{F128, Real};
 
 /// One factor of the cone of a [`ConeProgram`].
@@ -98,6 +98,8 @@ pub struct ConeProgram<T> {
     pub lower: Vec<T>,
     /// The greatest value of each variable.
     pub upper: Vec<T>,
+    /// A and b as a reader rounded them, and what that cut off. It is void once either has been changed.
+    pub(crate) as_read: Option<(Matrix<T>, Vec<T>, Rounder)>,
 }
 
 impl<T: Real> ConeProgram<T> {
@@ -105,7 +107,12 @@ impl<T: Real> ConeProgram<T> {
     pub fn new(cost: Vec<T>, matrix: impl Into<Matrix<T>>, side: Vec<T>, cones: Vec<Cone>) -> Self {
         let (lower, upper) = (vec![-T::INFINITY; cost.len()], vec![T::INFINITY; cost.len()]);
         let (sense, constant, l2) = (Sense::Minimize, T::ZERO, T::ZERO);
-        Self { sense, cost, constant, l2, quadratic: None, matrix: matrix.into(), side, cones, lower, upper }
+        let (quadratic, matrix) = (None, matrix.into());
+        Self { sense, cost, constant, l2, quadratic, matrix, side, cones, lower, upper, as_read: None }
+    }
+
+    pub(crate) fn rounded_by(self, rounder: Rounder) -> Self {
+        Self { as_read: Some((self.matrix.clone(), self.side.clone(), rounder)), ..self }
     }
 
     /// The model. Its multipliers y lie in the dual cone, and Qx + c + Aᵀy is zero for free variables.
@@ -131,12 +138,13 @@ impl<T: Real> ConeProgram<T> {
             (padded.cost, padded.lower, padded.upper) = (vec![T::ZERO], vec![T::ZERO], vec![T::ZERO]);
             (padded.matrix, padded.quadratic) = (Matrix::stack(1, std::slice::from_ref(&self.matrix)), None);
         }
-        let mut model = program.regular_model()?;
+        let as_read = self.as_read.as_ref().filter(|read| read.0.equals(&self.matrix) && read.1 == self.side);
+        let mut model = program.regular_model(as_read.map_or(&Rounder::default(), |read| &read.2))?;
         model.columns = (columns == 0).then_some(Columns::NONE);
         Ok(model)
     }
 
-    fn regular_model(&self) -> Result<Model<T>> {
+    fn regular_model(&self, rounder: &Rounder) -> Result<Model<T>> {
         let rows = self.matrix.rows();
         require_size("b", rows, self.side.len())?;
         require_size(
@@ -178,7 +186,7 @@ impl<T: Real> ConeProgram<T> {
             .regularizer(Interval::new(self.lower.clone(), self.upper.clone())?)
             .ridge(self.l2)
             .constraint(self.matrix.map(|_, _, value| -value), set);
-        let mut model = Model::from(problem.build()?);
+        let mut model = Model::from(problem.build()?.with_tails(rounder)?);
         (model.sense, model.warnings) = (self.sense, warnings);
         model.row_places = (0..rows).map(|row| (row, -T::ONE)).collect();
         Ok(model)

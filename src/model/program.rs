@@ -10,7 +10,7 @@ use super::{Model, Sense, convexity};
 use crate::error::{Error, Result, require_size};
 use crate::function::{Interval, Quadratic, QuadraticMap, SecondOrderCone, Shifted};
 use crate::linalg::Matrix;
-use crate::problem::Problem;
+use crate::problem::{Problem, Rounder};
 use crate::real::Real;
 
 /// The term ½xᵀPx that is added to one row of a [`Program`].
@@ -210,7 +210,7 @@ impl<T: Real> Program<T> {
         let mut row_places: Vec<(usize, T)> = linear.iter().map(|&row| (row, T::ONE)).collect();
         let (mut outputs, mut limits, mut curved_places) = (Vec::new(), Vec::new(), Vec::new());
         let (mut row_names, mut count) = (self.row_names.clone(), self.matrix.rows());
-        let signs = self.signs(&linear);
+        let (signs, mut rounder) = (self.signs(&linear), Rounder::default());
         for (row, entries) in terms {
             match self.bounded_above(row, entries, &signs, &mut warnings)? {
                 Curved::Convex { sign, function, limit } => {
@@ -219,10 +219,14 @@ impl<T: Real> Program<T> {
                     limits.push(limit);
                 }
                 Curved::Cone(entries) => {
-                    let matrix = Matrix::assemble(entries.len(), self.cost.len(), |k, push| {
-                        entries[k].0.iter().for_each(|&(j, value)| push(j, value));
-                    });
-                    let apex: Vec<T> = entries.iter().map(|entry| T::ZERO - entry.1).collect();
+                    let (first, mut apex, mut listed) = (row_places.len(), Vec::new(), Vec::new());
+                    for (k, (terms, constant)) in entries.iter().enumerate() {
+                        apex.push(T::ZERO - rounder.round(first + k, None, *constant));
+                        listed.extend(
+                            terms.iter().map(|&(j, value)| (k, j, rounder.round(first + k, Some(j), value))),
+                        );
+                    }
+                    let matrix = Matrix::from_triplets(entries.len(), self.cost.len(), listed)?;
                     builder = builder.constraint(matrix, Shifted::new(SecondOrderCone, apex)?);
                     let added = count..count + entries.len() - 1;
                     let sign = if self.row_lower[row].is_finite() { T::ONE } else { -T::ONE };
@@ -238,7 +242,7 @@ impl<T: Real> Program<T> {
         if !outputs.is_empty() {
             builder = builder.nonlinear_constraint(QuadraticMap::new(outputs)?, Interval::at_most(limits));
         }
-        let mut model = Model::from(builder.build()?);
+        let mut model = Model::from(builder.build()?.with_tails(&rounder)?);
         (model.sense, model.row_places, model.warnings) = (self.sense, row_places, warnings);
         (model.column_names, model.row_names) = (self.column_names.clone(), row_names);
         Ok(model)
@@ -305,7 +309,7 @@ enum Curved<T> {
     /// `function ≤ limit`, once the row is multiplied by `sign`.
     Convex { sign: T, function: Quadratic<T>, limit: T },
     /// The entries of a second-order cone.
-    Cone(Vec<Affine<T>>),
+    Cone(Vec<Affine>),
 }
 
 /// The name at this position, or else the position.

@@ -6,8 +6,8 @@ use super::{Model, Sense};
 use crate::error::Result;
 use crate::function::{Interval, Quadratic, SemidefiniteCone, Shifted};
 use crate::linalg::{Matrix, memory};
-use crate::problem::{Problem, ProblemBuilder};
-use crate::real::Real;
+use crate::problem::{Problem, ProblemBuilder, Rounder};
+use crate::real::{F128, Real};
 
 /// One entry of a symmetric matrix Fₖ. It stands for its mirror image too.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,20 +59,20 @@ impl<T: Real> SemidefiniteProgram<T> {
     pub fn model(&self) -> Result<Model<T>> {
         let cost: Vec<T> = self.cost.iter().map(|&cost| self.sense.sign::<T>() * cost).collect();
         let mut builder = Problem::builder(self.cost.len()).smooth(Quadratic::linear(cost)).ridge(self.l2);
-        let (mut places, mut rows) = (Vec::new(), 0);
+        let (mut places, mut rows, mut rounder) = (Vec::new(), 0, Rounder::default());
         let parts = Vec::from_iter(self.blocks.iter().map(MatrixBlock::parts));
         let cones = parts.iter().flatten().filter(|(_, part)| !part.diagonal);
         memory::require(0, cones.map(|(_, part)| part.rows()).sum())?;
         for (block, parts) in self.blocks.iter().zip(parts) {
             for (indices, part) in parts {
-                builder = part.constrain(builder, self.cost.len())?;
+                builder = part.constrain(builder, self.cost.len(), places.len(), &mut rounder)?;
                 let pairs = (0..part.order)
                     .flat_map(|j| (j..if part.diagonal { j + 1 } else { part.order }).map(move |i| (i, j)));
-                places.extend(pairs.map(|(i, j)| (rows + block.place(indices[i], indices[j]).0, T::ONE)));
+                places.extend(pairs.map(|(i, j)| (rows + block.place(indices[i], indices[j]), T::ONE)));
             }
             rows += block.rows();
         }
-        let mut model = Model::from(builder.build()?);
+        let mut model = Model::from(builder.build()?.with_tails(&rounder)?);
         (model.sense, model.idle_rows, model.row_places) = (self.sense, rows - places.len(), places);
         Ok(model)
     }
@@ -83,9 +83,9 @@ impl<T: Real> MatrixBlock<T> {
         if self.diagonal { self.order } else { SemidefiniteCone::new(self.order).packed_len() }
     }
 
-    /// Where an entry is packed, and its factor.
-    fn place(&self, row: usize, column: usize) -> (usize, T) {
-        if self.diagonal { (row, T::ONE) } else { SemidefiniteCone::new(self.order).place(row, column) }
+    /// Where an entry is packed.
+    fn place(&self, row: usize, column: usize) -> usize {
+        if self.diagonal { row } else { SemidefiniteCone::new(self.order).place::<f64>(row, column).0 }
     }
 
     /// The blocks that it falls into, each with its indices here. Those of order 1 make one diagonal block, and the empty ones none.
@@ -108,14 +108,22 @@ impl<T: Real> MatrixBlock<T> {
         parts
     }
 
-    fn constrain(&self, builder: ProblemBuilder<T>, variables: usize) -> Result<ProblemBuilder<T>> {
-        let rows = self.rows();
+    /// Adds the block's rows, after the `first` that there are.
+    fn constrain(
+        &self,
+        builder: ProblemBuilder<T>,
+        variables: usize,
+        first: usize,
+        rounder: &mut Rounder,
+    ) -> Result<ProblemBuilder<T>> {
+        let (rows, root) = (self.rows(), F128::of(2.0).sqrt());
         let (mut constant, mut entries) = (vec![T::ZERO; rows], Vec::new());
         for &MatrixEntry { matrix, row, column, value } in &self.entries {
-            let (place, factor) = self.place(row, column);
+            let place = self.place(row, column);
+            let packed = if row == column { value.widen() } else { root * value.widen() };
             match matrix.checked_sub(1) {
-                Some(variable) => entries.push((place, variable, factor * value)),
-                None => constant[place] += factor * value,
+                Some(j) => entries.push((place, j, rounder.round(first + place, Some(j), packed))),
+                None => constant[place] -= rounder.round::<T>(first + place, None, -packed),
             }
         }
         let matrix = Matrix::from_triplets(rows, variables, entries)?;

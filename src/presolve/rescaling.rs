@@ -49,6 +49,7 @@ impl<T: Real> Transform<T> for Scaling<T> {
             loss_rows: terms.loss_rows,
             curved: terms.curved.iter().filter_map(rescaled_map).collect(),
             has_rounded_rows: false,
+            tails: None,
             norms: Default::default(),
         })
     }

@@ -15,6 +15,7 @@ mod recession;
 mod scaling;
 mod smoothness;
 mod subproblem;
+mod tails;
 mod terms;
 mod work;
 
@@ -28,9 +29,11 @@ pub(crate) use pair::Pair;
 pub(crate) use precise::trusted_rounding;
 pub(crate) use scaling::{Scaling, ScalingCache};
 pub use subproblem::Subproblem;
+pub(crate) use tails::Rounder;
 pub(crate) use terms::{Curved, Terms};
 pub use work::Work;
 
+use crate::error::Result;
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -58,7 +61,20 @@ pub struct Problem<T>(Arc<Terms<T>>);
 
 impl<T: Real> Problem<T> {
     pub(crate) fn from_terms(terms: Terms<T>) -> Self {
+        Self::from_same_rows(Terms { tails: None, ..terms })
+    }
+
+    /// Of terms whose rows and variables are still those that their tails belong to.
+    pub(crate) fn from_same_rows(terms: Terms<T>) -> Self {
         Self(Arc::new(Terms { norms: Default::default(), ..terms }))
+    }
+
+    /// The same problem, if its rows were built from the coefficients that `rounder` rounded, with their tails.
+    pub(crate) fn with_tails(self, rounder: &Rounder) -> Result<Self> {
+        Ok(match rounder.tails(self.variables())? {
+            None => self,
+            tails => Self::from_same_rows(Terms { tails, ..self.terms().clone() }),
+        })
     }
 
     #[inline]
@@ -85,12 +101,13 @@ impl<T: Real> Problem<T> {
             rows: curved.rows.start - dropped..curved.rows.end - dropped,
             ..curved.clone()
         };
-        Self::from_terms(Terms {
+        Self::from_same_rows(Terms {
             matrix: terms.matrix.slice(dropped..terms.matrix.rows()),
             regularizer: terms.regularizer.domain(),
             outer: terms.outer.domain(),
             loss_rows: terms.loss_rows,
             has_rounded_rows: terms.has_rounded_rows,
+            tails: terms.tails.clone(),
             curved: terms.curved.iter().filter(|curved| curved.rows.start >= dropped).map(moved).collect(),
             ..Terms::zero(n)
         })

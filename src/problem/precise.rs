@@ -39,7 +39,7 @@ fn quadratic_value<T: Real>(hessian: Option<&Matrix<T>>, linear: &[T], constant:
 }
 
 impl<T: Real> Terms<T> {
-    /// The value of each row from `first` on. No nonlinear row may come before it.
+    /// The value of each row from `first` on. No row that is nonlinear, or has a tail, may come before it.
     pub(crate) fn precise_rows(&self, first: usize, x: &[F128]) -> Vec<Precise> {
         let mut rows: Vec<_> = (first..self.matrix.rows()).map(|i| row_times(&self.matrix, i, x)).collect();
         for curved in &self.curved {
@@ -51,6 +51,7 @@ impl<T: Real> Terms<T> {
                 });
             }
         }
+        self.tails.iter().for_each(|tails| tails.add_to_rows(&mut rows[self.fit.len() - first..], x));
         rows
     }
 
@@ -68,6 +69,9 @@ impl<T: Real> Terms<T> {
             sum.add(self.linear[j]);
             self.quadratic.iter().for_each(|quadratic| sum.add_dot(quadratic.row(j), x));
         }
+        self.tails
+            .iter()
+            .for_each(|tails| tails.add_to_gradient(&mut sums, columns, &duals[self.fit.len()..]));
         if self.is_matrix_form() {
             return sums;
         }
@@ -107,6 +111,7 @@ impl<T: Real> Terms<T> {
     pub(crate) fn precise_tangent_at_zero(&self, x: &[F128], duals: &[F128]) -> Precise {
         let mut sum = Precise::within(self.constant, 0.0);
         self.quadratic.iter().for_each(|quadratic| sum.add_multiple(-1.0, &half_square(quadratic, x)));
+        self.tails.iter().for_each(|tails| tails.add_to_tangent(&mut sum, &duals[self.fit.len()..]));
         if self.is_matrix_form() {
             return sum;
         }

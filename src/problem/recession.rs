@@ -78,6 +78,7 @@ impl<T: Real> Problem<T> {
         let of_loss = |loss: &RowLoss<T>| if loss.slopes().1.is_finite() { Piece::FREE } else { still };
         outer.pieces.extend(terms.fit.iter().map(of_loss));
         outer.pieces.resize(matrix.rows(), still);
-        Some(Self::from_terms(Terms { matrix, regularizer, outer, ..Terms::zero(n) }))
+        let tails = terms.tails.as_ref().map(|tails| Arc::new(tails.without_constants()));
+        Some(Self::from_same_rows(Terms { matrix, regularizer, outer, tails, ..Terms::zero(n) }))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::tails::Tails;
 use super::{BlockSum, Joint};
 use crate::linalg::operator::Unlisted;
 use crate::linalg::system::Matrices;
@@ -33,6 +34,7 @@ pub(crate) struct Terms<T> {
     pub(crate) curved: Vec<Curved<T>>,
     /// Whether a fit's rows stand for others that they equal only to a rounding, as after weighting.
     pub(crate) has_rounded_rows: bool,
+    pub(crate) tails: Option<Arc<Tails>>,
     pub(crate) norms: KnownNorms<T>,
 }
 
@@ -78,6 +80,7 @@ impl<T: Real> Terms<T> {
             loss_rows: 0,
             curved: Vec::new(),
             has_rounded_rows: false,
+            tails: None,
             norms: Default::default(),
         }
     }

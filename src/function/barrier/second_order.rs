@@ -47,6 +47,11 @@ impl Barrier for SecondOrder {
     }
 
     fn holds_in_more_digits(&self, point: &[F128], share: f64) -> bool {
+        // A ray along an edge is exactly on it, which rounded squares could not show.
+        let mut widths = point[1..].iter().filter(|&&entry| entry != F128::ZERO);
+        if let (Some(width), None, true) = (widths.next(), widths.next(), share == 0.0) {
+            return point[0] >= width.abs();
+        }
         // In these units no square underflows unless it is far below rounding.
         let unit = vector::power_of_two_near(vector::largest(point).to_f64().max(f64::MIN_POSITIVE));
         let mut room = Precise::default();

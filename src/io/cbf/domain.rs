@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::function::SemidefiniteCone;
 use crate::io::error::{Fault, Parsed, quoted};
 use crate::model::{Cone, Exponent, MeanCone};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Domain {
@@ -110,7 +110,7 @@ impl Block {
     }
 
     /// What a value in one of the block's entries adds to the entries of its cone.
-    pub(super) fn image<T: Real>(&self, entry: usize, value: T) -> [Option<(usize, T)>; 2] {
+    pub(super) fn image(&self, entry: usize, value: F128) -> [Option<(usize, F128)>; 2] {
         let start = self.entries.start;
         match self.domain {
             Domain::Free => [None, None],
@@ -118,7 +118,7 @@ impl Block {
             Domain::Reversed(_) => [Some((2 * start + 2 - entry, value)), None],
             // (p + q)² − (p − q)² is 4pq.
             Domain::Rotated if entry < start + 2 => {
-                let share = value * T::of(0.5).sqrt();
+                let share = value * F128::of(0.5).sqrt();
                 [Some((start, share)), Some((start + 1, if entry == start { share } else { -share }))]
             }
             _ => [Some((entry, value)), None],

@@ -6,7 +6,8 @@ use crate::io::error::{Fault, Parsed};
 use crate::io::limits;
 use crate::linalg::Matrix;
 use crate::model::{ConeProgram, Sense};
-use crate::real::Real;
+use crate::problem::Rounder;
+use crate::real::{F128, Real};
 
 /// Scalars, and then the packed lower triangles of matrices. Both the variables and the rows are such.
 #[derive(Default)]
@@ -35,6 +36,21 @@ impl Space {
     }
 }
 
+/// A row, a variable or else the constant, and the coefficient.
+type Term = (usize, Option<usize>, F128);
+
+/// The terms of the cones' entries, with one for each place.
+fn in_cones(blocks: &Blocks, terms: Vec<Term>) -> Vec<Term> {
+    let mut images = Vec::with_capacity(terms.len());
+    for (row, column, value) in terms {
+        let image = blocks.holding(row).image(row, value);
+        images.extend(image.into_iter().flatten().map(|(row, value)| (row, column, value)));
+    }
+    images.sort_by_key(|&(row, column, _)| (row, column));
+    let places = images.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+    places.map(|place| (place[0].0, place[0].1, place.iter().map(|term| term.2).sum())).collect()
+}
+
 #[derive(Default)]
 pub(super) struct Draft<T> {
     pub(super) sense: Option<Sense>,
@@ -42,7 +58,7 @@ pub(super) struct Draft<T> {
     pub(super) rows: Space,
     pub(super) weights: Weights<T>,
     /// A row or else the objective, a variable or else the constant, and the coefficient.
-    pub(super) coordinates: Vec<(Option<Place>, Option<Place>, T)>,
+    pub(super) coordinates: Vec<(Option<Place>, Option<Place>, F128)>,
 }
 
 impl<T: Real> Draft<T> {
@@ -57,8 +73,8 @@ impl<T: Real> Draft<T> {
         let (mut cost, mut constant, mut terms) = (vec![T::ZERO; columns], T::ZERO, Vec::new());
         for &(row, variable, value) in &self.coordinates {
             match (row, variable.map(|place| self.variables.position(place))) {
-                (None, None) => constant = value,
-                (None, Some(column)) => cost[column] = value,
+                (None, None) => constant = T::narrow(value),
+                (None, Some(column)) => cost[column] = T::narrow(value),
                 (Some(row), column) => terms.push((self.rows.position(row), column, value)),
             }
         }
@@ -73,31 +89,28 @@ impl<T: Real> Draft<T> {
         for block in blocks.0.iter().filter(|block| block.domain == Domain::Free) {
             side[block.entries.clone()].fill(T::ONE);
         }
-        for (row, column, value) in terms {
-            for (row, value) in blocks.holding(row).image(row, value).into_iter().flatten() {
-                match column {
-                    Some(column) => entries.push((row, column, -value)),
-                    None => side[row] += value,
-                }
+        let mut rounder = Rounder::default();
+        for (row, column, value) in in_cones(&blocks, terms) {
+            let value: T = rounder.round(row, column, value);
+            match column {
+                Some(column) => entries.push((row, column, -value)),
+                None => side[row] = value,
             }
         }
         let matrix = Matrix::from_triplets(side.len(), columns, entries)?;
         let mut program =
             ConeProgram::new(cost, matrix, side, blocks.0.iter().map(|block| block.cone()).collect());
         (program.sense, program.constant, program.lower, program.upper) = (sense, constant, lower, upper);
-        Ok(program.with_means(blocks.0.iter().filter_map(|block| {
+        let program = program.with_means(blocks.0.iter().filter_map(|block| {
             let Domain::Mean(cone, place) = block.domain else { return None };
             let listed = &self.weights.0[usize::from(cone.is_dual)];
             Some((block.entries.clone(), cone, place.map(|place| &listed[place][..])))
-        }))?)
+        }))?;
+        Ok(program.rounded_by(rounder))
     }
 
     /// The variables' bounds. A domain that bounds cannot state becomes one more block of rows.
-    fn confine_variables(
-        &self,
-        blocks: &mut Blocks,
-        terms: &mut Vec<(usize, Option<usize>, T)>,
-    ) -> (Vec<T>, Vec<T>) {
+    fn confine_variables(&self, blocks: &mut Blocks, terms: &mut Vec<Term>) -> (Vec<T>, Vec<T>) {
         let mut bounds = vec![(-T::INFINITY, T::INFINITY); self.variables.size()];
         for block in &self.variables.scalars.0 {
             if let Some(range) = block.domain.bounds() {
@@ -105,7 +118,7 @@ impl<T: Real> Draft<T> {
             } else {
                 let start = blocks.push(block.domain, block.entries.len());
                 terms.extend(
-                    (start..).zip(block.entries.clone()).map(|(row, column)| (row, Some(column), T::ONE)),
+                    (start..).zip(block.entries.clone()).map(|(row, column)| (row, Some(column), F128::ONE)),
                 );
             }
         }

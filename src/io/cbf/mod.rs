@@ -15,7 +15,7 @@ use super::{limits, lp, number};
 use crate::function::SemidefiniteCone;
 use crate::linalg::memory;
 use crate::model::ConeProgram;
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// Each list of coordinates, and the fields of its lines.
 const COORDINATES: [(&str, &str); 7] = [
@@ -125,8 +125,8 @@ impl Parser<'_> {
                 }
             }
             "OBJBCOORD" => {
-                let constant = number::finite(&self.field("value")?)?;
-                draft.coordinates.push((None, None, constant));
+                let constant: T = number::finite(&self.field("value")?)?;
+                draft.coordinates.push((None, None, constant.widen()));
             }
             "POWCONES" | "POW*CONES" => {
                 draft.weights.0[usize::from(keyword != "POWCONES")] = self.weights()?
@@ -195,7 +195,7 @@ impl Parser<'_> {
             if !seen.insert((row, variable)) {
                 return refuse!("the coordinate is given twice, or in both triangles");
             }
-            let value = T::count(square).sqrt() * number::finite(&fields[fields.len() - 1])?;
+            let value = F128::count(square).sqrt() * number::finite::<T>(&fields[fields.len() - 1])?.widen();
             draft.coordinates.push((row, variable, value));
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Printed digits against exact rational optima, found in integers by trying every vertex.
 
+use std::f64::consts::SQRT_2;
+
 use serde_json::value::RawValue;
 
 use super::{Folder, answer, number, text};
@@ -127,25 +129,61 @@ fn a_tolerance_beyond_the_precision_ends_at_the_best_point() {
     }
 }
 
-#[test]
-fn the_rounding_of_a_root_of_two_is_within_the_enclosure() {
-    // Each optimum is 1. `f32` holds every number in the files, but not √2·big.
+const ONE_VARIABLE: &str = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\n";
+
+fn solved(name: &str, content: &str, float: &str) -> serde_json::Value {
     let folder = Folder::new();
+    folder.write(name, content);
+    serde_json::from_slice(&folder.run(&format!("solve {name} --float {float} --json")).stdout).unwrap()
+}
+
+#[test]
+fn the_enclosure_is_of_the_file_though_its_rows_are_rounded_with_a_root() {
+    // `f32` holds every number in the files, but not √2·big.
     for big in [1 << 4, 1 << 12, 1 << 20] {
-        let head = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\n";
         // The least x for which [x + big − 1, big; big, x + big − 1] is semidefinite.
         let matrix = "PSDCON\n1\n2\nOBJACOORD\n1\n0 1\nHCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\n";
-        let packed = format!("{matrix}DCOORD\n3\n0 0 0 {0}\n0 1 0 {big}\n0 1 1 {0}\n", big - 1);
+        let packed = format!("{ONE_VARIABLE}{matrix}DCOORD\n3\n0 0 0 {0}\n0 1 0 {big}\n0 1 1 {0}\n", big - 1);
+        let sdpa =
+            format!("1\n1\n2\n1\n1 1 1 1 1\n1 1 2 2 1\n0 1 1 1 {0}\n0 1 2 2 {0}\n0 1 1 2 -{big}\n", 1 - big);
         // The same as a rotated cone.
         let cone = "CON\n3 1\nQR 3\nOBJACOORD\n1\n0 1\nACOORD\n2\n0 0 1\n1 0 0.5\n";
-        let rotated = format!("{cone}BCOORD\n3\n0 {}\n1 {}\n2 {big}\n", big - 1, f64::from(big - 1) / 2.0);
-        for body in [packed, rotated] {
-            folder.write("near.cbf", &format!("{head}{body}"));
-            let output = folder.run("solve near.cbf --float f32 --json");
-            let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let half = f64::from(big - 1) / 2.0;
+        let rotated = format!("{ONE_VARIABLE}{cone}BCOORD\n3\n0 {}\n1 {half}\n2 {big}\n", big - 1);
+        // The diagonal of a square, less its whole part.
+        let diagonal = f64::from(big) * SQRT_2;
+        let rows =
+            format!("cone: [ 2 y ^ 2 - t ^ 2 ] <= 0\nside: y = {big}\nrest: t - x = {}", diagonal.floor());
+        let quadratic = format!("Minimize\nx\nSubject To\n{rows}\nEnd\n");
+        for (name, content, optimum) in [
+            ("packed.cbf", packed, 1.0),
+            ("packed.dat-s", sdpa, 1.0),
+            ("rotated.cbf", rotated, 1.0),
+            ("quadratic.lp", quadratic, diagonal.fract()),
+        ] {
+            let found = solved(name, &content, "f32");
             let [low, high] = [0, 1].map(|side| found["enclosure"][side].as_f64());
-            assert!(low.is_none_or(|low| low <= 1.0) && high.is_none_or(|high| high >= 1.0), "{found}");
-            assert_eq!(found["status"] == "optimal", big < 1 << 10, "{found}");
+            assert!(
+                low.is_none_or(|low| low <= optimum) && high.is_none_or(|high| high >= optimum),
+                "{found}"
+            );
+            assert!(big > 1 << 12 || found["status"] == "optimal", "{name}: {found}");
         }
+    }
+}
+
+#[test]
+fn a_variable_that_rounding_hides_in_a_rotated_cone_makes_no_ray() {
+    for (float, big) in [("f32", 1_u64 << 26), ("f64", 1 << 56)] {
+        // 2·(big·x)·q ≥ 0, for q = x − 1 and q = 1 − x. In the rows (p ± q)/√2 the x of q is below the last digit.
+        for sign in [1, -1] {
+            let rows = format!("ACOORD\n2\n0 0 {big}\n1 0 {sign}\nBCOORD\n1\n1 {}\n", -sign);
+            let content = format!("{ONE_VARIABLE}CON\n3 1\nQR 3\nOBJACOORD\n1\n0 {sign}\n{rows}");
+            let status = &solved("hidden.cbf", &content, float)["status"];
+            assert!(status != "infeasible" && status != "unbounded", "{float} {sign}: {status}");
+        }
+        // A ray along the cone's edge is still one.
+        let edge = "CON\n3 1\nQR 3\nOBJACOORD\n1\n0 -1\nACOORD\n1\n0 0 3\nBCOORD\n2\n1 0.5\n2 5\n";
+        assert_eq!(solved("edge.cbf", &format!("{ONE_VARIABLE}{edge}"), float)["status"], "unbounded");
     }
 }
