@@ -1,17 +1,19 @@
 use super::barrier::{Logarithm, Logarithms, Triple};
 use super::triple_cone::{Parts, root, triple_cone};
 use crate::error::{Error, Result};
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 /// The indicator of the points (x, y, z) with x, y ≥ 0 and |z| ≤ x^α·y^(1−α).
 #[derive(Clone, Copy, Debug)]
 pub struct PowerCone<T> {
     exponent: T,
+    /// The barrier and the judge work in `f64`, and take the exponent with those digits.
+    in_f64: f64,
 }
 
 /// The indicator of the points (u, v, w) with u, v ≥ 0 and |w| ≤ (u/α)^α·(v/(1 − α))^(1−α).
 #[derive(Clone, Copy, Debug)]
-pub struct DualPowerCone<T>(PowerCone<T>);
+pub struct DualPowerCone<T>(pub(crate) PowerCone<T>);
 
 triple_cone!(PowerCone<T>, |own| own, is_dual: false);
 triple_cone!(DualPowerCone<T>, |own| own.0, is_dual: true);
@@ -27,7 +29,7 @@ impl<T: Real> PowerCone<T> {
     /// Fails unless 0 < α < 1.
     pub fn new(exponent: T) -> Result<Self> {
         if exponent > T::ZERO && exponent < T::ONE {
-            return Ok(Self { exponent });
+            return Ok(Self { exponent, in_f64: exponent.to_f64() });
         }
         Err(Error::invalid(
             "a power cone's exponent",
@@ -35,8 +37,13 @@ impl<T: Real> PowerCone<T> {
         ))
     }
 
+    /// From an exponent such as 1/3, which `T` does not hold.
+    pub(crate) fn rounded(exponent: F128) -> Result<Self> {
+        Ok(Self { in_f64: exponent.to_f64(), ..Self::new(T::narrow(exponent))? })
+    }
+
     fn logarithms(self) -> PowerCone<f64> {
-        PowerCone { exponent: self.exponent.to_f64() }
+        PowerCone { exponent: self.in_f64, in_f64: self.in_f64 }
     }
 
     fn powers(self) -> [T; 2] {

@@ -10,7 +10,7 @@ use crate::function::{
     SemidefiniteCone, Shifted,
 };
 use crate::linalg::Matrix;
-use crate::problem::{Problem, Rounder};
+use crate::problem::{Problem, Tails};
 use crate::real::{F128, Real};
 
 /// One factor of the cone of a [`ConeProgram`].
@@ -99,7 +99,7 @@ pub struct ConeProgram<T> {
     /// The greatest value of each variable.
     pub upper: Vec<T>,
     /// A and b as a reader rounded them, and what that cut off. It is void once either has been changed.
-    pub(crate) as_read: Option<(Matrix<T>, Vec<T>, Rounder)>,
+    pub(crate) as_read: Option<(Matrix<T>, Vec<T>, Tails)>,
 }
 
 impl<T: Real> ConeProgram<T> {
@@ -111,8 +111,8 @@ impl<T: Real> ConeProgram<T> {
         Self { sense, cost, constant, l2, quadratic, matrix, side, cones, lower, upper, as_read: None }
     }
 
-    pub(crate) fn rounded_by(self, rounder: Rounder) -> Self {
-        Self { as_read: Some((self.matrix.clone(), self.side.clone(), rounder)), ..self }
+    pub(crate) fn with_tails(self, tails: Tails) -> Self {
+        Self { as_read: Some((self.matrix.clone(), self.side.clone(), tails)), ..self }
     }
 
     /// The model. Its multipliers y lie in the dual cone, and Qx + c + Aᵀy is zero for free variables.
@@ -139,12 +139,12 @@ impl<T: Real> ConeProgram<T> {
             (padded.matrix, padded.quadratic) = (Matrix::stack(1, std::slice::from_ref(&self.matrix)), None);
         }
         let as_read = self.as_read.as_ref().filter(|read| read.0.equals(&self.matrix) && read.1 == self.side);
-        let mut model = program.regular_model(as_read.map_or(&Rounder::default(), |read| &read.2))?;
+        let mut model = program.regular_model(as_read.map(|read| read.2.clone()).unwrap_or_default())?;
         model.columns = (columns == 0).then_some(Columns::NONE);
         Ok(model)
     }
 
-    fn regular_model(&self, rounder: &Rounder) -> Result<Model<T>> {
+    fn regular_model(&self, tails: Tails) -> Result<Model<T>> {
         let rows = self.matrix.rows();
         require_size("b", rows, self.side.len())?;
         require_size(
@@ -167,9 +167,9 @@ impl<T: Real> ConeProgram<T> {
                 }
                 Cone::Exponential => set.then(3, Shifted::new(ExponentialCone, apex)?),
                 Cone::DualExponential => set.then(3, Shifted::new(DualExponentialCone, apex)?),
-                Cone::Power(exponent) => set.then(3, Shifted::new(PowerCone::new(exponent.get())?, apex)?),
+                Cone::Power(exponent) => set.then(3, Shifted::new(PowerCone::rounded(exponent.0)?, apex)?),
                 Cone::DualPower(exponent) => {
-                    set.then(3, Shifted::new(DualPowerCone::new(exponent.get())?, apex)?)
+                    set.then(3, Shifted::new(DualPowerCone(PowerCone::rounded(exponent.0)?), apex)?)
                 }
             }?;
         }
@@ -186,7 +186,7 @@ impl<T: Real> ConeProgram<T> {
             .regularizer(Interval::new(self.lower.clone(), self.upper.clone())?)
             .ridge(self.l2)
             .constraint(self.matrix.map(|_, _, value| -value), set);
-        let mut model = Model::from(problem.build()?.with_tails(rounder)?);
+        let mut model = Model::from(problem.build()?.with_tails(tails));
         (model.sense, model.warnings) = (self.sense, warnings);
         model.row_places = (0..rows).map(|row| (row, -T::ONE)).collect();
         Ok(model)

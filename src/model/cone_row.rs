@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::linalg::Matrix;
-use crate::linalg::eigen::Eigen;
 use crate::real::{F128, Real};
 
 /// Σ value·x[column] + constant, by increasing column.
@@ -46,10 +45,10 @@ pub(super) fn cone<T: Real>(
         let (order, coupled) = (coupled.len(), Vec::from_iter(coupled));
         let entry = |a: usize, b: usize| of(coupled[a], coupled[b]) * T::of(if a == b { 2.0 } else { 1.0 });
         let block = semidefinite(&Matrix::from_fn(order, order, entry))?;
-        // The eigenvalues of a large block are slow in `F128`, so only that type pays for them.
-        let is_fine = T::EPSILON.to_f64() < f64::EPSILON;
-        let factor = if is_fine { factor(&block) } else { factor(&block.to_f64()) };
-        rows.extend(factor.into_iter().map(|row| coupled.iter().copied().zip(row).collect()));
+        let factor = factor(&block.map(|_, _, entry| entry.widen().half()));
+        rows.extend(
+            factor.into_iter().map(|row| row.into_iter().map(|(a, entry)| (coupled[a], entry)).collect()),
+        );
     }
     let constant = (limit < T::ZERO).then(|| (Vec::new(), root(limit)));
     convex
@@ -58,16 +57,38 @@ pub(super) fn cone<T: Real>(
         .then(|| rows.into_iter().map(|row| (row, F128::ZERO)).chain(constant).collect())
 }
 
-/// The rows of an R with RᵀR = ½P, for a semidefinite P.
-fn factor<T: Real>(block: &Matrix<T>) -> Vec<Vec<F128>> {
+/// The rows of an R with RᵀR = P, by Cholesky's method with pivoting.
+///
+/// A singular P needs all of these digits, since a pivot that is only rounding becomes a row of its root.
+fn factor(block: &Matrix<F128>) -> Vec<Vec<(usize, F128)>> {
     let order = block.rows();
-    // With a unit diagonal, a variable in small units keeps its digits.
-    let (roots, mut unit) =
-        (Vec::from_iter((0..order).map(|a| block.diagonal(a).sqrt())), vec![T::ZERO; order * order]);
-    block.triplets().for_each(|(a, b, value)| unit[a * order + b] = value / roots[a] / roots[b]);
-    let eigen = Eigen::of(order, |a, b| unit[a * order + b]);
-    let row = |(k, value): (usize, &T)| {
-        (0..order).map(|a| (value.half().sqrt() * eigen.vector(k)[a] * roots[a]).widen()).collect()
-    };
-    eigen.values.iter().enumerate().filter(|(_, value)| **value > T::ZERO).map(row).collect()
+    let diagonal = Vec::from_iter((0..order).map(|a| block.diagonal(a)));
+    let (mut remaining, mut open) = (diagonal.clone(), Vec::from_iter(0..order));
+    let mut rows: Vec<Vec<F128>> = Vec::new();
+    loop {
+        // As a share of the diagonal, so that a variable in small units keeps its digits.
+        let share = |a: usize| remaining[a].to_f64() / diagonal[a].to_f64();
+        let Some(&pivot) = open.iter().max_by(|&&a, &&b| share(a).total_cmp(&share(b))) else { break };
+        let (most, root, mut row) = (share(pivot), remaining[pivot].sqrt(), vec![F128::ZERO; order]);
+        block
+            .row(pivot)
+            .iter()
+            .filter(|(a, _)| open.binary_search(a).is_ok())
+            .for_each(|(a, entry)| row[a] = entry);
+        for above in rows.iter().filter(|above| above[pivot] != F128::ZERO) {
+            open.iter().for_each(|&a| row[a] -= above[pivot] * above[a]);
+        }
+        open.iter().for_each(|&a| row[a] /= root);
+        // No entry outgrows the pivot, unless what is left is the rounding of the data, and indefinite.
+        let is_definite =
+            open.iter().all(|&a| row[a].to_f64().squared() <= 4.0 * most * diagonal[a].to_f64());
+        if most <= 16.0 * order as f64 * F128::EPSILON.to_f64() || !is_definite {
+            break;
+        }
+        open.retain(|&a| a != pivot);
+        open.iter().for_each(|&a| remaining[a] -= row[a].squared());
+        rows.push(row);
+    }
+    let listed = |row: Vec<F128>| row.into_iter().enumerate().filter(|entry| entry.1 != F128::ZERO).collect();
+    rows.into_iter().map(listed).collect()
 }

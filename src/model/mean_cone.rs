@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use super::{Cone, ConeProgram, Exponent};
 use crate::error::Result;
-use crate::linalg::Matrix;
-use crate::real::Real;
+use crate::linalg::{Matrix, vector};
+use crate::problem::Tails;
+use crate::real::{F128, Real};
 
 /// The first entries, one for each weight, have the mean. It bounds the norm of the others.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,38 +18,33 @@ pub(crate) struct MeanCone {
 }
 
 /// A column, and what it is multiplied by.
-type Term<T> = (usize, T);
+type Term = (usize, F128);
 /// A cone, and the terms of each of its rows.
-type Piece<T> = (Cone, Vec<Vec<Term<T>>>);
+type Piece = (Cone, Vec<Vec<Term>>);
 
 impl MeanCone {
     /// The cones that put the variables `entries` in this one. They add to the `columns`.
-    fn pieces<T: Real>(
-        self,
-        weights: &[T],
-        entries: Range<usize>,
-        columns: &mut usize,
-    ) -> Result<Vec<Piece<T>>> {
-        let total: T = weights.iter().copied().sum();
-        let leaf = |(column, &weight): (usize, &T)| {
-            ((column, if self.is_dual { total / weight } else { T::ONE }), weight)
+    fn pieces(self, weights: &[F128], entries: Range<usize>, columns: &mut usize) -> Result<Vec<Piece>> {
+        let total: F128 = weights.iter().copied().sum();
+        let leaf = |(column, &weight): (usize, &F128)| {
+            ((column, if self.is_dual { total / weight } else { F128::ONE }), weight)
         };
         let (mut means, mut pieces) =
             (VecDeque::from_iter(entries.clone().zip(weights).map(leaf)), Vec::new());
         while let Some((first, weight)) = means.pop_front() {
             if let Some((second, other)) = means.pop_front() {
-                let rows = vec![vec![first], vec![second], vec![(*columns, T::ONE)]];
+                let rows = vec![vec![first], vec![second], vec![(*columns, F128::ONE)]];
                 pieces.push((Cone::Power(Exponent::new(weight / (weight + other))?), rows));
-                means.push_back(((*columns, T::ONE), weight + other));
+                means.push_back(((*columns, F128::ONE), weight + other));
                 *columns += 1;
                 continue;
             }
             let (others, last) =
-                (entries.clone().skip(weights.len()).map(|column| (column, T::ONE)), entries.end - 1);
-            let rows: Vec<Vec<Term<T>>> = match (self.is_signed, self.is_dual) {
+                (entries.clone().skip(weights.len()).map(|column| (column, F128::ONE)), entries.end - 1);
+            let rows: Vec<Vec<Term>> = match (self.is_signed, self.is_dual) {
                 (false, _) => [first].into_iter().chain(others).map(|term| vec![term]).collect(),
-                (true, false) => vec![vec![first], vec![first, (last, -T::ONE)]],
-                (true, true) => vec![vec![(last, -T::ONE)], vec![first, (last, T::ONE)]],
+                (true, false) => vec![vec![first], vec![first, (last, -F128::ONE)]],
+                (true, true) => vec![vec![(last, -F128::ONE)], vec![first, (last, F128::ONE)]],
             };
             pieces.push((
                 if self.is_signed { Cone::NonNegative(2) } else { Cone::SecondOrder(rows.len()) },
@@ -65,18 +61,20 @@ impl<T: Real> ConeProgram<T> {
     /// The rows are made equal to new variables, so that each keeps its multiplier. New rows and columns come last.
     pub(crate) fn with_means<'a>(
         mut self,
+        tails: &mut Tails,
         means: impl Iterator<Item = (Range<usize>, MeanCone, Option<&'a [T]>)>,
     ) -> Result<Self> {
         let (mut entries, mut columns) = (Vec::new(), self.cost.len());
         for (rows, cone, weights) in means {
-            let (copies, equal) = (columns..columns + rows.len(), vec![T::ONE; rows.len() - 1]);
+            let (copies, equal) = (columns..columns + rows.len(), vec![F128::ONE; rows.len() - 1]);
             entries.extend(rows.zip(copies.clone()).map(|(row, column)| (row, column, T::ONE)));
             columns = copies.end;
-            for (cone, rows) in cone.pieces(weights.unwrap_or(&equal), copies, &mut columns)? {
+            for (cone, rows) in cone.pieces(&weights.map_or(equal, vector::cast), copies, &mut columns)? {
                 self.cones.push(cone);
                 for terms in rows {
-                    entries
-                        .extend(terms.into_iter().map(|(column, factor)| (self.side.len(), column, -factor)));
+                    let row = self.side.len();
+                    let entry = |(j, factor): Term| (row, j, -tails.round::<T>(row, Some(j), &[factor]));
+                    entries.extend(terms.into_iter().map(entry));
                     self.side.push(T::ZERO);
                 }
             }

@@ -10,7 +10,7 @@ use super::{Model, Sense, convexity};
 use crate::error::{Error, Result, require_size};
 use crate::function::{Interval, Quadratic, QuadraticMap, SecondOrderCone, Shifted};
 use crate::linalg::Matrix;
-use crate::problem::{Problem, Rounder};
+use crate::problem::{Problem, Tails};
 use crate::real::Real;
 
 /// The term ½xᵀPx that is added to one row of a [`Program`].
@@ -210,7 +210,7 @@ impl<T: Real> Program<T> {
         let mut row_places: Vec<(usize, T)> = linear.iter().map(|&row| (row, T::ONE)).collect();
         let (mut outputs, mut limits, mut curved_places) = (Vec::new(), Vec::new(), Vec::new());
         let (mut row_names, mut count) = (self.row_names.clone(), self.matrix.rows());
-        let (signs, mut rounder) = (self.signs(&linear), Rounder::default());
+        let (signs, mut tails) = (self.signs(&linear), Tails::default());
         for (row, entries) in terms {
             match self.bounded_above(row, entries, &signs, &mut warnings)? {
                 Curved::Convex { sign, function, limit } => {
@@ -221,9 +221,9 @@ impl<T: Real> Program<T> {
                 Curved::Cone(entries) => {
                     let (first, mut apex, mut listed) = (row_places.len(), Vec::new(), Vec::new());
                     for (k, (terms, constant)) in entries.iter().enumerate() {
-                        apex.push(T::ZERO - rounder.round(first + k, None, *constant));
+                        apex.push(T::ZERO - tails.round(first + k, None, &[*constant]));
                         listed.extend(
-                            terms.iter().map(|&(j, value)| (k, j, rounder.round(first + k, Some(j), value))),
+                            terms.iter().map(|&(j, value)| (k, j, tails.round(first + k, Some(j), &[value]))),
                         );
                     }
                     let matrix = Matrix::from_triplets(entries.len(), self.cost.len(), listed)?;
@@ -242,7 +242,7 @@ impl<T: Real> Program<T> {
         if !outputs.is_empty() {
             builder = builder.nonlinear_constraint(QuadraticMap::new(outputs)?, Interval::at_most(limits));
         }
-        let mut model = Model::from(builder.build()?.with_tails(&rounder)?);
+        let mut model = Model::from(builder.build()?.with_tails(tails));
         (model.sense, model.row_places, model.warnings) = (self.sense, row_places, warnings);
         (model.column_names, model.row_names) = (self.column_names.clone(), row_names);
         Ok(model)

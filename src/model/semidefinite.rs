@@ -6,7 +6,7 @@ use super::{Model, Sense};
 use crate::error::Result;
 use crate::function::{Interval, Quadratic, SemidefiniteCone, Shifted};
 use crate::linalg::{Matrix, memory};
-use crate::problem::{Problem, ProblemBuilder, Rounder};
+use crate::problem::{Problem, ProblemBuilder, Tails};
 use crate::real::{F128, Real};
 
 /// One entry of a symmetric matrix Fₖ. It stands for its mirror image too.
@@ -59,20 +59,20 @@ impl<T: Real> SemidefiniteProgram<T> {
     pub fn model(&self) -> Result<Model<T>> {
         let cost: Vec<T> = self.cost.iter().map(|&cost| self.sense.sign::<T>() * cost).collect();
         let mut builder = Problem::builder(self.cost.len()).smooth(Quadratic::linear(cost)).ridge(self.l2);
-        let (mut places, mut rows, mut rounder) = (Vec::new(), 0, Rounder::default());
+        let (mut places, mut rows, mut tails) = (Vec::new(), 0, Tails::default());
         let parts = Vec::from_iter(self.blocks.iter().map(MatrixBlock::parts));
         let cones = parts.iter().flatten().filter(|(_, part)| !part.diagonal);
         memory::require(0, cones.map(|(_, part)| part.rows()).sum())?;
         for (block, parts) in self.blocks.iter().zip(parts) {
             for (indices, part) in parts {
-                builder = part.constrain(builder, self.cost.len(), places.len(), &mut rounder)?;
+                builder = part.constrain(builder, self.cost.len(), places.len(), &mut tails)?;
                 let pairs = (0..part.order)
                     .flat_map(|j| (j..if part.diagonal { j + 1 } else { part.order }).map(move |i| (i, j)));
                 places.extend(pairs.map(|(i, j)| (rows + block.place(indices[i], indices[j]), T::ONE)));
             }
             rows += block.rows();
         }
-        let mut model = Model::from(builder.build()?.with_tails(&rounder)?);
+        let mut model = Model::from(builder.build()?.with_tails(tails));
         (model.sense, model.idle_rows, model.row_places) = (self.sense, rows - places.len(), places);
         Ok(model)
     }
@@ -114,7 +114,7 @@ impl<T: Real> MatrixBlock<T> {
         builder: ProblemBuilder<T>,
         variables: usize,
         first: usize,
-        rounder: &mut Rounder,
+        tails: &mut Tails,
     ) -> Result<ProblemBuilder<T>> {
         let (rows, root) = (self.rows(), F128::of(2.0).sqrt());
         let (mut constant, mut entries) = (vec![T::ZERO; rows], Vec::new());
@@ -122,8 +122,8 @@ impl<T: Real> MatrixBlock<T> {
             let place = self.place(row, column);
             let packed = if row == column { value.widen() } else { root * value.widen() };
             match matrix.checked_sub(1) {
-                Some(j) => entries.push((place, j, rounder.round(first + place, Some(j), packed))),
-                None => constant[place] -= rounder.round::<T>(first + place, None, -packed),
+                Some(j) => entries.push((place, j, tails.round(first + place, Some(j), &[packed]))),
+                None => constant[place] -= tails.round::<T>(first + place, None, &[-packed]),
             }
         }
         let matrix = Matrix::from_triplets(rows, variables, entries)?;

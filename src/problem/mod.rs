@@ -29,11 +29,10 @@ pub(crate) use pair::Pair;
 pub(crate) use precise::trusted_rounding;
 pub(crate) use scaling::{Scaling, ScalingCache};
 pub use subproblem::Subproblem;
-pub(crate) use tails::Rounder;
+pub(crate) use tails::Tails;
 pub(crate) use terms::{Curved, Terms};
 pub use work::Work;
 
-use crate::error::Result;
 use crate::linalg::vector;
 use crate::real::Real;
 
@@ -69,12 +68,12 @@ impl<T: Real> Problem<T> {
         Self(Arc::new(Terms { norms: Default::default(), ..terms }))
     }
 
-    /// The same problem, if its rows were built from the coefficients that `rounder` rounded, with their tails.
-    pub(crate) fn with_tails(self, rounder: &Rounder) -> Result<Self> {
-        Ok(match rounder.tails(self.variables())? {
-            None => self,
-            tails => Self::from_same_rows(Terms { tails, ..self.terms().clone() }),
-        })
+    /// The same problem, whose rows were built from the coefficients that these tails were cut from.
+    pub(crate) fn with_tails(self, tails: Tails) -> Self {
+        if tails.0.is_empty() {
+            return self;
+        }
+        Self::from_same_rows(Terms { tails: Some(Arc::new(tails)), ..self.terms().clone() })
     }
 
     #[inline]

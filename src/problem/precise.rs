@@ -62,7 +62,7 @@ impl<T: Real> Terms<T> {
         sum
     }
 
-    /// These entries of q = ∇f(x) + ∇p(x)λ, where the rows, f's included, have these slopes.
+    /// These entries, in increasing order, of q = ∇f(x) + ∇p(x)λ, where the rows, f's included, have these slopes.
     pub(crate) fn precise_gradient(&self, columns: &[usize], x: &[F128], duals: &[F128]) -> Vec<Precise> {
         let mut sums = self.matrix.precise_columns(columns, duals);
         for (sum, &j) in sums.iter_mut().zip(columns) {

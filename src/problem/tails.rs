@@ -2,65 +2,73 @@
 //!
 //! The solver never sees it. The judge and the finish add it back, so that a status is of the problem that was stated.
 
-use std::sync::Arc;
-
-use crate::error::Result;
-use crate::linalg::{Matrix, Precise};
+use crate::linalg::Precise;
+use crate::linalg::vector::vectorised;
 use crate::real::{F128, Real};
 
-/// The true rows of h are the stored ones plus `matrix`·x + `constants`. Rows after these have no tail.
-#[derive(Clone, Debug)]
-pub(crate) struct Tails {
-    matrix: Matrix<f64>,
-    constants: Vec<f64>,
+/// A part of the coefficient of a variable in one of h's rows or, with no `column`, of the row's constant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tail {
+    pub(crate) row: usize,
+    pub(crate) column: Option<usize>,
+    pub(crate) value: f64,
 }
+
+/// A true coefficient is the stored one plus all of its tails.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tails(pub(crate) Vec<Tail>);
 
 impl Tails {
-    /// Each tail is summed apart, so that two that are equal or opposite stay exactly so.
-    pub(super) fn add_to_rows(&self, rows: &mut [Precise], x: &[F128]) {
-        for (i, (row, &constant)) in rows.iter_mut().zip(&self.constants).enumerate() {
-            let mut tail = Precise::within(constant, 0.0);
-            tail.add_dot(self.matrix.row(i), x);
-            row.add_multiple(F128::ONE, &tail);
-        }
-    }
-
-    pub(super) fn add_to_gradient(&self, sums: &mut [Precise], columns: &[usize], multipliers: &[F128]) {
-        let tails = self.matrix.precise_columns(columns, multipliers);
-        sums.iter_mut().zip(&tails).for_each(|(sum, tail)| sum.add_multiple(F128::ONE, tail));
-    }
-
-    pub(super) fn add_to_tangent(&self, sum: &mut Precise, multipliers: &[F128]) {
-        multipliers.iter().zip(&self.constants).for_each(|(&slope, &tail)| sum.add_product(slope, tail));
-    }
-
-    pub(super) fn without_constants(&self) -> Self {
-        Self { matrix: self.matrix.clone(), constants: vec![0.0; self.constants.len()] }
-    }
-}
-
-/// Rounds the coefficients of h's rows, and keeps their tails.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Rounder(Vec<(usize, Option<usize>, f64)>);
-
-impl Rounder {
-    /// The coefficient of a variable in a row or, with no `column`, the row's constant.
-    pub(crate) fn round<T: Real>(&mut self, row: usize, column: Option<usize>, value: F128) -> T {
-        let rounded = T::narrow(value);
-        let tail = (value - rounded.widen()).to_f64();
-        self.0.extend((tail != 0.0 && tail.is_finite()).then_some((row, column, tail)));
+    /// Rounds a coefficient that is the sum of these `parts`, and keeps what that cuts off.
+    pub(crate) fn round<T: Real>(&mut self, row: usize, column: Option<usize>, parts: &[F128]) -> T {
+        let rounded = T::narrow(parts.iter().copied().sum());
+        let words = match parts {
+            [value] => vec![(*value - rounded.widen()).to_f64()],
+            // Their sum could swallow the smaller one.
+            _ => parts
+                .iter()
+                .chain([&-rounded.widen()])
+                .flat_map(|part| <[f64; 2]>::from(part.words()))
+                .collect(),
+        };
+        let kept = words.into_iter().filter(|&word| word != 0.0 && word.is_finite());
+        self.0.extend(kept.map(|value| Tail { row, column, value }));
         rounded
     }
 
-    pub(super) fn tails(&self, variables: usize) -> Result<Option<Arc<Tails>>> {
-        let Some(last) = self.0.iter().map(|tail| tail.0).max() else { return Ok(None) };
-        let (mut constants, mut entries) = (vec![0.0; last + 1], Vec::new());
-        for &(row, column, tail) in &self.0 {
-            match column {
-                Some(column) => entries.push((row, column, tail)),
-                None => constants[row] = tail,
-            }
-        }
-        Ok(Some(Arc::new(Tails { matrix: Matrix::from_triplets(last + 1, variables, entries)?, constants })))
+    /// Adds each tail, times a factor, to the sum at a place. They are summed apart, so that equal ones cancel exactly.
+    fn add_to(&self, sums: &mut [Precise], term: &dyn Fn(&Tail) -> Option<(usize, F128)>) {
+        let mut own = vec![Precise::default(); sums.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for tail in &self.0 {
+                    term(tail)
+                        .into_iter()
+                        .for_each(|(place, factor)| own[place].add_product(factor, tail.value));
+                }
+            },
+        );
+        let touched = sums.iter_mut().zip(&own).filter(|(_, own)| own.terms != 0.0);
+        touched.for_each(|(sum, own)| sum.add_multiple(F128::ONE, own));
+    }
+
+    pub(super) fn add_to_rows(&self, rows: &mut [Precise], x: &[F128]) {
+        self.add_to(rows, &|tail| Some((tail.row, tail.column.map_or(F128::ONE, |j| x[j]))));
+    }
+
+    /// `columns` are those of the `sums`, in increasing order.
+    pub(super) fn add_to_gradient(&self, sums: &mut [Precise], columns: &[usize], multipliers: &[F128]) {
+        self.add_to(sums, &|tail| Some((columns.binary_search(&tail.column?).ok()?, multipliers[tail.row])));
+    }
+
+    pub(super) fn add_to_tangent(&self, sum: &mut Precise, multipliers: &[F128]) {
+        self.add_to(std::slice::from_mut(sum), &|tail| {
+            tail.column.is_none().then(|| (0, multipliers[tail.row]))
+        });
+    }
+
+    pub(super) fn without_constants(&self) -> Self {
+        Self(self.0.iter().filter(|tail| tail.column.is_some()).copied().collect())
     }
 }

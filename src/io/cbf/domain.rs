@@ -38,7 +38,7 @@ impl<T: Real> Weights<T> {
         let missing = || Fault::malformed(format!("{name} has no cone {} above", quoted(index)));
         let place: usize = index.parse().ok().filter(|&place| place < list.len()).ok_or_else(missing)?;
         if let (&[first, second], 3, false) = (&list[place][..], size, is_signed) {
-            let exponent = Exponent::new(first / (first + second))?;
+            let exponent = Exponent::new(first.widen() / (first.widen() + second.widen()))?;
             let cone = if is_dual { Cone::DualPower } else { Cone::Power };
             return Ok((Domain::Power(cone(exponent)), true));
         }

@@ -6,7 +6,7 @@ use crate::io::error::{Fault, Parsed};
 use crate::io::limits;
 use crate::linalg::Matrix;
 use crate::model::{ConeProgram, Sense};
-use crate::problem::Rounder;
+use crate::problem::Tails;
 use crate::real::{F128, Real};
 
 /// Scalars, and then the packed lower triangles of matrices. Both the variables and the rows are such.
@@ -39,7 +39,7 @@ impl Space {
 /// A row, a variable or else the constant, and the coefficient.
 type Term = (usize, Option<usize>, F128);
 
-/// The terms of the cones' entries, with one for each place.
+/// The terms of the cones' entries, with those at one place side by side.
 fn in_cones(blocks: &Blocks, terms: Vec<Term>) -> Vec<Term> {
     let mut images = Vec::with_capacity(terms.len());
     for (row, column, value) in terms {
@@ -47,8 +47,7 @@ fn in_cones(blocks: &Blocks, terms: Vec<Term>) -> Vec<Term> {
         images.extend(image.into_iter().flatten().map(|(row, value)| (row, column, value)));
     }
     images.sort_by_key(|&(row, column, _)| (row, column));
-    let places = images.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
-    places.map(|place| (place[0].0, place[0].1, place.iter().map(|term| term.2).sum())).collect()
+    images
 }
 
 #[derive(Default)]
@@ -89,9 +88,10 @@ impl<T: Real> Draft<T> {
         for block in blocks.0.iter().filter(|block| block.domain == Domain::Free) {
             side[block.entries.clone()].fill(T::ONE);
         }
-        let mut rounder = Rounder::default();
-        for (row, column, value) in in_cones(&blocks, terms) {
-            let value: T = rounder.round(row, column, value);
+        let mut tails = Tails::default();
+        for place in in_cones(&blocks, terms).chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (row, column, _) = place[0];
+            let value: T = tails.round(row, column, &Vec::from_iter(place.iter().map(|term| term.2)));
             match column {
                 Some(column) => entries.push((row, column, -value)),
                 None => side[row] = value,
@@ -101,12 +101,15 @@ impl<T: Real> Draft<T> {
         let mut program =
             ConeProgram::new(cost, matrix, side, blocks.0.iter().map(|block| block.cone()).collect());
         (program.sense, program.constant, program.lower, program.upper) = (sense, constant, lower, upper);
-        let program = program.with_means(blocks.0.iter().filter_map(|block| {
-            let Domain::Mean(cone, place) = block.domain else { return None };
-            let listed = &self.weights.0[usize::from(cone.is_dual)];
-            Some((block.entries.clone(), cone, place.map(|place| &listed[place][..])))
-        }))?;
-        Ok(program.rounded_by(rounder))
+        let program = program.with_means(
+            &mut tails,
+            blocks.0.iter().filter_map(|block| {
+                let Domain::Mean(cone, place) = block.domain else { return None };
+                let listed = &self.weights.0[usize::from(cone.is_dual)];
+                Some((block.entries.clone(), cone, place.map(|place| &listed[place][..])))
+            }),
+        )?;
+        Ok(program.with_tails(tails))
     }
 
     /// The variables' bounds. A domain that bounds cannot state becomes one more block of rows.

@@ -79,10 +79,25 @@ impl<'a, T: Real> Ledger<'a, T> {
         self.total(&mut line.iter().map(|(k, entry)| dense[k] * entry.widen()))
     }
 
+    /// Each tail of the rows, with its row among all, and its column unless it is of a constant.
+    fn tails(&self) -> impl Iterator<Item = (usize, Option<usize>, f64)> {
+        let all = self.terms.tails.iter().flat_map(|tails| &tails.0);
+        all.map(|tail| (self.terms.fit.len() + tail.row, tail.column, tail.value))
+    }
+
+    /// The rows of the matrix at a point or, with a `constant` of 0, along a direction.
+    pub(super) fn linear_rows(&self, x: &[Bounded], constant: f64) -> Vec<Bounded> {
+        let mut rows: Vec<Bounded> =
+            (0..self.terms.matrix.rows()).map(|i| self.dot(self.terms.matrix.row(i), x)).collect();
+        for (i, column, tail) in self.tails() {
+            rows[i] = rows[i] + column.map_or(Bounded::exact(constant), |j| x[j]) * tail;
+        }
+        rows
+    }
+
     /// The value of each row, f's included.
     pub(crate) fn image(&self, x: &[Bounded]) -> Vec<Bounded> {
-        let mut image: Vec<Bounded> =
-            (0..self.terms.matrix.rows()).map(|i| self.dot(self.terms.matrix.row(i), x)).collect();
+        let mut image = self.linear_rows(x, 1.0);
         for curved in &self.terms.curved {
             let (point, mut rows) = (values::<T>(x), vec![T::ZERO; curved.rows.len()]);
             curved.map.evaluate(&point, &mut rows);
@@ -219,6 +234,9 @@ impl<'a, T: Real> Ledger<'a, T> {
     pub(crate) fn pull(&self, x: &[Bounded], duals: &[Bounded]) -> Vec<Bounded> {
         let mut pull: Vec<Bounded> =
             (0..x.len()).map(|j| -self.dot(self.terms.matrix.column(j), duals)).collect();
+        for (i, column, tail) in self.tails() {
+            column.into_iter().for_each(|j| pull[j] = pull[j] - duals[i] * tail);
+        }
         for curved in &self.terms.curved {
             if curved.map.as_quadratic().is_some() {
                 for (i, row) in curved.rows.clone().filter_map(|i| Some((i, self.terms.quadratic_row(i)?))) {

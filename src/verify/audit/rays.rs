@@ -104,8 +104,7 @@ impl<T: Real> Ledger<'_, T> {
     /// The direction keeps every feasible point feasible, and lowers the objective at a steady rate.
     pub(crate) fn descent(&self, ray: &[F128]) -> Vec<Comparison> {
         let (this, terms, along, first) = (self.for_rays(), self.terms, exact(ray), self.terms.fit.len());
-        let mut image: Vec<Bounded> =
-            (0..terms.matrix.rows()).map(|i| this.dot(terms.matrix.row(i), &along)).collect();
+        let mut image = this.linear_rows(&along, 0.0);
         let mut hessians: Vec<_> = terms.quadratic.iter().collect();
         for (i, row) in (first..image.len()).filter_map(|i| Some((i, terms.quadratic_row(i)?))) {
             image[i] =

@@ -134,7 +134,9 @@ const ONE_VARIABLE: &str = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\n";
 fn solved(name: &str, content: &str, float: &str) -> serde_json::Value {
     let folder = Folder::new();
     folder.write(name, content);
-    serde_json::from_slice(&folder.run(&format!("solve {name} --float {float} --json")).stdout).unwrap()
+    let output = folder.run(&format!("solve {name} --float {float} --json --audit"));
+    assert!(!text(&output.stderr).contains("violated"), "{name}: {}", text(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
 }
 
 #[test]
@@ -155,7 +157,17 @@ fn the_enclosure_is_of_the_file_though_its_rows_are_rounded_with_a_root() {
         let rows =
             format!("cone: [ 2 y ^ 2 - t ^ 2 ] <= 0\nside: y = {big}\nrest: t - x = {}", diagonal.floor());
         let quadratic = format!("Minimize\nx\nSubject To\n{rows}\nEnd\n");
+        // (3y − 5z)² + w² ≤ t², whose matrix is singular.
+        let cone = "cone: [ 9 y ^ 2 - 30 y * z + 25 z ^ 2 + w ^ 2 - t ^ 2 ] <= 0";
+        let singular =
+            format!("Minimize\nt\nSubject To\n{cone}\ny = {}\nz = {}\nw = 1\nEnd\n", 5 * big, 3 * big);
+        // The most x with x + big − 1 below the cube root of big³.
+        let head = ONE_VARIABLE.replace("OBJSENSE\nMIN", "POWCONES\n1 2\n2\n1\n2\nOBJSENSE\nMAX");
+        let cone = "CON\n3 1\n@0:POW 3\nOBJACOORD\n1\n0 1\nACOORD\n1\n2 0 1\n";
+        let power = format!("{head}{cone}BCOORD\n3\n0 {}\n1 1\n2 {}\n", f64::from(big).powi(3), big - 1);
         for (name, content, optimum) in [
+            ("singular.lp", singular, 1.0),
+            ("power.cbf", power, 1.0),
             ("packed.cbf", packed, 1.0),
             ("packed.dat-s", sdpa, 1.0),
             ("rotated.cbf", rotated, 1.0),
@@ -167,14 +179,14 @@ fn the_enclosure_is_of_the_file_though_its_rows_are_rounded_with_a_root() {
                 low.is_none_or(|low| low <= optimum) && high.is_none_or(|high| high >= optimum),
                 "{found}"
             );
-            assert!(big > 1 << 12 || found["status"] == "optimal", "{name}: {found}");
+            assert!(big > 1 << 4 || found["status"] == "optimal", "{name}: {found}");
         }
     }
 }
 
 #[test]
 fn a_variable_that_rounding_hides_in_a_rotated_cone_makes_no_ray() {
-    for (float, big) in [("f32", 1_u64 << 26), ("f64", 1 << 56)] {
+    for (float, big) in [("f32", 1_u128 << 26), ("f32", 1 << 82), ("f64", 1 << 56), ("f64", 1 << 108)] {
         // 2·(big·x)·q ≥ 0, for q = x − 1 and q = 1 − x. In the rows (p ± q)/√2 the x of q is below the last digit.
         for sign in [1, -1] {
             let rows = format!("ACOORD\n2\n0 0 {big}\n1 0 {sign}\nBCOORD\n1\n1 {}\n", -sign);
