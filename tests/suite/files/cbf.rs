@@ -16,6 +16,17 @@ fn solve(text: &str) -> Solution<f64> {
 }
 
 #[test]
+fn a_program_that_is_changed_after_reading_is_judged_as_it_then_is() {
+    // 2·p·q ≥ u², with the constants of p and q so large that `f32` loses much of (p ± q)/√2.
+    let rest = "VAR|1 1|F 1|CON|3 1|QR 3|OBJACOORD|1|0 1|ACOORD|1|2 0 1|BCOORD|2|0 1048575|1 524287.5";
+    let read = Reader::new().read_from::<f32>("large.cbf", text("MAX", rest).as_bytes()).unwrap();
+    let Content::Cone(mut program) = read.content else { panic!() };
+    program.side = vec![5.0, 3.0, 0.0];
+    let found = program.model().unwrap().solve(&Solver::new()).unwrap().solution;
+    assert!(found.status == Status::Optimal && (found.objective - 4.0).abs() < 1e-3, "{found:?}");
+}
+
+#[test]
 fn each_cone_holds_variables_and_constraints_alike() {
     // All entries but the first are fixed. The optimum is the least value of the first.
     for (cone, others, least) in [
