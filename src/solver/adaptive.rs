@@ -37,6 +37,8 @@ const STALLED_ROOTS: f64 = 30.0;
 /// larger for a factor that rounding spoils.
 const INTERIOR_PROBES: [f64; 6] = [1e-2, 1e-4, 1e2, 1e2, 1e4, 1e6];
 
+/// An interior solver keeps this tiny β while its steps gain, so that each subproblem is nearly the problem itself.
+///
 /// The proximal terms move the solution by β times its size. But with no solution the iterates run out to 1/β, where
 /// `f32` has to keep some digits, and a higher precision ends with Newton's steps, whose factors are in `f64`.
 fn interior_beta<T: Real>() -> f64 {

@@ -296,6 +296,11 @@ impl<T: Real> BestPoint<T> {
         self.verdict_on(&self.best).filter(|_| !self.is_descending)
     }
 
+    /// Whether it is at least `almost_optimal`.
+    pub(super) fn is_tight(&self) -> bool {
+        self.verdict().is_some()
+    }
+
     pub(super) fn is_optimal(&self) -> bool {
         self.verdict().is_some_and(|proof| proof.is_optimal())
     }

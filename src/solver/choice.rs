@@ -78,6 +78,7 @@ fn by_structure<T: Real>(problem: &Problem<T>, factors_cheaply: bool, may_fit: b
     } else if !may_fit {
         vec!["active-set"]
     } else if terms.is_program() {
+        // An LP or a QP with a bound, an inequality or a quadratic.
         vec!["interior", "newton"]
     } else if factors_cheaply && is_piecewise && !is_tall {
         // Coordinate descent minimises its models in `f64`.

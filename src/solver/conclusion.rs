@@ -17,7 +17,8 @@ impl<T: Real> Run<'_, T> {
         // A limit may have spoilt the step at which the last solver gave up.
         let is_in_doubt = halt::has_lost_digits() || matches!(end, Outcome::GaveUp(_));
         // A cap on the steps is no promise of time, so a tight point gets the whole finish before it has a status.
-        let is_capped = matches!(end, Outcome::Stopped(Status::IterationLimit)) && search.verdict().is_some();
+        let is_capped = matches!(end, Outcome::Stopped(Status::IterationLimit))
+            && search.verdict_after_finish().is_some();
         let end = is_capped
             .then(|| search.last_try())
             .flatten()
@@ -28,7 +29,7 @@ impl<T: Real> Run<'_, T> {
             end @ (Outcome::Stopped(Status::TimeLimit | Status::IterationLimit) | Outcome::GaveUp(_))
                 if !halt::has_lost_digits() =>
             {
-                search.verdict().map_or(end, Outcome::Found)
+                search.verdict_after_finish().map_or(end, Outcome::Found)
             }
             end => end,
         };

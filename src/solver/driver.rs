@@ -1,4 +1,4 @@
-//! The driver: presolve, scale, and run Algorithm 1, whose every step is postsolved, finished and judged.
+//! The driver: presolve, scale, and run Algorithm 1. Each step is postsolved and judged, and gets the finish when that is due.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -58,7 +58,7 @@ impl<T: Real> Driver<'_, T> {
         let ray = presolved.ray.as_ref().filter(|_| !self.run.settings.keeps_going);
         let found = ray.and_then(|ray| search.offer_farkas_ray(&vector::cast(ray)));
         solvers.iter().fold(found.map_or(Outcome::NOTHING_TRIED, Outcome::Found), |end, choice| match end {
-            Outcome::GaveUp(_) => self.run.iterate(presolved, choice, search),
+            Outcome::GaveUp(_) => self.run.run_stages(presolved, choice, search),
             end => end,
         })
     }
@@ -88,7 +88,9 @@ impl<T: Real> Driver<'_, T> {
 }
 
 impl<T: Real> Solver<T> {
-    /// Solves the problem. It fails only on a setting that is invalid or does not fit.
+    /// Solves the problem. A limit is a status, and no error.
+    ///
+    /// It fails on a setting that is invalid or does not fit, an f that no solver takes, too little memory, or a fault in your own outer rule.
     pub fn solve(&self, problem: &Problem<T>) -> Result<Solution<T>> {
         self.solve_observed(problem, |_| ControlFlow::Continue(()))
     }

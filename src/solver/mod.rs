@@ -10,13 +10,13 @@ mod driver;
 mod kkt;
 mod penalty;
 mod plan;
-mod restart;
 mod route;
 mod run;
 mod schedule;
 mod search;
 mod settings;
 mod solution;
+mod stages;
 mod step;
 mod workspace;
 

@@ -175,28 +175,29 @@ impl<'a, T: Real> Run<'a, T> {
         }
 
         let pair = reformulation.postsolve(&next.x, &next.multipliers, subproblem);
-        let own = inner
-            .own_multiplier
-            .as_ref()
-            .map(|own| reformulation.postsolve(inner.own_point.as_ref().unwrap_or(&next.x), own, subproblem));
-        let kkt = iterate
-            .residuals
-            .clone()
-            .map(|own| KktResiduals::of(reformulation.problem(), reformulation.postsolve_gradient(own)));
+        let inner_point = inner.own_point.as_ref().unwrap_or(&next.x);
+        let inner_pair =
+            inner.own_multiplier.as_ref().map(|own| reformulation.postsolve(inner_point, own, subproblem));
+        let kkt = iterate.residuals.clone().map(|residuals| {
+            KktResiduals::of(reformulation.problem(), reformulation.postsolve_gradient(residuals))
+        });
         let mean = penalty.rule().mean().filter(|mean| mean.len() == next.x.len() + next.multipliers.len());
         if let Some((x, multipliers)) = mean.filter(|_| kkt.is_none()).map(|mean| mean.split_at(next.x.len()))
         {
             search.best_point.evaluate(reformulation.postsolve(x, multipliers, subproblem), None);
         }
-        let (x, multipliers) = (inner.own_point.as_ref().unwrap_or(&next.x), inner.own_multiplier.as_deref());
-        if let Some((own, duals)) =
-            own.as_ref().zip(multipliers.and_then(|own| reformulation.precise_multipliers(x, own)))
+        if let (Some(pair), Some(multipliers)) = (&inner_pair, &inner.own_multiplier)
+            && let Some(precise) = reformulation.precise_multipliers(inner_point, multipliers)
         {
-            search.best_point.evaluate_precisely(own.x.clone(), duals);
+            search.best_point.evaluate_precisely(pair.x.clone(), precise);
         }
         let cost = StepCost { products, factors: inner.iterations as f64 * self.context.factor_cost };
-        let (objective, infeasibility) =
-            search.evaluate(&pair, own, kkt, if cut_by.is_some() { StepCost::default() } else { cost });
+        let (objective, infeasibility) = search.evaluate(
+            &pair,
+            inner_pair,
+            kkt,
+            if cut_by.is_some() { StepCost::default() } else { cost },
+        );
         let finding = (!keeps_going).then(|| search.conclude()).flatten();
         if let Some(status) = cut_by.or_else(|| self.limit().filter(|_| halt::has_lost_digits())) {
             return ControlFlow::Break(finding.map_or(Outcome::Stopped(status), Outcome::Found));

@@ -1,4 +1,7 @@
 //! The search for a status: which steps get the finish, which rays are tried, and when no more reach can be had.
+//!
+//! An enclosure of the optimum is *tight* when its width meets the tolerance. Its *reach* is how many times as large as the
+//! answer a solution may be, for it to hold. Tight at a reach of 1 is `almost_optimal`, and at the judge's reach `optimal`.
 
 use super::KktResiduals;
 use super::best::{BestPoint, Measured};
@@ -91,7 +94,7 @@ impl<T: Real> Search<T> {
         }
         let own = own.map(|own| best_point.evaluate(own, None));
         let of_step =
-            (own.is_none() || best_point.verdict().is_none()).then(|| best_point.evaluate(pair.clone(), kkt));
+            (own.is_none() || !best_point.is_tight()).then(|| best_point.evaluate(pair.clone(), kkt));
         let figures = of_step.as_ref().map_or_else(
             || (problem.objective(&pair.x), problem.infeasibility(&pair.x)),
             |of_step| (of_step.enclosure.upper.objective, of_step.enclosure.upper.infeasibility),
@@ -137,7 +140,7 @@ impl<T: Real> Search<T> {
 
     fn reserve(&self) -> f64 {
         let scaled = &self.best_point.judge.scaled;
-        let most = if scaled.terms().has_cones() && self.best_point.verdict().is_some() {
+        let most = if scaled.terms().has_cones() && self.best_point.is_tight() {
             MOST_CONE_ROUNDS * Finish::round_cost(scaled)
         } else {
             f64::INFINITY
@@ -149,7 +152,7 @@ impl<T: Real> Search<T> {
     fn is_out_of_patience(&mut self) -> bool {
         let BestPoint { judge, best, .. } = &self.best_point;
         let error = judge.error(best, judge.reach);
-        if self.best_point.verdict().is_none() {
+        if !self.best_point.is_tight() {
             self.last_gain = None;
         } else if self.last_gain.is_none_or(|(_, then)| error < 0.5 * then) {
             self.last_gain = Some((self.work, error));
@@ -177,15 +180,14 @@ impl<T: Real> Search<T> {
 
     /// The same with a generous budget, before a solver gives up.
     pub(super) fn last_try(&mut self) -> Option<Finding> {
-        let (is_tight, budget) = (self.best_point.verdict().is_some(), self.generous_work());
+        let (is_tight, budget) = (self.best_point.is_tight(), self.generous_work());
         let found = (!is_tight).then(|| self.ray_of_steps(0.0, budget)).flatten();
         found
             .or_else(|| (is_tight || self.is_eager).then(|| self.finish(budget, self.reserve()))?)
-            .or_else(|| self.verdict())
+            .or_else(|| self.verdict_after_finish())
     }
 
-    /// The judge's verdict on the best point, once the finish has had a go.
-    pub(super) fn verdict(&self) -> Option<Finding> {
+    pub(super) fn verdict_after_finish(&self) -> Option<Finding> {
         self.best_point.verdict().filter(|_| self.spent > 0.0).map(Finding::Proof)
     }
 

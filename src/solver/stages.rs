@@ -27,7 +27,7 @@ impl<T: Real> Run<'_, T> {
     }
 
     /// Scales the problem and runs Algorithm 1 from the best point, again whenever the penalty update asks for a restart.
-    pub(super) fn iterate(
+    pub(super) fn run_stages(
         &mut self,
         presolved: &Presolved<T>,
         Choice { solver, allowance }: &Choice<T>,
