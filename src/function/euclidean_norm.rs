@@ -1,4 +1,4 @@
-use super::ball::{project_on_ball, projection_derivative};
+use super::ball::{project_on_ball, projection_derivative, shrink};
 use super::proximable::support_function;
 use super::{Class, Derivative, Norm, Proximable};
 use crate::error::{Result, non_negative};
@@ -19,7 +19,12 @@ impl<T: Real> EuclideanNorm<T> {
 }
 
 impl<T: Real> Proximable<T> for EuclideanNorm<T> {
-    support_function!();
+    support_function!(except prox);
+
+    /// Subtracting the projection would leave a short result with the direction of its rounding.
+    fn prox(&self, x: &mut [T], step: T) {
+        shrink(x, step * self.weight);
+    }
 
     fn value(&self, x: &[T]) -> T {
         self.weight * vector::norm(x)
