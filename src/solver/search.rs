@@ -53,8 +53,8 @@ pub(crate) struct Search<T> {
     work: f64,
     spent: f64,
     last_spent: f64,
-    /// Where a finish last began, and the budget below which it would only repeat itself from there.
-    last_start: Option<(Enclosure<T>, f64)>,
+    /// Where a finish last began and, if it was exact, ended. Below this budget it would only repeat itself from there.
+    last_finish: (Vec<Enclosure<T>>, f64),
     /// The solver's work when the reach of a tight enclosure last doubled, and the error then.
     last_gain: Option<(f64, f64)>,
 }
@@ -72,7 +72,7 @@ impl<T: Real> Search<T> {
             work: 0.0,
             spent: 0.0,
             last_spent: 0.0,
-            last_start: None,
+            last_finish: (Vec::new(), 0.0),
             last_gain: None,
         }
     }
@@ -198,12 +198,12 @@ impl<T: Real> Search<T> {
         let latest = self.latest.as_ref().filter(|_| !judge.scaled.is_regression && !is_descending);
         let start =
             latest.map(|own| &own.enclosure).filter(|own| error(own) < error(best)).unwrap_or(best).clone();
-        if self.last_start.as_ref().is_some_and(|(last, needed)| last.is(&start) && budget < *needed) {
+        if budget < self.last_finish.1 && self.last_finish.0.iter().any(|known| known.is(&start)) {
             return None;
         }
 
         let mut finish = Finish::new(&judge.scaled, &start, budget, reserve);
-        let mut is_descending = false;
+        let (mut is_descending, mut known) = (false, vec![start.clone()]);
         for epsilon in Finish::goals(&judge.scaled) {
             let end = loop {
                 match finish.run(epsilon) {
@@ -228,13 +228,14 @@ impl<T: Real> Search<T> {
             let has_lead = finish.has_lead() && (has_fallen || has_slope || !is_optimal);
             let is_open = (!is_exact && (has_lead || finish.is_cut_short())) || (!is_optimal && has_slope);
             is_descending = is_open && (self.best_point.is_descending || (has_fallen && finish.has_lead()));
+            known.extend((is_exact && is_optimal).then_some(finished));
             if !is_exact || is_optimal {
                 break;
             }
         }
         self.best_point.is_descending = is_descending;
         self.last_spent = finish.spent();
-        self.last_start = Some((start, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY }));
+        self.last_finish = (known, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY });
         self.spent += self.last_spent;
         None
     }
