@@ -145,6 +145,13 @@ impl<T: Real> Judge<T> {
         })
     }
 
+    /// Whether that slope is also steep beside the objective's unit. A large constant in the objective can make the enclosure tight all the same.
+    pub(crate) fn has_steep_slope(&self, of: &Enclosure<T>) -> bool {
+        let least = self.tolerance.sqrt() * self.scaled.objective_unit();
+        let is_steep = |own: &Residual| own.worth(of.upper.x[own.place].to_f64(), 1.0) > least;
+        of.lower.side.residuals.iter().any(is_steep) && self.has_plain_slope(of)
+    }
+
     /// The size that stands in for an optimum near zero, which has no digits of its own.
     fn floor(&self, of: &Enclosure<T>) -> f64 {
         let (Scaled { problem, is_regression, .. }, terms, upper) =

@@ -290,6 +290,7 @@ impl<T: Real> BestPoint<T> {
         self.judge
             .verdict(of, self.rival.as_ref())
             .filter(|_| !self.cheapest.iter().chain(&self.lowest).any(is_beaten))
+            .filter(|_| self.judge.scaled.is_regression || !self.judge.has_steep_slope(of))
     }
 
     pub(super) fn verdict(&self) -> Option<Proof> {
