@@ -44,7 +44,8 @@ impl Side {
     /// Adds g less its ridge, or h, at the entries `at`. `multiplier` gives the place and the unit of each one's multiplier.
     fn add_function<T: Real>(
         &mut self,
-        (sum, cones, widened): (&BlockSum<T>, &[Option<Conic>], &[Option<Joint<f64>>]),
+        (sum, cones): (&BlockSum<T>, &[Option<Conic>]),
+        widened: &[Option<Joint<f64>>],
         places: impl Iterator<Item = usize>,
         at: impl Fn(usize) -> Precise,
         multiplier: impl Fn(usize) -> (usize, f64),
@@ -191,11 +192,12 @@ impl<T: Real> Scaled<T> {
 
         let (d, unit) = (self.problem.multipliers(), self.objective_unit());
         let of_row = |i: usize| (i, unit * self.scaling.rows[i].to_f64());
-        side.add_function((&terms.outer, &self.cones[1], &self.widened[1]), 0..d, |i| row(first + i), of_row);
+        side.add_function((&terms.outer, &self.cones[1]), &self.widened[1], 0..d, |i| row(first + i), of_row);
         let of_variable = |j: usize| (d + j, unit / self.scaling.columns[j].to_f64());
         let moved = (0..x.len()).filter(|&j| x[j] != terms.regularizer.pieces[j].left.widen());
         side.add_function(
-            (&terms.regularizer, &self.cones[0], &self.widened[0]),
+            (&terms.regularizer, &self.cones[0]),
+            &self.widened[0],
             moved,
             |j| Precise::within(x[j], 0.0),
             of_variable,
