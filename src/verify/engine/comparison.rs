@@ -8,6 +8,8 @@ use super::bounded::{Bounded, Point};
 
 /// An error above this share of the larger side swamps a comparison that it leaves undecided.
 const SWAMPING_SHARE: f64 = 0.1;
+/// Error bounds are themselves computed in `f64`, and in one dimension they can be attained.
+const ROUNDING_OF_BOUNDS: f64 = 16.0 * f64::EPSILON;
 
 /// What a check found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -133,6 +135,7 @@ impl Comparison {
     fn verdict_within(&self, allowance: f64) -> Verdict {
         let (left, right) = (self.left.value(), self.right.value());
         let excess = (self.left - self.right).widened(allowance);
+        let excess = excess.widened(ROUNDING_OF_BOUNDS * excess.error);
         let is_equality = self.relation == Relation::Equal;
         if left.is_infinite() && left == right {
             return Verdict::Holds;
