@@ -91,6 +91,11 @@ impl<T: Real> Judge<T> {
         }
     }
 
+    /// The same judge, for a solution so large beside its optimum that the rounding of a cone's projection counts.
+    pub(crate) fn with_cones_in_f128(&self) -> Self {
+        Self { scaled: Rc::new(self.scaled.with_cones_in_f128()), ..self.clone() }
+    }
+
     /// Measures any point. `witness` may be the same point in more digits.
     pub(crate) fn upper(&self, x: Vec<T>, witness: Option<Vec<F128>>) -> Rc<Upper<T>> {
         Rc::new(self.scaled.upper(x, witness, self.tolerance))
@@ -146,7 +151,7 @@ impl<T: Real> Judge<T> {
     }
 
     /// Whether that slope is also steep beside the objective's unit. A large constant in the objective can make the enclosure tight all the same.
-    pub(crate) fn has_steep_slope(&self, of: &Enclosure<T>) -> bool {
+    fn has_steep_slope(&self, of: &Enclosure<T>) -> bool {
         let least = self.tolerance.sqrt() * self.scaled.objective_unit();
         let is_steep = |own: &Residual| own.worth(of.upper.x[own.place].to_f64(), 1.0) > least;
         of.lower.side.residuals.iter().any(is_steep) && self.has_plain_slope(of)
@@ -208,19 +213,21 @@ impl<T: Real> Judge<T> {
         self.fall(of, self.rival_sides(of, rival)[1])
     }
 
-    /// `optimal`, `almost_optimal` or neither. The sides of a `rival` can show that the solution lies beyond the reach.
-    pub(crate) fn verdict(&self, of: &Enclosure<T>, rival: Option<&Enclosure<T>>) -> Option<Proof> {
-        let ([low, high], [rival_low, rival_high]) =
-            (self.sides(of, self.reach), self.rival_sides(of, rival.unwrap_or(of)));
-        let status = if self.error(of, self.reach) <= self.tolerance
-            && (rival.is_none() || (rival_low <= high && low <= rival_high))
-        {
+    /// `optimal`, `almost_optimal` or neither. The sides of `rivals` can show that the solution lies beyond the reach.
+    pub(crate) fn verdict(&self, of: &Enclosure<T>, rivals: &[&Enclosure<T>]) -> Option<Proof> {
+        let agrees = |rival: &&Enclosure<T>| {
+            let ([low, high], [rival_low, rival_high]) =
+                (self.sides(of, self.reach), self.rival_sides(of, rival));
+            rival_low <= high && low <= rival_high
+        };
+        let status = if self.error(of, self.reach) <= self.tolerance && rivals.iter().all(agrees) {
             Status::Optimal
         } else {
-            let is_beaten = self.excess(of, rival.unwrap_or(of)) > self.tolerance;
-            (self.error(of, 1.0) <= self.tolerance && !is_beaten).then_some(Status::AlmostOptimal)?
+            let beats = |rival: &&Enclosure<T>| self.excess(of, rival) > self.tolerance;
+            (self.error(of, 1.0) <= self.tolerance && !rivals.iter().any(beats))
+                .then_some(Status::AlmostOptimal)?
         };
-        Some(Proof { status, ray: None })
+        (self.scaled.is_regression || !self.has_steep_slope(of)).then_some(Proof { status, ray: None })
     }
 
     /// The largest reach at which the enclosure is tight, to three digits, or 0 if there is none.
@@ -312,7 +319,7 @@ mod tests {
         let judge = Judge::new(&problem, Scaling::identity(&problem), 1e-6, 1.0);
         let far = judge.enclose(judge.upper(vec![1e9, 1.0], None), vec![-F128::ONE]);
         let [low, high] = judge.sides(&far, 1.0);
-        assert!((high - low).to_f64() < 1e-3 && judge.verdict(&far, None).is_none());
+        assert!((high - low).to_f64() < 1e-3 && judge.verdict(&far, &[]).is_none());
     }
 
     #[test]

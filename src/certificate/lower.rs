@@ -4,7 +4,7 @@ use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use super::upper::{NOTICEABLE, Upper};
 use crate::function::{Class, Norm, Piece, RowLoss};
 use crate::linalg::{Precise, vector};
-use crate::problem::{Joint, trusted_rounding};
+use crate::problem::{Joint, Widened, trusted_rounding};
 use crate::real::{F128, Real};
 
 /// A slope that is still outside its domain after this many steps towards it is shrunk to zero.
@@ -116,7 +116,8 @@ impl<T: Real> Scaled<T> {
             let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
             if !cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
                 let doubt = match &self.widened[1][k] {
-                    Some(cone) => project_dual(cone, true, &mut block),
+                    Some(Widened::F64(cone)) => project_dual(cone, true, &mut block),
+                    Some(Widened::F128(cone)) => project_dual(cone, true, &mut block),
                     None => project_dual(joint, cone.is_some(), &mut block),
                 };
                 if let Some(doubt @ [noise, _]) = doubt {

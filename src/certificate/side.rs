@@ -1,8 +1,10 @@
 //! What the two sides of an enclosure share: a value, and residuals that are each worth their size times a radius.
 
+use std::rc::Rc;
+
 use crate::function::Conic;
 use crate::linalg::Precise;
-use crate::problem::{Joint, Problem, Scaling, Terms};
+use crate::problem::{Joint, Problem, Scaling, Terms, Widened};
 use crate::real::{F128, Real};
 
 /// A residual is mere rounding up to this many roundings of the terms that cancelled in it.
@@ -20,16 +22,25 @@ pub(crate) struct Scaled<T> {
     pub(crate) is_regression: bool,
     /// For each joint block of g, and of h.
     pub(super) cones: [Vec<Option<Conic>>; 2],
-    /// The same blocks in `f64`, where they are cones of `f32`.
-    pub(crate) widened: [Vec<Option<Joint<f64>>>; 2],
+    /// Those of them that are projected on in more digits.
+    pub(crate) widened: Rc<[Vec<Option<Widened>>; 2]>,
 }
 
 impl<T: Real> Scaled<T> {
+    /// Cones of `f32` are taken in `f64`, since their projections' rounding adds up to the tolerance.
     pub(crate) fn new(problem: Problem<T>, scaling: Scaling<T>) -> Self {
+        Self::widening(problem, scaling, Joint::in_f64)
+    }
+
+    pub(super) fn with_cones_in_f128(&self) -> Self {
+        Self::widening(self.problem.clone(), self.scaling.clone(), Joint::in_f128)
+    }
+
+    fn widening(problem: Problem<T>, scaling: Scaling<T>, widen: fn(&Joint<T>) -> Option<Widened>) -> Self {
         let terms = problem.terms();
         let joints = [&terms.regularizer.joints, &terms.outer.joints];
         let cones = joints.map(|joints| joints.iter().map(Joint::conic).collect());
-        let widened = joints.map(|joints| joints.iter().map(Joint::widened).collect());
+        let widened = Rc::new(joints.map(|joints| joints.iter().map(widen).collect()));
         Self { is_regression: terms.is_regression(), cones, widened, problem, scaling }
     }
 

@@ -3,7 +3,7 @@
 use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use crate::function::{Class, Conic, RowLoss};
 use crate::linalg::{Precise, vector};
-use crate::problem::{BlockSum, Joint, trusted_rounding};
+use crate::problem::{BlockSum, Joint, Widened, trusted_rounding};
 use crate::real::{F128, Real};
 
 /// A sum is taken again in more digits once its rounding may reach this share of the gap that is allowed.
@@ -45,7 +45,7 @@ impl Side {
     fn add_function<T: Real>(
         &mut self,
         (sum, cones): (&BlockSum<T>, &[Option<Conic>]),
-        widened: &[Option<Joint<f64>>],
+        widened: &[Option<Widened>],
         places: impl Iterator<Item = usize>,
         at: impl Fn(usize) -> Precise,
         multiplier: impl Fn(usize) -> (usize, f64),
@@ -77,7 +77,8 @@ impl Side {
             };
             match (cone.as_ref().is_some_and(is_inside), widened) {
                 (true, _) => (),
-                (_, Some(cone)) => self.add_block(cone, true, &entries, &residual),
+                (_, Some(Widened::F64(cone))) => self.add_block(cone, true, &entries, &residual),
+                (_, Some(Widened::F128(cone))) => self.add_block(cone, true, &entries, &residual),
                 (_, None) => self.add_block(joint, cone.is_some(), &entries, &residual),
             }
         }
@@ -131,15 +132,22 @@ impl<T: Real> Scaled<T> {
     pub(crate) fn upper(&self, x: Vec<T>, witness: Option<Vec<F128>>, tolerance: f64) -> Upper<T> {
         let (terms, image) = (self.terms(), self.terms().image(&x));
         let rough = terms.objective(&x, &image);
-        let summed = x.iter().filter(|&&entry| entry != T::ZERO).count();
-        let rounding_error = self.is_regression.then(|| self.rounding_of_losses(&x, &image, summed));
+        let sum_of_terms = |most: T| {
+            vector::sum_pairs(terms.matrix.column_norms(), &x, |norm, x| (norm * x.abs()).min(most))
+        };
+        // Each term of Ax adds a rounding of them all, or itself if that is less.
+        let rounding = self.is_regression.then(|| T::EPSILON.half() * sum_of_terms(T::INFINITY));
+        let rounding_error = rounding.map(|rounding| self.change_of_losses(&image, sum_of_terms(rounding)));
         let rounding_error = rounding_error
             .filter(|&rounding_error| rounding_error <= NOTICEABLE * tolerance * rough.to_f64().abs());
         let mut own = self.primal_side(
             &vector::cast(&x),
             &image[..rounding_error.map_or(0, |_| terms.loss_rows + terms.fit.len())],
         );
-        let data_error = if terms.has_rounded_rows { self.rounding_of_losses(&x, &image, 2) } else { 0.0 };
+        let data_error = match terms.has_rounded_rows {
+            true => self.change_of_losses(&image, T::EPSILON * sum_of_terms(T::INFINITY)),
+            false => 0.0,
+        };
         own.value.error += rounding_error.unwrap_or(0.0) + data_error;
 
         // A change in the last digits alone is not made, so that the objective stays `Problem::objective`'s.
@@ -165,11 +173,9 @@ impl<T: Real> Scaled<T> {
         Upper { x, image, objective, infeasibility: vector::norm(&violation), own, witness, data_error }
     }
 
-    /// The most that so many roundings of each term of Ax can move the losses.
-    fn rounding_of_losses(&self, x: &[T], image: &[T], roundings: usize) -> f64 {
+    /// The most that the losses change by, when Ax is `moved` this far.
+    fn change_of_losses(&self, image: &[T], moved: T) -> f64 {
         let terms = self.terms();
-        let spread = vector::sum_pairs(terms.matrix.column_norms(), x, |norm, x| norm * x.abs());
-        let moved = T::count(roundings) * T::EPSILON.half() * spread;
         let steepness = |loss: &RowLoss<T>, u: T| match *loss {
             RowLoss::Huber { .. } => loss.slope(u).squared(),
             RowLoss::Logistic { weight, .. } => weight.squared(),

@@ -3,15 +3,17 @@
 //! z is x followed by the rows' slopes, F is q followed by −p(x), and the proximal map is that of g and of the rows'
 //! conjugates. Everything here is scaled by powers of two, in which z and F are of size 1.
 
+use std::rc::Rc;
+
 use crate::certificate::Scaled;
 use crate::function::{Derivative, Piece, RowLoss};
 use crate::linalg::{Precise, central_difference, vector};
-use crate::problem::{Joint, Terms, trusted_rounding};
+use crate::problem::{Joint, Terms, Widened, trusted_rounding};
 use crate::real::{F128, Real};
 
 pub(super) struct Conditions<'a, T> {
     pub(super) terms: &'a Terms<T>,
-    widened: &'a [Vec<Option<Joint<f64>>>; 2],
+    pub(super) widened: Rc<[Vec<Option<Widened>>; 2]>,
     /// An entry of z is its unit times the scaled one. F is scaled by the unit times `weight`.
     pub(super) scaling: Vec<f64>,
     pub(super) weight: f64,
@@ -92,7 +94,7 @@ impl<'a, T: Real> Conditions<'a, T> {
         let power = |unit: T| vector::power_of_two_near(unit.to_f64());
         Self {
             terms,
-            widened: &scaled.widened,
+            widened: scaled.widened.clone(),
             scaling: scaling.columns.iter().copied().chain(of_rows).map(power).collect(),
             weight: power(scaling.objective),
         }
@@ -118,10 +120,11 @@ impl<'a, T: Real> Conditions<'a, T> {
         let entries = (0..n).map(of_variable).chain((n..z.len()).map(of_row)).collect();
         let mut reading = Reading { entries, blocks: Vec::new(), norm: 0.0 };
         let sums = [(&terms.regularizer, None), (&terms.outer, Some(n + terms.fit.len()))];
-        for ((sum, first_row), widened) in sums.into_iter().zip(self.widened) {
+        for ((sum, first_row), widened) in sums.into_iter().zip(&*self.widened) {
             for (joint, widened) in sum.joints.iter().zip(widened) {
                 match widened {
-                    Some(cone) => self.read_block(&mut reading, cone, first_row, z, &partials),
+                    Some(Widened::F64(cone)) => self.read_block(&mut reading, cone, first_row, z, &partials),
+                    Some(Widened::F128(cone)) => self.read_block(&mut reading, cone, first_row, z, &partials),
                     None => self.read_block(&mut reading, joint, first_row, z, &partials),
                 }
             }

@@ -1,14 +1,12 @@
 //! Newton's direction for the optimality conditions, in twice the digits of its factor.
 
 use super::conditions::{Conditions, Reading};
-use crate::linalg::system::{Matrices, System};
+use super::factor::Factor;
 use crate::linalg::vector::vectorised;
 use crate::linalg::{Matrix, Precise, central_difference, halt, vector};
 use crate::problem::Terms;
 use crate::real::{F128, Real};
 
-/// The least that the factor adds to the diagonal, so that it needs no pivoting. The iterations make up for it.
-const FACTOR_DAMPING: f64 = 1e-8;
 /// Twice the digits of `f64` resolve no less damping than this, beside terms of size 1.
 pub(super) const LEAST_DAMPING: f64 = 1e-28;
 const MOST_ITERATIONS: usize = 60;
@@ -16,9 +14,8 @@ const MOST_ITERATIONS: usize = 60;
 const ROUGH: f64 = 1e-3;
 /// Up to this many variables and rows, a derivative that is known only by its products is formed.
 const MOST_FORMED: usize = 1000;
-/// What a product in more digits costs, and an ordering, for each entry of the matrix.
+/// What a product in more digits costs, for each entry of the matrix.
 pub(super) const PRECISE_COST: f64 = 8.0;
-const ORDERING_COST: f64 = 60.0;
 /// What even the smallest cone costs to project on.
 const MAP_OVERHEAD: f64 = 200.0;
 
@@ -37,15 +34,8 @@ pub(super) fn pass_cost<T: Real>(terms: &Terms<T>) -> f64 {
 
 /// The derivative of F, in the user's units.
 pub(super) struct Linearised<T> {
-    rows: Matrix<T>,
-    hessian: Option<Matrix<T>>,
-}
-
-/// A factor on the entries that can move, which lasts while those stay the same.
-pub(super) struct Factor {
-    places: Vec<usize>,
-    variables: usize,
-    system: System,
+    pub(super) rows: Matrix<T>,
+    pub(super) hessian: Option<Matrix<T>>,
 }
 
 impl<T: Real> Linearised<T> {
@@ -118,66 +108,6 @@ impl<T: Real> Linearised<T> {
             .map(|(partial, &unit)| partial.times_power_of_two(unit * conditions.weight))
             .collect()
     }
-
-    /// Factorises for this reading, on the ordering of `earlier` if that fits. `None` if it is too dear.
-    pub(super) fn factor(
-        &self,
-        conditions: &Conditions<T>,
-        reading: &Reading,
-        damping: f64,
-        earlier: Option<Factor>,
-        budget: &mut f64,
-    ) -> Option<Factor> {
-        let (n, places) = (
-            self.rows.columns(),
-            vector::places_where(reading.entries.len(), |k| reading.entries[k].mobility > 0.0),
-        );
-        let mut factor =
-            match earlier.filter(|earlier| earlier.places == places && conditions.terms.is_matrix_form()) {
-                Some(earlier) => earlier,
-                None => {
-                    let (columns, rows) = places.split_at(places.partition_point(|&k| k < n));
-                    let scaled = |matrix: &Matrix<T>, rows: &[usize], first: usize| {
-                        let kept = matrix.submatrix(&Vec::from_iter(rows.iter().map(|k| k - first)), columns);
-                        kept.map(|i, j, entry| {
-                            entry.to_f64()
-                                * conditions.scaling[rows[i]]
-                                * conditions.scaling[columns[j]]
-                                * conditions.weight
-                        })
-                    };
-                    let matrices = Matrices {
-                        rows: scaled(&self.rows, rows, n),
-                        quadratic: self.hessian.as_ref().map(|own| scaled(own, columns, 0)),
-                    };
-                    *budget -= ORDERING_COST * matrices.rows.pass_cost();
-                    let keeps_rows = conditions.terms.fit.is_empty() && !conditions.terms.is_regression();
-                    let (variables, system) =
-                        (columns.len(), (*budget > 0.0).then(|| System::plan(matrices, keeps_rows))??);
-                    *budget -= system.cost;
-                    Factor { places, variables, system }
-                }
-            };
-        let give = |&k: &usize| damping.max(FACTOR_DAMPING) + reading.entries[k].mobility.recip() - 1.0;
-        let (columns, rows) = factor.places.split_at(factor.variables);
-        let (diagonal, weights): (Vec<_>, Vec<_>) =
-            (columns.iter().map(give).collect(), rows.iter().map(|k| give(k).recip()).collect());
-        (*budget > 0.0 && factor.system.factorise(&diagonal, &weights)).then_some(factor)
-    }
-}
-
-impl Factor {
-    /// The change that would remove this residual, but for the factor's damping and rounding.
-    fn solve(&mut self, reading: &Reading, residual: &[F128]) -> Vec<F128> {
-        let mut side: Vec<f64> =
-            self.places.iter().map(|&k| residual[k].to_f64() / reading.entries[k].mobility).collect();
-        let (top, bottom) = side.split_at_mut(self.variables);
-        vector::scale(bottom, -1.0);
-        self.system.solve_once(top, bottom);
-        let mut change = vec![F128::ZERO; residual.len()];
-        self.places.iter().zip(side).for_each(|(&k, entry)| change[k] = F128::of(entry));
-        change
-    }
 }
 
 /// One Newton equation: d + J·((K + damping)·d − d) = −residual, for the derivatives J of the proximal map and K of F.
@@ -228,7 +158,7 @@ impl<T: Real> Equation<'_, T> {
             }
             *budget -= PRECISE_COST
                 * (2.0 * pass_cost(self.conditions.terms) + (3 * earlier.len() * left.len()) as f64);
-            let mut change = factor.solve(self.reading, &left);
+            let mut change = factor.solve(&left);
             let mut effect = self.times(&change);
             vectorised(
                 #[inline(always)]

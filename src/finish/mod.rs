@@ -4,6 +4,7 @@
 
 mod conditions;
 mod direction;
+mod factor;
 mod newton;
 mod rays;
 

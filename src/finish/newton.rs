@@ -4,10 +4,12 @@
 //! changes sides, as in Katzenelson's method for piecewise linear equations.
 
 use super::conditions::{Conditions, Entry, Reading};
-use super::direction::{Equation, Factor, LEAST_DAMPING, Linearised, PRECISE_COST, pass_cost};
+use super::direction::{Equation, LEAST_DAMPING, Linearised, PRECISE_COST, pass_cost};
+use super::factor::Factor;
 use crate::certificate::{Enclosure, Judge, Scaled};
+use crate::function::Kind;
 use crate::linalg::{halt, vector};
-use crate::problem::Terms;
+use crate::problem::{Joint, Terms};
 use crate::real::{F128, Real};
 
 /// A step that cannot remove the residual is about as long as the radius, which then grows by this factor.
@@ -18,9 +20,15 @@ const PAST: f64 = 1e-4;
 const FAR: f64 = 1e6;
 /// The rounds in a row that may gain next to nothing.
 const PATIENCE: usize = 4;
+/// The last goal: a thousandth of a rounding in `f128`.
+const ALL_DIGITS: f64 = 2e-3 * f64::EPSILON * f64::EPSILON;
+/// A goal is this share of the one before. Chasing the last digits at once would let a solution that is not unique drift.
+const NEXT_GOAL: f64 = 1e-11;
+/// Cones are taken in `f128` only if the budget has room for this many readings.
+const LEAST_READINGS: f64 = 4.0;
 
 pub(crate) enum End {
-    /// Each residual is within the share of its terms that was asked for.
+    /// Each residual has met the goal.
     Exact,
     /// No corner is near along this direction, of x and of the multipliers. Another run goes on that way.
     Ray(Vec<F128>, Vec<F128>),
@@ -34,10 +42,13 @@ pub(crate) struct Finish<'a, T> {
     z: Vec<F128>,
     reading: Reading,
     factor: Option<Factor>,
+    /// The share of its terms that a residual may be.
+    goal: f64,
     radius: f64,
     idle: usize,
     /// What each residual is measured against. Terms that grow along a valley must not make it pass for rounding.
     sizes: Vec<f64>,
+    reading_cost: f64,
     /// The multiply-adds that it may still spend.
     pub(super) budget: f64,
     /// All that it has been given.
@@ -48,8 +59,16 @@ pub(crate) struct Finish<'a, T> {
     refilled_at: f64,
 }
 
-fn reading_cost<T: Real>(terms: &Terms<T>) -> f64 {
-    PRECISE_COST * (2.0 * pass_cost(terms) + 10.0 * (terms.matrix.rows() + terms.matrix.columns()) as f64)
+/// What it adds to a reading's cost that the cones are in `f128`.
+fn cost_of_cones_in_f128<T: Real>(terms: &Terms<T>) -> f64 {
+    let cost = |joint: &Joint<T>| {
+        Some(match joint.conic()?.barrier.kind() {
+            Kind::SecondOrder => 200.0 * joint.places.len() as f64,
+            Kind::Semidefinite(order) => 700.0 * (order as f64).powi(3),
+            Kind::Exponential { .. } | Kind::Power { .. } => 3e4,
+        })
+    };
+    terms.regularizer.joints.iter().chain(&terms.outer.joints).filter_map(cost).sum()
 }
 
 impl<'a, T: Real> Finish<'a, T> {
@@ -60,7 +79,7 @@ impl<'a, T: Real> Finish<'a, T> {
 
     pub(super) fn at(scaled: &'a Scaled<T>, z: Vec<F128>, granted: f64) -> Self {
         let conditions = Conditions::new(scaled);
-        let budget = granted - reading_cost(scaled.terms());
+        let reading_cost = PRECISE_COST * (2.0 * pass_cost(scaled.terms()) + 10.0 * z.len() as f64);
         let reading = conditions.read(&z);
         let sizes = reading.entries.iter().map(|entry| 0.5 + 4.0 * entry.terms).collect();
         Self {
@@ -69,10 +88,12 @@ impl<'a, T: Real> Finish<'a, T> {
             conditions,
             z,
             factor: None,
+            goal: scaled.dual_epsilon(),
             radius: 1.0,
             idle: 0,
             sizes,
-            budget,
+            reading_cost,
+            budget: granted - reading_cost,
             granted,
             reserve: 0.0,
         }
@@ -108,9 +129,20 @@ impl<'a, T: Real> Finish<'a, T> {
         judge.enclose(judge.upper(rounded, Some(x)), duals)
     }
 
-    /// What to [`run`](Self::run) to: rounding, and then all its digits, for a solution whose terms are too large for that to do.
-    pub(crate) fn goals(scaled: &Scaled<T>) -> [f64; 2] {
-        [scaled.dual_epsilon(), 1e-3 * F128::EPSILON.to_f64()]
+    /// Asks for more digits, for a solution whose terms are too large for rounding to do. Says whether there are more.
+    ///
+    /// Where it can afford to, it takes the cones in `f128` from here on, and so does the `judge`.
+    pub(crate) fn raise_goal(&mut self, judge: &mut Judge<T>) -> bool {
+        let (met, added) = (self.goal, cost_of_cones_in_f128(self.conditions.terms));
+        self.goal = ALL_DIGITS.max(NEXT_GOAL * met);
+        if met >= f64::EPSILON && 0.0 < added && LEAST_READINGS * added < self.budget {
+            *judge = judge.with_cones_in_f128();
+            self.conditions.widened = judge.scaled.widened.clone();
+            self.reading_cost += added;
+            self.budget -= self.reading_cost;
+            self.reading = self.conditions.read(&self.z);
+        }
+        self.goal < met
     }
 
     /// About what a round costs, but for its factor.
@@ -153,9 +185,9 @@ impl<'a, T: Real> Finish<'a, T> {
         change.map(|(change, _)| (self.z, self.reading) = self.after(&change, F128::ONE)).is_some()
     }
 
-    /// Goes on until each residual is within `epsilon`.
-    pub(crate) fn run(&mut self, epsilon: f64) -> End {
-        while !self.is_within(epsilon) {
+    /// Goes on until each residual meets the goal.
+    pub(crate) fn run(&mut self) -> End {
+        while !self.is_within(self.goal) {
             if self.reserve > 0.0 && self.reading.norm < 0.5 * self.refilled_at {
                 let refill = (self.reserve - self.budget).max(0.0);
                 (self.refilled_at, self.budget, self.granted) =
@@ -167,7 +199,7 @@ impl<'a, T: Real> Finish<'a, T> {
             let (before, damping) =
                 (self.reading.norm, (self.reading.norm / self.radius).clamp(LEAST_DAMPING, 1e-3));
             let Some((change, corner)) =
-                self.direction(damping, (0.1 * epsilon / before).max(damping).max(1e-10))
+                self.direction(damping, (0.1 * self.goal / before).max(damping).max(1e-10))
             else {
                 return End::Stuck;
             };
@@ -196,7 +228,8 @@ impl<'a, T: Real> Finish<'a, T> {
     fn direction(&mut self, damping: f64, share: f64) -> Option<(Vec<F128>, F128)> {
         let Self { conditions, reading, budget, .. } = self;
         let linearised = Linearised::at(conditions, &self.z, budget)?;
-        let factor = linearised.factor(conditions, reading, damping, self.factor.take(), budget)?;
+        let matrices = (&linearised.rows, linearised.hessian.as_ref());
+        let factor = Factor::of((conditions, reading), matrices, damping, self.factor.take(), budget)?;
         let change = Equation { conditions, linearised: &linearised, reading, damping }.solve(
             self.factor.insert(factor),
             share,
@@ -219,7 +252,7 @@ impl<'a, T: Real> Finish<'a, T> {
             self.z[k] + (own * length).times_power_of_two(self.conditions.scaling[k])
         };
         let z: Vec<F128> = change.iter().enumerate().map(moved).collect();
-        self.budget -= reading_cost(self.conditions.terms);
+        self.budget -= self.reading_cost;
         let reading = self.conditions.read(&z);
         (z, reading)
     }

@@ -68,7 +68,7 @@ fn passing_objective<T: Real>(
     let point = judge.upper(pair.x.clone(), None);
     let own = vector::cast(&problem.terms().row_duals(&point.image, &pair.multipliers));
     let enclosure = judge.enclose(point, if duals.len() == own.len() { duals.to_vec() } else { own });
-    (judge.verdict(&enclosure, None)?.status() == Status::Optimal).then_some(enclosure.upper.objective)
+    (judge.verdict(&enclosure, &[])?.status() == Status::Optimal).then_some(enclosure.upper.objective)
 }
 
 impl<T: Real> Regression<T> {

@@ -87,13 +87,6 @@ fn with_sides<T: Real>(terms: &Terms<T>) -> Matrix<F128> {
     })
 }
 
-fn product(map: &Matrix<F128>, rows: &Matrix<F128>) -> Option<Matrix<F128>> {
-    let terms = map
-        .triplets()
-        .flat_map(|(i, k, factor)| rows.row(k).iter().map(move |(j, entry)| (i, j, factor * entry)));
-    Matrix::from_triplets(map.rows(), rows.columns(), terms).ok()
-}
-
 /// The identity on h's rows, but for each cone's block.
 fn by_cone<T: Real>(
     terms: &Terms<T>,
@@ -115,7 +108,7 @@ fn by_cone<T: Real>(
 /// The terms with this map applied to h's rows.
 fn turned<T: Real>(terms: &Terms<T>, map: &Matrix<F128>) -> Option<Terms<T>> {
     let (rows, variables, mut outer) =
-        (product(map, &with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());
+        (map.product(&with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());
     outer.joints.retain(|joint| joint.conic().is_none());
     for (Joint { places, .. }, conic) in cones(terms) {
         let side = |&i: &usize| {
@@ -153,7 +146,7 @@ impl<T: Real> Balancing<T> {
             }
             entries
         })?;
-        let (rows, variables) = (product(&sums_and_differences, &with_sides(terms))?, problem.variables());
+        let (rows, variables) = (sums_and_differences.product(&with_sides(terms))?, problem.variables());
         let first_units = scaling.columns.iter().chain(&scaling.rows);
         let first_units = Vec::from_iter(first_units.map(|unit| vector::power_of_two_near(unit.to_f64())));
 

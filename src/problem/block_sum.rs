@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::function::{Class, Conic, Derivative, Norm, Piece, Proximable, Shape, Shifted};
 use crate::linalg::vector;
-use crate::real::Real;
+use crate::real::{F128, Real};
 
 #[derive(Clone, Debug)]
 pub(crate) struct BlockSum<T> {
@@ -21,6 +21,12 @@ pub(crate) struct Joint<T> {
     function: Arc<dyn Proximable<T>>,
     scale: T,
     weight: T,
+}
+
+/// A cone in more digits than its problem has. A projection blurs each entry by a rounding of the whole block.
+pub(crate) enum Widened {
+    F64(Joint<f64>),
+    F128(Joint<F128>),
 }
 
 impl<T: Real> Joint<T> {
@@ -62,11 +68,19 @@ impl<T: Real> Joint<T> {
         Some(conic)
     }
 
-    /// A cone of `f32`, in `f64`. A projection blurs each entry by a rounding of the whole block, and in `f32` that adds up to the tolerance.
-    pub(crate) fn widened(&self) -> Option<Joint<f64>> {
-        let Conic { apex, barrier } = (T::EPSILON.to_f64() > f64::EPSILON).then(|| self.conic())??;
+    /// The same cone in a type that has more digits.
+    fn in_more_digits<U: Real>(&self) -> Option<Joint<U>> {
+        let Conic { apex, barrier } = (T::EPSILON.to_f64() > U::EPSILON.to_f64()).then(|| self.conic())??;
         let function = Arc::new(Shifted::unchecked(barrier.kind().cone()?, vector::cast(&apex)));
-        Some(Joint { places: self.places.clone(), function, scale: 1.0, weight: 1.0 })
+        Some(Joint { places: self.places.clone(), function, scale: U::ONE, weight: U::ONE })
+    }
+
+    pub(crate) fn in_f64(&self) -> Option<Widened> {
+        self.in_more_digits().map(Widened::F64)
+    }
+
+    pub(crate) fn in_f128(&self) -> Option<Widened> {
+        self.in_more_digits().map(Widened::F128)
     }
 
     /// The size of the function's own data, in the units of its argument.

@@ -21,7 +21,7 @@ mod work;
 
 use std::sync::Arc;
 
-pub(crate) use block_sum::{BlockSum, Joint};
+pub(crate) use block_sum::{BlockSum, Joint, Widened};
 pub use builder::ProblemBuilder;
 pub(crate) use gradient::Gradient;
 pub(crate) use lift::Lift;

@@ -33,7 +33,7 @@ pub(crate) struct BestPoint<T> {
     /// The point with the least upper side as a rival, which need only be nearly feasible.
     lowest: Option<Enclosure<T>>,
     /// Where the last finish ended, which may show that the best point is far from a solution.
-    rival: Option<Enclosure<T>>,
+    finished: Option<Enclosure<T>>,
     /// The least error of any enclosure so far, at a reach of 1.
     pub(super) least_error: f64,
     /// Whether a direction of descent has been found, and no finish has come to its end. No status stands then, nor a bound that leans on the reach.
@@ -79,7 +79,7 @@ impl<T: Real> BestPoint<T> {
             kkt: None,
             cheapest: None,
             lowest: None,
-            rival: None,
+            finished: None,
             least_error,
             is_descending: false,
             has_settled: false,
@@ -125,7 +125,7 @@ impl<T: Real> BestPoint<T> {
 
     /// Takes in where a finish has ended. Algorithm 3 takes only an exact one, and needs its residuals.
     pub(super) fn keep_finished(&mut self, finished: &Enclosure<T>, is_exact: bool) {
-        self.rival = Some(finished.clone());
+        self.finished = Some(finished.clone());
         if self.kkt.is_none() {
             self.keep(finished, None);
         } else if is_exact {
@@ -185,9 +185,11 @@ impl<T: Real> BestPoint<T> {
         let rank = |of: &Enclosure<T>| match self.verdict_on(of) {
             Some(proof) => (usize::from(!proof.is_optimal()), F128::of(judge.error(of, judge.reach))),
             None => {
-                let ([low, high], rivals) =
-                    (judge.sides(of, 1.0), self.rival.iter().chain(&self.cheapest).chain(&self.lowest));
-                let low = rivals.fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
+                let [low, high] = judge.sides(of, 1.0);
+                let low = self
+                    .rivals()
+                    .into_iter()
+                    .fold(low, |low, rival| low.min(judge.rival_sides(of, rival)[1]));
                 (2, high - low.min(of.upper.objective.widen()))
             }
         };
@@ -285,12 +287,12 @@ impl<T: Real> BestPoint<T> {
         }
     }
 
+    fn rivals(&self) -> Vec<&Enclosure<T>> {
+        [&self.finished, &self.cheapest, &self.lowest].into_iter().flatten().collect()
+    }
+
     fn verdict_on(&self, of: &Enclosure<T>) -> Option<Proof> {
-        let is_beaten = |rival: &Enclosure<T>| self.judge.excess(of, rival) > self.judge.tolerance;
-        self.judge
-            .verdict(of, self.rival.as_ref())
-            .filter(|_| !self.cheapest.iter().chain(&self.lowest).any(is_beaten))
-            .filter(|_| self.judge.scaled.is_regression || !self.judge.has_steep_slope(of))
+        self.judge.verdict(of, &self.rivals())
     }
 
     pub(super) fn verdict(&self) -> Option<Proof> {

@@ -67,18 +67,18 @@ impl<T: Real> Problem<T> {
     }
 }
 
-/// Where the finish ends, from this pair.
-fn finished<T: Real>(judge: &Judge<T>, start: &Enclosure<T>) -> Enclosure<T> {
-    let budget = GENEROUS_WORK + 10.0 * Finish::round_cost(&judge.scaled);
-    let mut finish = Finish::new(&judge.scaled, start, budget, 0.0);
-    for epsilon in Finish::goals(&judge.scaled) {
-        let end = std::iter::repeat_with(|| finish.run(epsilon)).find(|end| !matches!(end, End::Ray(..)));
+/// Where the finish ends from this pair. It may give the judge more digits.
+fn finished<T: Real>(judge: &mut Judge<T>, start: &Enclosure<T>) -> Enclosure<T> {
+    let scaled = judge.scaled.clone();
+    let mut finish = Finish::new(&scaled, start, GENEROUS_WORK + 10.0 * Finish::round_cost(&scaled), 0.0);
+    loop {
+        let end = std::iter::repeat_with(|| finish.run()).find(|end| !matches!(end, End::Ray(..)));
         let enclosure = finish.enclosure(judge);
-        if !matches!(end, Some(End::Exact)) || judge.error(&enclosure, judge.reach) <= judge.tolerance {
-            break;
+        let is_tight = judge.error(&enclosure, judge.reach) <= judge.tolerance;
+        if !matches!(end, Some(End::Exact)) || is_tight || !finish.raise_goal(judge) {
+            return enclosure;
         }
     }
-    finish.enclosure(judge)
 }
 
 impl<T: Real> Solver<T> {
@@ -88,10 +88,10 @@ impl<T: Real> Solver<T> {
     /// an answer does not hold, a solve from `x` proposes them. A check that meets one of this solver's limits may be `Unproved`.
     #[inline(never)]
     pub fn check(&self, problem: &Problem<T>, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
-        let (began, (judge, given)) = (Instant::now(), self.measure(problem, x, multipliers)?);
+        let (began, (mut judge, given)) = (Instant::now(), self.measure(problem, x, multipliers)?);
         // A finish that a limit has spoilt proves nothing, and refutes nothing.
         let in_time =
-            || Some(finished(&judge, &given)).filter(|_| !halt::has_lost_digits() && !halt::is_due());
+            || Some(finished(&mut judge, &given)).filter(|_| !halt::has_lost_digits() && !halt::is_due());
         let Some(corrected) = halt::within(self.limits(began).test(), in_time) else {
             return Ok(Check::of(&judge, &given, Status::Unproved));
         };
@@ -119,8 +119,9 @@ impl<T: Real> Solver<T> {
                     <= T::of(judge.tolerance) * size
         };
         let rival = rivals.last();
-        let verdict =
-            |of: &Enclosure<T>| judge.verdict(of, rival).map_or(Status::Unproved, |proof| proof.status());
+        let verdict = |of: &Enclosure<T>| {
+            judge.verdict(of, rival.as_slice()).map_or(Status::Unproved, |proof| proof.status())
+        };
         let rank = |of: &Enclosure<T>| match verdict(of) {
             Status::Unproved => (2, judge.error(of, 1.0)),
             status => (usize::from(!status.is_optimal()), judge.error(of, judge.reach)),
@@ -160,12 +161,12 @@ impl<T: Real> Solver<T> {
         let unbounded = || {
             let descent = fits[1].then(|| rays.descent(&precise, 1.0, budget))??;
             let bare = problem.without_objective();
-            let (judge, point) = self.measure(&bare, x, None).ok()?;
-            let witnessed =
-                Enclosure { lower: point.lower.clone(), ..judge.with_witness(&finished(&judge, &point), x) };
+            let (mut judge, point) = self.measure(&bare, x, None).ok()?;
+            let witness = finished(&mut judge, &point);
+            let witnessed = Enclosure { lower: point.lower.clone(), ..judge.with_witness(&witness, x) };
             [point, witnessed]
                 .iter()
-                .find_map(|point| judge.verdict(point, None).filter(|own| own.is_optimal()))
+                .find_map(|point| judge.verdict(point, &[]).filter(|own| own.is_optimal()))
                 .and_then(|proof| descent.given(proof))
         };
         Ok(Check::of(

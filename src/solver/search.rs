@@ -194,7 +194,7 @@ impl<T: Real> Search<T> {
     /// Runs the finish from the pair that is nearest a solution, and has the judge look at where it ends.
     fn finish(&mut self, budget: f64, reserve: f64) -> Option<Finding> {
         let BestPoint { judge, best, is_descending, .. } = &self.best_point;
-        let (judge, error) = (judge.clone(), |of: &Enclosure<T>| judge.error(of, 1.0));
+        let (scaled, error) = (judge.scaled.clone(), |of: &Enclosure<T>| judge.error(of, 1.0));
         let latest = self.latest.as_ref().filter(|_| !judge.scaled.is_regression && !is_descending);
         let start =
             latest.map(|own| &own.enclosure).filter(|own| error(own) < error(best)).unwrap_or(best).clone();
@@ -202,11 +202,11 @@ impl<T: Real> Search<T> {
             return None;
         }
 
-        let mut finish = Finish::new(&judge.scaled, &start, budget, reserve);
-        let (mut is_descending, mut known) = (false, vec![start.clone()]);
-        for epsilon in Finish::goals(&judge.scaled) {
+        let (mut finish, mut judge) = (Finish::new(&scaled, &start, budget, reserve), judge.clone());
+        let mut known = vec![start.clone()];
+        self.best_point.is_descending = loop {
             let end = loop {
-                match finish.run(epsilon) {
+                match finish.run() {
                     End::Ray(along, duals) => match self.ray(&duals, &along, PROMISING, budget) {
                         None => (),
                         found => return found,
@@ -221,19 +221,17 @@ impl<T: Real> Search<T> {
                 && objective < judge.sides(&start, 1.0)[0]
                 && judge.infeasibility(&finished.upper) <= judge.dust();
             self.best_point.keep_finished(&finished, is_exact);
-            let is_optimal = judge.verdict(&finished, None).is_some_and(|proof| proof.is_optimal());
+            let is_optimal = judge.verdict(&finished, &[]).is_some_and(|proof| proof.is_optimal());
             // Far out in a cone, a projection's rounding can hide a slope from the finish, but not from the judge.
             let has_slope = judge.has_plain_slope(&finished);
             // A lead that neither lowers the objective nor keeps the judge from its verdict is only rounding.
             let has_lead = finish.has_lead() && (has_fallen || has_slope || !is_optimal);
             let is_open = (!is_exact && (has_lead || finish.is_cut_short())) || (!is_optimal && has_slope);
-            is_descending = is_open && (self.best_point.is_descending || (has_fallen && finish.has_lead()));
             known.extend((is_exact && is_optimal).then_some(finished));
-            if !is_exact || is_optimal {
-                break;
+            if !is_exact || is_optimal || !finish.raise_goal(&mut judge) {
+                break is_open && (self.best_point.is_descending || (has_fallen && finish.has_lead()));
             }
-        }
-        self.best_point.is_descending = is_descending;
+        };
         self.last_spent = finish.spent();
         self.last_finish = (known, if finish.is_cut_short() { 2.0 * budget } else { f64::INFINITY });
         self.spent += self.last_spent;

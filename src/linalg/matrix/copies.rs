@@ -155,6 +155,14 @@ impl<T: Real> Matrix<T> {
         Matrix::join(head, Compressed::new(by_row.shape(), starts, by_row.indices().to_vec(), values))
     }
 
+    /// The product with a matrix, for one that has few entries in a row.
+    pub(crate) fn product(&self, other: &Self) -> Option<Self> {
+        let terms = self
+            .triplets()
+            .flat_map(|(i, k, factor)| other.row(k).iter().map(move |(j, entry)| (i, j, factor * entry)));
+        Self::from_triplets(self.rows(), other.columns(), terms).ok()
+    }
+
     /// The matrix in `f64`, shared and not copied if it already is.
     pub(crate) fn to_f64(&self) -> Matrix<f64> {
         (self as &dyn std::any::Any)

@@ -205,8 +205,15 @@ fn a_large_constant_does_not_make_an_endless_descent_optimal() {
     // 65536 − s/2²⁰, with [t, s; s, 1] semidefinite. It has no least value, and no ray.
     let objective = "VAR\n2 1\nF 2\nPSDCON\n1\n2\nOBJACOORD\n1\n0 -9.5367431640625e-7\nOBJBCOORD\n65536\n";
     let rows = "HCOORD\n2\n0 1 0 0 1\n0 0 1 0 1\nDCOORD\n1\n0 1 1 1\n";
+    let (program, folder) = (format!("VER\n3\nOBJSENSE\nMIN\n{objective}{rows}"), Folder::new());
+    folder.write("root.cbf", &program);
+    folder.write("origin.json", r#"{"x": [0, 0]}"#);
     for float in ["f32", "f64"] {
-        let found = solved("root.cbf", &format!("VER\n3\nOBJSENSE\nMIN\n{objective}{rows}"), float);
+        let found = solved("root.cbf", &program, float);
         assert!(found["status"].as_str().unwrap().ends_with("_limit"), "{found}");
+        assert_eq!(
+            folder.json(&format!("check root.cbf origin.json --float {float}"), 1)["status"],
+            "unproved"
+        );
     }
 }

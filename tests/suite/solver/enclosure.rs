@@ -1,9 +1,12 @@
 //! What `optimal` and its reach mean, on problems small enough to solve by hand.
 
 use ipalm::function::{
-    ExponentialCone, GroupNorm, Interval, L1, LeastSquares, Quadratic, QuadraticMap, Shifted, Smooth,
+    ExponentialCone, GroupNorm, Interval, L1, LeastSquares, Quadratic, QuadraticMap, SecondOrderCone,
+    Shifted, Smooth,
 };
 use ipalm::{Matrix, Problem, Solver, Status};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::{FREE, intervals, linear_program, regression_data};
 
@@ -180,4 +183,24 @@ fn a_limit_returns_no_worse_a_point_than_any_step_had() {
         std::ops::ControlFlow::Continue(())
     });
     assert!(solution.unwrap().objective <= least && least < 0.5 * problem.objective(&[0.0; 80]));
+}
+
+#[test]
+fn an_optimum_of_zero_beside_large_costs_is_proved_on_the_edges_of_many_cones() {
+    let (cones, variables, mut random) = (100, 200, ChaCha8Rng::seed_from_u64(1));
+    let mut entry =
+        |_, _| if random.random_bool(0.02) { f64::from(random.random_range(-3..=3)) } else { 0.0 };
+    let blocks = Vec::from_iter((0..cones).map(|_| Matrix::from_fn(3, variables, &mut entry)));
+    // At x = 0 each block is at (5, 3, 4), and the costs are the normals there.
+    let normal = |block: &Matrix<f64>| block.transposed_times(&[5e6, -3e6, -4e6]);
+    let normals = Vec::from_iter(blocks.iter().map(normal));
+    let costs = Vec::from_iter((0..variables).map(|j| normals.iter().map(|normal| normal[j]).sum::<f64>()));
+    let mut builder = Problem::builder(variables).smooth(Quadratic::linear(costs));
+    for block in blocks {
+        builder = builder.constraint(block, Shifted::new(SecondOrderCone, [-5.0, -3.0, -4.0]).unwrap());
+    }
+    let solution = Solver::new().solve(&builder.build().unwrap()).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    let [low, high] = solution.enclosure.map(Option::unwrap);
+    assert!(low <= 0.0 && 0.0 <= high, "{low} to {high}");
 }
