@@ -133,6 +133,9 @@ impl<T: Real> Scaled<T> {
 
     /// Shrinks a regression's slopes until each penalty can cancel its entries of q, and returns q.
     fn shrunk_gradient(&self, near: &Upper<T>, duals: &mut [F128], tolerance: f64) -> Vec<Precise> {
+        if duals.iter().all(|&slope| slope == F128::ZERO) {
+            return vec![Precise::default(); near.x.len()];
+        }
         let (terms, rounded) = (self.terms(), vector::cast::<F128, T>(duals));
         let (g, size) = (&terms.regularizer, vector::norm(&rounded).to_f64());
         let rough = |((j, pull), norm): ((usize, T), &T)| {
@@ -194,11 +197,12 @@ impl<T: Real> Scaled<T> {
 
     fn subtract_conjugates_of_rows(&self, value: &mut Precise, duals: &[F128]) {
         let (terms, multipliers) = (self.terms(), &duals[self.terms().fit.len()..]);
-        for (loss, &slope) in terms.fit.iter().zip(duals) {
+        // Each of these conjugates is zero at zero.
+        for (loss, &slope) in terms.fit.iter().zip(duals).filter(|own| *own.1 != F128::ZERO) {
             match *loss {
                 RowLoss::Huber { target, .. } => {
-                    value.add_product(slope, -target);
-                    value.add_product(slope, -slope.half());
+                    value.add_product_for::<T>(slope, -target.widen());
+                    value.add_product_for::<T>(slope, -slope.half());
                 }
                 RowLoss::Logistic { weight, .. } => {
                     value.add(-loss.conjugate(T::narrow(slope)));
@@ -206,8 +210,9 @@ impl<T: Real> Scaled<T> {
                 }
             }
         }
-        for (piece, &slope) in terms.outer.pieces.iter().zip(multipliers) {
-            value.add_product(slope, -if slope > F128::ZERO { piece.right } else { piece.left });
+        for (piece, &slope) in terms.outer.pieces.iter().zip(multipliers).filter(|own| *own.1 != F128::ZERO) {
+            let end = if slope > F128::ZERO { piece.right } else { piece.left };
+            value.add_product_for::<T>(slope, -end.widen());
         }
         for (joint, cone) in terms.outer.joints.iter().zip(&self.cones[1]) {
             let block = joint.places.iter().map(|&i| multipliers[i]);

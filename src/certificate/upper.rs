@@ -111,6 +111,11 @@ impl Side {
         self.value.error += trusted_rounding(value) * (joint.places.len() as f64).sqrt();
     }
 
+    fn add_trusted<T: Real>(&mut self, value: T) {
+        self.value.add(value);
+        self.value.error += trusted_rounding(value);
+    }
+
     fn add_loss<T: Real>(&mut self, loss: &RowLoss<T>, row: Precise) {
         let (loss, (u, lost)) = match *loss {
             RowLoss::Huber { target, threshold } => {
@@ -118,9 +123,7 @@ impl Side {
             }
             logistic => (logistic, row.rounded::<T>()),
         };
-        let value = loss.value(u);
-        self.value.add(value);
-        self.value.error += trusted_rounding(value);
+        self.add_trusted(loss.value(u));
         if lost != 0.0 {
             self.value.error += lost * (loss.slope(u).abs() + loss.smoothness() * T::of(lost)).to_f64();
         }
@@ -191,7 +194,8 @@ impl<T: Real> Scaled<T> {
             (self.terms(), self.terms().fit.len(), self.terms().precise_rows(known.len(), x));
         let row = |i: usize| known.get(i).map_or_else(|| rows[i - known.len()], |&u| Precise::within(u, 0.0));
         let mut side = Side { value: terms.precise_rowless_value(x), residuals: Vec::new() };
-        terms.fit.iter().enumerate().for_each(|(i, loss)| side.add_loss(loss, row(i)));
+        terms.fit.iter().zip(known).for_each(|(loss, &u)| side.add_trusted(loss.value(u)));
+        terms.fit.iter().enumerate().skip(known.len()).for_each(|(i, loss)| side.add_loss(loss, row(i)));
         for j in (0..x.len()).filter(|&j| terms.ridge[j] != T::ZERO) {
             side.value.add_product(terms.ridge[j].widen().half() * x[j], x[j]);
         }

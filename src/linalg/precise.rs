@@ -87,11 +87,17 @@ impl Precise {
 
     #[inline(always)]
     pub(crate) fn add_product<A: Real, B: Real>(&mut self, a: A, b: B) {
-        let ((a, a_low), (b, b_low)) = (a.widen().words(), b.widen().words());
+        self.add_product_for::<A>(a.widen(), b.widen());
+    }
+
+    /// The same, with the care that a sum of `Data` needs.
+    #[inline(always)]
+    pub(crate) fn add_product_for<Data: Real>(&mut self, a: F128, b: F128) {
+        let ((a, a_low), (b, b_low)) = (a.words(), b.words());
         let product = a * b;
         let (lost, ahead, behind) = (a.mul_add(b, -product), a * b_low, a_low * b);
         let (rest, parts) = (lost + (ahead + behind), lost.abs() + ahead.abs() + behind.abs());
-        if size_of::<A>() > size_of::<f64>() {
+        if size_of::<Data>() > size_of::<f64>() {
             self.add_words_finely(product, rest, parts);
         } else {
             self.add_words(product, rest, parts);
