@@ -2,7 +2,7 @@
 
 use super::side::{Residual, Scaled, Side, exact_epsilon, holds};
 use super::upper::{NOTICEABLE, Upper};
-use crate::function::{Class, Norm, Piece, RowLoss};
+use crate::function::{Class, Conic, Norm, Piece, RowLoss};
 use crate::linalg::{Precise, vector};
 use crate::problem::{Joint, Widened, trusted_rounding};
 use crate::real::{F128, Real};
@@ -86,7 +86,7 @@ impl<T: Real> Scaled<T> {
         let mut side = Side { value: terms.precise_tangent_at_zero(&x, &duals), residuals: Vec::new() };
         side.value.error += rounded_sides;
         self.subtract_conjugates_of_rows(&mut side.value, &duals);
-        self.subtract_conjugate_of_g(&mut side, &gradient, &near.x);
+        self.subtract_conjugate_of_g(&mut side, &mut gradient, &near.x);
         let gradient = gradient.iter().map(|own| T::narrow(own.value())).collect();
         Lower { duals, gradient, side }
     }
@@ -112,23 +112,59 @@ impl<T: Real> Scaled<T> {
             .zip(ranges)
             .for_each(|(slope, (low, high))| *slope = (*slope).clamp(low.widen(), high.widen()));
         for (k, (joint, mut block)) in terms.outer.joints.iter().zip(blocks).enumerate() {
-            let cone = &self.cones[1][k];
-            let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
-            if !cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
-                let doubt = match &self.widened[1][k] {
-                    Some(Widened::F64(cone)) => project_dual(cone, true, &mut block),
-                    Some(Widened::F128(cone)) => project_dual(cone, true, &mut block),
-                    None => project_dual(joint, cone.is_some(), &mut block),
-                };
-                if let Some(doubt @ [noise, _]) = doubt {
-                    rounded_rows.extend(joint.places.iter().map(|&i| (first + i, doubt)));
-                    rounded_sides +=
-                        cone.as_ref().map_or(0.0, |own| noise * vector::norm(&own.apex).to_f64());
-                }
+            if let Some((doubt, at_apex)) = self.confine_block(1, k, &mut block) {
+                rounded_rows.extend(joint.places.iter().map(|&i| (first + i, doubt)));
+                rounded_sides += at_apex;
             }
             joint.places.iter().zip(block).for_each(|(&i, slope)| duals[first + i] = slope);
         }
         (rounded_rows, rounded_sides)
+    }
+
+    /// The same for the slopes of block `k` of g (side 0) or h (side 1).
+    fn confine_block(&self, side: usize, k: usize, block: &mut Vec<F128>) -> Option<([f64; 2], f64)> {
+        let (sum, cone) = ([&self.terms().regularizer, &self.terms().outer][side], &self.cones[side][k]);
+        let negated = block.iter().map(|&slope| Precise::within(-slope, 0.0));
+        if cone.as_ref().is_some_and(|cone| holds(cone, 1, negated, 0.0)) {
+            return None;
+        }
+        let doubt @ [noise, _] = match &self.widened[side][k] {
+            Some(Widened::F64(cone)) => project_dual(cone, true, block),
+            Some(Widened::F128(cone)) => project_dual(cone, true, block),
+            None => project_dual(&sum.joints[k], cone.is_some(), block),
+        }?;
+        Some((doubt, cone.as_ref().map_or(0.0, |own| noise * vector::norm(&own.apex).to_f64())))
+    }
+
+    /// The y of each joint block of g that needs one. The doubt about it goes to q.
+    fn slopes_of_blocks(&self, gradient: &mut [Precise], value: &mut Precise) -> Vec<(usize, F128)> {
+        let (terms, mut slopes) = (self.terms(), Vec::new());
+        for (k, joint) in terms.regularizer.joints.iter().enumerate() {
+            let ridge = terms.ridge[joint.places[0]];
+            if self.is_regression && ridge == T::ZERO && inner_radius(joint) > T::ZERO {
+                continue;
+            }
+            let mut block = Vec::from_iter(joint.places.iter().map(|&j| -gradient[j].value()));
+            if ridge > T::ZERO || self.cones[0][k].is_none() {
+                let mut slope: Vec<T> = vector::cast(&block);
+                if ridge > T::ZERO {
+                    let mut best: Vec<T> = slope.iter().map(|&slope| slope / ridge).collect();
+                    joint.prox(&mut best, ridge.recip());
+                    vector::add_scaled(&mut slope, -ridge, &best);
+                }
+                block = vector::cast(&slope);
+            }
+            if let Some(([noise, length], at_apex)) = self.confine_block(0, k, &mut block) {
+                value.error += at_apex;
+                for &j in &joint.places {
+                    gradient[j].error += noise;
+                    gradient[j].terms += length;
+                }
+            }
+            subtract_conjugate(value, joint, self.cones[0][k].as_ref(), &block);
+            slopes.extend(joint.places.iter().copied().zip(block));
+        }
+        slopes
     }
 
     /// Shrinks a regression's slopes until each penalty can cancel its entries of q, and returns q.
@@ -215,18 +251,18 @@ impl<T: Real> Scaled<T> {
             value.add_product_for::<T>(slope, -end.widen());
         }
         for (joint, cone) in terms.outer.joints.iter().zip(&self.cones[1]) {
-            let block = joint.places.iter().map(|&i| multipliers[i]);
-            match cone {
-                Some(cone) => {
-                    block.zip(&cone.apex).for_each(|(slope, &apex)| value.add_product(slope, -apex))
-                }
-                None => subtract_conjugate(value, joint, block.map(T::narrow).collect()),
-            }
+            subtract_conjugate(
+                value,
+                joint,
+                cone.as_ref(),
+                &Vec::from_iter(joint.places.iter().map(|&i| multipliers[i])),
+            );
         }
     }
 
     /// Chooses y near −q. What it leaves of q is a residual, or goes to the ridge.
-    fn subtract_conjugate_of_g(&self, side: &mut Side, gradient: &[Precise], x: &[T]) {
+    fn subtract_conjugate_of_g(&self, side: &mut Side, gradient: &mut [Precise], x: &[T]) {
+        let of_blocks = self.slopes_of_blocks(gradient, &mut side.value);
         let (terms, g, in_joint) =
             (self.terms(), &self.terms().regularizer, self.terms().regularizer.in_joint());
         let charge = |side: &mut Side, j: usize, size: F128, cap: F128| {
@@ -267,23 +303,9 @@ impl<T: Real> Scaled<T> {
             }
             charge(side, j, slope.abs(), if slope > F128::ZERO { piece.right } else { -piece.left }.widen());
         }
-        for joint in &g.joints {
-            let ridge = terms.ridge[joint.places[0]];
-            if self.is_regression && ridge == T::ZERO && inner_radius(joint) > T::ZERO {
-                continue;
-            }
-            let mut slope: Vec<T> = joint.places.iter().map(|&j| -T::narrow(gradient[j].value())).collect();
-            if ridge > T::ZERO {
-                let mut best: Vec<T> = slope.iter().map(|&slope| slope / ridge).collect();
-                joint.prox(&mut best, ridge.recip());
-                vector::add_scaled(&mut slope, -ridge, &best);
-            }
-            joint.project_dual(&mut slope);
-            for (&j, &slope) in joint.places.iter().zip(&slope) {
-                let left = gradient[j].minus(-slope);
-                leave(side, j, left.value().abs() + F128::of(left.error));
-            }
-            subtract_conjugate(&mut side.value, joint, slope);
+        for (j, slope) in of_blocks {
+            let left = gradient[j].minus(-slope);
+            leave(side, j, left.value().abs() + F128::of(left.error));
         }
     }
 
@@ -306,7 +328,11 @@ impl<T: Real> Scaled<T> {
     }
 }
 
-fn subtract_conjugate<T: Real>(value: &mut Precise, joint: &Joint<T>, slope: Vec<T>) {
+fn subtract_conjugate<T: Real>(value: &mut Precise, joint: &Joint<T>, cone: Option<&Conic>, slope: &[F128]) {
+    if let Some(cone) = cone {
+        return slope.iter().zip(&cone.apex).for_each(|(&slope, &apex)| value.add_product(slope, -apex));
+    }
+    let slope: Vec<T> = vector::cast(slope);
     let (size, roundings) = (vector::norm(&slope) * joint.reach(), 0.25 + (slope.len() as f64).sqrt() / 16.0);
     let conjugate = joint.conjugate(slope);
     value.add(-conjugate);

@@ -6,7 +6,7 @@
 use super::conditions::{Conditions, Reading};
 use crate::linalg::eigen::Eigen;
 use crate::linalg::system::{Matrices, System};
-use crate::linalg::{Matrix, vector};
+use crate::linalg::{Matrix, halt, vector};
 use crate::real::{F128, Real};
 
 /// The least that the factor adds to the diagonal, so that it needs no pivoting. The iterations make up for it.
@@ -16,6 +16,8 @@ const ORDERING_COST: f64 = 60.0;
 const EIGEN_COST: f64 = 10.0;
 /// A block is rotated up to this many rows, which then all have each other's columns.
 const MOST_ROTATED: usize = 36;
+/// That may add so many entries for each one of the matrix, and these in any case.
+const MOST_FILL: [usize; 2] = [3, 100_000];
 
 pub(super) struct Factor {
     /// The variables, and then the rows.
@@ -28,21 +30,27 @@ pub(super) struct Factor {
     system: System,
 }
 
-/// The rotation of these rows, which writes the eigenvalues over their `mobilities`.
+/// The rotation of the `matrix` of these rows. It writes the eigenvalues over their `mobilities`.
 fn rotation(
     reading: &Reading,
-    rows: &[usize],
+    (rows, matrix): (&[usize], &Matrix<f64>),
     mobilities: &mut [f64],
     budget: &mut f64,
 ) -> Option<Matrix<f64>> {
     let (mut entries, mut is_rotated) = (Vec::new(), vec![false; rows.len()]);
+    let mut room = MOST_FILL[0] * matrix.nonzeros() + MOST_FILL[1];
     for (places, derivative) in reading.blocks.iter().filter(|block| block.0.len() <= MOST_ROTATED) {
         let positions: Option<Vec<usize>> = places.iter().map(|k| rows.binary_search(k).ok()).collect();
         let Some(positions) = positions else { continue };
-        let order = positions.len();
+        let (order, own) = (positions.len(), positions.iter().map(|&i| matrix.row(i).len()).sum::<usize>());
+        let fill = order * own.min(matrix.columns()).max(order) - own;
+        if fill > room || *budget <= 0.0 || halt::is_due() {
+            break;
+        }
+        room -= fill;
+        *budget -= EIGEN_COST * (order as f64).powi(3) + (order * own) as f64;
         let mut dense = Vec::from_iter((0..order * order).map(|k| f64::from(k % (order + 1) == 0)));
         dense.chunks_mut(order).for_each(derivative);
-        *budget -= EIGEN_COST * (order as f64).powi(3);
         let eigen = Eigen::of(order, |i, j| dense[j * order + i]);
         for (k, &row) in positions.iter().enumerate() {
             (mobilities[row], is_rotated[row]) = (eigen.values[k].clamp(f64::EPSILON, 1.0), true);
@@ -68,31 +76,30 @@ impl Factor {
         let mut mobilities = Vec::from_iter(places.iter().map(|&k| reading.entries[k].mobility));
         let variables = places.partition_point(|&k| k < n);
         let (columns, rows) = places.split_at(variables);
-        let rotation = rotation(reading, rows, &mut mobilities[variables..], budget);
         let fits = |earlier: &Self| {
+            let is_unrotated = |block: &(Vec<usize>, _)| block.0[0] < n || block.0.len() > MOST_ROTATED;
             earlier.places == places
                 && terms.is_matrix_form()
-                && rotation.is_none()
                 && earlier.rotation.is_none()
+                && reading.blocks.iter().all(is_unrotated)
         };
-        let mut system = match earlier.filter(fits) {
-            Some(earlier) => earlier.system,
+        let (mut system, rotation) = match earlier.filter(fits) {
+            Some(earlier) => (earlier.system, None),
             None => {
                 let scaled = |matrix: &Matrix<T>, rows: &[usize], first: usize| {
                     let kept = matrix.submatrix(&Vec::from_iter(rows.iter().map(|k| k - first)), columns);
                     let Conditions { scaling, weight, .. } = conditions;
                     kept.map(|i, j, entry| entry.to_f64() * scaling[rows[i]] * scaling[columns[j]] * weight)
                 };
-                let mut rows = scaled(matrix, rows, n);
-                if let Some(rotation) = &rotation {
-                    rows = rotation.product(&rows)?;
-                }
+                let kept = scaled(matrix, rows, n);
+                let rotation = rotation(reading, (rows, &kept), &mut mobilities[variables..], budget);
+                let rows = rotation.as_ref().map_or_else(|| kept.clone(), |own| own.product(&kept));
                 *budget -= ORDERING_COST * rows.pass_cost();
                 let matrices = Matrices { rows, quadratic: hessian.map(|own| scaled(own, columns, 0)) };
                 let keeps_rows = terms.fit.is_empty() && !terms.is_regression();
                 let system = (*budget > 0.0).then(|| System::plan(matrices, keeps_rows))??;
                 *budget -= system.cost;
-                system
+                (system, rotation)
             }
         };
         let give = |mobility: &f64| damping.max(FACTOR_DAMPING) + mobility.recip() - 1.0;

@@ -17,8 +17,10 @@ impl Kind {
             Self::Semidefinite(order) => Arc::new(SemidefiniteCone::new(order)),
             Self::Exponential { is_dual: false } => Arc::new(ExponentialCone),
             Self::Exponential { is_dual: true } => Arc::new(DualExponentialCone),
-            Self::Power { exponent, is_dual: false } => Arc::new(PowerCone::new(T::of(exponent)).ok()?),
-            Self::Power { exponent, is_dual: true } => Arc::new(DualPowerCone::new(T::of(exponent)).ok()?),
+            Self::Power { exponent, is_dual: false } => Arc::new(PowerCone::rounded(exponent).ok()?),
+            Self::Power { exponent, is_dual: true } => {
+                Arc::new(DualPowerCone(PowerCone::rounded(exponent).ok()?))
+            }
         })
     }
 }

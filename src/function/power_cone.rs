@@ -7,8 +7,8 @@ use crate::real::{F128, Real};
 #[derive(Clone, Copy, Debug)]
 pub struct PowerCone<T> {
     exponent: T,
-    /// The barrier and the judge work in `f64`, and take the exponent with those digits.
-    in_f64: f64,
+    /// The barrier and the judge may work in more digits than `T` has.
+    stated: F128,
 }
 
 /// The indicator of the points (u, v, w) with u, v ≥ 0 and |w| ≤ (u/α)^α·(v/(1 − α))^(1−α).
@@ -29,7 +29,7 @@ impl<T: Real> PowerCone<T> {
     /// Fails unless 0 < α < 1.
     pub fn new(exponent: T) -> Result<Self> {
         if exponent > T::ZERO && exponent < T::ONE {
-            return Ok(Self { exponent, in_f64: exponent.to_f64() });
+            return Ok(Self { exponent, stated: exponent.widen() });
         }
         Err(Error::invalid(
             "a power cone's exponent",
@@ -39,11 +39,11 @@ impl<T: Real> PowerCone<T> {
 
     /// From an exponent such as 1/3, which `T` does not hold.
     pub(crate) fn rounded(exponent: F128) -> Result<Self> {
-        Ok(Self { in_f64: exponent.to_f64(), ..Self::new(T::narrow(exponent))? })
+        Ok(Self { stated: exponent, ..Self::new(T::narrow(exponent))? })
     }
 
     fn logarithms(self) -> PowerCone<f64> {
-        PowerCone { exponent: self.in_f64, in_f64: self.in_f64 }
+        PowerCone { exponent: self.stated.to_f64(), stated: self.stated }
     }
 
     fn powers(self) -> [T; 2] {
@@ -108,7 +108,7 @@ impl<T: Real> PowerCone<T> {
 /// −ln(φ − z) − ln(φ + z) − (1 − α)·ln x − α·ln y, for φ = x^α·y^(1−α).
 impl Logarithms for PowerCone<f64> {
     fn kind(self, is_dual: bool) -> super::Kind {
-        super::Kind::Power { exponent: self.exponent, is_dual }
+        super::Kind::Power { exponent: self.stated, is_dual }
     }
 
     fn center(self) -> Triple {

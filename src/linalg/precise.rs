@@ -111,6 +111,13 @@ impl Precise {
         (self.error, self.terms) = (self.error + size * other.error, terms + size * other.terms);
     }
 
+    /// Adds another sum word by word, so that a total which two words can hold stays exact.
+    pub(crate) fn add_sum(&mut self, other: &Self) {
+        let terms = self.terms;
+        [other.high, other.low].into_iter().for_each(|word| self.add_words_finely(word, 0.0, 0.0));
+        (self.error, self.terms) = (self.error + other.error, terms + other.terms);
+    }
+
     /// Adds the inner product with a dense vector.
     pub(crate) fn add_dot<T: Real, U: Real>(&mut self, line: Line<T>, dense: &[U]) {
         let mut sum = *self;

@@ -35,7 +35,7 @@ fn exponents(kind: Kind, size: usize) -> Vec<Vec<(usize, F128)>> {
         Kind::SecondOrder if size < 3 => of_one(&[]),
         Kind::SecondOrder => of_one(&[F128::ONE, -F128::ONE]),
         Kind::Exponential { .. } => of_one(&[F128::ZERO, F128::ZERO, F128::ONE]),
-        Kind::Power { exponent, .. } => of_one(&[F128::ONE - F128::of(exponent), -F128::of(exponent)]),
+        Kind::Power { exponent, .. } => of_one(&[F128::ONE - exponent, -exponent]),
         Kind::Semidefinite(order) => {
             let twist = |k: usize| (k > 0).then(|| (k - 1, F128::ONE));
             packed::entries(order).map(|(i, j)| [i, j].into_iter().filter_map(twist).collect()).collect()
@@ -108,7 +108,7 @@ fn by_cone<T: Real>(
 /// The terms with this map applied to h's rows.
 fn turned<T: Real>(terms: &Terms<T>, map: &Matrix<F128>) -> Option<Terms<T>> {
     let (rows, variables, mut outer) =
-        (map.product(&with_sides(terms))?, terms.matrix.columns(), terms.outer.clone());
+        (map.product(&with_sides(terms)), terms.matrix.columns(), terms.outer.clone());
     outer.joints.retain(|joint| joint.conic().is_none());
     for (Joint { places, .. }, conic) in cones(terms) {
         let side = |&i: &usize| {
@@ -146,7 +146,7 @@ impl<T: Real> Balancing<T> {
             }
             entries
         })?;
-        let (rows, variables) = (sums_and_differences.product(&with_sides(terms))?, problem.variables());
+        let (rows, variables) = (sums_and_differences.product(&with_sides(terms)), problem.variables());
         let first_units = scaling.columns.iter().chain(&scaling.rows);
         let first_units = Vec::from_iter(first_units.map(|unit| vector::power_of_two_near(unit.to_f64())));
 

@@ -22,16 +22,15 @@ impl Tails {
     /// Rounds a coefficient that is the sum of these `parts`, and keeps what that cuts off.
     pub(crate) fn round<T: Real>(&mut self, row: usize, column: Option<usize>, parts: &[F128]) -> T {
         let rounded = T::narrow(parts.iter().copied().sum());
-        let words = match parts {
-            [value] => vec![(*value - rounded.widen()).to_f64()],
+        let rest = match parts {
+            [value] => vec![*value - rounded.widen()],
             // Their sum could swallow the smaller one.
-            _ => parts
-                .iter()
-                .chain([&-rounded.widen()])
-                .flat_map(|part| <[f64; 2]>::from(part.words()))
-                .collect(),
+            _ => [parts, &[-rounded.widen()]].concat(),
         };
-        let kept = words.into_iter().filter(|&word| word != 0.0 && word.is_finite());
+        let kept = rest
+            .into_iter()
+            .flat_map(|part| <[f64; 2]>::from(part.words()))
+            .filter(|&word| word != 0.0 && word.is_finite());
         self.0.extend(kept.map(|value| Tail { row, column, value }));
         rounded
     }
@@ -50,7 +49,7 @@ impl Tails {
             },
         );
         let touched = sums.iter_mut().zip(&own).filter(|(_, own)| own.terms != 0.0);
-        touched.for_each(|(sum, own)| sum.add_multiple(F128::ONE, own));
+        touched.for_each(|(sum, own)| sum.add_sum(own));
     }
 
     pub(super) fn add_to_rows(&self, rows: &mut [Precise], x: &[F128]) {

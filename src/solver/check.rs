@@ -70,7 +70,8 @@ impl<T: Real> Problem<T> {
 /// Where the finish ends from this pair. It may give the judge more digits.
 fn finished<T: Real>(judge: &mut Judge<T>, start: &Enclosure<T>) -> Enclosure<T> {
     let scaled = judge.scaled.clone();
-    let mut finish = Finish::new(&scaled, start, GENEROUS_WORK + 10.0 * Finish::round_cost(&scaled), 0.0);
+    let budget = GENEROUS_WORK + 10.0 * Finish::round_cost(&scaled);
+    let mut finish = Finish::new(&scaled, start, budget, 0.0);
     loop {
         let end = std::iter::repeat_with(|| finish.run()).find(|end| !matches!(end, End::Ray(..)));
         let enclosure = finish.enclosure(judge);
@@ -90,9 +91,12 @@ impl<T: Real> Solver<T> {
     pub fn check(&self, problem: &Problem<T>, x: &[T], multipliers: Option<&[T]>) -> Result<Check<T>> {
         let (began, (mut judge, given)) = (Instant::now(), self.measure(problem, x, multipliers)?);
         // A finish that a limit has spoilt proves nothing, and refutes nothing.
-        let in_time =
-            || Some(finished(&mut judge, &given)).filter(|_| !halt::has_lost_digits() && !halt::is_due());
-        let Some(corrected) = halt::within(self.limits(began).test(), in_time) else {
+        let finished_in_time = |judge: &mut Judge<T>, start: &Enclosure<T>| {
+            let in_time =
+                || Some(finished(judge, start)).filter(|_| !halt::has_lost_digits() && !halt::is_due());
+            halt::within(self.limits(began).test(), in_time)
+        };
+        let Some(corrected) = finished_in_time(&mut judge, &given) else {
             return Ok(Check::of(&judge, &given, Status::Unproved));
         };
         let (mut rivals, mut has_no_optimum) = (vec![corrected], false);
@@ -105,7 +109,13 @@ impl<T: Real> Solver<T> {
             let solution = solver.solve(problem)?;
             has_no_optimum = solution.ray.is_some();
             let own = judge.upper(solution.x, Some(solution.certificate.x));
-            rivals.push(judge.enclose(own, solution.certificate.duals));
+            let proposed = judge.enclose(own, solution.certificate.duals);
+            // The solve may have proved it with more digits than this judge has so far.
+            let needs_digits =
+                solution.status.is_optimal() && judge.error(&proposed, judge.reach) > judge.tolerance;
+            rivals.extend(
+                needs_digits.then(|| finished_in_time(&mut judge, &proposed)).flatten().or(Some(proposed)),
+            );
         }
         let is_own = |rival: &&Enclosure<T>| {
             let scaled = |of: &Enclosure<T>| {

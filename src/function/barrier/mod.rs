@@ -29,7 +29,7 @@ pub(crate) enum Kind {
     SecondOrder,
     Semidefinite(usize),
     Exponential { is_dual: bool },
-    Power { exponent: f64, is_dual: bool },
+    Power { exponent: F128, is_dual: bool },
 }
 
 /// s and z, or changes of them.

@@ -155,12 +155,19 @@ impl<T: Real> Matrix<T> {
         Matrix::join(head, Compressed::new(by_row.shape(), starts, by_row.indices().to_vec(), values))
     }
 
-    /// The product with a matrix, for one that has few entries in a row.
-    pub(crate) fn product(&self, other: &Self) -> Option<Self> {
-        let terms = self
-            .triplets()
-            .flat_map(|(i, k, factor)| other.row(k).iter().map(move |(j, entry)| (i, j, factor * entry)));
-        Self::from_triplets(self.rows(), other.columns(), terms).ok()
+    /// The product with a matrix, by Gustavson's method.
+    pub(crate) fn product(&self, other: &Self) -> Self {
+        let (mut sums, mut touched) = (vec![None; other.columns()], Vec::new());
+        Self::assemble(self.rows(), other.columns(), |i, push| {
+            for (k, factor) in self.row(i).iter() {
+                for (j, entry) in other.row(k).iter() {
+                    touched.extend(sums[j].is_none().then_some(j));
+                    *sums[j].get_or_insert(T::ZERO) += factor * entry;
+                }
+            }
+            touched.sort_unstable();
+            touched.drain(..).for_each(|j| push(j, sums[j].take().unwrap_or(T::ZERO)));
+        })
     }
 
     /// The matrix in `f64`, shared and not copied if it already is.

@@ -217,3 +217,16 @@ fn a_large_constant_does_not_make_an_endless_descent_optimal() {
         );
     }
 }
+
+#[test]
+fn a_large_cost_does_not_bring_out_the_rounding_of_a_root_or_of_an_exponent() {
+    // Each is the least −2³²·w, which is 0: with |2 + w| ≤ 8^⅓, and with [1, 3 + w; 3 + w, 9] semidefinite.
+    let power = "POWCONES\n1 2\n2\n1\n2\nVAR\n1 1\nF 1\nCON\n3 1\n@0:POW 3\nACOORD\n1\n2 0 1\nBCOORD\n3\n0 8\n1 1\n2 2\n";
+    let matrix = "VAR\n1 1\nF 1\nPSDCON\n1\n2\nHCOORD\n1\n0 0 1 0 1\nDCOORD\n3\n0 0 0 1\n0 1 0 3\n0 1 1 9\n";
+    for (rows, float) in [(power, "f64"), (matrix, "f32")] {
+        let program = format!("VER\n3\nOBJSENSE\nMIN\n{rows}OBJACOORD\n1\n0 -4294967296\n");
+        let found = solved("zero.cbf", &program, float);
+        assert_eq!(found["status"], "optimal");
+        assert!(number(&found["enclosure"][0]) <= 0.0 && 0.0 <= number(&found["enclosure"][1]), "{found}");
+    }
+}

@@ -204,3 +204,18 @@ fn an_optimum_of_zero_beside_large_costs_is_proved_on_the_edges_of_many_cones() 
     let [low, high] = solution.enclosure.map(Option::unwrap);
     assert!(low <= 0.0 && 0.0 <= high, "{low} to {high}");
 }
+
+#[test]
+fn costs_that_miss_the_dual_of_a_cone_of_variables_by_a_rounding_are_followed() {
+    // With t = 2⁻²⁷, the least x₀ + x₁ + t·x₂ for x₀ ≤ 1 is 1 − √(1 + t²), and the root rounds to 1.
+    let (size, tilt) = (2f64.powi(40), 2f64.powi(-27));
+    let problem = Problem::builder(3)
+        .smooth(Quadratic::linear([size, size, size * tilt]))
+        .regularizer(SecondOrderCone)
+        .constraint(Matrix::from_rows(&[[1.0, 0.0, 0.0]]).unwrap(), Interval::at_most([1.0]))
+        .build()
+        .unwrap();
+    let (solution, optimum) = (Solver::new().solve(&problem).unwrap(), -size * tilt * tilt / 2.0);
+    assert!(solution.lower_bound.is_none_or(|low| low <= optimum * (1.0 - 1e-15)), "{solution:?}");
+    assert!(solution.status != Status::Optimal || solution.objective < 0.9 * optimum, "{solution:?}");
+}
