@@ -2,6 +2,7 @@
 //!
 //! It is one theorem, which `theory/enclosure.md` states and proves. It keeps no state of the search.
 
+mod domains;
 mod judge;
 mod lower;
 mod rays;

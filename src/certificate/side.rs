@@ -29,11 +29,11 @@ pub(crate) struct Scaled<T> {
 impl<T: Real> Scaled<T> {
     /// Cones of `f32` are taken in `f64`, since their projections' rounding adds up to the tolerance.
     pub(crate) fn new(problem: Problem<T>, scaling: Scaling<T>) -> Self {
-        Self::widening(problem, scaling, Joint::in_f64)
+        Self::widening(problem, scaling, Joint::cone_in_f64)
     }
 
     pub(super) fn with_cones_in_f128(&self) -> Self {
-        Self::widening(self.problem.clone(), self.scaling.clone(), Joint::in_f128)
+        Self::widening(self.problem.clone(), self.scaling.clone(), Joint::cone_in_f128)
     }
 
     fn widening(problem: Problem<T>, scaling: Scaling<T>, widen: fn(&Joint<T>) -> Option<Widened>) -> Self {

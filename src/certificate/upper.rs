@@ -147,10 +147,8 @@ impl<T: Real> Scaled<T> {
             &vector::cast(&x),
             &image[..rounding_error.map_or(0, |_| terms.loss_rows + terms.fit.len())],
         );
-        let data_error = match terms.has_rounded_rows {
-            true => self.change_of_losses(&image, T::EPSILON * sum_of_terms(T::INFINITY)),
-            false => 0.0,
-        };
+        let rounding_of_data = terms.has_rounded_rows.then(|| T::EPSILON * sum_of_terms(T::INFINITY));
+        let data_error = rounding_of_data.map_or(0.0, |moved| self.change_of_losses(&image, moved));
         own.value.error += rounding_error.unwrap_or(0.0) + data_error;
 
         // A change in the last digits alone is not made, so that the objective stays `Problem::objective`'s.

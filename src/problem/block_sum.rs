@@ -75,11 +75,11 @@ impl<T: Real> Joint<T> {
         Some(Joint { places: self.places.clone(), function, scale: U::ONE, weight: U::ONE })
     }
 
-    pub(crate) fn in_f64(&self) -> Option<Widened> {
+    pub(crate) fn cone_in_f64(&self) -> Option<Widened> {
         self.in_more_digits().map(Widened::F64)
     }
 
-    pub(crate) fn in_f128(&self) -> Option<Widened> {
+    pub(crate) fn cone_in_f128(&self) -> Option<Widened> {
         self.in_more_digits().map(Widened::F128)
     }
 

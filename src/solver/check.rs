@@ -113,9 +113,8 @@ impl<T: Real> Solver<T> {
             // The solve may have proved it with more digits than this judge has so far.
             let needs_digits =
                 solution.status.is_optimal() && judge.error(&proposed, judge.reach) > judge.tolerance;
-            rivals.extend(
-                needs_digits.then(|| finished_in_time(&mut judge, &proposed)).flatten().or(Some(proposed)),
-            );
+            let corrected = needs_digits.then(|| finished_in_time(&mut judge, &proposed)).flatten();
+            rivals.push(corrected.unwrap_or(proposed));
         }
         let is_own = |rival: &&Enclosure<T>| {
             let scaled = |of: &Enclosure<T>| {
